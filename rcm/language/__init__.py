@@ -1,0 +1,1 @@
+"""Text to expression trees. Nothing here evaluates text as code."""

@@ -1,0 +1,259 @@
+"""The grammar of a region: statements, chains, intervals and lists of variables."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Mapping
+from itertools import pairwise
+
+from rcm.language import functions, limits, piecewise, tree
+from rcm.language.functions import Value
+from rcm.language.grammar import DECIMAL_COMMA, Parser, is_decimal_comma
+from rcm.language.limits import LimitError
+from rcm.language.piecewise import Pieces, Relation
+from rcm.language.tokens import CLOSING, COMPARISONS, Source, Token, too_deep
+from rcm.language.tree import Node
+
+Tokens = list[Token]
+
+_CONTINUES = COMPARISONS | {"+", "-", "*", "/", "^", "or"}
+_DIRECTION = {"<=": 1, "<": 1, ">=": -1, ">": -1}
+STRICT_NOTICE = "A strict inequality was closed (< is read as ≤), so that a minimum can exist."
+
+
+def outermost(tokens: Tokens) -> Iterator[tuple[int, Token]]:
+    """The tokens outside all brackets, closing brackets of the outermost level included."""
+    depth = 0
+    for index, token in enumerate(tokens):
+        depth += (token.kind in CLOSING) - (token.kind in (")", "]", "}"))
+        if depth <= 0:
+            yield index, token
+
+
+def split(tokens: Tokens, kinds: Collection[str]) -> tuple[list[Tokens], list[int]]:
+    """The runs between outermost separators, and the separators' indices."""
+    cuts = [index for index, token in outermost(tokens) if token.kind in kinds]
+    return [tokens[a + 1 : b] for a, b in pairwise([-1, *cuts, len(tokens)])], cuts
+
+
+def is_enclosed(tokens: Tokens) -> bool:
+    first_outer = next((index for index, _ in outermost(tokens)), None)
+    return len(tokens) > 1 and tokens[0].kind in CLOSING and first_outer == len(tokens) - 1
+
+
+def _join_lines(tokens: Tokens) -> Tokens:
+    """A line break or & separates constraints, unless the constraint plainly goes on."""
+    kept: Tokens = []
+    pending: Token | None = None
+    for token in tokens:
+        if token.kind in ("break", "&"):
+            pending = token
+            continue
+        if pending and kept:
+            goes_on = kept[-1].kind in (*_CONTINUES, *CLOSING, ",")
+            if not goes_on and token.kind not in (*(_CONTINUES - {"-"}), *CLOSING.values()):
+                kept.append(pending._replace(kind=";"))
+        pending = None
+        kept.append(token._replace(kind=";") if token.kind == "such that" else token)
+    return kept
+
+
+def _compares(tokens: Tokens) -> bool:
+    return any(token.kind in COMPARISONS or token.kind == "!=" for token in tokens)
+
+
+def _has_name(tokens: Tokens) -> bool:
+    return any(token.kind == "name" for token in tokens)
+
+
+class RegionReader:
+    def __init__(self, source: Source, vectors: Mapping[str, tuple[Node, ...]]) -> None:
+        self.source = source
+        self.vectors = vectors
+        self.rewriter = piecewise.Rewriter()
+        self.typed: list[Node] = []
+
+    def read(self, tokens: Tokens) -> Pieces:
+        tokens = _join_lines(tokens)
+        signs = [token for token in tokens if token.kind in COMPARISONS]
+        if len(signs) > limits.CONSTRAINTS:
+            raise self.source.error(
+                f"The region passes the limit of {limits.CONSTRAINTS:,} constraints.",
+                signs[limits.CONSTRAINTS],
+            )
+        try:
+            return self._region(tokens, 0)
+        except LimitError as error:
+            raise self.source.error(str(error), self.rewriter.position) from None
+
+    def _region(self, tokens: Tokens, depth: int) -> Pieces:
+        """Lines and semicolons bind loosest, then `or`, then `and`, then commas."""
+        if depth > 2 * limits.NESTING:
+            raise too_deep(self.source, tokens[0])
+        while tokens and tokens[-1].kind in (",", ".", ";"):
+            tokens = tokens[:-1]
+        if not tokens:
+            return [[]]
+        marked = [
+            token._replace(kind="and")
+            if token.kind == ";" and token.text not in "\n;\\\\"
+            else token
+            for token in tokens
+        ]
+        for kind, join in ((";", piecewise.intersection), ("or", piecewise.union),
+                           ("and", piecewise.intersection)):  # fmt: skip
+            parts, cuts = split(marked, (kind,))
+            if kind == "or" and cuts and not all(parts):
+                raise self.source.error("'or' needs a constraint on each side.", tokens[cuts[0]])
+            if cuts:
+                return join([self._region(part, depth + 1) for part in parts])
+        if is_enclosed(tokens) and _compares(tokens):
+            parts, _ = split(tokens[1:-1], (":",))
+            return self._region(parts[-1] if len(parts) == 2 else tokens[1:-1], depth + 1)
+        return piecewise.intersection(
+            self._region(group, depth + 1) if is_enclosed(group) and _compares(group)
+            else self._chain(group)
+            for group in self._comma_groups(tokens)
+        )  # fmt: skip
+
+    def _comma_groups(self, tokens: Tokens) -> list[Tokens]:
+        """A comma separates constraints, or lists the variables under one bound."""
+        items, cuts = split(tokens, (",",))
+        groups = [items[0]]
+        for index, (cut, item) in enumerate(zip(cuts, items[1:], strict=True)):
+            group = groups[-1]
+            if is_decimal_comma(tokens, cut) and not self._plainly_separate(group, item):
+                raise self.source.error(DECIMAL_COMMA, tokens[cut])
+            upcoming = next((later for later in items[index + 1 :] if _compares(later)), None)
+            in_bars = sum(token.kind == "|" for token in group) % 2 or (
+                group[:2] and group[0].kind == "|" and not _compares(group)
+            )
+            if in_bars or not _compares(group) or not upcoming or self._one_bound(group, upcoming):
+                group += [tokens[cut], *item]
+            else:
+                groups.append(item)
+        return groups
+
+    @staticmethod
+    def _plainly_separate(left: Tokens, right: Tokens) -> bool:
+        """x>=0,2x<=4 cannot be one chain, so its comma is not a decimal comma."""
+        signs = {_DIRECTION.get(t.kind, 0) for t in left + right if t.kind in COMPARISONS}
+        return len(signs) > 1 and all(_compares(side) and _has_name(side) for side in (left, right))
+
+    def _one_bound(self, left: Tokens, right: Tokens) -> bool:
+        """Whether `a <= x` and `y <= b` are the two ends of `a <= x, y <= b`."""
+        (low, *first), first_cuts = split(left, COMPARISONS)
+        (*second, high), second_cuts = split(right, COMPARISONS)
+        if len(first) != 1 or len(second) != 1 or _has_name(low) or _has_name(high):
+            return False
+        directions = {_DIRECTION.get(t.kind) for t in (left[first_cuts[0]], right[second_cuts[0]])}
+        bare = all(token.kind in ("name", ",") for token in first[0] + second[0])
+        if not bare or len(directions) > 1 or None in directions:
+            return False
+        self.source.notice(
+            "In a ≤ x, y ≤ b both bounds apply to each variable. Use ; to separate two constraints."
+        )
+        return True
+
+    def _value(self, tokens: Tokens, sign: Token) -> Value | float:
+        """One side of a comparison: a formula, a list of them, or an infinity."""
+        if not tokens:
+            raise self.source.error(
+                f"{self.source.quote(sign)} needs a formula on each side, as in x <= 1.", sign
+            )
+        if [token.kind for token in tokens] in (["inf"], ["+", "inf"], ["-", "inf"]):
+            return float("-inf" if tokens[0].kind == "-" else "inf")
+        if split(tokens, (",",))[1]:
+            start, end = tokens[0].start, tokens[-1].end
+            tokens = [Token("(", "(", start, start), *tokens, Token(")", ")", end, end)]
+        return Parser(self.source, tokens, True, self.vectors).value()
+
+    def _chain(self, tokens: Tokens) -> Pieces:
+        if not tokens:
+            return [[]]
+        self.rewriter.position = tokens[0].start
+        for token in tokens:
+            if token.kind == "!=":
+                raise self.source.error("'Not equal' gives no closed set. Use <= or >=.", token)
+        sides, cuts = split(tokens, COMPARISONS)
+        signs = [tokens[cut] for cut in cuts]
+        if not signs:
+            self._value(tokens, tokens[0])
+            raise self.source.error(
+                "This has no comparison. Write a constraint such as x + y <= 1.", tokens[0]
+            )
+        if [sign.kind for sign in signs] == ["in"]:
+            return self._membership(self._value(sides[0], signs[0]), sides[1], signs[0])
+        if len(signs) > 1 and len({_DIRECTION.get(s.kind, s.kind) for s in signs} - {"="}) > 1:
+            raise self.source.error(
+                "The comparisons of a chain must point one way. Separate constraints with ;.",
+                signs[1],
+            )
+        nearest = [*signs, signs[-1]]
+        values = [self._value(side, sign) for side, sign in zip(sides, nearest, strict=True)]
+        return piecewise.intersection(
+            self._compare(left, sign.kind, right)
+            for (left, right), sign in zip(pairwise(values), signs, strict=True)
+        )
+
+    def _compare(self, left: Value | float, sign: str, right: Value | float) -> Pieces:
+        if sign == "in":
+            raise LimitError("'in' cannot be chained. Separate constraints with ;.")
+        if sign in (">", ">="):
+            left, right = right, left
+        if isinstance(left, float) or isinstance(right, float):
+            return [[]] if sign != "=" and (left == float("-inf") or right == float("inf")) else []
+        if sign in ("<", ">"):
+            self.source.notice(STRICT_NOTICE)
+        rows = functions.rows([left, right])
+        if len(rows) > 1 and any(not (a.degree or b.degree) for a, b in rows):
+            raise LimitError("A number in this list bounds nothing. Check for a decimal comma.")
+        self.typed += [tree.subtract(a, b) for a, b in rows if sign != "="]
+        return piecewise.intersection(
+            equality(a, b, self.rewriter.position) if sign == "=" else self.rewriter.at_most(a, b)
+            for a, b in rows
+        )
+
+    def _membership(self, member: Value | float, tokens: Tokens, sign: Token) -> Pieces:
+        """x in [a, b], with (x, y) in [a, b]^2 or [a, b] x [c, d] for a box."""
+        if len(tokens) == 1 and tokens[0].kind == "reals":
+            return [[]]
+        intervals, _ = split(split(tokens, ("^",))[0][0], ("*",))
+        entries = () if isinstance(member, float) else functions.vector([member])
+        if len(intervals) == 1:
+            intervals *= len(entries)
+        exponent = [token for part in split(tokens, ("^",))[0][1:] for token in part]
+        stated = [token.text for token in exponent if token.kind not in "(){}"]
+        ends = [split(interval[1:-1], (",", ";")) for interval in intervals]
+        if (
+            len(intervals) != len(entries)
+            or stated not in ([], [str(len(entries))])
+            or not all(is_enclosed(part) and part[0].kind != "{" for part in intervals)
+            or any(len(parts) != 2 for parts, _ in ends)
+        ):
+            raise self.source.error(
+                "'in' takes an interval for each variable, as in x in [0, 1], with a point "
+                "and not a comma for decimals.",
+                sign,
+            )
+        bounds = []
+        for entry, interval, ((low, high), _) in zip(entries, intervals, ends, strict=True):
+            above = "<" if interval[0].kind == "(" else "<="
+            below = "<" if interval[-1].kind == ")" else "<="
+            bounds.append(self._compare(self._value(low, sign), above, entry))
+            bounds.append(self._compare(entry, below, self._value(high, sign)))
+        return piecewise.intersection(bounds)
+
+
+def equality(left: Node, right: Node, position: int) -> Pieces:
+    relation = Relation(left, right, True, position)
+    if not relation.excess.degree:
+        return [] if tree.value_of(relation.excess) else [[]]
+    if piecewise.first_call(relation.excess):
+        raise LimitError(CURVED_EQUALITY)
+    return [[relation]]
+
+
+CURVED_EQUALITY = (
+    "An equality must be linear: a line almost never stays on a curved or bent set. "
+    "Use <=, or two inequalities for a thin shell."
+)
