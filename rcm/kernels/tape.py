@@ -1,0 +1,178 @@
+"""A polynomial is a tape of instructions `a * b + c`. These kernels run it on numbers, on
+polynomials in the step length, and backwards for derivatives."""
+
+from __future__ import annotations
+
+import math
+
+from rcm.kernels.compiler import EPS, Pointer, fma, inner, shifted
+from rcm.kernels.memory import Memory
+
+# The relative error of one double-double operation, with room to spare.
+FINE_EPS = 4.0 * EPS * EPS
+
+
+@inner
+def _multiply_add(
+    a: float, a_low: float, b: float, b_low: float, c: float, c_low: float
+) -> tuple[float, float]:
+    """a * b + c in double-double arithmetic: about 32 digits."""
+    product = a * b
+    rest = fma(a, b, -product) + (a * b_low + a_low * b + c_low)
+    total = product + c
+    part = total - product
+    rest += (product - (total - part)) + (c - part)
+    high = total + rest
+    part = high - total
+    return high, (total - (high - part)) + (rest - part)
+
+
+@inner
+def evaluate(memory: Memory, polynomial: int, x: Pointer) -> tuple[float, float, float]:
+    """The value as high + low, and a bound on its error."""
+    code, values, first = memory.code, memory.values, memory.first_result
+    for i in range(memory.n):
+        values[3 * i] = x[i]
+    high = low = error = 0.0
+    for k in range(memory.starts[polynomial], memory.starts[polynomial + 1]):
+        a, b, c = 3 * code[3 * k], 3 * code[3 * k + 1], 3 * code[3 * k + 2]
+        high, low = _multiply_add(
+            values[a], values[a + 1], values[b], values[b + 1], values[c], values[c + 1]
+        )
+        size_a, size_b = abs(values[a]), abs(values[b])
+        error = FINE_EPS * (size_a * size_b + abs(values[c])) + values[c + 2]
+        error += (size_a + values[a + 2]) * values[b + 2] + size_b * values[a + 2]
+        out = 3 * (first + k)
+        values[out], values[out + 1], values[out + 2] = high, low, error
+    # A value smaller than its error has no sign: a square must not come out negative.
+    if abs(high) <= error < math.inf:
+        return 0.0, 0.0, error
+    return high, low, error
+
+
+@inner
+def _load_line(memory: Memory, x: Pointer, direction: Pointer) -> None:
+    """Variables that the direction leaves alone become plain numbers.
+
+    On an axis that is all but one, which gives the coordinate-wise polynomial of Section IV:
+    most instructions then cost one multiplication.
+    """
+    coefficients, degrees = memory.coefficients, memory.degrees
+    for i in range(memory.n):
+        coefficients[2 * i], coefficients[2 * i + 1] = x[i], direction[i]
+        degrees[i] = direction[i] != 0.0
+
+
+@inner
+def restrict(memory: Memory, polynomial: int, x: Pointer, direction: Pointer, out: Pointer) -> int:
+    """Write the coefficients along x + t * direction, lowest first, and return the degree."""
+    _load_line(memory, x, direction)
+    code, slots, degrees = memory.code, memory.slots, memory.degrees
+    coefficients, first = memory.coefficients, memory.first_result
+    result, degree = coefficients, 0
+    for k in range(memory.starts[polynomial], memory.starts[polynomial + 1]):
+        i, j, m = code[3 * k], code[3 * k + 1], code[3 * k + 2]
+        a, b = shifted(coefficients, slots[i]), shifted(coefficients, slots[j])
+        c, result = shifted(coefficients, slots[m]), shifted(coefficients, slots[first + k])
+        degree_a, degree_b, degree_c = degrees[i], degrees[j], degrees[m]
+        degree = degree_a + degree_b
+        result[0] = a[0] * b[0] + c[0]
+        if degree + degree_c:
+            # `while` loops stay scalar; vectorising loops this short costs more than it saves.
+            t = 1
+            while t <= degree or t <= degree_c:
+                total = c[t] if t <= degree_c else 0.0
+                s = t - degree_a if t > degree_a else 0
+                while s <= degree_b and s <= t:
+                    total += a[t - s] * b[s]
+                    s += 1
+                result[t] = total
+                t += 1
+            degree = t - 1
+        degrees[first + k] = degree
+    while degree > 0 and result[degree] == 0.0:
+        degree -= 1
+    for t in range(degree + 1):
+        out[t] = result[t]
+    return degree
+
+
+@inner
+def restrict_finely(
+    memory: Memory, x: Pointer, direction: Pointer, out: Pointer
+) -> tuple[int, bool]:
+    """`restrict` for f in double-double. Coefficients smaller than their error become zero.
+
+    Also says whether the leading one is sure to lead. It is not if a higher one was lost in
+    rounding and it is itself tiny, as just beside a direction where the leading form vanishes.
+    """
+    _load_line(memory, x, direction)
+    code, slots, degrees, first = memory.code, memory.slots, memory.degrees, memory.first_result
+    highs, lows, errors = memory.coefficients, memory.low_parts, memory.errors
+    result = degree = 0
+    for k in range(memory.starts[1]):
+        i, j, m = code[3 * k], code[3 * k + 1], code[3 * k + 2]
+        result, degree = slots[first + k], max(degrees[i] + degrees[j], degrees[m])
+        for t in range(degree + 1):
+            high = low = error = 0.0
+            if t <= degrees[m]:
+                high, low, error = highs[slots[m] + t], lows[slots[m] + t], errors[slots[m] + t]
+            for s in range(max(0, t - degrees[i]), min(t, degrees[j]) + 1):
+                a, b = slots[i] + t - s, slots[j] + s
+                error += FINE_EPS * (abs(highs[a] * highs[b]) + abs(high))
+                error += (abs(highs[a]) + errors[a]) * errors[b] + abs(highs[b]) * errors[a]
+                high, low = _multiply_add(highs[a], lows[a], highs[b], lows[b], high, low)
+            highs[result + t], lows[result + t], errors[result + t] = high, low, error
+        degrees[first + k] = degree
+    for t in range(degree + 1):
+        is_noise = abs(highs[result + t]) <= errors[result + t] < math.inf
+        out[t] = 0.0 if is_noise else highs[result + t]
+    lost = False
+    while degree > 0 and out[degree] == 0.0:
+        lost = lost or errors[result + degree] > 0.0
+        degree -= 1
+    return degree, not lost or abs(out[degree]) > 1e-12 / FINE_EPS * errors[result + degree]
+
+
+@inner
+def differentiate(memory: Memory, polynomial: int, x: Pointer, gradient: Pointer) -> float:
+    """Write the gradient and return the value."""
+    value = evaluate(memory, polynomial, x)[0]
+    code, values, adjoints, first = memory.code, memory.values, memory.adjoints, memory.first_result
+    start, end = memory.starts[polynomial], memory.starts[polynomial + 1]
+    for i in range(memory.n):
+        adjoints[3 * i] = 0.0
+    for k in range(start, end):
+        adjoints[3 * (first + k)] = 1.0 if k == end - 1 else 0.0
+    for k in range(end - 1, start - 1, -1):
+        a, b, weight = 3 * code[3 * k], 3 * code[3 * k + 1], adjoints[3 * (first + k)]
+        adjoints[a] += weight * values[b]
+        adjoints[b] += weight * values[a]
+        adjoints[3 * code[3 * k + 2]] += weight
+    for i in range(memory.n):
+        gradient[i] = adjoints[3 * i]
+    return value
+
+
+@inner
+def add_hessian(memory: Memory, polynomial: int, scale: float, hessian: Pointer) -> None:
+    """Add scale times the Hessian, at the point where this polynomial was last differentiated."""
+    code, values, adjoints, first = memory.code, memory.values, memory.adjoints, memory.first_result
+    start, end, n = memory.starts[polynomial], memory.starts[polynomial + 1], memory.n
+    tangents, seconds = shifted(adjoints, 1), shifted(adjoints, 2)
+    for column in range(n):
+        for i in range(n):
+            tangents[3 * i], seconds[3 * i] = 1.0 if i == column else 0.0, 0.0
+        for k in range(start, end):
+            a, b, out = 3 * code[3 * k], 3 * code[3 * k + 1], 3 * (first + k)
+            tangents[out] = tangents[a] * values[b] + values[a] * tangents[b]
+            tangents[out] += tangents[3 * code[3 * k + 2]]
+            seconds[out] = 0.0
+        for k in range(end - 1, start - 1, -1):
+            a, b, out = 3 * code[3 * k], 3 * code[3 * k + 1], 3 * (first + k)
+            weight, second = adjoints[out], seconds[out]
+            seconds[a] += second * values[b] + weight * tangents[b]
+            seconds[b] += second * values[a] + weight * tangents[a]
+            seconds[3 * code[3 * k + 2]] += second
+        for i in range(n):
+            hessian[column * n + i] += scale * seconds[3 * i]

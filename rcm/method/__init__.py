@@ -1,0 +1,1 @@
+"""The method of Calafiore and Possieri: directions, line search, steps and stopping."""

@@ -1,0 +1,139 @@
+"""One piece of a region: an intersection of polynomial inequalities and linear equalities."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import accumulate
+
+import numpy as np
+
+from rcm.kernels.batches import Reals
+from rcm.kernels.compiler import EPS
+from rcm.kernels.engine import Engine
+from rcm.kernels.memory import CURVED, EQUALITY, LINEAR
+from rcm.language import printing, tree
+from rcm.language.piecewise import Relation
+from rcm.language.tree import Node
+from rcm.model.compile import compile_tape
+from rcm.model.polynomial import Polynomial
+
+# A point counts as inside if changing its coordinates by this share of themselves could do it.
+_ROUNDING = 1e-12
+
+
+class Constraint:
+    """excess <= 0, or excess = 0."""
+
+    def __init__(self, variables: Sequence[str], relation: Relation) -> None:
+        self.relation = relation
+        self.excess = Polynomial(variables, relation.excess)
+        self.is_equality = relation.is_equality
+        linear = self.excess.linear_part
+        scale = max(map(abs, linear[:-1])) if linear else 0
+        self.kind = CURVED if not scale else EQUALITY if self.is_equality else LINEAR
+        # Beyond 1e300 a bound is as good as infinite, and stays a float.
+        self.row = np.array(
+            [float(max(-1e300, min(1e300, entry / scale))) for entry in linear]
+            if linear and scale
+            else [0.0] * (len(variables) + 1)
+        )
+
+    def holds(self, points: Reals) -> Reals:
+        """Allowing for rounding."""
+        if self.kind == CURVED:
+            excess, gradients = self.excess.engine.gradients(points)
+        else:
+            excess, gradients = points @ self.row[:-1] - self.row[-1], self.row[:-1]
+        size = np.abs(points)
+        slack = _ROUNDING * size + 32 * EPS * np.maximum(size.max(axis=1, keepdims=True), 0.1)
+        allowed = (np.abs(gradients) * slack).sum(axis=1)
+        return np.isfinite(allowed) & ((np.abs(excess) if self.is_equality else excess) <= allowed)
+
+    def show(self, latex: bool = False) -> str:
+        left, right = self.relation.left, self.relation.right
+        sign = "=" if self.is_equality else r"\le" if latex else "<="
+        if not left.degree and not self.is_equality:
+            left, right, sign = right, left, r"\ge" if latex else ">="
+        return f"{printing.show(left, latex)} {sign} {printing.show(right, latex)}"
+
+
+def orthonormal_rows(rows: Reals) -> Reals:
+    """Independent equations (a, b), with orthonormal a, for the same least-squares solutions."""
+    if not len(rows):
+        return rows
+    left, sizes, right = np.linalg.svd(rows[:, :-1], full_matrices=False)
+    kept = sizes > 1e-13 * sizes[0]
+    return np.column_stack([right[kept], left[:, kept].T @ rows[:, -1] / sizes[kept]])
+
+
+class Piece:
+    def __init__(self, variables: Sequence[str], constraints: Sequence[Constraint]) -> None:
+        self.variables = tuple(variables)
+        self.n = len(variables)
+        self.constraints = tuple(constraints)
+
+    def with_relation(self, left: Node, right: Node, is_equality: bool = False) -> Piece:
+        added = Constraint(self.variables, Relation(left, right, is_equality))
+        return Piece(self.variables, (*self.constraints, added))
+
+    def rows(self, *kinds: int) -> Reals:
+        selected = [c.row for c in self.constraints if c.kind in kinds]
+        return np.array(selected).reshape(-1, self.n + 1)
+
+    @property
+    def curved(self) -> list[Constraint]:
+        return [constraint for constraint in self.constraints if constraint.kind == CURVED]
+
+    @cached_property
+    def bounds(self) -> tuple[Reals, Reals]:
+        """The bounds that are stated on single variables."""
+        lower, upper = np.full(self.n, -np.inf), np.full(self.n, np.inf)
+        for row in self.rows(LINEAR):
+            if np.count_nonzero(row[:-1]) == 1:
+                i = np.argmax(np.abs(row[:-1]))
+                if row[i] > 0:
+                    upper[i] = min(upper[i], row[-1])
+                else:
+                    lower[i] = max(lower[i], -row[-1])
+        return lower, upper
+
+    def holds(self, points: Reals) -> Reals:
+        inside = np.isfinite(points).all(axis=1)
+        with np.errstate(all="ignore"):
+            for constraint in self.constraints:
+                inside &= constraint.holds(points)
+        return inside
+
+    def violation(self, point: Reals) -> float:
+        """The largest excess, with no allowance for rounding; 0 inside."""
+        flat, level = (self.rows(kind) @ np.r_[point, -1.0] for kind in (LINEAR, EQUALITY))
+        return float(max([0.0, *flat, *np.abs(level), *(c.excess(point) for c in self.curved)]))
+
+    def contains(self, point: Reals) -> bool:
+        return bool(self.holds(point[None])[0])
+
+
+def build_engine(objective: Node, pieces: Sequence[Piece], hull: Reals) -> Engine:
+    constraints = [constraint for piece in pieces for constraint in piece.constraints]
+    return Engine(
+        compile_tape(pieces[0].variables, [objective, *(c.excess.root for c in constraints)]),
+        [constraint.kind for constraint in constraints],
+        [0, *accumulate(len(piece.constraints) for piece in pieces)],
+        np.array([constraint.row for constraint in constraints]),
+        hull,
+    )
+
+
+def linear_form(variables: Sequence[str], coefficients: Sequence[float] | Reals) -> Node:
+    return tree.add(
+        tree.multiply([tree.number(float(value)), tree.Variable(name)])
+        for name, value in zip(variables, coefficients, strict=True)
+    )
+
+
+def squared_distance(variables: Sequence[str], centre: Reals) -> Node:
+    return tree.add(
+        tree.power(tree.subtract(tree.Variable(name), tree.number(float(value))), 2)
+        for name, value in zip(variables, centre, strict=True)
+    )
