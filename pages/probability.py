@@ -1,0 +1,120 @@
+"""Probability: the bounds of Theorem 2."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import streamlit as st
+
+from rcm.figures import probability
+from rcm.figures.style import number, point
+from rcm.storage.setup import Setup
+from rcm.ui import experiments, inputs, shell, state, verdict
+from rcm.ui.study import Study
+
+SIMULATED_RUNS = 4000
+LADDER = [float(f"{digit}e{power}") for power in range(-4, 3) for digit in (1, 2, 3, 5)]
+
+
+def ladder_slider(label: str, name: str, setup: Setup, help: str, automatic: bool = False) -> None:
+    options = sorted({*LADDER, getattr(setup, name), *[0.0] * automatic})
+    st.select_slider(
+        label,
+        options,
+        format_func=lambda value: f"{value:g}" if value else "largest",
+        help=help,
+        **state.bound(name),
+    )
+
+
+def settings(setup: Setup) -> None:
+    left, right = st.columns(2)
+    state.ranged(left.slider, "High p", "p_high", step=0.01)
+    state.ranged(right.slider, "Low p", "p_low", step=0.01)
+    state.ranged(st.slider, "K, the number of steps", "horizon")
+    ladder_slider("η, the accuracy", "eta", setup, "Success means f − f* ≤ η.")
+    ladder_slider(
+        "ε, the radius", "epsilon", setup,
+        "The lower bound counts runs that come within ε of a minimiser. Within ε, f − f* must stay below η.", True,
+    )  # fmt: skip
+
+
+def maps(setup: Setup, study: Study, start: np.ndarray, box: np.ndarray) -> float:
+    """Returns the largest quadrature error."""
+    with st.container():
+        found = [
+            experiments.bound_maps(study, box, start, setup, p) for p in (setup.p_high, setup.p_low)
+        ]
+    panels = [(name, k, bounds) for name in ("lower", "upper") for k, bounds in enumerate(found)]
+    for column, (name, k, bounds) in zip(st.columns(4), panels, strict=True):
+        with column:
+            st.markdown(f"**{name.capitalize()} bound, p = {bounds.p:g}**")
+            figure = probability.bound_map(
+                study.problem,
+                box,
+                getattr(bounds, name),
+                start,
+                study.best.minimizers,
+                shell.style(),
+            )
+            shell.chart(figure, f"{name}-{k}", 245)
+    return max(probability.typical_error(bounds) for bounds in found)
+
+
+def by_step(setup: Setup, study: Study, start: np.ndarray) -> float:
+    steps, values = max(12, setup.horizon), (setup.p_high, setup.p_low)
+    with st.container():
+        simulated = experiments.capped_sweep(
+            study, start, values, SIMULATED_RUNS, steps, setup.eta, setup.seed
+        )
+        found = [experiments.bounds_by_step(study, start, setup, steps, p) for p in values]
+    for row, (column, bounds) in enumerate(zip(st.columns(2), found, strict=True)):
+        with column:
+            shell.heading(
+                f"From {point(start)}, p = {bounds.p:g}.", "Simulation lies between the bounds."
+            )
+            shell.chart(
+                probability.steps_figure(bounds, simulated, row, shell.style()),
+                f"by-step-{row}",
+                235,
+            )
+    return max(float(bounds.error.max()) for bounds in found)
+
+
+def show(setup: Setup, study: Study) -> None:
+    inputs.statement(study)
+    start = study.start(setup.start).point
+    radius, largest = experiments.radii(study, setup)
+    box = probability.map_box(study.problem, start, study.best.minimizers)
+    steps = "one step" if setup.horizon == 1 else f"{setup.horizon} steps"
+    where = "" if study.problem.n <= 2 else " in the slice through the start"
+    epsilon = f"ε = {number(radius, 3)}" + (" (the largest valid)" if radius == largest else "")
+    st.markdown(
+        f"**The chance that f − f\\* ≤ {number(setup.eta)} after {steps}, from each start{where}.** "
+        f":gray[Brighter is likelier. {epsilon if math.isfinite(radius) else 'Every feasible point is that low'}.]"
+    )
+    errors = maps(setup, study, start, box), by_step(setup, study, start)
+    st.caption(
+        f"Discretisation error, from the directions sampled: about ±{errors[0]:.3f} on the maps (the 95th "
+        f"percentile over the starts) and ±{errors[1]:.3f} on the curves. The bars are 95 % intervals of a "
+        "separate simulation. The lower bound counts runs that come within ε of a minimiser (a star), and the "
+        f"upper those that reach the level. The largest valid ε is {number(largest, 3)}."
+    )
+    if study.diagnosis.guaranteed is False:
+        st.caption(
+            "Theorem 1 does not apply to this problem, so these probabilities need not tend to 1."
+        )
+    if not study.best.isolated:
+        st.caption(
+            "The minimisers are not isolated. Only those found are used, which lowers the lower bound."
+        )
+    st.markdown(verdict.f_star_sentence(study.bounded))
+
+
+with shell.page("example-3") as setup:
+    study = inputs.problem_fields(setup, "walk", "follow_branches")
+    with st.sidebar:
+        settings(setup)
+    if study:
+        show(setup, study)

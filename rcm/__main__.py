@@ -1,0 +1,5 @@
+import sys
+
+from rcm.cli import main
+
+sys.exit(main())

@@ -1,0 +1,171 @@
+"""The command line: rcm app, solve, diagnose and bench."""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import json
+import os
+import re
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import rcm
+from rcm import presets
+from rcm.errors import InputError
+from rcm.paths import APP_FOLDER
+from rcm.storage.exports import plain
+from rcm.storage.files import LARGEST_FILE, read_file
+from rcm.storage.setup import Setup
+
+_OVERRIDES = ("region", "start", "p", "seed", "max_steps", "tol", "patience", "adapted")
+
+
+class _Parser(argparse.ArgumentParser):
+    def _parse_optional(self, text: str) -> Any:
+        # A formula or a start may begin with a minus sign, and every flag but -h has two.
+        return super()._parse_optional(text) if re.match("--[a-z]|-h$", text) else None
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="rcm", description=rcm.__doc__)
+    parser.add_argument("--version", action="version", version=rcm.__version__)
+    commands = parser.add_subparsers(dest="command", required=True)
+    commands.add_parser("app", help="open the app; further flags go to Streamlit")
+    solve = commands.add_parser("solve", help="minimise a polynomial")
+    diagnose = commands.add_parser("diagnose", help="judge the assumptions of Theorem 1")
+    bench = commands.add_parser("bench", help="run Section V of the paper again")
+    for command in (solve, diagnose):
+        command.add_argument("problem", help="a formula, a problem file, or a preset's name")
+        command.add_argument("--region", help='constraints, such as "x^2 + y^2 <= 1; x >= 0"')
+        command.add_argument("--p", type=float, help="the probability of an axis step")
+    solve.add_argument("--start", "--x0", help='such as "-1.2, 1"')
+    solve.add_argument("--seed", type=int)
+    solve.add_argument("--max-steps", type=int)
+    solve.add_argument("--tol", type=float, help="a step shorter than this counts towards a stall")
+    solve.add_argument("--patience", type=int, help="short steps in a row that make a stall")
+    solve.add_argument("--adapted", action="store_true", default=None, help="adapted directions")
+    solve.add_argument(
+        "--method", choices=("descend", "minimize"), default="descend",
+        help="the paper's method (the default), or restarts with a polish",
+    )  # fmt: skip
+    solve.add_argument("--certify", action="store_true", help="minimize, and prove a lower bound")
+    bench.add_argument("--n", type=int, nargs="+", help="numbers of variables (1 2 3)")
+    bench.add_argument("--degree", type=int, nargs="+", help="even degrees (2 4 6)")
+    bench.add_argument("--samples", type=int, help="polynomials in each cell (20)")
+    bench.add_argument("--seed", type=int, default=0)
+    bench.add_argument("--full", action="store_true", help="the paper's 25 cells of 100")
+    bench.add_argument("--method-only", action="store_true", help="skip minimize and the bound")
+    bench.add_argument("--no-bound", action="store_true", help="skip the bound")
+    for command in (solve, diagnose, bench):
+        command.add_argument("--json", action="store_true", help="print JSON")
+    return parser
+
+
+def _setup(options: argparse.Namespace) -> Setup:
+    text = options.problem
+    if text in presets.NAMES:
+        setup = presets.load(text)
+    elif text.lower().endswith(".toml") or os.path.isfile(text):
+        try:
+            with Path(text).open("rb") as file:
+                setup, notices = read_file(file.read(LARGEST_FILE + 1))
+        except OSError as error:
+            raise InputError(f"Cannot read {text}: {error.strerror}.", "file") from None
+        _notify(notices)
+    else:
+        setup = Setup(objective=text, max_steps=1000)
+    given = {name: getattr(options, name, None) for name in _OVERRIDES}
+    return setup.changed(**{name: value for name, value in given.items() if value is not None})
+
+
+def _notify(notices: Sequence[str]) -> None:
+    for notice in notices:
+        print(f"note: {notice}", file=sys.stderr)
+
+
+def _problem(setup: Setup) -> rcm.Problem:
+    problem = rcm.Problem(setup.objective, setup.region)
+    _notify(problem.notices)
+    return problem
+
+
+def _point(problem: rcm.Problem, x: Any) -> str:
+    return ", ".join(
+        f"{name} = {value:.10g}" for name, value in zip(problem.variables, x, strict=True)
+    )
+
+
+def _solve(options: argparse.Namespace) -> tuple[Any, str]:
+    setup = _setup(options)
+    problem = _problem(setup)
+    if options.certify or options.method == "minimize":
+        result = rcm.minimize(problem, rng=setup.seed, certify=options.certify)
+        more = [f"also at {_point(problem, x)}" for x in result.minimizers[1:8]]
+    else:
+        result = rcm.descend(
+            problem, setup.start.strip() or None, p=setup.p, rng=setup.seed, tol=setup.tol,
+            max_steps=setup.max_steps, patience=setup.patience, adapted=setup.adapted,
+        )  # fmt: skip
+        more = [f"after {result.nit} steps with seed {result.seed}"]
+    if result.ray is not None:
+        more.append(f"the ray's direction: {_point(problem, result.ray)}")
+    lines = [f"f = {result.fun:.12g}", f"at {_point(problem, result.x)}", *more, result.message]
+    return {"variables": problem.variables, **result}, "\n".join(lines)
+
+
+def _diagnose(options: argparse.Namespace) -> tuple[Any, str]:
+    setup = _setup(options)
+    diagnosis = rcm.diagnose(_problem(setup)).at(setup.p)
+    return dataclasses.asdict(diagnosis), str(diagnosis)
+
+
+def _bench(options: argparse.Namespace) -> tuple[Any, str]:
+    from rcm.analysis import bound, report, tables
+
+    def show_progress(share: float) -> None:
+        bar = f"[{'#' * int(30 * share):30}] {share:.0%}"
+        print(f"\r{bar if share < 1 else ' ' * len(bar)}\r", end="", file=sys.stderr)
+
+    top = 5 if options.full else 3
+    cells = tables.measure_cells(
+        sorted(set(options.n or range(1, top + 1))),
+        sorted(set(options.degree or range(2, 2 * top + 1, 2))),
+        (100 if options.full else 20) if options.samples is None else options.samples,
+        options.seed,
+        compare=not options.method_only,
+        bound_work=0 if options.no_bound else bound.LARGEST_PROGRAM,
+        progress=show_progress if sys.stderr.isatty() else None,
+    )
+    record = {"cells": list(map(dataclasses.asdict, cells)), "growth": tables.fitted_growth(cells)}
+    shown = [t for t in report.report(cells) if not (options.no_bound and t.is_about_bound)]
+    return record, "\n\n".join(map(str, shown))
+
+
+def _app(flags: Sequence[str]) -> int:
+    from streamlit.web import cli
+
+    # Streamlit finds our settings in the .streamlit folder beside the script.
+    return int(cli.main(["run", str(APP_FOLDER / "app.py"), *flags], "rcm app") or 0)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Returns 0 when there is an answer, of whatever kind, and 2 for input that cannot be used."""
+    arguments = sys.argv[1:] if arguments is None else list(arguments)
+    if arguments[:1] == ["app"]:
+        return _app(arguments[1:])
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    options = _parser().parse_args(arguments)
+    try:
+        record, text = {"solve": _solve, "diagnose": _diagnose, "bench": _bench}[options.command](
+            options
+        )
+    except InputError as error:
+        print(f"rcm: {error}", file=sys.stderr)
+        return 2
+    print(json.dumps(plain(record)) if options.json else text)
+    return 0

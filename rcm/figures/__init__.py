@@ -1,0 +1,1 @@
+"""Results to Plotly figures, as plain dictionaries. Nothing here knows of Streamlit."""

@@ -1,0 +1,103 @@
+"""Pictures of several runs on one problem, broken and repaired."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rcm.analysis.verdicts import Witness
+from rcm.figures import charts, plane, space
+from rcm.figures.player import run_box
+from rcm.figures.style import Spec, Style, number, trace
+from rcm.figures.tuning import joined
+from rcm.kernels.batches import Reals
+from rcm.method.result import Result
+
+_CLOSE = 0.01
+
+
+def runs_map(
+    runs: Sequence[Result],
+    minimizers: Reals,
+    witnesses: Sequence[Witness],
+    box: Reals,
+    style: Style,
+) -> Spec:
+    """The first run in full, and the others faintly, with where each ended."""
+    problem, first = runs[0].problem, runs[0]
+    ends = np.array([run.x for run in runs])
+    traces = [
+        trace(
+            "lines",
+            joined([run.path for run in runs[1:]]),
+            line=style.line("muted", 1.2, opacity=0.5),
+        ),
+        *(
+            part
+            for witness in witnesses
+            if first.ray is None
+            for part in plane.witness_traces(witness, box, style)
+        ),
+        *(
+            [trace("lines", first.x + np.outer([0, 1e3], first.ray), line=style.line("witness", 5))]
+            if first.ray is not None
+            else []
+        ),
+        plane.minimizer_trace(minimizers, style),
+        trace("markers", ends, marker=style.marker("ink", 7 if problem.n == 2 else 3)),
+        *plane.path_traces(first.path, first.axes, style),
+    ]
+    if problem.n == 3:
+        return space.space_figure(problem, box, style, traces)
+    figure = plane.map_figure(problem, box, style, traces)
+    figure["data"][0]["showscale"] = False
+    return figure
+
+
+def shared_box(runs: Sequence[Result], minimizers: Reals) -> Reals:
+    """A frame for the first run, and for the ends of all but the farthest few."""
+    ends = sorted((run.x for run in runs), key=lambda x: float(np.abs(x).max()))
+    return run_box(
+        runs[0].problem, np.vstack([runs[0].path, *ends[: 2 * len(ends) // 3]]), minimizers
+    )
+
+
+def outcome_sentence(runs: Sequence[Result], best: Result) -> str:
+    values, total = np.array([run.fun for run in runs]), len(runs)
+    if rays := sum(run.ray is not None for run in runs):
+        return f"{rays} of {total} runs find a falling ray."
+    if not best.success:
+        distance = np.median([np.linalg.norm(run.x) for run in runs])
+        return f"In the median, f = {number(np.median(values), 2)} and ‖x‖ = {number(distance, 3)}."
+    arrived = np.count_nonzero(values - best.fun <= _CLOSE)
+    return (
+        f"{arrived} of {total} runs end within {_CLOSE:g} of the lowest value, {number(best.fun)}."
+    )
+
+
+def history_figure(
+    groups: Sequence[tuple[Sequence[Result], Result]], watch: str, style: Style
+) -> Spec:
+    """One line a run, for the broken problem and then the repaired one, each with its best result."""
+    traces, drawn = [], []
+    looks = (("broken", "witness", "solid", "x"), ("repaired", "region", "dot", "circle"))
+    for (runs, best), (name, colour, dash, symbol) in zip(groups, looks, strict=False):
+        lines = []
+        for run in runs:
+            values = run.path_fun
+            if watch == "norm":
+                values = np.maximum(np.linalg.norm(run.path, axis=1), 0.5)
+            elif watch == "gap":
+                values = np.maximum(values - best.fun, 1e-9)
+            lines.append(np.column_stack([np.arange(len(values)), values]))
+        traces.append(trace("lines", joined(lines), line=style.line(colour, 1.8, dash, 0.7)))
+        ends = np.array([line[-1] for line in lines])
+        traces.append(trace("markers", ends, name=name, marker=style.marker(colour, 9, symbol)))
+        drawn += lines
+    title = {"norm": "distance ‖x‖ from the origin", "gap": "f − f*", "value": "f"}[watch]
+    heights, shapes, first_best = np.vstack(drawn)[:, 1], [], groups[0][1]
+    y = style.axis(title) if watch == "value" else charts.log_axis(style, title, heights)
+    if watch == "value" and first_best.success:
+        shapes.append(style.rule("y", first_best.fun, "optimum", f"f* = {number(first_best.fun)}"))
+    return style.figure(traces, style.axis("step"), y, shapes=shapes)

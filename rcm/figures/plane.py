@@ -1,0 +1,276 @@
+"""The map of a problem in two variables: contours, region, paths, minimisers and witnesses."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from rcm.analysis.fan import Fan
+from rcm.analysis.verdicts import Witness
+from rcm.figures.style import DASHES, SYMBOLS, Spec, Style, distinct, label, number, trace
+from rcm.kernels.batches import Reals
+from rcm.kernels.memory import CURVED, LINEAR
+from rcm.model.problem import Problem
+
+LEVELS = 16
+# Ranks grow as this power, which puts more contours near the bottom.
+RANK_POWER = 1.7
+_FAR = 1e3
+
+
+def framed(box: Reals, margin: float = 0.06) -> Reals:
+    """The box with a margin, and no side much shorter than the longest."""
+    centre, sides = box.mean(axis=0), box[1] - box[0]
+    least = 1e-11 * np.abs(centre).max()
+    longest = sides.max() if sides.max() > least else max(2.0, 1e3 * least)
+    half = np.maximum(sides, 0.5 * longest) / 2 + margin * longest
+    return np.array([centre - half, centre + half])
+
+
+def grid(box: Reals, size: int) -> tuple[list[Reals], Reals]:
+    """The ticks of each axis, and all their points; in the plane, y is the row."""
+    ticks = [np.linspace(low, high, size) for low, high in box.T]
+    return ticks, np.stack(np.meshgrid(*ticks, indexing="xy" if len(ticks) == 2 else "ij"), -1)
+
+
+def rank_levels(values: Reals, inside: Any) -> Reals:
+    """Contour levels by rank. Evenly spaced ones would leave most pictures one flat colour."""
+    sample = np.r_[values[inside], values[~inside][::6]]
+    sample = sample[np.isfinite(sample)]
+    ranks = np.linspace(0, 1, LEVELS + 1) ** RANK_POWER
+    return np.quantile(sample if len(sample) else [0.0], ranks)
+
+
+def constraint_scales(problem: Problem, box: Reals) -> list[float]:
+    """What turns each constraint's excess into roughly a distance, so that corners come out sharp."""
+    samples = box[0] + (box[1] - box[0]) * np.random.Generator(np.random.PCG64(0)).random(
+        (60, problem.n)
+    )
+    scales = []
+    for piece in problem.region.pieces:
+        for constraint in piece.constraints:
+            points = samples if constraint.kind == CURVED else samples[:1]
+            excess, gradients = problem.engine.gradients(points, len(scales) + 1)
+            slope = np.linalg.norm(gradients[np.argsort(np.abs(excess))[:6]], axis=1).mean()
+            scales.append(float(slope) if 0 < slope < np.inf else 1.0)
+    return scales
+
+
+def outsideness(problem: Problem, points: Reals, scales: Sequence[float]) -> Reals:
+    """Negative inside the region, and about the distance to it outside."""
+    result, index = np.full(points.shape[:-1], np.inf), 0
+    for piece in problem.region.pieces:
+        worst = np.full(points.shape[:-1], -np.inf)
+        for constraint in piece.constraints:
+            index += 1
+            excess = problem.engine.values(points, index).reshape(worst.shape) / scales[index - 1]
+            worst = np.fmax(worst, np.abs(excess) + 1e-300 if constraint.is_equality else excess)
+        result = np.minimum(result, worst)
+    return np.clip(result, -1e300, 1e300)
+
+
+def contour_trace(style: Style) -> Spec:
+    return {
+        "type": "contour",
+        "meta": "contours",
+        "zmin": 0,
+        "zmax": LEVELS,
+        "autocontour": False,
+        "contours": {"start": 1, "end": LEVELS - 1, "size": 1},
+        "colorscale": [[0, style.colour("low")], [1, style.colour("high")]],
+        "line": style.line("ink", 0.6, opacity=0.3),
+        "colorbar": {
+            "title": {"text": "f"},
+            "thickness": 10,
+            "outlinewidth": 0,
+            "x": 1,
+            "xpad": 5,
+            "ypad": 0,
+            "tickfont": style.font(12),
+            "tickvals": [1, 5, 10, 15],
+        },
+        "hoverinfo": "skip",
+    }
+
+
+def outside_trace(style: Style) -> Spec:
+    return {
+        "type": "contour",
+        "meta": "outside",
+        "contours": {"type": "constraint", "operation": ">", "value": 0},
+        "fillcolor": style.colour("paper", 0.68),
+        "line": {**style.line("region", 3), "smoothing": 0},
+        "hoverinfo": "skip",
+    }
+
+
+def thin_parts(problem: Problem, box: Reals, style: Style) -> list[Spec]:
+    """Lines, slivers and points, which fall between the nodes of any grid."""
+    size, traces = float((box[1] - box[0]).max()), []
+    for piece, interior in zip(problem.region.pieces, problem.region.interiors, strict=True):
+        anchor, rows = interior.point, piece.rows(LINEAR)
+        normals = [
+            *interior.hull[:, :-1],
+            *rows[np.argsort(rows[:, -1] - rows[:, :-1] @ anchor), :-1],
+        ]
+        across = normals[0] / np.linalg.norm(normals[0]) if normals else np.array([0.0, 1.0])
+        along = np.array([-across[1], across[0]])
+        width, reach = (
+            own_chord(problem, anchor, way).clip(-_FAR * size, _FAR * size)
+            for way in (across, along)
+        )
+        if np.ptp(width) < size / 100 < np.ptp(reach):
+            traces.append(
+                trace("lines", anchor + np.outer(reach, along), line=style.line("region", 4))
+            )
+        elif np.ptp(width) < size / 100:
+            traces.append(
+                trace("markers", anchor[None], marker=style.marker("region", 24, "circle-open"))
+            )
+    return traces
+
+
+def own_chord(problem: Problem, x: Reals, direction: Reals) -> Reals:
+    """The feasible interval that holds x."""
+    intervals = problem.engine.survey(x, direction).intervals
+    return np.asarray(intervals[np.argmax(intervals[:, 1] >= 0)])
+
+
+def minimizer_trace(minimizers: Reals, style: Style) -> Spec:
+    size = 19 if len(minimizers) <= 12 else 10
+    if minimizers.shape[1] == 3:
+        return trace(
+            "markers",
+            minimizers,
+            meta="minimizers",
+            marker=style.marker("optimum", size / 2.5, "diamond"),
+        )
+    return trace(
+        "markers", minimizers, meta="minimizers", marker=style.marker("optimum", size, "star")
+    )
+
+
+def witness_traces(witness: Witness, box: Reals, style: Style) -> list[Spec]:
+    """In the plane or in space. Flats are drawn by the region itself, and only labelled here."""
+    points, size = witness.points, float((box[1] - box[0]).max())
+    is_space = points.shape[1] == 3
+    line = style.line("witness", 7 if is_space else 3.5, "dashdot")
+    text = {"textfont": style.font(15, "witness"), "textposition": "top right", "meta": "witness"}
+    if witness.kind == "flat":
+        return [trace("text", points, text=["  the whole region is flat"], **text)]
+    if witness.kind == "chord":
+        marker = style.marker("witness", 4 if is_space else 11, "x")
+        return [
+            trace(
+                "lines+markers",
+                points[:2],
+                line=line,
+                marker={**marker, "symbol": "circle"},
+                meta="witness",
+            ),
+            trace(
+                "markers+text", points[2:], marker=marker, text=["chord leaves the region"], **text
+            ),
+        ]
+    if witness.kind == "ray":
+        heading = (points[1] - points[0]) / np.linalg.norm(points[1] - points[0])
+        points = points[0] + np.outer(np.r_[np.linspace(0, 1.5, 31), _FAR] * size, heading)
+    seen = ((points >= box[0]) & (points <= box[1])).all(axis=1)
+    shown = points[seen] if is_space else points
+    anchor = points[seen][[2 * seen.sum() // 3]] if seen.any() else points[:1]
+    return [
+        trace("lines", shown, line=line, meta="witness"),
+        trace("text", anchor, text=["  f does not grow"], **text),
+    ]
+
+
+def path_traces(path: Reals, axes: Any, style: Style) -> list[Spec]:
+    """Each step in the colour of its kind, and the last point."""
+    traces, size = [], 3 if path.shape[1] == 3 else 7
+    for kind, chosen in (("axis", axes >= 0), ("random", axes < 0)):
+        ends = np.stack([path[:-1], path[1:], np.full_like(path[1:], np.nan)], axis=1)[chosen]
+        traces.append(
+            trace(
+                "lines+markers", ends.reshape(-1, path.shape[1]), meta=kind,
+                line=style.line(kind, 6 if path.shape[1] == 3 else 3, DASHES[kind]),
+                marker=style.marker(kind, size, SYMBOLS[kind]),
+            )
+        )  # fmt: skip
+    return [
+        *traces,
+        trace(
+            "markers", path[:1], meta="start", marker=style.marker("ink", size * 1.8, "circle-open")
+        ),
+        trace("markers", path[-1:], meta="point", marker=style.marker("ink", size * 1.8)),
+    ]
+
+
+def cone_outline(fan: Fan, radius: float) -> Reals:
+    """Each wedge and its mirror image as a closed outline, with NaN between them."""
+    outlines = [np.empty((0, 2))]
+    for low, high in fan.arcs:
+        angles = np.linspace(low, high, 2 + int(2 * (high - low)))
+        for sense in (radius, -radius):
+            rim = fan.point + sense * np.column_stack([np.cos(angles), np.sin(angles)])
+            outlines.append(np.vstack([fan.point, rim, fan.point, [np.nan, np.nan]]))
+    return np.vstack(outlines)
+
+
+def cone_trace(outline: Reals, style: Style) -> Spec:
+    fill = {"fill": "toself", "fillcolor": style.colour("optimum", 0.22)}
+    return trace("lines", outline, meta="cone", line=style.line("optimum", 1), **fill)
+
+
+def map_axes(problem: Problem, box: Reals, style: Style) -> tuple[Spec, Spec]:
+    x, y = (
+        style.axis(
+            label(name), range=ends.tolist(), showgrid=False, ticks="outside", constrain="domain"
+        )
+        for name, ends in zip(problem.variables[:2], box.T, strict=False)
+    )
+    return x, {**y, "scaleanchor": "x"}
+
+
+def region_traces(problem: Problem, box: Reals, style: Style) -> list[Spec]:
+    if not problem.region.pieces[0].constraints:
+        return []
+    (xs, ys), points = grid(box, 130)
+    distances = outsideness(problem, points, constraint_scales(problem, box))
+    z = np.tanh(distances / (box[1] - box[0]).max()).astype(np.float32)
+    return [{**outside_trace(style), "x": xs, "y": ys, "z": z}, *thin_parts(problem, box, style)]
+
+
+def map_figure(problem: Problem, box: Reals, style: Style, traces: Sequence[Spec] = ()) -> Spec:
+    """Contours and region, under the given traces."""
+    (xs, ys), points = grid(box, 90)
+    values = problem.objective(points)
+    levels = rank_levels(values, problem.region.contains(points))
+    contours = contour_trace(style)
+    ticks = levels[contours["colorbar"]["tickvals"]]
+    contours["colorbar"]["ticktext"] = [number(v, distinct(*ticks[:2]) - 1) for v in ticks]
+    z = np.interp(values, levels, np.arange(LEVELS + 1)).astype(np.float32)
+    layers = [{**contours, "x": xs, "y": ys, "z": z}, *region_traces(problem, box, style), *traces]
+    return style.figure(layers, *map_axes(problem, box, style))
+
+
+def cone_figure(problem: Problem, fan: Fan, minimizers: Reals, box: Reals, style: Style) -> Spec:
+    """The paper's Figure 1: the level to reach, and the lines that reach it."""
+    (xs, ys), points = grid(box, 130)
+    level = {
+        "type": "contour",
+        "x": xs,
+        "y": ys,
+        "z": np.arcsinh(problem.objective(points) - fan.level).astype(np.float32),
+        "contours": {"type": "constraint", "operation": "=", "value": 0},
+        "line": style.line("optimum", 2.5, "dash"),
+        "hoverinfo": "skip",
+    }
+    traces = [
+        cone_trace(cone_outline(fan, 50 * float((box[1] - box[0]).max())), style),
+        level,
+        minimizer_trace(minimizers, style),
+        trace("markers", fan.point[None], marker=style.marker("ink", 13)),
+    ]
+    return map_figure(problem, box, style, traces)

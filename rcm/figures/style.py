@@ -1,0 +1,156 @@
+"""The one palette, and the layout that every figure shares.
+
+The hues are Okabe and Ito's, which colour-blind readers can tell apart. Each meaning also has a
+dash or a marker shape of its own.
+"""
+
+from __future__ import annotations
+
+import html
+from dataclasses import dataclass
+from typing import Any
+
+from rcm.language.printing import unicode_name
+
+Spec = dict[str, Any]
+
+_COLOURS = {
+    "axis": ("#0072B2", "#56B4E9"),
+    "random": ("#D55E00", "#F5A623"),
+    "region": ("#00805E", "#2FCB9B"),
+    "optimum": ("#B0307A", "#F08CC4"),
+    "witness": ("#5B3A9E", "#F0E442"),
+    "ink": ("#1A1D24", "#F4F5F7"),
+    "muted": ("#5F6673", "#A3ABBA"),
+    "paper": ("#FFFFFF", "#0E1117"),
+    "low": ("#FFF8DF", "#6A7488"),
+    "high": ("#98A5BB", "#161B26"),
+}
+DASHES = {"axis": "solid", "random": "dash"}
+SYMBOLS = {"axis": "square", "random": "circle"}
+
+
+@dataclass(frozen=True)
+class Style:
+    dark: bool = False
+    scale: float = 1.0
+
+    def colour(self, meaning: str, opacity: float = 1.0) -> str:
+        red, green, blue = bytes.fromhex(_COLOURS[meaning][self.dark][1:])
+        return f"rgba({red},{green},{blue},{opacity:g})"
+
+    @property
+    def palette(self) -> dict[str, str]:
+        return {meaning: self.colour(meaning) for meaning in _COLOURS}
+
+    def between(self, p: float, opacity: float = 1.0) -> str:
+        """From the colour of random steps at p = 0, through grey, to that of axis steps at 1."""
+        end, share = ("random", 2 * p) if p < 0.5 else ("axis", 2 - 2 * p)
+        pairs = zip(
+            *(bytes.fromhex(_COLOURS[k][self.dark][1:]) for k in (end, "muted")), strict=True
+        )
+        return f"rgba({','.join(str(round(a + (b - a) * share)) for a, b in pairs)},{opacity:g})"
+
+    def line(
+        self, meaning: str, width: float = 2.5, dash: str = "solid", opacity: float = 1
+    ) -> Spec:
+        return {"color": self.colour(meaning, opacity), "width": width * self.scale, "dash": dash}
+
+    def marker(self, meaning: str, size: float = 9, symbol: str = "circle") -> Spec:
+        outline = {"color": self.colour("paper"), "width": 2 if symbol.endswith("open") else 1}
+        return {
+            "color": self.colour(meaning),
+            "size": size * self.scale,
+            "symbol": symbol,
+            "line": outline,
+        }
+
+    def font(self, size: float = 14, meaning: str = "ink") -> Spec:
+        family = '"Source Sans", "Source Sans Pro", system-ui, sans-serif'
+        return {"size": size * self.scale, "color": self.colour(meaning), "family": family}
+
+    def axis(self, title: str = "", **options: Any) -> Spec:
+        return {
+            "title": {"text": title, "standoff": 4},
+            "gridcolor": self.colour("muted", 0.18),
+            "linecolor": self.colour("muted", 0.6),
+            "zeroline": False,
+            "showline": True,
+            "exponentformat": "power",
+            **options,
+        }
+
+    def margin(self, left: float, right: float, top: float, bottom: float) -> Spec:
+        return dict(
+            zip(
+                "lrtb",
+                (round(self.scale * side) for side in (left, right, top, bottom)),
+                strict=True,
+            )
+        )
+
+    def figure(self, traces: list[Spec], x: Spec, y: Spec, **layout: Any) -> Spec:
+        """With a legend above the plot if any trace has a name."""
+        has_legend = any("name" in trace for trace in traces)
+        return {
+            "data": [{"showlegend": "name" in trace, **trace} for trace in traces],
+            "layout": {
+                "template": {"layout": {}},
+                "font": self.font(),
+                "paper_bgcolor": "rgba(0,0,0,0)",
+                "plot_bgcolor": "rgba(0,0,0,0)",
+                "margin": self.margin(58, 12, 8, 44),
+                "showlegend": has_legend,
+                "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+                "modebar": {"bgcolor": self.colour("paper", 0.7), "color": self.colour("muted")},
+                "xaxis": x,
+                "yaxis": y,
+                **layout,
+            },
+        }
+
+    def rule(self, axis: str, at: float, meaning: str = "muted", label: str = "") -> Spec:
+        """A dotted line across the whole plot, where x or y has this value."""
+        other = "y" if axis == "x" else "x"
+        text = {
+            "text": label,
+            "font": self.font(13, meaning),
+            "textposition": "end",
+            "textangle": 0,
+        }
+        return {
+            "type": "line",
+            f"{axis}0": at,
+            f"{axis}1": at,
+            f"{other}ref": "paper",
+            f"{other}0": 0,
+            f"{other}1": 1,
+            "line": self.line(meaning, 1.5, "dot"),
+            "label": {**text, "xanchor": "right", "yanchor": "top" if axis == "x" else "bottom"},
+        }
+
+
+def trace(mode: str, points: Any = None, **options: Any) -> Spec:
+    """A scatter trace through the rows of `points`, in two or three dimensions."""
+    columns = {} if points is None else dict(zip("xyz", points.T, strict=False))
+    kind = "scatter3d" if "z" in columns else "scatter"
+    return {"type": kind, "mode": mode, "hoverinfo": "skip", **columns, **options}
+
+
+def label(variable: str) -> str:
+    return html.escape(unicode_name(variable))
+
+
+def number(value: float, digits: int = 4) -> str:
+    text = f"{value + 0.0:.{digits}g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
+    return text.replace("inf", "∞").replace("-", "−")
+
+
+def distinct(a: float, b: float) -> int:
+    """Enough digits to tell two numbers apart."""
+    return next((digits for digits in range(4, 17) if number(a, digits) != number(b, digits)), 4)
+
+
+def point(coordinates: Any, digits: int = 4) -> str:
+    entries = [number(value, digits) for value in coordinates[:6]] + ["…"] * (len(coordinates) > 6)
+    return f"({', '.join(entries)})"

@@ -1,0 +1,201 @@
+"""The pictures of a sweep."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from rcm.analysis.sweep import Sweep
+from rcm.figures import charts, plane
+from rcm.figures.style import Spec, Style, label, trace
+from rcm.kernels.batches import Reals
+
+_DASHES = ("dash", "longdashdot", "solid", "longdash")
+_CLOUD = 400
+
+
+def _p_axis(style: Style) -> Spec:
+    return style.axis("p, the share of axis steps", range=[-0.04, 1.04], dtick=0.2)
+
+
+def _recommendation(sweep: Sweep, style: Style) -> list[Spec]:
+    if sweep.recommended is None:
+        return []
+    fill = {
+        "type": "rect",
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "layer": "below",
+        "line": {"width": 0},
+    }
+    good = [
+        {**fill, "x0": p - 0.05, "x1": p + 0.05, "fillcolor": style.colour("optimum", 0.12)}
+        for p in sweep.as_good
+    ]
+    return [*good, style.rule("x", sweep.recommended, "optimum")]
+
+
+def error_bars(share: Reals, interval: Reals, style: Style) -> Spec:
+    return {
+        "array": interval[1] - share,
+        "arrayminus": share - interval[0],
+        "color": style.colour("muted"),
+    }
+
+
+def success_figure(sweep: Sweep, style: Style) -> Spec:
+    rates = trace(
+        "lines+markers", np.column_stack([sweep.p, sweep.success_rate]), hoverinfo="x+y",
+        line=style.line("ink"), marker=style.marker("ink", 8),
+        error_y=error_bars(sweep.success_rate, sweep.success_interval, style),
+    )  # fmt: skip
+    y = style.axis("runs that arrive", range=[-0.03, 1.05], tickformat=".0%")
+    return style.figure(
+        [rates],
+        _p_axis(style),
+        y,
+        shapes=_recommendation(sweep, style),
+        margin=style.margin(66, 12, 8, 44),
+    )
+
+
+def cost_figure(sweep: Sweep, style: Style) -> Spec:
+    series = (
+        ("median steps", sweep.median_steps, "muted", "diamond", "dash"),
+        ("cost of an arrival", sweep.cost, "ink", "circle", "solid"),
+    )
+    finite = np.array([v for _, values, *_ in series for v in values if np.isfinite(v)] or [1.0])
+    top = 1.15 * max(1.0, min(finite.max(), 6 * np.median(finite)))
+    traces = [
+        trace(
+            "lines+markers", np.column_stack([sweep.p, np.where(np.isfinite(values), values, np.nan)]),
+            name=name, hoverinfo="x+y", line=style.line(colour, dash=dash), marker=style.marker(colour, 8, symbol),
+        )
+        for name, values, colour, symbol, dash in series
+    ]  # fmt: skip
+    if len(lost := sweep.p[np.isinf(sweep.median_steps)]):
+        marks = np.column_stack([lost, np.full(len(lost), 0.04 * top)])
+        traces.append(
+            trace(
+                "markers", marks, name="most never arrive", marker=style.marker("witness", 11, "x")
+            )
+        )
+    return style.figure(
+        traces,
+        _p_axis(style),
+        style.axis("steps", range=[0, top]),
+        shapes=_recommendation(sweep, style),
+    )
+
+
+def heat_trace(title: str, stretched: bool = False) -> Spec:
+    """For shares and probabilities. `stretched` gives small values more of the colours."""
+    colours = ("#440154", "#414487", "#2A788E", "#22A884", "#7AD151", "#FDE725")
+    stops = np.linspace(0, 1, len(colours)) ** (2.2 if stretched else 1)
+    return {
+        "type": "heatmap",
+        "zmin": 0,
+        "zmax": 1,
+        "colorscale": [[float(stop), colour] for stop, colour in zip(stops, colours, strict=True)],
+        "colorbar": {"thickness": 12, "outlinewidth": 0, "xpad": 4, "ypad": 0},
+        "hovertemplate": f"%{{x:.3g}}, %{{y:.3g}}<br>{title}: %{{z:.3f}}<extra></extra>",
+        "hoverongaps": False,
+    }
+
+
+def heat_figure(sweep: Sweep, style: Style) -> Spec:
+    shares = sweep.success_by_step
+    # Stop a little after the last arrival, or the change would be a thin strip at the bottom.
+    last = min(
+        sweep.max_steps, max(5, int(1.2 * np.quantile(np.r_[0, sweep.steps[sweep.arrived]], 0.995)))
+    )
+    heat = {
+        **heat_trace("arrived"),
+        "x": sweep.p,
+        "y": np.arange(last + 1),
+        "z": shares.T[: last + 1],
+    }
+    heat["colorbar"]["tickformat"] = ".0%"
+    return style.figure([heat], {**_p_axis(style), "range": [-0.05, 1.05]}, style.axis("steps"))
+
+
+def band(steps: Reals, low: Reals, high: Reals, colour: str) -> Spec:
+    outline = np.column_stack([np.r_[steps, steps[::-1]], np.r_[low, high[::-1]]])
+    return trace("none", outline, fill="toself", fillcolor=colour)
+
+
+def bands_figure(
+    sweep: Sweep, rows: Sequence[int], others: Mapping[str, Reals], style: Style
+) -> Spec:
+    """`others` are the paths of deterministic methods, by name."""
+    steps, floor = np.arange(sweep.max_steps + 1.0), 1e-4 * sweep.accuracy
+    bands = np.maximum(sweep.bands[list(rows)], floor)
+    traces = []
+    for quantiles, row, dash in zip(bands, rows, _DASHES, strict=False):
+        p = sweep.p[row]
+        traces += [
+            band(steps, quantiles[k], quantiles[-1 - k], style.between(p, 0.13)) for k in (0, 1)
+        ]
+        line = {**style.line("ink", 3, dash), "color": style.between(p)}
+        traces.append(
+            trace("lines", np.column_stack([steps, quantiles[2]]), name=f"p = {p:g}", line=line)
+        )
+    for (name, path), symbol in zip(others.items(), ("triangle-up", "cross"), strict=False):
+        values = np.maximum(sweep.problem.objective(path) - sweep.f_star, floor)
+        values = np.pad(values, (0, len(steps) - len(values)), "edge")
+        marker = {**style.marker("ink", 9, symbol), "maxdisplayed": 9}
+        traces.append(
+            trace(
+                "lines+markers",
+                np.column_stack([steps, values]),
+                name=name,
+                line=style.line("ink", 1),
+                marker=marker,
+            )
+        )
+    y = charts.log_axis(style, "f − f*", np.r_[bands.ravel(), sweep.accuracy])
+    shapes = [style.rule("y", sweep.accuracy, "optimum", "accuracy")]
+    return style.figure(traces, style.axis("step", range=[0, sweep.max_steps]), y, shapes=shapes)
+
+
+def joined(paths: Sequence[Reals] | Reals) -> Reals:
+    """Paths as one line with gaps, without the steps that stay put."""
+    moving = [path[np.r_[True, np.diff(path, axis=0).any(axis=1)]] for path in paths]
+    return np.vstack([np.vstack([path, np.full(path.shape[1], np.nan)]) for path in moving])
+
+
+def cloud_points(sweep: Sweep, rows: Sequence[int]) -> Reals:
+    """The corners of a box around what the clouds show."""
+    shown = [sweep.paths[list(rows)], sweep.ends[list(rows), :_CLOUD]]
+    points = np.vstack([part.reshape(-1, sweep.problem.n) for part in shown])
+    return np.array([points.min(axis=0), points.max(axis=0)])
+
+
+def cloud_figure(sweep: Sweep, row: int, box: Reals, style: Style) -> Spec:
+    """Beyond two variables this shows the first two, and with one it shows x against f."""
+    problem, arrived = sweep.problem, sweep.arrived[row, :_CLOUD]
+
+    def flat(points: Reals) -> Reals:
+        return (
+            np.column_stack([points, problem.objective(points)])
+            if problem.n == 1
+            else points[:, :2]
+        )
+
+    ends = flat(sweep.ends[row, :_CLOUD])
+    line = {"color": style.between(sweep.p[row], 0.45), "width": 1.2 * style.scale}
+    traces = [
+        trace("lines", flat(joined(sweep.paths[row])), line=line),
+        plane.minimizer_trace(flat(sweep.best.minimizers), style),
+        trace("markers", ends[arrived], marker=style.marker("ink", 6)),
+        trace("markers", ends[~arrived], marker=style.marker("witness", 10, "x")),
+    ]
+    if problem.n == 2:
+        figure = plane.map_figure(problem, box, style, traces)
+        figure["data"][0]["showscale"] = False
+        return figure
+    return style.figure(
+        traces, *(style.axis(label(name)) for name in (*problem.variables, "f")[:2])
+    )

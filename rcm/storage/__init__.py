@@ -1,0 +1,1 @@
+"""What users keep: links, problem files and exported runs."""

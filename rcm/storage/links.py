@@ -1,0 +1,101 @@
+"""A setup as the query of an address, and back. A damaged link keeps what it can."""
+
+from __future__ import annotations
+
+import base64
+import json
+import zlib
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+from urllib.parse import urlencode
+
+from rcm import presets
+from rcm.errors import InputError
+from rcm.language import limits
+from rcm.storage.setup import DEFAULT, FIELDS, VERSION, Setup, check_version, checked
+
+_KEYS = {**{name: name for name in FIELDS}, "objective": "f", "start": "x0"}
+_NAMES = {key: name for name, key in _KEYS.items()}
+_ALWAYS_WRITTEN = ("objective", "region", "start", "p", "seed")
+_PROSE = ("title", "notes", "credit")
+_PACKED = ("f", "region", *_PROSE)
+_LONGEST_PLAIN, _LONGEST = 6_000, 30_000
+# Added by Streamlit and by sites that pass links on.
+_FOREIGN = ("embed", "utm_", "fbclid", "gclid")
+
+
+class Link(NamedTuple):
+    setup: Setup
+    preset: str
+    faults: list[str]
+    names_problem: bool
+
+
+def _unpacked(text: str) -> dict[str, Any]:
+    try:
+        stream = zlib.decompressobj()
+        data = stream.decompress(base64.urlsafe_b64decode(text + "=="), 2 * limits.LENGTH)
+        entries = json.loads(data) if stream.eof else None
+    except (ValueError, zlib.error, RecursionError):
+        entries = None
+    if not isinstance(entries, dict):
+        raise InputError("Its packed formula (z) is cut short or damaged.")
+    return entries
+
+
+def read_link(query: Mapping[str, str], fallback: str = presets.FIRST) -> Link:
+    """`fallback` is the preset to use when the link names no problem."""
+    entries: dict[str, Any] = {key.lower(): value for key, value in query.items()}
+    faults = []
+    for key in ("v", "version", "z"):
+        try:
+            if key == "z" and key in entries:
+                entries.update(_unpacked(entries.pop(key)))
+            elif key in entries:
+                check_version(entries.pop(key), "link")
+        except InputError as error:
+            faults.append(error.cause)
+    preset = str(entries.pop("preset", ""))
+    if preset and preset not in presets.NAMES:
+        faults.append(f"There is no preset called '{preset[:40]}'.")
+        preset = ""
+    names_problem = bool(preset) or "f" in entries
+    preset = preset if names_problem else fallback
+    values = {}
+    for key, value in entries.items():
+        try:
+            if key in _NAMES:
+                values[_NAMES[key]] = checked(_NAMES[key], value)
+            elif not key.startswith(_FOREIGN):
+                faults.append(f"It has an unknown part, '{key[:40]}'.")
+        except InputError as error:
+            faults.append(error.cause)
+    setup = (presets.load(preset) if preset else DEFAULT).changed(**values)
+    if preset and not presets.matches(preset, setup):
+        # The preset's lesson is about another problem.
+        setup, preset = setup.changed(**{name: values.get(name, "") for name in _PROSE}), ""
+    return Link(
+        setup, preset, faults[:8], names_problem or not set(values).isdisjoint(_ALWAYS_WRITTEN)
+    )
+
+
+def _text(value: Any) -> str:
+    return str(int(value)) if isinstance(value, bool) else str(value)
+
+
+def write_link(setup: Setup, preset: str = "") -> dict[str, str] | None:
+    """None if it would be too long for an address.
+
+    The problem is spelled out even for a preset, so the link outlives changes to the preset.
+    """
+    base = presets.load(preset) if preset else DEFAULT
+    query = {"v": str(VERSION), **({"preset": preset} if preset else {})}
+    for name in FIELDS:
+        value = getattr(setup, name)
+        is_set = value != getattr(DEFAULT, name) and name not in _PROSE
+        if name in _ALWAYS_WRITTEN or is_set or value != getattr(base, name):
+            query[_KEYS[name]] = _text(value)
+    if len(urlencode(query)) > _LONGEST_PLAIN:
+        bulk = json.dumps({key: query.pop(key) for key in _PACKED if key in query})
+        query["z"] = base64.urlsafe_b64encode(zlib.compress(bulk.encode())).decode().rstrip("=")
+    return query if len(urlencode(query)) <= _LONGEST else None

@@ -1,0 +1,72 @@
+// The player as a Streamlit component.
+
+const players = new WeakMap();
+
+// Streamlit sets window.Plotly to its own copy, so ours is kept apart.
+function loadPlotly(url) {
+  window.rcmPlotly ??= new Promise((resolve, reject) => {
+    const script = Object.assign(document.createElement("script"), { src: url });
+    script.onload = () => resolve(window.Plotly);
+    script.onerror = () => {
+      window.rcmPlotly = null;
+      reject(new Error("The plotting library could not be loaded. Reload the page."));
+    };
+    document.head.append(script);
+  });
+  return window.rcmPlotly;
+}
+
+// The step goes into the address without a word to the server. Browsers limit how often.
+function rememberStep(state, step) {
+  window.rcmPosition = { visit: state.visit, step };
+  clearTimeout(state.timer);
+  state.timer = setTimeout(() => {
+    const address = new URL(location.href);
+    if (step) address.searchParams.set("step", step);
+    else address.searchParams.delete("step");
+    if (state.player.root.isConnected) history.replaceState(history.state, "", address);
+  }, 150);
+}
+
+function isDark(element) {
+  const [red, green, blue] = getComputedStyle(element).color.match(/[\d.]+/g).map(Number);
+  return red + green + blue > 384;
+}
+
+async function mount(state, { parentElement, data, setTriggerValue }) {
+  state.latest = data;
+  state.send = setTriggerValue;
+  const Plotly = await loadPlotly(data.plotly);
+  if (state.latest !== data) return;
+  const root = parentElement.querySelector(".rcm-player");
+  if (state.player?.root !== root) {
+    state.player?.destroy();
+    state.player = new Player(root, Plotly, (...event) => state.send(...event), (step) => rememberStep(state, step));
+    state.run = state.visit = null;
+  }
+  if (state.run !== data.run || state.visit !== data.visit) {
+    // A visit is one run from one request. Coming back to it from another page keeps its step.
+    const known = window.rcmPosition?.visit === data.visit ? window.rcmPosition.step : data.step;
+    const step = state.visit === data.visit ? undefined : known;
+    Object.assign(state, { run: data.run, visit: data.visit });
+    state.player.load(JSON.parse(data.run), step);
+  }
+  rememberStep(state, state.player.step);
+  // The figures were coloured for a theme. If that is not the one on screen, ask again.
+  const dark = isDark(root.parentElement);
+  if (dark !== state.player.data.dark) setTriggerValue("dark", dark);
+}
+
+export default function (component) {
+  if (!players.has(component.parentElement)) players.set(component.parentElement, {});
+  const state = players.get(component.parentElement);
+  mount(state, component).catch((error) => {
+    component.parentElement.querySelector("[data-part=caption]").textContent = error.message;
+    throw error;
+  });
+  return () => {
+    state.latest = null;
+    state.player?.destroy();
+    players.delete(component.parentElement);
+  };
+}

@@ -1,0 +1,82 @@
+"""Saving, opening and exporting."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from rcm.errors import InputError
+from rcm.storage import exports
+from rcm.storage.files import LARGEST_FILE, read_file, write_file
+from rcm.storage.links import write_link
+from rcm.storage.setup import Setup
+from rcm.ui import shell, state
+from rcm.ui.player.assets import standalone_page
+from rcm.ui.study import Study
+from rcm.ui.text import literal, show_error
+
+
+def _open_upload() -> None:
+    st.session_state["upload_outcome"] = []
+    if upload := st.session_state["upload"]:
+        try:
+            setup, st.session_state["upload_outcome"] = read_file(upload.getvalue())
+            state.replace(setup)
+        except InputError as error:
+            st.session_state["upload_outcome"] = error
+
+
+def file_panel(setup: Setup) -> None:
+    with st.expander("Open or save a file"):
+        st.file_uploader(
+            "Open a problem file", type=["toml", "txt"], key="upload", on_change=_open_upload,
+            max_upload_size=LARGEST_FILE // 10**6,
+        )  # fmt: skip
+        outcome = st.session_state.get("upload_outcome", [])
+        if isinstance(outcome, InputError):
+            show_error(outcome)
+        elif outcome:
+            st.caption(literal(" ".join(outcome)))
+        st.text_input("Title", max_chars=200, **state.bound("title"))
+        st.text_area("Notes", max_chars=20_000, **state.bound("notes"))
+        st.download_button(
+            "Save the problem file",
+            lambda: write_file(setup),
+            "problem.toml",
+            "application/toml",
+            on_click="ignore",
+        )
+
+
+def export_panel(setup: Setup, study: Study) -> None:
+    run, style = study.run(setup), shell.style()
+    with st.expander("Share and export this run"):
+        if write_link(setup, state.session().preset):
+            st.markdown(
+                "To share, copy the address: it holds the problem, the settings and the step."
+            )
+        else:
+            st.markdown(
+                "This problem is too long for an address. Save it as a problem file instead."
+            )
+        downloads = (
+            (
+                "Steps as CSV",
+                lambda: exports.run_csv(run).encode("utf-8-sig"),
+                "run.csv",
+                "text/csv",
+            ),
+            ("Run as JSON", lambda: exports.run_json(run, setup), "run.json", "application/json"),
+            (
+                "Offline player (HTML)",
+                lambda: standalone_page(study.player_json(setup, style), setup),
+                "player.html",
+                "text/html",
+            ),
+            ("Python script", lambda: exports.run_snippet(run, setup), "run.py", "text/x-python"),
+        )
+        with st.container(horizontal=True):
+            for label, data, name, mime in downloads:
+                st.download_button(label, data, name, mime, on_click="ignore")
+        st.caption("Each picture's ↓ button saves it as an image.")
+        if len(snippet := exports.run_snippet(run, setup)) < 5000:
+            st.code(snippet, language="python", wrap_lines=True)

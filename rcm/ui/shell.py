@@ -1,0 +1,99 @@
+"""What surrounds every page: the menu, the address, the style, and a net under errors."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.resources import files
+from typing import Any
+
+import streamlit as st
+
+from rcm import presets
+from rcm.errors import InputError
+from rcm.figures.style import Spec, Style
+from rcm.paths import APP_FOLDER
+from rcm.storage.setup import Setup
+from rcm.ui import state
+from rcm.ui.text import literal, show_error
+
+PAGES = ("explore", "failures", "tune", "probability", "benchmark")
+_PRESENTATION_SCALE = 1.3
+_PRESENTATION_CSS = """
+html { font-size: 20px !important; }
+[data-testid="stSidebar"], [data-testid="stExpandSidebarButton"], .st-key-inputs { display: none; }
+"""
+
+
+def page_file(name: str) -> str:
+    return str(APP_FOLDER / "pages" / f"{name}.py")
+
+
+def _menu() -> Any:
+    st.set_page_config(page_icon="📉", layout="wide")
+    pages = [
+        st.Page(page_file(name), title=name.capitalize(), default=name == PAGES[0])
+        for name in PAGES
+    ]
+    return st.navigation(pages, position="top")
+
+
+def main() -> None:
+    page = _menu()
+    st.session_state["has_menu"] = True
+    page.run()
+
+
+def style() -> Style:
+    current = state.session()
+    dark = st.context.theme.type == "dark" if current.dark is None else current.dark
+    return Style(dark, _PRESENTATION_SCALE if current.setup.present else 1.0)
+
+
+@contextmanager
+def page(preset: str = presets.FIRST) -> Iterator[Setup]:
+    """`preset` is what the page shows to a visitor who has not chosen a problem."""
+    if not st.session_state.pop("has_menu", False):
+        # A deep link to a cold server runs the page without app.py.
+        _menu()
+    state.follow_address(preset)
+    current = state.session()
+    css, script = (
+        files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "page.js")
+    )
+    st.html(f"<style>{css}{_PRESENTATION_CSS if current.setup.present else ''}</style>")
+    with st.container(key="page_script"):
+        st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
+    with st.container(key="notices"):
+        if current.faults:
+            faults = " ".join(current.faults)
+            st.warning(literal(f"This link is damaged. {faults} The rest of it was kept."))
+    with st.container(key="present"):
+        st.toggle("Present", **state.bound("present"))
+    try:
+        yield current.setup
+    except InputError as error:
+        show_error(error)
+    except Exception:
+        logging.getLogger(__name__).exception("A page failed")
+        st.error("rcm could not draw this, through a fault of its own. Your input is kept.")
+
+
+def chart(figure: Spec, name: str, height: int = 300) -> None:
+    config = {
+        "displaylogo": False,
+        "showSendToCloud": False,
+        "modeBarButtonsToRemove": ["select2d", "lasso2d", "autoScale2d"],
+        "toImageButtonOptions": {"filename": f"rcm-{name}", "scale": 3},
+    }
+    # An exported image needs its own background.
+    figure = {**figure, "layout": {**figure["layout"], "paper_bgcolor": style().colour("paper")}}
+    st.plotly_chart(
+        figure, key=name, theme=None, config=config, height=round(height * style().scale)
+    )
+
+
+def heading(title: str, sentence: str) -> None:
+    """Above each picture: what it is, and what to see in it."""
+    st.markdown(f"**{title}** :gray[{sentence}]")

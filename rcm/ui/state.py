@@ -1,0 +1,122 @@
+"""One visitor's setup. It lives in the session, is mirrored in the address, and feeds the widgets."""
+
+from __future__ import annotations
+
+import secrets
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import streamlit as st
+
+from rcm import presets
+from rcm.storage.links import read_link, write_link
+from rcm.storage.setup import DEFAULT, RANGES, Setup
+
+_PROBLEM = {"objective", "region"}
+_RUN = _PROBLEM | {"start", "p", "seed", "adapted", "tol", "patience", "max_steps"}
+# These describe the visitor's screen rather than a problem, so they outlast a change of preset.
+_KEPT = ("present", "case", "repair", "slab", "within", "max_n", "max_degree", "samples", "compare")
+
+
+@dataclass
+class Session:
+    setup: Setup = DEFAULT
+    preset: str = ""
+    # Until the visitor picks or edits a problem, each page opens on the preset that suits it.
+    has_chosen: bool = False
+    # Changes whenever the player should go to `setup.step` rather than stay where it is.
+    visit: str = ""
+    faults: list[str] = field(default_factory=list)
+    written: dict[str, str] | None = None
+    is_edited: bool = False
+    dark: bool | None = None
+
+
+def session() -> Session:
+    current: Session = st.session_state.setdefault("rcm", Session())
+    return current
+
+
+def replace(setup: Setup, preset: str = "") -> None:
+    """Open another problem."""
+    current = session()
+    kept = {name: getattr(current.setup, name) for name in _KEPT}
+    _open(
+        setup.changed(
+            **{n: v for n, v in kept.items() if getattr(setup, n) == getattr(DEFAULT, n)}
+        ),
+        preset,
+    )
+    current.has_chosen = current.is_edited = True
+    current.faults = []
+
+
+def _open(setup: Setup, preset: str) -> None:
+    current = session()
+    current.setup, current.preset, current.visit = setup, preset, secrets.token_hex(6)
+    # The link's step must exist, even if it lies past the stall.
+    current.setup = setup.changed(min_steps=max(setup.min_steps, setup.step))
+
+
+def change(**values: Any) -> None:
+    current = session()
+    current.is_edited, current.faults = True, []
+    if _RUN.intersection(values):
+        values = {"step": 0, "min_steps": 0, **values}
+        current.visit, current.has_chosen = secrets.token_hex(6), True
+    current.setup = current.setup.changed(**values)
+    if current.preset and not presets.matches(current.preset, current.setup):
+        lesson = presets.load(current.preset)
+        stale = [
+            n
+            for n in ("title", "notes", "credit", "epsilon")
+            if getattr(current.setup, n) == getattr(lesson, n)
+        ]
+        current.setup = current.setup.changed(**{name: getattr(DEFAULT, name) for name in stale})
+        current.preset = ""
+
+
+def _without_step(query: dict[str, str]) -> dict[str, str]:
+    return {key: value for key, value in query.items() if key != "step"}
+
+
+def follow_address(page_preset: str) -> None:
+    """Read a link that was opened or gone back to, and write the present setup in its place."""
+    current, query = session(), st.query_params.to_dict()
+    is_ours = current.written is not None and _without_step(query) in ({}, current.written)
+    if not is_ours and not current.is_edited:
+        link = read_link(query, page_preset)
+        _open(link.setup, link.preset)
+        current.faults, current.has_chosen = link.faults, link.names_problem
+    elif not current.has_chosen and current.preset != page_preset:
+        replace(presets.load(page_preset), page_preset)
+        current.has_chosen = False
+    elif query and not current.is_edited:
+        # The player writes its step straight into the address.
+        current.setup = current.setup.changed(
+            step=read_link({"step": query.get("step", "0")}).setup.step
+        )
+    wanted = write_link(current.setup, current.preset) or {}
+    if wanted != query:
+        st.query_params.from_dict(wanted)
+    current.written, current.is_edited = _without_step(wanted), False
+
+
+def bound(name: str) -> dict[str, Any]:
+    """The arguments that tie a widget to this field of the setup."""
+    key, value = f"field_{name}", getattr(session().setup, name)
+    if st.session_state.get(key) != value or key not in st.session_state:
+        st.session_state[key] = value
+
+    def store() -> None:
+        if st.session_state[key] is not None:
+            change(**{name: st.session_state[key]})
+
+    return {"key": key, "on_change": store}
+
+
+def ranged(widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:
+    """A slider or number input over the field's valid range."""
+    low, high = RANGES[name]
+    widget(label, min_value=low, max_value=high, **bound(name), **options)

@@ -1,0 +1,125 @@
+"""A typed problem with what is known about it. Every result is cached for all visitors."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from rcm.analysis.costs import estimated_seconds
+from rcm.analysis.diagnose import Diagnosis, diagnose
+from rcm.analysis.minimize import add_bound, minimize, nearest_feasible
+from rcm.errors import InputError
+from rcm.figures.player import player_data, run_box
+from rcm.figures.style import Style
+from rcm.kernels.batches import Reals
+from rcm.method.descent import steps
+from rcm.method.playback import Playback, record
+from rcm.method.result import Result, Status
+from rcm.model.interior import rounded
+from rcm.model.problem import Problem
+from rcm.storage.setup import RANGES, Setup
+from rcm.ui import work
+from rcm.ui.player.assets import to_json
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Start:
+    """The point that runs use. `fault` says why it is not the one typed."""
+
+    point: Reals
+    fault: InputError | None = None
+    is_nearest: bool = False
+
+
+class Study:
+    def __init__(self, objective: str, region: str) -> None:
+        self.id = hashlib.sha256(repr((objective, region)).encode()).hexdigest()
+        self._weight = 200_000 + 150 * (len(objective) + len(region))
+        self.problem: Problem = self.keep("problem", lambda: Problem(objective, region))
+
+    def keep(
+        self,
+        key: Hashable,
+        compute: Callable[[], Value],
+        size: Callable[[Value], int] = lambda _: 0,
+    ) -> Value:
+        """Each result holds on to its problem, so each is charged for it."""
+        return work.CACHE.get((self.id, key), compute, lambda value: self._weight + size(value))
+
+    def has(self, key: Hashable) -> bool:
+        return (self.id, key) in work.CACHE
+
+    @property
+    def best(self) -> Result:
+        return self.keep("best", lambda: minimize(self.problem, rng=0))
+
+    @property
+    def bounded(self) -> Result:
+        """`best`, with its lower bound."""
+
+        def certify() -> Result:
+            with work.BOUND_SLOTS:
+                return add_bound(self.problem, self.best, work.BOUND_WORK)
+
+        return self.keep("bounded", certify)
+
+    @property
+    def diagnosis(self) -> Diagnosis:
+        return self.keep("diagnosis", lambda: diagnose(self.problem))
+
+    def start(self, text: str) -> Start:
+        problem = self.problem
+        try:
+            typed = problem.point(text) if text.strip() else problem.start()
+        except InputError as error:
+            return Start(problem.start(), error)
+        if problem.region.contains(typed):
+            return Start(typed)
+        exact = self.keep(("nearest", text), lambda: nearest_feasible(problem, typed))
+        short = (rounded(exact, share) for share in (1e-4, 1e-7, 1e-10))
+        nearest = next(
+            (x for x in short if not any(p.violation(x) for p in problem.region.pieces)), exact
+        )
+        return Start(nearest, InputError("The start is outside the region.", "start"), True)
+
+    def box(self, points: Reals) -> Reals:
+        return run_box(self.problem, np.atleast_2d(points), self.best.minimizers)
+
+    @property
+    def most_steps(self) -> int:
+        seconds = 3 * estimated_seconds(self.problem) + 2e-6 * self.problem.n
+        return int(np.clip(work.PLAYER_SECONDS / seconds, 20, RANGES["max_steps"][1]))
+
+    def _run_key(self, setup: Setup) -> Hashable:
+        return (setup.start, setup.p, setup.seed, setup.adapted, setup.tol, setup.patience,
+                setup.max_steps, setup.min_steps)  # fmt: skip
+
+    def run(self, setup: Setup) -> Playback:
+        def play() -> Playback:
+            start, most = self.start(setup.start).point, self.most_steps
+            run = steps(self.problem, start, p=setup.p, rng=setup.seed, adapted=setup.adapted)
+            lengths = min(setup.max_steps, most), min(setup.min_steps, most)
+            return record(self.problem, start, run, setup.tol, setup.patience, *lengths)
+
+        def size(run: Playback) -> int:
+            return sum(2000 + 32 * len(step.x) + 200 * len(step.candidates) for step in run.steps)
+
+        return self.keep(("run", self._run_key(setup)), play, size)
+
+    def player_json(self, setup: Setup, style: Style) -> str:
+        def build() -> str:
+            run, witnesses = self.run(setup), self.diagnosis.obstacles if setup.witness else []
+            cone = setup.cone and estimated_seconds(self.problem) < 2e-5
+            data = player_data(run, self.best, setup.p, setup.tol, style, cone, witnesses)
+            can_go_on = run.status <= Status.STEP_LIMIT and len(run.steps) < self.most_steps
+            return to_json({**data, "problemId": self.id, "canGoOn": can_go_on})
+
+        return self.keep(
+            ("player", self._run_key(setup), setup.cone, setup.witness, style), build, len
+        )

@@ -1,0 +1,25 @@
+"""Typed text on a page, where it must stay text."""
+
+from __future__ import annotations
+
+import re
+
+import streamlit as st
+
+from rcm.errors import InputError
+
+
+def literal(text: str) -> str:
+    """Markdown that shows exactly this text. The word joiner stops links and emoji codes."""
+    escaped = re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", text)
+    return re.sub(r"(?<=[:@.])(?=[A-Za-z]|\\/)", "\u2060", escaped)
+
+
+def show_error(error: InputError) -> None:
+    place = f" ({error.place.capitalize()}.)" if error.place else ""
+    st.error(literal(error.cause + place))
+    if error.excerpt:
+        line, caret = error.excerpt.split("\n")
+        # The sidebar is narrow, and the caret must be in sight.
+        skip = max(0, len(caret) - 16)
+        st.code(f"{line[skip : skip + 26]}\n{caret[skip:]}", language=None)

@@ -1,0 +1,70 @@
+"""What is known about a problem: whether the theorem applies, and how sure f* is."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from rcm.analysis.diagnose import ANSWERS, LABELS, Diagnosis
+from rcm.figures.style import number
+from rcm.method.result import Result, Status
+from rcm.ui import state
+from rcm.ui.text import literal
+
+_MARKS = {True: ("green", "✓"), False: ("red", "✗"), None: ("orange", "?")}
+_NO_MINIMUM = {
+    Status.UNBOUNDED: "f is unbounded below",
+    Status.NOT_ATTAINED: "f seems to keep falling towards infinity",
+    Status.TOO_LARGE: "the values are too large to compute",
+}
+
+
+def _marked(value: bool | None, text: str) -> str:
+    colour, sign = _MARKS[value]
+    return f":{colour}[**{sign} {text}**]"
+
+
+def theorem_label(diagnosis: Diagnosis) -> str:
+    return _marked(diagnosis.guaranteed, f"The theorem applies: {ANSWERS[diagnosis.guaranteed]}")
+
+
+def badge(diagnosis: Diagnosis, p: float) -> None:
+    diagnosis = diagnosis.at(p)
+    with st.popover(theorem_label(diagnosis)):
+        st.markdown(literal(diagnosis.reasons["guaranteed"]))
+        lines = [
+            f"{_marked(getattr(diagnosis, name), f'{label}: {ANSWERS[getattr(diagnosis, name)]}.')} "
+            + literal(diagnosis.reasons[name])
+            for name, label in list(LABELS.items())[:4]
+        ]
+        st.markdown("\n\n".join([*lines, _marked(p < 1, f"p is less than 1: {ANSWERS[p < 1]}.")]))
+        st.caption(
+            "Theorem 1 needs a convex, full-dimensional region and p < 1, and then either a "
+            "compact (closed and bounded) region or a radially unbounded f: one that grows "
+            "without limit as x runs off within the region."
+        )
+        if diagnosis.obstacles:
+            st.toggle("Draw the witness on the map", **state.bound("witness"))
+
+
+def f_star_sentence(best: Result) -> str:
+    """`best` may not have its bound yet."""
+    if not best.success:
+        return f"**No minimum was found:** {_NO_MINIMUM[best.status]}."
+    value = f"**f\\* = {number(best.fun, 7)}**"
+    if "certified" not in best:
+        return f"{value}, the best found (looking for a proof…)."
+    if best.certified:
+        return f"{value}, certified to within {number(max(best.fun - best.lower_bound, 1e-15), 1)}."
+    return f"{value}, the best found; not certified."
+
+
+def run_sentence(best: Result, values: list[float]) -> str:
+    if not best.success:
+        return ""
+    # Relative to the fall as well, so that a tiny f does not make every run a success.
+    gap, scale = values[-1] - best.fun, max(abs(best.fun), min(1.0, values[0] - best.fun))
+    if gap < -1e-9 * scale:
+        return f" This run ends **{number(-gap, 2)} lower**, so that is not the minimum."
+    if gap <= 1e-6 * scale:
+        return " This run **ends at it**."
+    return f" This run ends **{number(gap, 2)} above it**."
