@@ -29,7 +29,7 @@ with shell.page() as setup:
         whole = {"max_n": 5, "max_degree": 10, "samples": 100, "compare": False}
         st.button("Run the paper's whole 25 × 100 table", on_click=state.change, kwargs=whole)
     work.prepare("walk")
-    with st.container():
+    with st.container(key="progress"):
         cells = benchmark_cells(setup)
     capped = " (the most that one request allows; rcm bench has no cap)" * (
         cells[0].samples < setup.samples

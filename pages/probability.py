@@ -40,53 +40,32 @@ def settings(setup: Setup) -> None:
     )  # fmt: skip
 
 
-def maps(setup: Setup, study: Study, start: np.ndarray, box: np.ndarray) -> float:
-    """Returns the largest quadrature error."""
-    with st.container():
-        found = [
-            experiments.bound_maps(study, box, start, setup, p) for p in (setup.p_high, setup.p_low)
-        ]
-    panels = [(name, k, bounds) for name in ("lower", "upper") for k, bounds in enumerate(found)]
-    for column, (name, k, bounds) in zip(st.columns(4), panels, strict=True):
-        with column:
-            st.markdown(f"**{name.capitalize()} bound, p = {bounds.p:g}**")
-            figure = probability.bound_map(
-                study.problem,
-                box,
-                getattr(bounds, name),
-                start,
-                study.best.minimizers,
-                shell.style(),
-            )
-            shell.chart(figure, f"{name}-{k}", 245)
-    return max(probability.typical_error(bounds) for bounds in found)
-
-
-def by_step(setup: Setup, study: Study, start: np.ndarray) -> float:
+def pictures(setup: Setup, study: Study, start: np.ndarray) -> tuple[float, float]:
+    """Returns the quadrature errors of the maps and of the curves."""
+    problem, minimizers, style = study.problem, study.best.minimizers, shell.style()
+    box = probability.map_box(problem, start, minimizers)
     steps, values = max(12, setup.horizon), (setup.p_high, setup.p_low)
-    with st.container():
-        simulated = experiments.capped_sweep(
-            study, start, values, SIMULATED_RUNS, steps, setup.eta, setup.seed
-        )
-        found = [experiments.bounds_by_step(study, start, setup, steps, p) for p in values]
-    for row, (column, bounds) in enumerate(zip(st.columns(2), found, strict=True)):
-        with column:
-            shell.heading(
-                f"From {point(start)}, p = {bounds.p:g}.", "Simulation lies between the bounds."
-            )
-            shell.chart(
-                probability.steps_figure(bounds, simulated, row, shell.style()),
-                f"by-step-{row}",
-                235,
-            )
-    return max(float(bounds.error.max()) for bounds in found)
+    with st.container(key="progress"):
+        maps = [experiments.bound_maps(study, box, start, setup, p) for p in values]
+        curves = [experiments.bounds_by_step(study, start, setup, steps, p) for p in values]
+        simulated = experiments.capped_sweep(study, start, values, SIMULATED_RUNS, steps, setup.eta, setup.seed)
+    for row, name in enumerate(("lower", "upper")):
+        *columns, last = st.columns([4, 4, 5])
+        for k, (column, bounds) in enumerate(zip(columns, maps, strict=True)):
+            with column:
+                st.markdown(f"**{name.capitalize()} bound, p = {bounds.p:g}**")
+                figure = probability.bound_map(problem, box, getattr(bounds, name), start, minimizers, style)
+                shell.chart(figure, f"{name}-{k}", 262)
+        with last:
+            shell.heading(f"Against K, p = {values[row]:g},", f"from the dot at {point(start, 3)}.")
+            shell.chart(probability.steps_figure(curves[row], simulated, row, style), f"by-step-{row}", 262)
+    return max(map(probability.typical_error, maps)), max(map(probability.typical_error, curves))
 
 
 def show(setup: Setup, study: Study) -> None:
     inputs.statement(study)
     start = study.start(setup.start).point
     radius, largest = experiments.radii(study, setup)
-    box = probability.map_box(study.problem, start, study.best.minimizers)
     steps = "one step" if setup.horizon == 1 else f"{setup.horizon} steps"
     where = "" if study.problem.n <= 2 else " in the slice through the start"
     epsilon = f"ε = {number(radius, 3)}" + (" (the largest valid)" if radius == largest else "")
@@ -94,7 +73,7 @@ def show(setup: Setup, study: Study) -> None:
         f"**The chance that f − f\\* ≤ {number(setup.eta)} after {steps}, from each start{where}.** "
         f":gray[Brighter is likelier. {epsilon if math.isfinite(radius) else 'Every feasible point is that low'}.]"
     )
-    errors = maps(setup, study, start, box), by_step(setup, study, start)
+    errors = pictures(setup, study, start)
     st.caption(
         f"Discretisation error, from the directions sampled: about ±{errors[0]:.3f} on the maps (the 95th "
         f"percentile over the starts) and ±{errors[1]:.3f} on the curves. The bars are 95 % intervals of a "

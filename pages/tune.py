@@ -72,20 +72,20 @@ def charts(setup: Setup, study: Study, sweep: Sweep) -> None:
             "Success.",
             f"Within {number(sweep.accuracy)} of f\\* in {sweep.max_steps} steps, with 95 % intervals.",
         )
-        shell.chart(tuning.success_figure(sweep, style), "success", 235)
+        shell.chart(tuning.success_figure(sweep, style), "success", 215)
     with right:
         shell.heading("Effort.", "Lower is better. Failed runs count too.")
-        shell.chart(tuning.cost_figure(sweep, style), "effort", 235)
+        shell.chart(tuning.cost_figure(sweep, style), "effort", 215)
     left, right = st.columns(2)
     with left:
         shell.heading(
             "Success by step.", "Where the bright part starts lowest, runs arrive soonest."
         )
-        shell.chart(tuning.heat_figure(sweep, style), "success-by-step", 270)
+        shell.chart(tuning.heat_figure(sweep, style), "success-by-step", 315)
     with right:
         shell.heading("The fall of f.", "Medians, in bands of 50 % and 80 % of the runs.")
         others = {} if setup.spread else classical_paths(study, start, sweep.max_steps)
-        shell.chart(tuning.bands_figure(sweep, rows, others, style), "bands", 270)
+        shell.chart(tuning.bands_figure(sweep, rows, others, style), "bands", 315)
     shell.heading(
         "Where the runs go.", "A dot is a run that arrived, and a cross one that did not."
     )
@@ -104,7 +104,7 @@ def tune(setup: Setup, study: Study) -> None:
         )
         return
     start = None if setup.spread else study.start(setup.start).point
-    with st.container():
+    with st.container(key="progress"):
         sweep = capped_sweep(
             study, start, P_VALUES, setup.runs, setup.budget, setup.accuracy, setup.seed
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 
 import numpy as np
 
@@ -10,8 +11,8 @@ from rcm.figures.style import distinct, number, point
 from rcm.language.printing import superscript, unicode_name
 from rcm.method.line_search import Step
 
-# A candidate this many times higher than the nearest would flatten the wells.
-_TALLEST = 15
+# A candidate that towers so over the one below it, or over the lowest, would flatten the wells.
+_NEXT_TALLER, _TALLEST = 15, 60
 
 
 def polynomial_text(step: Step) -> str:
@@ -21,7 +22,7 @@ def polynomial_text(step: Step) -> str:
         if value
     ]
     shown = terms if len(terms) <= 11 else [*terms[:5], "+ …", *terms[-3:]]
-    return "f = " + (" ".join(shown).removeprefix("+ ") or "0")
+    return "f = " + (re.sub(r"^\+ |(?<=^−) |(?<= )1(?=λ)", "", " ".join(shown)) or "0")
 
 
 def restriction_frame(step: Step, size: float) -> tuple[list[float], list[float]]:
@@ -30,10 +31,11 @@ def restriction_frame(step: Step, size: float) -> tuple[list[float], list[float]
     chosen = step.length if math.isfinite(step.length) else math.copysign(size / 2, step.length)
     others = [c for c in step.candidates if abs(c.length - chosen) > 1e-9 * size and c.length]
     others = [c for c in others if math.isfinite(c.fun)]
-    unit = max(
-        here - step.fun, min((c.fun - step.fun for c in others if c.fun > step.fun), default=0)
-    )
-    kept = [c for c in others if c.fun - step.fun <= _TALLEST * unit or step.outcome == "unbounded"]
+    rises = sorted(c.fun - step.fun for c in others if c.fun > step.fun)
+    top = unit = max(here - step.fun, *rises[:1], 0.0)
+    for rise in rises:
+        top = rise if top < rise <= min(_NEXT_TALLER * top, _TALLEST * unit) else top
+    kept = [c for c in others if c.fun - step.fun <= top or step.outcome == "unbounded"]
     lengths = [0.0, chosen, *(c.length for c in kept)]
     width = max(lengths) - min(lengths)
     lengths += [c.length for c in others if abs(c.length - chosen) <= 2.5 * width]

@@ -44,9 +44,11 @@ def gaps(values: Any, f_star: float) -> Reals:
 def log_axis(style: Style, title: str, values: Reals) -> Spec:
     low, high = np.log10([np.nanmin(values), np.nanmax(values)])
     pad = max(0.07 * (high - low), 0.6 - (high - low) / 2)
-    return style.axis(
-        title, type="log", range=[low - pad, high + pad], dtick=max(1, int((high - low) // 4) + 1)
-    )
+    ticks: Spec = {"dtick": int((high - low) // 4) + 1}
+    if high - low < 1.5:
+        marks = np.outer(10.0 ** np.arange(np.floor(low) - 1, high + 1), [1, 3]).ravel()
+        ticks = {"tickvals": marks, "ticktext": [number(mark, 1) for mark in marks]}
+    return style.axis(title, type="log", range=[low - pad, high + pad], **ticks)
 
 
 def progress_figure(values: Sequence[float], axes: Any, f_star: float | None, style: Style) -> Spec:
@@ -136,7 +138,7 @@ def fan_series(fan: Fan) -> tuple[dict[str, Reals], list[float]]:
     """The traces of `fan_figure` by name, and its vertical range, which cuts off the poles."""
     sizes = np.abs(fan.lengths[np.isfinite(fan.lengths)])
     top = float(sizes.max(initial=0))
-    if top:
+    if fan.poles or (top and np.isinf(fan.lengths).any()):
         top = min(top, 4 * float(np.quantile(sizes[sizes > 0], 0.8)))
     span, gap = 1.15 * top or 1.0, [np.nan, np.nan]
     boxes = [[[a, -span], [a, span], [b, span], [b, -span], gap] for a, b in np.degrees(fan.arcs)]

@@ -21,11 +21,11 @@ _FAR = 1e3
 
 
 def framed(box: Reals, margin: float = 0.06) -> Reals:
-    """The box with a margin, and no side much shorter than the longest."""
+    """A square or cube around the box, with a margin."""
     centre, sides = box.mean(axis=0), box[1] - box[0]
     least = 1e-11 * np.abs(centre).max()
     longest = sides.max() if sides.max() > least else max(2.0, 1e3 * least)
-    half = np.maximum(sides, 0.5 * longest) / 2 + margin * longest
+    half = (0.5 + margin) * longest
     return np.array([centre - half, centre + half])
 
 
@@ -78,7 +78,8 @@ def contour_trace(style: Style) -> Spec:
         "zmin": 0,
         "zmax": LEVELS,
         "autocontour": False,
-        "contours": {"start": 1, "end": LEVELS - 1, "size": 1},
+        # Halfway between levels, where rank is linear in f, so that the lines come out smooth.
+        "contours": {"start": 0.5, "end": LEVELS - 0.5, "size": 1},
         "colorscale": [[0, style.colour("low")], [1, style.colour("high")]],
         "line": style.line("ink", 0.6, opacity=0.3),
         "colorbar": {
@@ -99,7 +100,7 @@ def outside_trace(style: Style) -> Spec:
     return {
         "type": "contour",
         "meta": "outside",
-        "contours": {"type": "constraint", "operation": ">", "value": 0},
+        "contours": {"type": "constraint", "operation": "<", "value": 0},
         "fillcolor": style.colour("paper", 0.68),
         "line": {**style.line("region", 3), "smoothing": 0},
         "hoverinfo": "skip",
@@ -157,9 +158,9 @@ def witness_traces(witness: Witness, box: Reals, style: Style) -> list[Spec]:
     points, size = witness.points, float((box[1] - box[0]).max())
     is_space = points.shape[1] == 3
     line = style.line("witness", 7 if is_space else 3.5, "dashdot")
-    text = {"textfont": style.font(15, "witness"), "textposition": "top right", "meta": "witness"}
+    text: Spec = {"textfont": style.font(15, "witness"), "textposition": "top right", "meta": "witness"}
     if witness.kind == "flat":
-        return [trace("text", points, text=["  the whole region is flat"], **text)]
+        return [trace("text", points, text=[" flat region"], **text)]
     if witness.kind == "chord":
         marker = style.marker("witness", 4 if is_space else 11, "x")
         return [
@@ -171,7 +172,7 @@ def witness_traces(witness: Witness, box: Reals, style: Style) -> list[Spec]:
                 meta="witness",
             ),
             trace(
-                "markers+text", points[2:], marker=marker, text=["chord leaves the region"], **text
+                "markers+text", points[2:], marker=marker, text=["outside"], **text
             ),
         ]
     if witness.kind == "ray":
@@ -180,9 +181,11 @@ def witness_traces(witness: Witness, box: Reals, style: Style) -> list[Spec]:
     seen = ((points >= box[0]) & (points <= box[1])).all(axis=1)
     shown = points[seen] if is_space else points
     anchor = points[seen][[2 * seen.sum() // 3]] if seen.any() else points[:1]
+    if anchor[0, 0] > box[:, 0].mean() + size / 8:
+        text["textposition"] = "top left"
     return [
         trace("lines", shown, line=line, meta="witness"),
-        trace("text", anchor, text=["  f does not grow"], **text),
+        trace("text", anchor, text=[" f stays low "], **text),
     ]
 
 

@@ -211,6 +211,7 @@ def player_data(
         "fanOfStep": fan_of_step,
         "opening": f"The run starts at {point(run.start, 6)}, where f = {number(run.values[0])}.",
         "ending": run.message,
+        "isFlat": len(problem.region.hull) == 1,
         "hasMinimum": bool(best.success),
         "witness": _witness_traces(witnesses, box, style),
     }

@@ -44,22 +44,39 @@ def zero_surface(field: Reals, points: Reals) -> tuple[Reals, Any]:
     return totals[used] / counts[used, None], np.vstack([quads[:, :3], quads[:, [0, 2, 3]]])
 
 
+def _clipped(vertices: Reals, triangles: Any, field: Reals) -> tuple[Reals, Any]:
+    """The part of a mesh where the field is at most zero."""
+    inside = field[triangles] <= 0
+    whole, parts = triangles[inside.all(axis=1)], [vertices]
+    for corners in triangles[inside.any(axis=1) & ~inside.all(axis=1)]:
+        outline = []
+        for a, b in zip(corners, np.roll(corners, -1), strict=True):
+            if field[a] <= 0:
+                outline.append(vertices[a])
+            if (field[a] <= 0) != (field[b] <= 0):
+                share = field[a] / (field[a] - field[b])
+                outline.append(vertices[a] + share * (vertices[b] - vertices[a]))
+        parts += [np.array([outline[0], *outline[k : k + 2]]) for k in range(1, len(outline) - 1)]
+    added = len(vertices) + np.arange(3 * len(parts) - 3).reshape(-1, 3)
+    return np.vstack(parts), np.vstack([whole, added])
+
+
 def _mesh(vertices: Reals, triangles: Any, **options: Any) -> Spec:
     columns = zip("xyzijk", (*vertices.T, *triangles.T), strict=True)
     lighting = {"ambient": 0.75, "diffuse": 0.45, "specular": 0.05, "vertexnormalsepsilon": 0}
     return {"type": "mesh3d", **dict(columns), "hoverinfo": "skip", "lighting": lighting, **options}
 
 
-def _level_surfaces(problem: Problem, points: Reals, style: Style) -> list[Spec]:
+def _level_surfaces(problem: Problem, points: Reals, scales: Sequence[float], style: Style) -> list[Spec]:
     values, inside = problem.objective(points), problem.region.contains(points)
-    clipped = inside.sum() >= 100
+    clipped = 100 <= inside.sum() < inside.size
     sample = values[inside if clipped else np.isfinite(values)]
     meshes = []
     for share, opacity in _SHELLS if len(sample) else ():
         level = float(np.quantile(sample, share))
         vertices, triangles = zero_surface(values - level, points)
         if clipped and len(vertices):
-            triangles = triangles[problem.region.contains(vertices)[triangles].sum(axis=1) > 1]
+            vertices, triangles = _clipped(vertices, triangles, plane.outsideness(problem, vertices, scales))
         if len(triangles):
             colour = style.colour("optimum" if opacity > 0.3 else "muted")
             meshes.append(
@@ -96,7 +113,7 @@ def _reach(problem: Problem, anchor: Reals, direction: Reals, box: Reals) -> flo
     """How far the region goes from the anchor, within the box."""
     walls = np.where(direction > 0, box[1], box[0]) - anchor
     exits = np.divide(walls, direction, out=np.full(3, np.inf), where=np.abs(direction) > 1e-12)
-    return float(max(0.0, min(plane.own_chord(problem, anchor, direction)[1], exits.min())))
+    return float(max(0.0, min(plane.own_chord(problem, anchor, direction)[1], 0.98 * exits.min())))
 
 
 def _flat(problem: Problem, anchor: Reals, normals: Reals, box: Reals, style: Style) -> list[Spec]:
@@ -123,7 +140,7 @@ def _flat(problem: Problem, anchor: Reals, normals: Reals, box: Reals, style: St
         "showscale": False,
     }
     return [
-        _mesh(vertices.reshape(-1, 3), np.c_[[*a, *a], [*b, *c], [*c, *d]], opacity=0.7, **colours),
+        _mesh(vertices.reshape(-1, 3), np.c_[[*a, *a], [*b, *c], [*c, *d]], opacity=0.8, **colours),
         outline,
     ]
 
@@ -144,13 +161,15 @@ def _solid(
 def scene_traces(problem: Problem, box: Reals, style: Style) -> list[Spec]:
     """Level surfaces, and the region."""
     region, points = problem.region, plane.grid(box, _CELLS)[1]
-    traces = _level_surfaces(problem, points, style)
+    scales = plane.constraint_scales(problem, box)
+    # A flat region is itself coloured by f, and shells would only hide it.
+    traces = [] if len(region.hull) == 1 else _level_surfaces(problem, points, scales, style)
     if not region.pieces[0].constraints:
         return traces
     pieces = zip(region.pieces, region.interiors, strict=True)
     solids = [_solid(problem, piece, interior, box, style) for piece, interior in pieces]
     if None in solids:
-        field = plane.outsideness(problem, points, plane.constraint_scales(problem, box))
+        field = plane.outsideness(problem, points, scales)
         traces.append(
             _mesh(*zero_surface(field, points), color=style.colour("region"), opacity=0.1)
         )
@@ -163,7 +182,7 @@ def scene_layout(names: Sequence[str], box: Reals, style: Style) -> Spec:
         f"{letter}axis": {
             "title": {"text": label(name)},
             "range": ends.tolist(),
-            "gridcolor": style.colour("muted", 0.3),
+            "gridcolor": style.colour("grid"),
             "zeroline": False,
             "showspikes": False,
             "nticks": 5,

@@ -22,6 +22,7 @@ _COLOURS = {
     "witness": ("#5B3A9E", "#F0E442"),
     "ink": ("#1A1D24", "#F4F5F7"),
     "muted": ("#5F6673", "#A3ABBA"),
+    "grid": ("#D9DCE2", "#343A46"),
     "paper": ("#FFFFFF", "#0E1117"),
     "low": ("#FFF8DF", "#6A7488"),
     "high": ("#98A5BB", "#161B26"),

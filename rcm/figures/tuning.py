@@ -136,7 +136,7 @@ def bands_figure(
     for quantiles, row, dash in zip(bands, rows, _DASHES, strict=False):
         p = sweep.p[row]
         traces += [
-            band(steps, quantiles[k], quantiles[-1 - k], style.between(p, 0.13)) for k in (0, 1)
+            band(steps, quantiles[k], quantiles[-1 - k], style.between(p, 0.09)) for k in (0, 1)
         ]
         line = {**style.line("ink", 3, dash), "color": style.between(p)}
         traces.append(

@@ -145,6 +145,8 @@ def _latex_constraints(piece: Piece, most: int) -> str:
             is_lower_bound = not relation.left.degree and not relation.is_equality
             previous = relation if is_lower_bound and len(text) < 600 else None
     cut = len(parts) > most or len(piece.constraints) > 2 * most
+    # Braces keep a short constraint on one line.
+    parts = [f"{{{part}}}" if len(part) < 90 else part for part in parts]
     return r",\ \allowbreak ".join(parts[:most] + [r"\dots"] * cut)
 
 

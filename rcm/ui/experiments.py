@@ -104,7 +104,7 @@ def bound_maps(study: Study, box: Reals, start: Reals, setup: Setup, p: float) -
         work.MAP_SECONDS / estimated_seconds(study.problem) / (steps if steps == 1 else 1.5 * steps)
     )
     size = int(np.clip((searches / 128) ** 0.5, 12, 81))
-    branches = int(np.clip(searches / size**2, 16, 256))
+    branches = int(np.clip(searches / size**2, 16, 512))
     nodes = plane.grid(box[:, :2], size)[1]
     points = np.concatenate(
         [nodes, np.broadcast_to(start[2:], (*nodes.shape[:-1], max(0, n - 2)))], -1

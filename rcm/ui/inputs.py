@@ -66,11 +66,11 @@ def problem_fields(setup: Setup, *kernels: str) -> Study | None:
     """Draw the fields, and return the problem if it could be read."""
     with st.sidebar:
         _preset_menu()
-        st.text_area("Polynomial", height=82, help=_OBJECTIVE_HELP, **state.bound("objective"))
+        st.text_area("Polynomial", height="content", help=_OBJECTIVE_HELP, **state.bound("objective"))
         below_objective = st.container()
         st.text_area(
             "Region",
-            height=82,
+            height="content",
             help=_REGION_HELP,
             placeholder="the whole space",
             **state.bound("region"),

@@ -49,7 +49,8 @@ def file_panel(setup: Setup) -> None:
 
 def export_panel(setup: Setup, study: Study) -> None:
     run, style = study.run(setup), shell.style()
-    with st.expander("Share and export this run"):
+    panel = st.expander("Share and export this run", key="export_panel", on_change="rerun")
+    with panel:
         if write_link(setup, state.session().preset):
             st.markdown(
                 "To share, copy the address: it holds the problem, the settings and the step."
@@ -78,5 +79,6 @@ def export_panel(setup: Setup, study: Study) -> None:
             for label, data, name, mime in downloads:
                 st.download_button(label, data, name, mime, on_click="ignore")
         st.caption("Each picture's ↓ button saves it as an image.")
-        if len(snippet := exports.run_snippet(run, setup)) < 5000:
+        # The highlighter is a large download, so it waits until it is wanted.
+        if panel.open and len(snippet := exports.run_snippet(run, setup)) < 5000:
             st.code(snippet, language="python", wrap_lines=True)

@@ -77,7 +77,7 @@ class Player {
     this.part("star").firstElementChild.textContent = data.n === 3 ? "◆" : "★";
     this.part("more").hidden = !(this.isLive && data.canGoOn);
     this.part("scrubber").max = data.steps.length;
-    this.part("progress-note").textContent = data.hasMinimum ? "Distance above f*, the lowest value." : "f never rises.";
+    this.part("progress-note").textContent = data.hasMinimum ? "How far f is above f*." : "f never rises.";
     if (step !== undefined) {
       this.pause();
       [this.step, this.phase] = [step, MOVE];
@@ -186,7 +186,7 @@ class Player {
     // Read every size before any drawing, so that the browser lays the page out only once.
     const charts = CHARTS.filter((name) => this.data.figures[name]).map((name) => {
       const figure = this.chart(name, moment);
-      return [name, sized(figure, this.part(name)), figure.note];
+      return [name, sized(compacted(figure), this.part(name)), figure.note];
     });
     this.stage?.show(moment);
     for (const [name, { data, layout }, note] of charts) {

@@ -139,7 +139,7 @@ class MapStage extends FlatStage {
     const parts = moment.pathParts(this.ranges.map((range) => scaledRange(range, 5)));
     this.moving = filled(this.data.figures.overlay, { ...parts, cone: moment.fan?.cone ?? [] }, this.ranges);
     this.moving.data.unshift(...this.data.witness);
-    this.draw(this.overlay, this.moving, LIVE);
+    this.draw(this.overlay, compacted(this.moving), LIVE);
     this.listen(this.overlay);
   }
 
@@ -177,7 +177,7 @@ class CurveStage extends FlatStage {
 }
 
 class SpaceStage extends Stage {
-  note = "Shells are level surfaces of f. Drag to turn.";
+  note = `${this.data.isFlat ? "On the plane, lighter is lower" : "Shells are level surfaces of f"}. Drag to turn.`;
   plot = layer(this.host, "space");
 
   refresh() {}

@@ -1,0 +1,1 @@
+"""Speed and memory targets. Run each with `python -m benchmarks.NAME`."""
