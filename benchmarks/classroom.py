@@ -31,7 +31,9 @@ HEAVY = {
 
 def join(url: str) -> ClientConnection:
     address = url.replace("http", "ws", 1) + "/_stcore/stream"
-    return connect(address, max_size=None, proxy=None, open_timeout=LONGEST_WAIT, ping_interval=None)
+    return connect(
+        address, max_size=None, proxy=None, open_timeout=LONGEST_WAIT, ping_interval=None
+    )
 
 
 def request(socket: ClientConnection, page: str, query: dict[str, object]) -> float:
@@ -46,7 +48,9 @@ def request(socket: ClientConnection, page: str, query: dict[str, object]) -> fl
         reply = ForwardMsg.FromString(data)
         element = reply.delta.new_element
         kind = element.WhichOneof("type")
-        assert kind != "exception" and not (kind == "alert" and element.alert.format == element.alert.ERROR), element
+        assert kind != "exception" and not (
+            kind == "alert" and element.alert.format == element.alert.ERROR
+        ), element
         if kind == "text_area" and element.text_area.label == "Polynomial":
             assert element.text_area.value == query["f"], "another visitor's problem"
         pictures += kind in ("plotly_chart", "bidi_component")
@@ -65,14 +69,22 @@ def visit(url: str, visitor: int) -> list[tuple[str, float]]:
     with join(url) as socket:
         for turn in range(ROUNDS):
             for page in ("", "tune"):
-                kind = "a sweep" if page else "a new formula" if turn else "the first page, all at once"
+                kind = (
+                    "a sweep"
+                    if page
+                    else "a new formula"
+                    if turn
+                    else "the first page, all at once"
+                )
                 waits.append((kind, request(socket, page, formula(visitor * ROUNDS + turn))))
                 time.sleep(pauses.uniform(0, 2 * PAUSE_SECONDS))
     return waits
 
 
 def summary(name: str, waits: list[float]) -> None:
-    print(f"{name}: median {statistics.median(waits):.2f} s, worst {max(waits):.2f} s ({len(waits)} requests)")
+    print(
+        f"{name}: median {statistics.median(waits):.2f} s, worst {max(waits):.2f} s ({len(waits)} requests)"
+    )
 
 
 def beside_heavy(url: str, index: int, name: str) -> None:
@@ -95,8 +107,12 @@ def main() -> None:
         threading.Thread(target=watch, daemon=True).start()
         with join(app.url) as socket:
             request(socket, "tune", formula(999))
-            summary("a new formula, alone", [request(socket, "", formula(900 + k)) for k in range(10)])
-            summary("a sweep, alone", [request(socket, "tune", formula(900 + k)) for k in range(10)])
+            summary(
+                "a new formula, alone", [request(socket, "", formula(900 + k)) for k in range(10)]
+            )
+            summary(
+                "a sweep, alone", [request(socket, "tune", formula(900 + k)) for k in range(10)]
+            )
         with ThreadPoolExecutor(VISITORS) as pool:
             waits = [w for ws in pool.map(visit, [app.url] * VISITORS, range(VISITORS)) for w in ws]
         for kind in dict(waits):

@@ -50,7 +50,11 @@ def server(
     ]
     with tempfile.TemporaryDirectory() as scratch, (log := Path(scratch, "log")).open("w") as out:
         process = subprocess.Popen(
-            [*command, *flags], cwd=folder, env={**os.environ, **(variables or {})}, stdout=out, stderr=out
+            [*command, *flags],
+            cwd=folder,
+            env={**os.environ, **(variables or {})},
+            stdout=out,
+            stderr=out,
         )
         try:
             for _ in range(2400):
@@ -94,3 +98,10 @@ def wait_until_drawn(page: Page) -> None:
             && document.querySelector("[data-testid=stMain] .main-svg")
             && !document.querySelector(".rcm-player:not([data-step])")"""
     )
+
+
+if __name__ == "__main__":
+    # The exit status says whether there is a Chromium to drive.
+    with sync_playwright() as driver:
+        is_found = Path(chromium_path() or driver.chromium.executable_path).exists()
+    sys.exit(not is_found)

@@ -71,7 +71,9 @@ def peer_steps(chromium: Browser, figures: list[object]) -> float:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "figures.json").write_text(json.dumps(figures))
         Path(folder, "peer.py").write_text(PEER)
-        with harness.server((sys.executable, "-m", "streamlit", "run", "peer.py"), Path(folder)) as peer:
+        with harness.server(
+            (sys.executable, "-m", "streamlit", "run", "peer.py"), Path(folder)
+        ) as peer:
             page = harness.new_page(chromium)
             page.goto(peer.url)
             harness.wait_until_drawn(page)
@@ -91,7 +93,10 @@ def new_formulae(page: Page) -> float:
         before = page.locator("[data-part=polynomial]").inner_text()
         began = time.perf_counter()
         field.press("Enter")
-        page.wait_for_function("(text) => document.querySelector('[data-part=polynomial]').innerText !== text", arg=before)
+        page.wait_for_function(
+            "(text) => document.querySelector('[data-part=polynomial]').innerText !== text",
+            arg=before,
+        )
         times.append(time.perf_counter() - began)
         harness.wait_until_drawn(page)
         page.wait_for_timeout(500)
@@ -112,14 +117,18 @@ def launch(chromium: Browser, command: tuple[str, ...], folder: Path, cache: str
 def launches(chromium: Browser) -> None:
     with tempfile.TemporaryDirectory() as cache:
         first = launch(chromium, harness.APP, harness.ROOT, cache)
-        Path(cache, "bare.py").write_text("import streamlit as st\nst.plotly_chart({'data': [{'y': [1, 2]}]})")
+        Path(cache, "bare.py").write_text(
+            "import streamlit as st\nst.plotly_chart({'data': [{'y': [1, 2]}]})"
+        )
         bare = (sys.executable, "-m", "streamlit", "run", "bare.py")
         later, least = (
             statistics.median(launch(chromium, command, folder, cache) for _ in range(3))
             for command, folder in ((harness.APP, harness.ROOT), (bare, Path(cache)))
         )
     print(f"first launch ever: {first:.1f} s (target about 20)")
-    print(f"later launches: {later:.1f} s (target about 4); a one-chart Streamlit app: {least:.1f} s")
+    print(
+        f"later launches: {later:.1f} s (target about 4); a one-chart Streamlit app: {least:.1f} s"
+    )
 
 
 def main() -> None:
@@ -136,7 +145,9 @@ def main() -> None:
             print(f"a 3-D step: {our_steps(page):.0f} ms")
             page.close()
         peer = peer_steps(chromium, figures)
-        print(f"a 2-D step: {ours:.0f} ms; a rerun: {peer:.0f} ms; {peer / ours:.1f} times faster (target 8)")
+        print(
+            f"a 2-D step: {ours:.0f} ms; a rerun: {peer:.0f} ms; {peer / ours:.1f} times faster (target 8)"
+        )
         launches(chromium)
 
 

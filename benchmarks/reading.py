@@ -27,7 +27,9 @@ def main() -> None:
         polynomial = random_problem(n, degree, 0).objective
         text = str(polynomial)
         (seconds,) = fastest(partial(load, text), repeats=3)
-        print(f"{len(polynomial.terms):,} terms: {seconds:.2f} s, {peak_megabytes(partial(load, text)):.0f} MB")
+        print(
+            f"{len(polynomial.terms):,} terms: {seconds:.2f} s, {peak_megabytes(partial(load, text)):.0f} MB"
+        )
     cases = {
         "9^9^9^9": "9^9^9^9 x",
         "a huge expansion": "(a+b+c+d+e+f+g+h+i+j)^40",

@@ -30,7 +30,9 @@ class Peer:
         self.fun, self.jac = self._functions(problem.objective.to_sympy())
         piece = problem.region.pieces[0]
         lower, upper = piece.bounds
-        self.bounds = list(zip(np.nan_to_num(lower, neginf=-BOX), np.nan_to_num(upper, posinf=BOX), strict=True))
+        self.bounds = list(
+            zip(np.nan_to_num(lower, neginf=-BOX), np.nan_to_num(upper, posinf=BOX), strict=True)
+        )
         self.constraints = []
         for constraint in piece.constraints:
             if constraint.kind == CURVED or np.count_nonzero(constraint.row[:-1]) > 1:
@@ -49,7 +51,9 @@ class Peer:
         return float(max([0.0, *(abs(v) if kind == "eq" else -v for kind, v in values)]))
 
     def slsqp(self) -> Any:
-        starts = np.random.default_rng(0).uniform(*np.transpose(self.bounds), (32, len(self.bounds)))
+        starts = np.random.default_rng(0).uniform(
+            *np.transpose(self.bounds), (32, len(self.bounds))
+        )
         ends = [
             scipy.optimize.minimize(
                 self.fun, start, jac=self.jac, method="SLSQP", bounds=self.bounds,
@@ -73,7 +77,9 @@ class Peer:
     def shgo(self) -> Any:
         # Its default sampling takes minutes in ten dimensions.
         sampling = "simplicial" if len(self.bounds) <= 6 else "sobol"
-        return scipy.optimize.shgo(self.fun, self.bounds, constraints=self.constraints or None, sampling_method=sampling).x
+        return scipy.optimize.shgo(
+            self.fun, self.bounds, constraints=self.constraints or None, sampling_method=sampling
+        ).x
 
 
 def timed(solve: Callable[[], Any], repeats: int) -> tuple[Any, float]:
@@ -109,11 +115,19 @@ def main() -> None:
     medians = {name: statistics.median(row[name][1] for row in rows) for name in rows[0]}
     for name, median in medians.items():
         solved = sum(row[name][0] for row in rows)
-        print(f"{name}: {solved} of {len(rows)} in a median {median * 1e3:.1f} ms, {median / medians['rcm.minimize']:.1f} times ours")
-    small = [rcm.Problem(row["objective"], row["region"]) for row in PUBLIC.values() if len(row["at"]) in (2, 3)]
+        print(
+            f"{name}: {solved} of {len(rows)} in a median {median * 1e3:.1f} ms, {median / medians['rcm.minimize']:.1f} times ours"
+        )
+    small = [
+        rcm.Problem(row["objective"], row["region"])
+        for row in PUBLIC.values()
+        if len(row["at"]) in (2, 3)
+    ]
     results = [timed(lambda p=p: rcm.minimize(p, rng=0, certify=True), 1) for p in small]  # type: ignore[misc]
     median = statistics.median(seconds for _, seconds in results)
-    print(f"certified in 2-D and 3-D: {sum(r.certified for r, _ in results)} of {len(small)}, in a median {median * 1e3:.0f} ms")
+    print(
+        f"certified in 2-D and 3-D: {sum(r.certified for r, _ in results)} of {len(small)}, in a median {median * 1e3:.0f} ms"
+    )
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import streamlit as st
 
 from rcm.storage.setup import RANGES, Setup, point_text
 from rcm.ui import inputs, share, shell, state, verdict
-from rcm.ui.player.component import show_player
+from rcm.ui.player.component import preload, show_player
 from rcm.ui.study import Study
 
 MORE_STEPS = 100
@@ -76,6 +76,7 @@ def explore(setup: Setup, study: Study) -> None:
 
 
 with shell.page() as setup:
+    preload()
     study = inputs.problem_fields(setup)
     with st.sidebar:
         settings(setup, study)

@@ -48,17 +48,23 @@ def pictures(setup: Setup, study: Study, start: np.ndarray) -> tuple[float, floa
     with st.container(key="progress"):
         maps = [experiments.bound_maps(study, box, start, setup, p) for p in values]
         curves = [experiments.bounds_by_step(study, start, setup, steps, p) for p in values]
-        simulated = experiments.capped_sweep(study, start, values, SIMULATED_RUNS, steps, setup.eta, setup.seed)
+        simulated = experiments.capped_sweep(
+            study, start, values, SIMULATED_RUNS, steps, setup.eta, setup.seed
+        )
     for row, name in enumerate(("lower", "upper")):
         *columns, last = st.columns([4, 4, 5])
         for k, (column, bounds) in enumerate(zip(columns, maps, strict=True)):
             with column:
                 st.markdown(f"**{name.capitalize()} bound, p = {bounds.p:g}**")
-                figure = probability.bound_map(problem, box, getattr(bounds, name), start, minimizers, style)
+                figure = probability.bound_map(
+                    problem, box, getattr(bounds, name), start, minimizers, style
+                )
                 shell.chart(figure, f"{name}-{k}", 262)
         with last:
             shell.heading(f"Against K, p = {values[row]:g},", f"from the dot at {point(start, 3)}.")
-            shell.chart(probability.steps_figure(curves[row], simulated, row, style), f"by-step-{row}", 262)
+            shell.chart(
+                probability.steps_figure(curves[row], simulated, row, style), f"by-step-{row}", 262
+            )
     return max(map(probability.typical_error, maps)), max(map(probability.typical_error, curves))
 
 

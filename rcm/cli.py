@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import rcm
-from rcm import presets
+from rcm import presets, warmup
 from rcm.errors import InputError
 from rcm.paths import APP_FOLDER
 from rcm.storage.exports import plain
@@ -147,6 +147,7 @@ def _bench(options: argparse.Namespace) -> tuple[Any, str]:
 def _app(flags: Sequence[str]) -> int:
     from streamlit.web import cli
 
+    warmup.start()
     # Streamlit finds our settings in the .streamlit folder beside the script.
     return int(cli.main(["run", str(APP_FOLDER / "app.py"), *flags], "rcm app") or 0)
 

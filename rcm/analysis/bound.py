@@ -26,7 +26,7 @@ from rcm.model.region import MembershipRegion
 # In the units of `sos.work`. The first allows 56 monomials: degree 10 in 3 variables, or 6 in 5.
 LARGEST_PROGRAM = 5e9
 _FURTHER_WORK = 1.5e9
-_OVERHEAD = 3e7
+_OVERHEAD = 8e7
 _MARGIN = 2e-9
 
 TOO_LARGE = "No bound: the sum-of-squares program would be too large."

@@ -15,6 +15,12 @@ from rcm.kernels.batches import Reals
 _OBLIQUE = np.array([[0.8192, 0.5736, 0.0], [-0.2424, 0.3462, 0.9063]])
 
 
+def _changing_axis(style: Style, title: str, ticks: int) -> Spec:
+    """For a range that changes at every step: nothing in it makes Plotly measure the labels."""
+    axis = style.axis(nticks=ticks, tickangle=0, ticklabeloverflow="allow")
+    return {**axis, "title": {"text": title, "font": style.font(15)}}
+
+
 def restriction_figure(style: Style) -> Spec:
     """Empty traces, which the player fills for each step."""
     hover = {"hoverinfo": "x+y", "cliponaxis": False}
@@ -29,8 +35,7 @@ def restriction_figure(style: Style) -> Spec:
         trace("markers+text", meta="winner", marker=style.marker("ink", 13), textposition="bottom center", **hover),
     ]  # fmt: skip
     return style.figure(
-        traces, style.axis("step length λ", nticks=7), style.axis("f", nticks=5),
-        margin=style.margin(62, 8, 8, 40),
+        traces, *(_changing_axis(style, *axis) for axis in (("step length λ", 7), ("f", 5))), margin=style.margin(66, 14, 8, 44),
     )  # fmt: skip
 
 

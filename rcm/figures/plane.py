@@ -158,7 +158,11 @@ def witness_traces(witness: Witness, box: Reals, style: Style) -> list[Spec]:
     points, size = witness.points, float((box[1] - box[0]).max())
     is_space = points.shape[1] == 3
     line = style.line("witness", 7 if is_space else 3.5, "dashdot")
-    text: Spec = {"textfont": style.font(15, "witness"), "textposition": "top right", "meta": "witness"}
+    text: Spec = {
+        "textfont": style.font(15, "witness"),
+        "textposition": "top right",
+        "meta": "witness",
+    }
     if witness.kind == "flat":
         return [trace("text", points, text=[" flat region"], **text)]
     if witness.kind == "chord":
@@ -171,9 +175,7 @@ def witness_traces(witness: Witness, box: Reals, style: Style) -> list[Spec]:
                 marker={**marker, "symbol": "circle"},
                 meta="witness",
             ),
-            trace(
-                "markers+text", points[2:], marker=marker, text=["outside"], **text
-            ),
+            trace("markers+text", points[2:], marker=marker, text=["outside"], **text),
         ]
     if witness.kind == "ray":
         heading = (points[1] - points[0]) / np.linalg.norm(points[1] - points[0])

@@ -67,7 +67,9 @@ def _mesh(vertices: Reals, triangles: Any, **options: Any) -> Spec:
     return {"type": "mesh3d", **dict(columns), "hoverinfo": "skip", "lighting": lighting, **options}
 
 
-def _level_surfaces(problem: Problem, points: Reals, scales: Sequence[float], style: Style) -> list[Spec]:
+def _level_surfaces(
+    problem: Problem, points: Reals, scales: Sequence[float], style: Style
+) -> list[Spec]:
     values, inside = problem.objective(points), problem.region.contains(points)
     clipped = 100 <= inside.sum() < inside.size
     sample = values[inside if clipped else np.isfinite(values)]
@@ -76,7 +78,9 @@ def _level_surfaces(problem: Problem, points: Reals, scales: Sequence[float], st
         level = float(np.quantile(sample, share))
         vertices, triangles = zero_surface(values - level, points)
         if clipped and len(vertices):
-            vertices, triangles = _clipped(vertices, triangles, plane.outsideness(problem, vertices, scales))
+            vertices, triangles = _clipped(
+                vertices, triangles, plane.outsideness(problem, vertices, scales)
+            )
         if len(triangles):
             colour = style.colour("optimum" if opacity > 0.3 else "muted")
             meshes.append(

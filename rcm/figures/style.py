@@ -72,7 +72,7 @@ class Style:
 
     def axis(self, title: str = "", **options: Any) -> Spec:
         return {
-            "title": {"text": title, "standoff": 4},
+            "title": {"text": title, "standoff": 4, "font": self.font(15)},
             "gridcolor": self.colour("muted", 0.18),
             "linecolor": self.colour("muted", 0.6),
             "zeroline": False,

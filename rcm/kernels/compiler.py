@@ -75,7 +75,7 @@ class _LinkOnly(compiler.Compiler):
     def compile_extra(self, function: Any) -> Any:
         state: Any = self.state
         library = state.library = state.targetctx.codegen().create_library(function.__name__)
-        library._optimize_final_module = lambda: None
+        library._optimize_functions = library._optimize_final_module = lambda *_: None
         library._finalize_final_module = lambda: setattr(library, "_finalized", True)
         state.flags.no_compile = True
         result = super().compile_extra(function)
@@ -88,7 +88,7 @@ class _Scalar(compiler.Compiler):
     """Our loops are a few turns long: vectorising them slows both compiling and running."""
 
     def compile_extra(self, function: Any) -> Any:
-        with _configured(LOOP_VECTORIZE=0):
+        with _configured(LOOP_VECTORIZE=0, OPT=type(vars(numba.config)["OPT"])(2)):
             return super().compile_extra(function)
 
 

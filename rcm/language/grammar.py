@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 from rcm.errors import InputError
 from rcm.language import constants, functions, limits, tree
@@ -32,6 +33,7 @@ def is_decimal_comma(tokens: Sequence[Token], at: int) -> bool:
     return touching and comma.kind == "," and before.kind == after.kind == "number"
 
 
+@lru_cache(maxsize=1024)
 def read_number(text: str) -> Fraction:
     tree.check_bits(len(text) * 3.3)
     if text.isdecimal():
@@ -63,6 +65,7 @@ class Parser:
         self.depth = 0
         self.open_bars = 0
         self.spaces_separate = False
+        self._powers: dict[tuple[str, str], Value] = {}
 
     def value(self) -> Value:
         """All the tokens, as a scalar or a vector."""
@@ -109,10 +112,11 @@ class Parser:
 
     def _starts_entry(self) -> bool:
         """In MATLAB's [a -b] or [a b], a space starts the next entry."""
-        before, token, *after = self.tokens[self.at - 1 : self.at + 2]
-        if not self.spaces_separate or before.end >= token.start:
+        if not self.spaces_separate:
             return False
-        return token.kind not in ("+", "-") or after[0].start == token.end
+        before, token, *after = self.tokens[self.at - 1 : self.at + 2]
+        is_signed_entry = token.kind not in ("+", "-") or after[0].start == token.end
+        return before.end < token.start and is_signed_entry
 
     def _sum(self) -> Value:
         terms = [self._product()]
@@ -123,6 +127,8 @@ class Parser:
     def _product(self) -> Value:
         factors = [self._signed()]
         while True:
+            if len(factors) > 4 * limits.DEGREE:
+                factors = [functions.product(factors)]  # Meets any limit without reading on.
             token = self.tokens[self.at]
             if token.kind == "*":
                 self.at += 1
@@ -157,15 +163,24 @@ class Parser:
         while (kind := self.tokens[self.at].kind) in ("+", "-"):
             negative ^= kind == "-"
             self.at += 1
+        first = self.at
         result = self._atom()
         if self.tokens[self.at].kind == "^":
             sign = self.tokens[self.at]
             self.at += 1
+            # A long sum repeats a few plain powers thousands of times, so those are shared.
+            base, (order, *after) = self.tokens[first], self.tokens[self.at : self.at + 2]
+            is_plain = base.kind == "name" and order.kind == "number" and after[0].kind != "^"
+            if is_plain and not negative and (base.text, order.text) in self._powers:
+                self.at += 1
+                return self._powers[base.text, order.text]
             exponent = self._nested(self._signed)
             try:
                 result = functions.power(result, exponent, self.piecewise)
             except LimitError as error:
                 raise self.source.error(str(error), sign) from None
+            if is_plain:
+                self._powers[base.text, order.text] = result
         return functions.product([tree.MINUS_ONE, result]) if negative else result
 
     def _nested(self, rule: Callable[[], Value]) -> Value:

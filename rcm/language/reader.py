@@ -16,7 +16,7 @@ from rcm.language.regions import RegionReader, Tokens, is_enclosed, outermost, s
 from rcm.language.tokens import CLOSING, Source, tokenize
 from rcm.language.tree import Node, Variable
 
-_MINIMIZE = re.compile(r"(?i)(?:arg|n)?(min(?:imi[sz]e|imum)?|inf)(?:_(.*))?")
+_MINIMIZE = re.compile(r"(?i)(?:arg|n)?(min(?:imi[sz]e|imum)?)(?:_(.*))?")
 _MAXIMIZE = re.compile(r"(?i)(?:arg|n)?(max(?:imi[sz]e|imum)?|sup)(?:_.*)?")
 _SPACE = re.compile(r"R\d*|Reals|Omega|Ω")
 _ENDS_FACTOR = ("name", "number", ")", "]", "}")

@@ -92,7 +92,7 @@ _PATTERN = re.compile(
       | \\[,;:!\ ()\[\]] | \\\n+ | \.\.\.\ *\n+
       | \\(?:{_LAYOUT.replace(" ", "|")})(?![a-zA-Z])\.?
       | \\(?:begin|end)\{{\w+\*?\}}(?:\{{[lcr]+\}})?
-      | \#[^\n]* | (?:%|//)(?=\ *{_LETTER}{{2}})[^\n]* | (?:(?<=\n)|\A)(?:%|//)[^\n]*
+      | \#[^\n]* | (?:%|//)(?=[^\n]{{0,40}}?{_LETTER}{{3}})[^\n]* | (?:(?<=\n)|\A)(?:%|//)[^\n]*
       | \(\*.{{0,200}}?\*\))
   | (?P<word>(?:{_LETTER}+|[α-ω]){_SUBSCRIPT}?)
   | (?P<raised>[⁻⁺]?[{_RAISED}]+)
@@ -105,6 +105,8 @@ _PATTERN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _FONT = re.compile(rf"(\\(?:{_FONTS}) *\{{)([^{{}}]{{0,80}})\}}(?=(_?))")
+# In tokens. Far more than any term within the limits needs, and quick to reach.
+_LONGEST_TERM = 50_000
 _KEPT_SIGNS = frozenset(("<=", ">=", "!=", *"<>=/:&@_.√"))
 _EXPLAINED = {
     "!": "A factorial is not a polynomial. Type its value.",
@@ -143,6 +145,10 @@ def _check_size(source: Source) -> None:
         )
     if sum(map(source.text.count, "+-−")) > limits.TYPED_TERMS:
         raise InputError(f"The text passes the limit of {limits.TYPED_TERMS:,} terms.", source.name)
+    if max(map(source.text.count, ("<", ">", "≤", "≥", "=="))) > limits.CONSTRAINTS:
+        raise InputError(
+            f"The text passes the limit of {limits.CONSTRAINTS:,} constraints.", source.name
+        )
 
 
 def _rare_tokens(source: Source, group: str, text: str, start: int) -> list[tuple[str, str]]:
@@ -171,10 +177,17 @@ def _rare_tokens(source: Source, group: str, text: str, start: int) -> list[tupl
 def tokenize(source: Source) -> list[Token]:
     _check_size(source)
     tokens: list[Token] = []
-    depth = 0
+    depth = term_start = 0
     for match in _PATTERN.finditer(_same_length_form(source.text)):
         group = match.lastgroup or "skip"
         text, (start, end) = match[group], match.span(group)
+        if text in "+-,;\n":
+            term_start = len(tokens)
+        elif len(tokens) - term_start > _LONGEST_TERM:
+            raise source.error(
+                f"One term passes the limit of degree {limits.DEGREE}, or is too long. Simplify it.",
+                start,
+            )
         if group == "plain":
             tokens.append(Token(text, text, start, end))
             if text in "([{":

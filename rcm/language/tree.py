@@ -204,6 +204,10 @@ def walk(node: Node) -> Iterator[Node]:
         stack.extend(children(node))
 
 
+def _is_plain_power(node: Node) -> bool:
+    return isinstance(node.base if isinstance(node, Power) else node, Variable)
+
+
 def expanded_size(node: Node) -> tuple[int, float, frozenset[str]]:
     """Upper bounds on the expansion's terms and log10 of its coefficients; and its variables."""
     if isinstance(node, Variable):
@@ -215,6 +219,9 @@ def expanded_size(node: Node) -> tuple[int, float, frozenset[str]]:
         if terms == 1:
             return 1, size * node.exponent, names
         terms, size = math.comb(terms + node.exponent - 1, node.exponent), size * node.exponent
+    elif isinstance(node, Product) and all(map(_is_plain_power, node.factors)):
+        names = frozenset(getattr(factor, "base", factor).name for factor in node.factors)  # type: ignore[union-attr]
+        return 1, max(0.0, log10(node.coefficient)), names
     else:
         counts, sizes, name_sets = zip(*map(expanded_size, children(node)), strict=True)
         names = frozenset().union(*name_sets)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import gc
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -20,6 +22,18 @@ from rcm.language.reader import Reading, check_sizes, read_problem
 from rcm.model.piece import build_engine
 from rcm.model.polynomial import Polynomial, as_points
 from rcm.model.region import MembershipRegion, Region
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Trees hold no cycles, and scanning them as they grow makes a long text load ever slower."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _constraint_list(region: Any) -> list[Any]:
@@ -85,7 +99,8 @@ class Problem:
 
     def __init__(self, objective: Any, region: Any = None) -> None:
         by_membership = callable(region) and not from_sympy.is_sympy(region)
-        reading = _read(objective, "" if region is None or by_membership else region)
+        with _collector_paused():
+            reading = _read(objective, "" if region is None or by_membership else region)
         self.variables: tuple[str, ...] = reading.variables
         self.notices: tuple[str, ...] = reading.notices
         self.objective = Polynomial(self.variables, reading.objective)

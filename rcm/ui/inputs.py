@@ -66,7 +66,9 @@ def problem_fields(setup: Setup, *kernels: str) -> Study | None:
     """Draw the fields, and return the problem if it could be read."""
     with st.sidebar:
         _preset_menu()
-        st.text_area("Polynomial", height="content", help=_OBJECTIVE_HELP, **state.bound("objective"))
+        st.text_area(
+            "Polynomial", height="content", help=_OBJECTIVE_HELP, **state.bound("objective")
+        )
         below_objective = st.container()
         st.text_area(
             "Region",

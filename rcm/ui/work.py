@@ -9,15 +9,12 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
-from typing import Any
 
-import numpy as np
 import streamlit as st
 
+from rcm import warmup
 from rcm.analysis.parallel import cores, lazy_map
-from rcm.kernels import batches
 from rcm.kernels.compiler import is_cached
-from rcm.model.problem import Problem
 from rcm.ui.memo import Memo
 
 # Seconds of one core, as `costs.estimated_seconds` reckons them. docs/using.md states these.
@@ -37,35 +34,21 @@ BOUND_SLOTS = threading.Semaphore(cores())
 # A page makes hundreds of short kernel calls, and waits this long for the GIL after each.
 sys.setswitchinterval(0.001)
 
-_ORIGIN = np.zeros(1)
-_FIRST_CALLS: dict[str, Callable[[Any], object]] = {
-    "search_lines": lambda engine: engine.search(_ORIGIN, [1.0]),
-    "evaluate_points": lambda engine: engine.values(_ORIGIN),
-    "draw_direction": lambda engine: engine.direction(_ORIGIN, 0, 0, 0.5, False),
-    "scatter": lambda engine: engine.scatter(_ORIGIN, 0, 1, np.ones(1)),
-    "settle": lambda engine: engine.settle(_ORIGIN, 0, 0, 1),
-    "walk": lambda engine: engine.walk(_ORIGIN, [0], 1, 0.5),
-    "follow_branches": lambda engine: engine.entry_counts(
-        _ORIGIN, np.ones((1, 1, 1)), 0, _ORIGIN, 1
-    ),
-}
-
 
 def prepare(*more: str) -> None:
     """Load the kernels that every page needs, and these too; say why if that means compiling."""
-    names = [n for n in (*list(_FIRST_CALLS)[:5], *more) if not getattr(batches, n).signatures]
-    slot = st.empty()
-    if not names:
-        return
-    engine = Problem("x^2").engine
-    for index, name in enumerate(names):
+    names, slot = (
+        [name for name in (*warmup.BASIC, *more) if not warmup.is_loaded(name)],
+        st.empty(),
+    )
+    for index, name in enumerate(names, start=1):
         if not is_cached(name):
             slot.progress(
-                (index + 1) / (len(names) + 1),
-                "Compiling the solver for this computer. This happens once, and takes up to "
-                "20 seconds; later launches start at once.",
+                index / (len(names) + 1),
+                "Compiling the solver for this computer. This happens once, and takes about "
+                "15 seconds.",
             )
-        _FIRST_CALLS[name](engine)
+        warmup.load(name)
     slot.empty()
 
 

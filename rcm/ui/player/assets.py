@@ -12,7 +12,7 @@ from rcm.storage.exports import plain
 from rcm.storage.setup import Setup
 
 PLOTLY_FOLDER = Path(str(files("plotly") / "package_data"))
-_SCRIPTS = ("field.js", "panels.js", "stages.js", "player.js")
+_SCRIPTS = ("field.js", "canvas.js", "panels.js", "stages.js", "player.js")
 
 
 def read(*names: str) -> str:

@@ -20,24 +20,6 @@ function filled(figure, parts, ranges = []) {
   return { data, layout };
 }
 
-// The same picture in fewer traces, since Plotly's time for a redraw goes mostly by their number.
-function compacted({ data, layout }) {
-  const shown = data.filter((trace) => trace.x?.length);
-  const marks = shown.filter((trace) => trace.type === "scatter" && trace.mode.startsWith("markers") && trace.meta !== "witness");
-  if (!marks.length) return { data: shown, layout };
-  const each = (read) => marks.flatMap((trace) => trace.x.map((_, k) => read(trace, k)));
-  const marker = Object.fromEntries(["color", "size", "symbol"].map((key) => [key, each((trace) => trace.marker[key])]));
-  const merged = {
-    ...marks.at(-1),
-    meta: "marks",
-    x: each((trace, k) => trace.x[k]),
-    y: each((trace, k) => trace.y[k]),
-    marker: { ...marker, opacity: 1, line: { ...marks[0].marker.line, width: each((trace) => trace.marker.line.width) } },
-  };
-  if (merged.text) merged.text = each((trace, k) => trace.text?.[k] ?? "");
-  return { data: [...shown.filter((trace) => !marks.includes(trace)), merged], layout };
-}
-
 class Moment {
   constructor(data, step, phase) {
     this.data = data;
@@ -120,6 +102,7 @@ class Moment {
       }
       parts.allowed = { ...columns(parts.allowed), line: { color: data.palette[record.kind], width: 3.5 * data.scale } };
     }
+    parts.winner = { x: [], text: [""] };
     if (this.done > this.index && !record.ray) {
       const text = [record.length ? "lowest" : "stays"];
       parts.winner = { ...columns([[record.length, data.values[this.index + 1]]]), text };

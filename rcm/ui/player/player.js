@@ -15,6 +15,9 @@ class Player {
     this.signal = this.lifetime.signal;
     this.step = 0;
     this.phase = MOVE;
+    this.canvases = Object.fromEntries(
+      CHARTS.map((name) => [name, new Canvas(Plotly, this.part(name).firstElementChild, STILL)]),
+    );
     this.wire();
     this.observer = new ResizeObserver(() => this.resize());
     this.observer.observe(root);
@@ -113,6 +116,7 @@ class Player {
 
   redraw() {
     this.drawnSize = this.size;
+    for (const name of CHARTS) this.canvases[name].reset();
     this.stage?.refresh();
     this.render();
   }
@@ -186,11 +190,11 @@ class Player {
     // Read every size before any drawing, so that the browser lays the page out only once.
     const charts = CHARTS.filter((name) => this.data.figures[name]).map((name) => {
       const figure = this.chart(name, moment);
-      return [name, sized(compacted(figure), this.part(name)), figure.note];
+      return [name, sized(figure, this.part(name)), figure.note];
     });
     this.stage?.show(moment);
-    for (const [name, { data, layout }, note] of charts) {
-      this.Plotly.react(this.part(name).firstElementChild, data, layout, STILL);
+    for (const [name, figure, note] of charts) {
+      this.canvases[name].draw(figure);
       if (note) this.part(`${name}-note`).textContent = note;
     }
     const [title, caption] = moment.caption;

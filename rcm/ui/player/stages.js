@@ -101,8 +101,10 @@ class MapStage extends FlatStage {
   note = "Lighter is lower. Click to set the start.";
   backdrop = layer(this.host, "backdrop");
   overlay = layer(this.host, "overlay");
+  canvas = new Canvas(this.Plotly, this.overlay, LIVE);
 
   refresh() {
+    this.canvas.reset();
     const { margin } = this.data.figures.overlay.layout;
     const pixels = [this.host.clientWidth - margin.l - margin.r, this.host.clientHeight - margin.t - margin.b];
     const wanted = this.chosen ?? boxRanges(this.data.box);
@@ -136,10 +138,12 @@ class MapStage extends FlatStage {
   }
 
   show(moment) {
+    // While the user drags, the view is theirs.
+    if (this.overlay._dragging) return;
     const parts = moment.pathParts(this.ranges.map((range) => scaledRange(range, 5)));
     this.moving = filled(this.data.figures.overlay, { ...parts, cone: moment.fan?.cone ?? [] }, this.ranges);
     this.moving.data.unshift(...this.data.witness);
-    this.draw(this.overlay, compacted(this.moving), LIVE);
+    this.canvas.draw(sized(this.moving, this.host));
     this.listen(this.overlay);
   }
 
