@@ -52,7 +52,7 @@ def gallery(setup: Setup) -> None:
         state.change(case=DEFAULT.case)
     name = st.pills(
         "Case", list(CASES), format_func=lambda key: CASES[key].label, required=True,
-        label_visibility="collapsed", **state.bound("case"),
+        label_visibility="collapsed", **state.bound("case", "default"),
     )  # fmt: skip
     case = CASES[name]
     broken = case.setup(setup)

@@ -70,6 +70,11 @@ def pictures(setup: Setup, study: Study, start: np.ndarray) -> tuple[float, floa
 
 def show(setup: Setup, study: Study) -> None:
     inputs.statement(study)
+    if not study.best.success:
+        st.warning(
+            f"There is no minimum to reach, so Theorem 2 gives no bounds. {study.best.message}"
+        )
+        return
     start = study.start(setup.start).point
     radius, largest = experiments.radii(study, setup)
     steps = "one step" if setup.horizon == 1 else f"{setup.horizon} steps"

@@ -18,7 +18,7 @@ from rcm.analysis.exact.linear import Flat, Vector, affine_row, substitute
 from rcm.kernels.batches import Reals
 from rcm.language import tree
 from rcm.method.result import Result, Status
-from rcm.model.piece import Piece
+from rcm.model.piece import Constraint, Piece
 from rcm.model.polynomial import Polynomial, rational
 from rcm.model.problem import Problem
 from rcm.model.region import MembershipRegion
@@ -27,6 +27,7 @@ from rcm.model.region import MembershipRegion
 LARGEST_PROGRAM = 5e9
 _FURTHER_WORK = 1.5e9
 _OVERHEAD = 8e7
+_MOST_CONSTRAINTS = 48
 _MARGIN = 2e-9
 
 TOO_LARGE = "No bound: the sum-of-squares program would be too large."
@@ -121,6 +122,17 @@ def _sides(constraints: Sequence[Any], context: Any, low: Reals, high: Reals) ->
     return sides + [g * h for g, h in combinations(linear, 2)] if len(linear) <= 32 else sides
 
 
+def _tightest(piece: Piece, x: Reals) -> list[Constraint]:
+    """Leaving inequalities out only lowers a bound, and each one costs a multiplier."""
+    inequalities = [constraint for constraint in piece.constraints if not constraint.is_equality]
+    if len(inequalities) > _MOST_CONSTRAINTS:
+        inequalities.sort(key=lambda c: c.row[-1] - c.row[:-1] @ x if c.row.any() else -c.excess(x))
+        # The nearest, and a spread of the rest to keep the set bounded.
+        half = _MOST_CONSTRAINTS // 2
+        inequalities[half:] = inequalities[half :: len(inequalities) // half]
+    return inequalities
+
+
 def _piece_bound(
     problem: Problem, piece: Piece, best: Result, allowed: float, most: float
 ) -> Bound:
@@ -142,7 +154,7 @@ def _piece_bound(
     if n == piece.n and sos.work(n, (degree + 1) // 2, []) > most:
         return Bound(-math.inf, TOO_LARGE)
     objective = flat.restrict(problem.objective.exact)
-    constraints = [flat.restrict(c.excess.exact) for c in piece.constraints if not c.is_equality]
+    constraints = [flat.restrict(c.excess.exact) for c in _tightest(piece, best.x)]
     low, high = np.array([box.get(piece.variables[i], shape.EVERYTHING) for i in flat.free]).T
     sides = _sides(constraints, objective.context(), low, high)
     centre = best.x[flat.free] if best.success else np.zeros(n)

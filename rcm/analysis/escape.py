@@ -6,15 +6,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rcm.analysis.exact import shape
+from rcm.analysis.exact.budget import Budget, TooHard
+from rcm.analysis.exact.plane import far_values
+from rcm.analysis.exact.space import leading_terms_confine
 from rcm.analysis.restarts import Finds, settle
+from rcm.analysis.verdicts import ExactPiece
 from rcm.kernels.batches import Reals
+from rcm.kernels.memory import EQUALITY
 from rcm.kernels.search import MOVED
 from rcm.language import tree
+from rcm.method.result import Status
 from rcm.model.interior import EmptyPiece, find_interior
 from rcm.model.piece import Piece, build_engine
-from rcm.model.polynomial import Polynomial
+from rcm.model.polynomial import Polynomial, rational
+from rcm.model.problem import Problem
 
 _RUNGS, _GROWTH = 10, 4.0
+_SECONDS = 0.4
 
 
 @dataclass(frozen=True)
@@ -79,3 +88,33 @@ def climb(objective: Polynomial, piece: Piece, hull: Reals, x: Reals) -> Ladder:
             return Ladder(rungs, True)
         longest = max(longest, rungs, key=len)
     return Ladder(longest, False)
+
+
+def proved_escape(problem: Problem, value: float) -> Status | None:
+    """For two free variables at most: an exact test for values below this one far out.
+
+    It sees valleys that are too narrow or too distant for floats. None if there are none, or if
+    the test does not apply or would take too long.
+    """
+    budget, level = Budget(_SECONDS), rational(value - 1e-9 * max(1.0, abs(value)))
+    for piece in problem.region.pieces:
+        polynomials = [problem.objective, *(constraint.excess for constraint in piece.constraints)]
+        is_small = piece.n - len(piece.rows(EQUALITY)) <= 2 and len(polynomials) <= 12
+        if not is_small or np.isfinite(piece.bounds).all():
+            continue
+        roots = [polynomial.root for polynomial in polynomials]
+        if not all(p.is_rational for p in polynomials) or shape.confines(roots, piece.variables):
+            continue
+        exact = ExactPiece(problem.objective, piece, None, None)
+        try:
+            if exact.n == 2 and not leading_terms_confine(
+                [*exact.constraints, exact.objective], budget
+            ):
+                is_below, is_unbounded = far_values(
+                    exact.constraints, exact.objective, level, budget
+                )
+                if is_below:
+                    return Status.UNBOUNDED if is_unbounded else Status.NOT_ATTAINED
+        except TooHard:
+            pass
+    return None

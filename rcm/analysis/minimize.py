@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from rcm.analysis import thin
-from rcm.analysis.escape import Ladder, climb
+from rcm.analysis.escape import Ladder, climb, proved_escape
 from rcm.analysis.restarts import Finds, restart, settle
 from rcm.kernels.batches import Reals
 from rcm.kernels.compiler import EPS
@@ -24,6 +24,13 @@ from rcm.model.region import MembershipRegion
 CERTIFIED_GAP = 1e-4
 _MOST_MINIMIZERS = 64
 _FAR = 1e6
+_PROVED = {
+    Status.UNBOUNDED: "Unbounded below: f falls without limit along a curve. There is no minimum.",
+    Status.NOT_ATTAINED: (
+        "The infimum is apparently not attained: along a curve that leaves for infinity, f is "
+        "lower than at any point found."
+    ),
+}
 
 
 def _search_piece(
@@ -46,7 +53,9 @@ def _search_piece(
         return finds, None
     if finds.ends[0] != ISOLATED:
         # Badly rounded derivatives need axis steps.
-        finds = Finds.merged(finds, settle(engine, finds.points[[0, 0]], seed, 4 * problem.n))
+        finds = Finds.merged(
+            finds, settle(engine, finds.points[[0, 0]], seed, min(4 * problem.n, 50))
+        )
     sizes = np.abs(finds.points).max(axis=1)
     doubtful = (finds.ends != ISOLATED) | (sizes > _FAR * (1 + np.abs(interior.point).max()))
     suspects = np.flatnonzero(doubtful & np.isfinite(finds.values))
@@ -154,8 +163,12 @@ def _best(problem: Problem, seed: int) -> Result:
             "The infimum is apparently not attained: f kept falling, ever more slowly, along a "
             "curve that leaves for infinity. There is no minimum."
         )
-    elif finds.ends[0] == TOO_LARGE or not np.isfinite(finds.values[0]):
+    elif finds.ends[0] == TOO_LARGE or not abs(finds.values[0]) < 1e280:
         status, message = Status.TOO_LARGE, MESSAGES[Status.TOO_LARGE]
+    elif not isinstance(region, MembershipRegion) and (
+        escape := proved_escape(problem, finds.values[0])
+    ):
+        status, message = escape, _PROVED[escape]
     else:
         minimizers, is_finite = _minimizers(problem, finds)
         if not isinstance(region, MembershipRegion):
@@ -167,7 +180,7 @@ def _best(problem: Problem, seed: int) -> Result:
         x=x.copy(),
         fun=problem.objective(x),
         success=status == Status.FOUND,
-        status=status,
+        status=int(status),
         message=message,
         minimizers=minimizers,
         isolated=is_finite,

@@ -60,7 +60,7 @@ def restart(engine: Engine, anchor: Reals, seed: int) -> Finds:
     n, tape = engine.n, len(engine.tape.code)
     # About 12n line searches and 12 Hessians, each of n passes over the tape.
     degree = int(engine.tape.degrees.max())
-    cost = 12 * n * (3 * tape + 10 * degree**2 + n * len(engine.tape.starts) + n * n // 3)
+    cost = 12 * n * (3 * tape + 10 * degree**2 + n * len(engine.tape.starts) + n * n)
     most = int(np.clip(_WORK / cost, 4, 150 * n + 100))
     scale, count = 1.0 + float(np.abs(anchor).max()), min(12 + 6 * n, most)
     finds, done = None, 0
@@ -73,7 +73,7 @@ def restart(engine: Engine, anchor: Reals, seed: int) -> Finds:
         starts = engine.scatter(anchor, seed + done, 1 + min(n, 6), radii)
         starts[::8] = anchor
         # Global line searches find deep basins, and few of them leave room for narrow ones.
-        steps = (index % 4) * n + (index % 8 == 0) * 2 * n
+        steps = (index % 4 + 2 * (index % 8 == 0)) * min(n, 12)
         batch = settle(engine, starts, seed + done + 1, steps)
         finds = Finds.merged(batch) if finds is None else Finds.merged(finds, batch)
         done += count

@@ -44,7 +44,9 @@ def work(n: int, order: int, sides: Sequence[Any]) -> float:
     """About the solver's cost: its linear algebra is cubic in the entries of a Gram matrix."""
     sizes = [math.comb(n + order - k, n) for k in (0, *map(half_degree, sides)) if k <= order]
     entries = [size * (size + 1) / 2 for size in sizes]
-    return sum(count**3 + count * math.comb(n + 2 * order, n) ** 2 for count in entries)
+    rows = math.comb(n + 2 * order, n)
+    # The last two terms are our own setting up and proving, which many small blocks make count.
+    return sum(count**3 + count * rows**2 + 2e4 * count + 2e5 for count in entries)
 
 
 def _sum(a: Monomial, b: Monomial) -> Monomial:

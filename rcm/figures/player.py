@@ -170,6 +170,7 @@ def _witness_traces(witnesses: Sequence[Witness], box: Reals, style: Style) -> l
     return [{**part, "showlegend": False} for part in traces]
 
 
+@np.errstate(all="ignore")  # A run may end where the values overflow.
 def player_data(
     run: Playback,
     best: Result,

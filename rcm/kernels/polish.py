@@ -55,9 +55,9 @@ def _choose_working_set(memory: Memory, active: int, descent: Pointer) -> int:
     n, basis, triangle, working = memory.n, memory.basis, memory.triangle, memory.working
     multipliers, count = memory.multipliers, 0
     rounds = 3 * active + 1
+    hull = rank = load_hull(memory)
     for index in range(rounds + 1):
-        hull = rank = load_hull(memory)
-        for k in range(count):
+        for k in range(rank - hull, count):
             normal = shifted(memory.normals, working[k] * n)
             if extend_basis(basis, rank, normal, n) > rank:
                 for i in range(hull, rank + 1):
@@ -80,7 +80,7 @@ def _choose_working_set(memory: Memory, active: int, descent: Pointer) -> int:
         if index == rounds:
             break
         if weakest >= 0:
-            count -= 1
+            count, rank = count - 1, hull + weakest
             working[weakest] = working[count]
             continue
         blocking, most = -1, 1e-12 * largest(descent, n)

@@ -176,7 +176,8 @@ class Vocabulary:
                 "different names.",
                 token,
             )
-        if len(self._by_appearance) > limits.VARIABLES:
+        # A few names may turn out to stand for whole families, so the exact count comes later.
+        if len(self._by_appearance) > limits.VARIABLES + 10:
             raise source.error(f"This passes the limit of {limits.VARIABLES} variables.", token)
         return known
 

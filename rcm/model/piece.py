@@ -46,7 +46,9 @@ class Constraint:
         else:
             excess, gradients = points @ self.row[:-1] - self.row[-1], self.row[:-1]
         size = np.abs(points)
-        slack = _ROUNDING * size + 32 * EPS * np.maximum(size.max(axis=1, keepdims=True), 0.1)
+        # Sliding along a face leaves rounding of the size of the largest coordinate in all of them.
+        scale = size.max(axis=1, keepdims=True).clip(0.1, 10.0 if self.kind == CURVED else np.inf)
+        slack = _ROUNDING * size + 32 * EPS * scale
         allowed = (np.abs(gradients) * slack).sum(axis=1)
         return np.isfinite(allowed) & ((np.abs(excess) if self.is_equality else excess) <= allowed)
 

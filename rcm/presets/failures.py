@@ -100,9 +100,9 @@ CASES = {
         "the region. Wrong: the minimum is on a small island that few lines hit, so runs stall on "
         "the ring. The paper's bisection, which sees one interval, could never get across.",
         "Fill the gaps with a disk",
-        lambda setup: setup.changed(region="x^2 + y^2 <= 3.8^2"),
+        lambda setup: setup.changed(region="x^2 + y^2 <= 36"),
         "In a convex region every point sees the minimiser along a straight chord, so no run is "
-        "cut off from it. It is a different problem, with a different minimum.",
+        "cut off from it.",
     ),
     "narrow-cone": Case(
         "6a · Narrow cone",

@@ -91,12 +91,10 @@ def _number(value: Any) -> float:
         text = value.strip().replace("−", "-")
         if re.fullmatch(r"[-+]?[0-9]{1,30}", text):
             return int(text)
-        return (
-            float(text)
-            if re.fullmatch(r"[-+]?[0-9]*\.?[0-9]+\.?([eE][-+]?[0-9]+)?", text[:99])
-            and len(text) < 99
-            else math.nan
-        )
+        try:
+            return float(text)
+        except ValueError:
+            return math.nan
     return value if type(value) in (int, float) else math.nan
 
 

@@ -7,3 +7,13 @@ window.rcmEnter ??= (event) => {
   event.target.focus();
 };
 document.addEventListener("keydown", window.rcmEnter);
+
+// The player steps without a word to the server, so on every page it is the browser that keeps
+// the step in the address. A visit is one run from one request.
+window.rcmWriteStep = (visit) => {
+  if (window.rcmPosition?.visit !== visit) return;
+  const address = new URL(location.href);
+  if (window.rcmPosition.step) address.searchParams.set("step", window.rcmPosition.step);
+  else address.searchParams.delete("step");
+  history.replaceState(history.state, "", address);
+};

@@ -64,6 +64,8 @@ def page(preset: str = presets.FIRST) -> Iterator[Setup]:
     )
     st.html(f"<style>{css}{_PRESENTATION_CSS if current.setup.present else ''}</style>")
     with st.container(key="page_script"):
+        # The comment makes the script run again whenever the server has rewritten the address.
+        script += f'rcmWriteStep("{current.visit}"); // {current.rewrites}'
         st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
     with st.container(key="notices"):
         if current.faults:

@@ -29,6 +29,7 @@ class Session:
     visit: str = ""
     faults: list[str] = field(default_factory=list)
     written: dict[str, str] | None = None
+    rewrites: int = 0
     is_edited: bool = False
     dark: bool | None = None
 
@@ -100,20 +101,24 @@ def follow_address(page_preset: str) -> None:
     wanted = write_link(current.setup, current.preset) or {}
     if wanted != query:
         st.query_params.from_dict(wanted)
+        current.rewrites += 1
     current.written, current.is_edited = _without_step(wanted), False
 
 
-def bound(name: str) -> dict[str, Any]:
+def bound(name: str, default_argument: str = "value") -> dict[str, Any]:
     """The arguments that tie a widget to this field of the setup."""
     key, value = f"field_{name}", getattr(session().setup, name)
-    if st.session_state.get(key) != value or key not in st.session_state:
-        st.session_state[key] = value
 
     def store() -> None:
         if st.session_state[key] is not None:
             change(**{name: st.session_state[key]})
 
-    return {"key": key, "on_change": store}
+    if st.session_state.get(key) != value:
+        st.session_state[key] = value
+        return {"key": key, "on_change": store}
+    # Setting the state again would wipe what is being typed. But on another page this key is a
+    # new widget, which starts from its default.
+    return {"key": key, "on_change": store, default_argument: value}
 
 
 def ranged(widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:

@@ -12,7 +12,7 @@ from rcm.errors import InputError
 def literal(text: str) -> str:
     """Markdown that shows exactly this text. The word joiner stops links and emoji codes."""
     escaped = re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", text)
-    return re.sub(r"(?<=[:@.])(?=[A-Za-z]|\\/)", "\u2060", escaped)
+    return re.sub(r"(?i)(?<=ww)(?=w)|(?=\\@)|(?<=:)(?=\S)", "\u2060", escaped)
 
 
 def show_error(error: InputError) -> None:

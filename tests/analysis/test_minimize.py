@@ -80,6 +80,8 @@ def test_distinct_minimizers_are_returned():
         ("(x - y)^2 + x + y", "", rcm.Status.UNBOUNDED),
         ("(y - x^2)^2 - x", "", rcm.Status.UNBOUNDED),
         ("x", "y >= x^2", rcm.Status.UNBOUNDED),
+        ("(y - x^2)^2 + x^2 - 1e-12x^3", "", rcm.Status.UNBOUNDED),
+        ("(y^5 - 3x^5 + 70xy^2)^2 - xy", "", rcm.Status.UNBOUNDED),
         ("x + 2y", "x + y = 1", rcm.Status.UNBOUNDED),
         ("(xy - 1)^2", "", rcm.Status.FOUND),
         ("x^2 - 2xy + y^2", "", rcm.Status.FOUND),

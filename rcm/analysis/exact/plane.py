@@ -19,7 +19,7 @@ from rcm.analysis.exact.linear import Vector, feasible_point
 from rcm.kernels.batches import Reals
 from rcm.model.polynomial import ring
 
-X, Y = 0, 1
+X, Y, C = 0, 1, 2
 
 
 def _resultant(p: Any, q: Any, variable: int, budget: Budget) -> Any:
@@ -92,10 +92,12 @@ def inner_points(polynomials: Sequence[Any], budget: Budget) -> list[Vector]:
     ]
 
 
-def _beyond_roots(polynomials: Sequence[Any], variable: int, budget: Budget) -> Any:
-    """A whole number above every real root."""
-    lines = [univariate(polynomial, variable) for polynomial in polynomials]
-    return max([fmpq(0), *(cells([line], budget, 4)[-1].at for line in lines)])
+def _root_span(polynomials: Sequence[Any], variable: int, budget: Budget) -> tuple[Any, Any]:
+    """Whole numbers below and above every real root, with zero between them."""
+    lines = [cells([univariate(polynomial, variable)], budget, 4) for polynomial in polynomials]
+    return min(fmpq(0), *(line[0].at for line in lines)), max(
+        fmpq(0), *(line[-1].at for line in lines)
+    )
 
 
 def _curve(polynomials: Sequence[Any], far: Any, index: int, budget: Budget) -> Reals:
@@ -112,36 +114,65 @@ def _curve(polynomials: Sequence[Any], far: Any, index: int, budget: Budget) -> 
     return np.array(points[::-1])
 
 
+class _FarSweep:
+    """The set {constraints <= 0, objective <= c} far out along one axis, for every level c.
+
+    The level is a third variable. Far out, the picture changes only at a level where one of the
+    projection's leading coefficients in x vanishes. `lowest` and `highest` lie beyond all those,
+    so each stands for every level past it.
+    """
+
+    def __init__(
+        self, constraints: Sequence[Any], objective: Any, swap: bool, budget: Budget
+    ) -> None:
+        self.swap, self.budget, space = swap, budget, ring(3)
+        x, y, c = space.gens()
+        axes = (y, x) if swap else (x, y)
+        self.sides = [g.compose(*axes, ctx=space) for g in constraints]
+        self.surface = objective.compose(*axes, ctx=space) - c
+        self.projection = _projection([*_factors(self.sides, budget), self.surface], budget)
+        self.lowest, self.highest = _root_span([_leading(p, X) for p in self.projection], C, budget)
+
+    def _at(self, level: Any) -> tuple[list[Any], list[Any]]:
+        return [*self.sides, self.surface.subs({C: level})], [
+            p.subs({C: level}) for p in self.projection
+        ]
+
+    def way_out(self, level: Any) -> tuple[int, int] | None:
+        """The sense of x, and the index of a cell that goes on for ever in it."""
+        polynomials, projection = self._at(level)
+        far = max(root_bound(univariate(p, X)) for p in projection)
+        for sense in (1, -1):
+            column = _column(polynomials, sense * far, self.budget)
+            if inside := [k for k, cell in enumerate(column) if cell.meets(len(polynomials))]:
+                return sense, min(inside, key=lambda k: column[k].is_root)
+        return None
+
+    def curve(self, level: Any, sense: int, index: int) -> Reals:
+        polynomials, projection = self._at(level)
+        near = _root_span(projection, X, self.budget)[sense > 0] + sense
+        return _curve(polynomials, near, index, self.budget)[:, :: -1 if self.swap else 1]
+
+
 def escape(
     constraints: Sequence[Any], objective: Any, budget: Budget
 ) -> tuple[Reals, float] | None:
     """A curve to infinity within the set on which the objective stays below a level, with that
-    level; or None if there is no such curve at any level. An objective of zero tests the set.
-
-    The level c is a third variable. Far out in x, the picture changes only where a leading
-    coefficient in x vanishes, so one c above all those values stands for every higher one.
-    """
-    space = ring(3)
-    x, y, c = space.gens()
+    level; or None if there is no such curve at any level. An objective of zero tests the set."""
     for swap in (False, True):
-        axes = (y, x) if swap else (x, y)
-        sides = [g.compose(*axes, ctx=space) for g in constraints]
-        surface = objective.compose(*axes, ctx=space) - c
-        projection = _projection([*_factors(sides, budget), surface], budget)
-        level = _beyond_roots([_leading(p, X) for p in projection], 2, budget)
-        at_level = [univariate(p.subs({2: level}), X) for p in projection]
-        far = max(map(root_bound, at_level))
-        polynomials = [*sides, surface.subs({2: level})]
-        for sense in (1, -1):
-            column = _column(polynomials, sense * far, budget)
-            inside = [k for k, cell in enumerate(column) if cell.meets(len(polynomials))]
-            if inside:
-                mirrored = [p.subs({2: level}).compose(sense * x, y, c) for p in projection]
-                near = _beyond_roots(mirrored, X, budget) + 1
-                index = min(inside, key=lambda k: column[k].is_root)
-                curve = _curve(polynomials, sense * near, index, budget)
-                return curve[:, ::-1] if swap else curve, float(level)
+        sweep = _FarSweep(constraints, objective, swap, budget)
+        if way := sweep.way_out(sweep.highest):
+            return sweep.curve(sweep.highest, *way), float(sweep.highest)
     return None
+
+
+def far_values(
+    constraints: Sequence[Any], objective: Any, level: Any, budget: Budget
+) -> tuple[bool, bool]:
+    """Whether, arbitrarily far out in the set, the objective goes below this level, and below all."""
+    sweeps = [_FarSweep(constraints, objective, swap, budget) for swap in (False, True)]
+    is_below = any(sweep.way_out(level) for sweep in sweeps)
+    return is_below, is_below and any(sweep.way_out(sweep.lowest) for sweep in sweeps)
 
 
 def _common_zeros(system: Sequence[Any], budget: Budget) -> list[Vector] | None:

@@ -37,7 +37,7 @@ class Canvas {
       const points = { x: trace.x, y: trace.y, ...(trace.text && { text: trace.text }) };
       Object.assign(plot.data[index], points, trace.line && { line: trace.line });
       Object.assign(full, points, { _length: trace.x.length });
-      if (full.line) full.line.color = trace.line.color;
+      if (trace.line) full.line.color = trace.line.color;
       plot.calcdata[index] = full._module.calc(plot, full);
       Object.assign(plot.calcdata[index][0], { trace: full, t: {} });
     });

@@ -2,16 +2,11 @@
 
 const players = new WeakMap();
 
-// The step goes into the address without a word to the server. Browsers limit how often.
+// Browsers limit how often an address may change.
 function rememberStep(state, step) {
   window.rcmPosition = { visit: state.visit, step };
   clearTimeout(state.timer);
-  state.timer = setTimeout(() => {
-    const address = new URL(location.href);
-    if (step) address.searchParams.set("step", step);
-    else address.searchParams.delete("step");
-    if (state.player.root.isConnected) history.replaceState(history.state, "", address);
-  }, 150);
+  state.timer = setTimeout(() => location.search && window.rcmWriteStep?.(state.visit), 150);
 }
 
 function isDark(element) {
@@ -31,7 +26,7 @@ async function mount(state, { parentElement, data, setTriggerValue }) {
     state.run = state.visit = null;
   }
   if (state.run !== data.run || state.visit !== data.visit) {
-    // A visit is one run from one request. Coming back to it from another page keeps its step.
+    // Coming back to a run from another page keeps its step.
     const known = window.rcmPosition?.visit === data.visit ? window.rcmPosition.step : data.step;
     const step = state.visit === data.visit ? undefined : known;
     Object.assign(state, { run: data.run, visit: data.visit });

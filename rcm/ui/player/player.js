@@ -134,6 +134,7 @@ class Player {
   }
 
   seek(step) {
+    if (!this.data) return;
     this.pause();
     [this.step, this.phase] = [step, MOVE];
     this.render();

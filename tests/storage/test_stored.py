@@ -1,0 +1,123 @@
+"""What users stored must open, whole, in every release. Never regenerate version_1/."""
+
+import dataclasses
+import json
+from pathlib import Path
+from urllib.parse import parse_qsl
+
+import numpy as np
+import pytest
+
+import rcm
+from rcm import presets
+from rcm.analysis.tables import random_problem
+from rcm.storage.files import read_file, write_file
+from rcm.storage.links import read_link, write_link
+from rcm.storage.setup import DEFAULT, FIELDS, RANGES, Setup
+
+FOLDER = Path(__file__).with_name("version_1")
+TEXT = (FOLDER / "problem.toml").read_text("utf-8")
+STORED = read_file(TEXT.encode())[0]
+AWKWARD = 'a "quote" \\frac \\ """ \t\x7f <b>&#=+% 𝑥\nnext"'
+
+
+def test_a_version_1_file_and_link_give_their_path():
+    link = read_link(dict(parse_qsl((FOLDER / "link.txt").read_text().strip())))
+    assert (link.setup, link.faults) == (STORED, [])
+    assert (STORED.title, STORED.step) == ("Zwei Mulden für die Vorlesung", 4)
+    problem = rcm.Problem(STORED.objective, STORED.region)
+    run = rcm.descend(
+        problem, STORED.start, p=STORED.p, rng=STORED.seed, tol=STORED.tol, patience=STORED.patience
+    )
+    assert run.path == pytest.approx(
+        np.array(json.loads((FOLDER / "path.json").read_text())), abs=1e-9
+    )
+
+
+def test_what_version_1_leaves_out_means_the_same():
+    assert (
+        json.loads((FOLDER / "defaults.json").read_text()).items()
+        <= dataclasses.asdict(DEFAULT).items()
+    )
+
+
+def test_every_field_survives_a_file_and_a_link():
+    values = {}
+    for name in FIELDS:
+        default = getattr(DEFAULT, name)
+        other = RANGES[name][1] if name in RANGES else not default
+        values[name] = AWKWARD if isinstance(default, str) else other
+    setup = Setup(**values)
+    assert read_file(write_file(setup).encode()) == (setup, [])
+    assert read_link(write_link(setup)).setup == setup
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+def test_a_file_reads_the_same_however_it_was_saved(encoding, line_end):
+    text = (
+        TEXT.replace("objective =", "Objective =")
+        .replace("seed =", "SEED =")
+        .replace("\n", line_end)
+    )
+    setup, notices = read_file(text.encode(encoding))
+    assert setup == STORED
+    assert bool(notices) == (encoding == "cp1252")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (TEXT.replace("version = 1", "version = 2\nnew = 1"), "newer"),
+        (TEXT.replace("seed", "seeed"), "Unknown key 'seeed'.*'seed'"),
+        (TEXT + "P = 0.4", "twice"),
+        (TEXT.replace("0.3", "0,3"), "line 11"),
+        (TEXT.replace("0.3", "3"), "p must be a number from 0 to 1"),
+        (TEXT.replace("seed = 7", "seed = 7.5"), "whole number"),
+        ('title = "no formula"', "no objective"),
+        ('objective = "\\frac12 x"', "single quotes"),
+        ("objective = " + "[" * 5000, "not a valid"),
+    ],
+    ids=lambda text: text[-12:],
+)
+def test_a_bad_file_gets_a_clear_message(text, words):
+    with pytest.raises(rcm.InputError, match=words):
+        read_file(text.encode())
+
+
+def test_a_damaged_link_says_what_is_wrong_and_keeps_the_rest():
+    link = read_link(
+        {
+            "f": "x^2",
+            "p": "7",
+            "seed": "12",
+            "step": "1.5.",
+            "colour": "red",
+            "preset": "nope",
+            "v": "9",
+            "z": "abc",
+        }
+    )
+    assert link.setup == Setup(objective="x^2", seed=12)
+    for word in ("newer", "packed", "nope", "0 to 1,", "step must", "colour"):
+        assert sum(word in fault for fault in link.faults) == 1
+
+
+def test_a_link_may_name_a_preset_and_change_it():
+    assert read_link({"preset": "example-2", "seed": "5"}).setup == presets.load(
+        "example-2"
+    ).changed(seed=5)
+    edited = read_link({"preset": "himmelblau", "f": "x^2 + y^2"})
+    assert (edited.preset, edited.setup.notes, edited.setup.region) == (
+        "",
+        "",
+        presets.load("himmelblau").region,
+    )
+
+
+def test_the_papers_longest_polynomial_fits_in_a_link():
+    setup = Setup(objective=str(random_problem(5, 10, 0).objective))
+    assert read_link(write_link(setup)).setup == setup
+    assert write_link(Setup(objective=str(random_problem(5, 14, 0).objective))) is None

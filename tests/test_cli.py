@@ -1,0 +1,60 @@
+import json
+
+import pytest
+
+from rcm.cli import main
+
+
+@pytest.fixture
+def run(capsys):
+    def call(*arguments):
+        assert main([*arguments, "--json"]) == 0
+        return json.loads(capsys.readouterr().out, parse_constant=pytest.fail)
+
+    return call
+
+
+def test_solve_runs_the_papers_method(run):
+    result = run(
+        "solve", "-x^2+x^4+y^2", "--region", "-2<=x<=0", "--start", "-1.2,1", "--seed", "3"
+    )
+    assert result["variables"] == ["x", "y"]
+    assert result["path"][0] == [-1.2, 1]
+    assert result["fun"] == pytest.approx(-0.25)
+
+
+def test_solve_offers_minimize_and_its_bound(run):
+    result = run("solve", "example-2", "--certify")
+    assert result["certified"]
+    assert result["lower_bound"] <= 25 / 9 == pytest.approx(result["fun"])
+    assert run("solve", "x^3", "--method", "minimize")["success"] is False
+
+
+def test_flags_override_a_file(run, tmp_path):
+    path = tmp_path / "my problem.toml"
+    path.write_text('objective = "x^2 + y^2"\nregion = ["x >= 1", "y >= 1"]\nstart = [3, 3]\np = 1')
+    assert run("solve", str(path))["fun"] == 2
+    assert run("solve", str(path), "--region", "x >= 2")["fun"] == 4
+    assert run("diagnose", str(path))["guaranteed"] is False
+    assert run("diagnose", str(path), "--p", "0.5")["guaranteed"] is True
+
+
+def test_bench_measures_the_chosen_cells(run, capsys):
+    (cell,) = run("bench", "--n", "1", "--degree", "4", "--samples", "3")["cells"]
+    assert (cell["steps"], cell["stall_found"]) == (11, 1)
+    main(["bench", "--n", "1", "--degree", "4", "--samples", "3"])
+    assert "11.0 (10.0)" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["solve", "sin(x)"], "column 1"),
+        (["solve", "missing.toml"], "Cannot read"),
+        (["solve", "x", "--p", "2"], "p must"),
+        (["bench", "--degree", "3"], "even"),
+    ],
+)
+def test_bad_input_gets_a_message_and_status_2(capsys, arguments, words):
+    assert main(arguments) == 2
+    assert words in capsys.readouterr().err

@@ -1,0 +1,127 @@
+import re
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from benchmarks.harness import ROOT
+from rcm import presets
+from rcm.presets.failures import CASES
+from rcm.ui import experiments, work
+from rcm.ui.memo import Memo
+from rcm.ui.study import Study
+
+
+def opened(page="explore", **query):
+    app = AppTest.from_file(ROOT / "app.py", default_timeout=180)
+    app.query_params.update(query)
+    if page != "explore":
+        app.switch_page(f"pages/{page}.py")
+    app.run()
+    assert not app.exception
+    return app
+
+
+def text(app):
+    return " ".join(
+        element.value for element in (*app.markdown, *app.caption, *app.warning, *app.info)
+    )
+
+
+@pytest.mark.parametrize("page", ["explore", "tune", "probability", "failures"])
+@pytest.mark.parametrize("preset", presets.NAMES)
+def test_every_page_takes_every_preset(page, preset, monkeypatch):
+    monkeypatch.setattr(work, "MAP_SECONDS", 0.02)
+    app = opened(page, preset=preset, runs="50")
+    has_no_minimum = preset in ("example-1", "unbounded")
+    assert not app.error
+    assert page == "failures" or ("no minimum" in text(app).lower()) == has_no_minimum
+    assert bool(app.get("plotly_chart")) == (
+        page == "failures" or (page != "explore" and not has_no_minimum)
+    )
+
+
+@pytest.mark.parametrize(
+    ("query", "broken", "repaired"),
+    [
+        ({"case": "no-volume", "within": "1"}, range(1), range(12, 13)),
+        ({"case": "no-volume"}, range(1), range(6, 13)),
+        ({"case": "axes-only"}, range(1), range(11, 13)),
+        ({"case": "not-convex"}, range(8), range(6, 13)),
+        ({"case": "narrow-cone"}, range(9), range(11, 13)),
+        ({"case": "slanted-face"}, range(8), range(12, 13)),
+        ({"case": "motzkin"}, range(11, 13), range(11, 13)),
+    ],
+)
+def test_each_failure_fails_and_each_repair_repairs(query, broken, repaired):
+    counts = re.findall(
+        r"(\d+) of 12 runs end within", text(opened("failures", repair="1", **query))
+    )
+    assert int(counts[0]) in broken
+    assert int(counts[1]) in repaired
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_case_opens_in_explore_with_the_same_run(name):
+    app = opened("failures", case=name, repair="1")
+    app.button(key="open_Repaired").click().run()
+    setup = app.session_state["rcm"].setup
+    assert (setup.objective, app.toggle(key="field_adapted").value) == (
+        presets.load(CASES[name].preset).objective,
+        setup.adapted,
+    )
+    played = Study(setup.objective, setup.region).run(setup).path
+    assert played.tolist() == experiments.gallery_runs(setup).runs[0].path.tolist()
+
+
+@pytest.mark.parametrize(
+    ("field", "typed", "word"),
+    [("objective", "sin(x) + y", "sin"), ("region", "x >= 1; x <= 0", "empty")],
+)
+def test_bad_input_keeps_its_text_and_gets_its_message(field, typed, word):
+    app = opened()
+    app.text_area(key=f"field_{field}").set_value(typed).run()
+    assert app.text_area(key=f"field_{field}").value == typed
+    assert word in app.sidebar.error[0].value
+    assert not app.exception
+
+
+def test_a_start_outside_is_offered_the_nearest_point():
+    app = opened(f="x + y", region="x^2 + y^2 <= 25", x0="30, 40")
+    assert "outside" in app.sidebar.error[0].value
+    next(button for button in app.button if "nearest" in button.label).click().run()
+    assert (app.text_input(key="field_start").value, len(app.error)) == ("3, 4", 0)
+
+
+def test_explore_says_how_sure_f_star_is_and_whether_the_run_got_there():
+    assert re.search(r"2\.777778\*\*, certified.*7\.2 above", text(opened(preset="example-2")))
+    assert "ends at it" in text(opened(preset="example-2", adapted="1"))
+    assert "not certified" in text(opened(preset="motzkin"))
+
+
+def test_a_damaged_link_warns_and_keeps_the_rest():
+    app = opened(f="x^2 + y^2", p="much", seed="9")
+    assert "p must be a number" in app.warning[0].value
+    assert app.number_input(key="field_seed").value == 9
+
+
+def test_a_radius_too_large_for_the_accuracy_gets_a_message():
+    assert "too large" in opened("probability", preset="example-3", epsilon="0.5").error[0].value
+
+
+def test_a_sweep_is_held_to_its_cap(monkeypatch):
+    monkeypatch.setattr(work, "SWEEP_SECONDS", 0.01)
+    assert "cap on one request" in text(opened("tune", preset="himmelblau", runs="20000"))
+
+
+def test_the_benchmark_page_opens_on_a_live_run():
+    app = opened("benchmark")
+    assert app.table[0].value.iloc[0].tolist()[:2] == ["1", "11.0 (10.0)"]
+    assert "other hardware" in text(app)
+
+
+def test_the_cache_drops_what_was_used_longest_ago():
+    memo = Memo(10)
+    for key in "abac":
+        memo.get(key, lambda: None, lambda _: 4)
+    assert [key in memo for key in "abc"] == [True, False, True]
+    assert memo.used == 8
