@@ -23,10 +23,22 @@ from rcm.analysis.tables import random_problem
 
 VISITORS, ROUNDS, PAUSE_SECONDS, LONGEST_WAIT = 30, 4, 6.0, 180.0
 HEAVY = {
-    "the largest sweep": ("tune", {"f": PUBLIC["goldstein-price-free"]["objective"], "runs": 20000, "budget": 2000, "accuracy": 1e-100, "x0": "1.8,0.2"}),
+    "the largest sweep": (
+        "tune",
+        {
+            "f": PUBLIC["goldstein-price-free"]["objective"],
+            "runs": 20000,
+            "budget": 2000,
+            "accuracy": 1e-100,
+            "x0": "1.8,0.2",
+        },
+    ),
     "the largest benchmark": ("benchmark", {"max_n": 5, "max_degree": 10, "samples": 100}),
-    "a 26,000-term polynomial": ("", {"f": str(random_problem(5, 18, 0).objective), "min_steps": 2000}),
-}  # fmt: skip
+    "a 26,000-term polynomial": (
+        "",
+        {"f": str(random_problem(5, 18, 0).objective), "min_steps": 2000},
+    ),
+}
 
 
 def join(url: str) -> ClientConnection:
@@ -52,7 +64,10 @@ def request(socket: ClientConnection, page: str, query: dict[str, object]) -> fl
             kind == "alert" and element.alert.format == element.alert.ERROR
         ), element
         if kind == "text_area" and element.text_area.label == "Polynomial":
-            assert element.text_area.value == query["f"], "another visitor's problem"
+            box = element.text_area
+            assert (box.value if box.set_value else box.default) == query["f"], (
+                "another visitor's problem"
+            )
         pictures += kind in ("plotly_chart", "bidi_component")
         if reply.WhichOneof("type") == "script_finished":
             assert pictures, "no picture"
@@ -83,13 +98,15 @@ def visit(url: str, visitor: int) -> list[tuple[str, float]]:
 
 def summary(name: str, waits: list[float]) -> None:
     print(
-        f"{name}: median {statistics.median(waits):.2f} s, worst {max(waits):.2f} s ({len(waits)} requests)"
+        f"{name}: median {statistics.median(waits):.2f} s, worst {max(waits):.2f} s ({len(waits)} "
+        "requests)"
     )
 
 
 def beside_heavy(url: str, index: int, name: str) -> None:
     with join(url) as heavy, join(url) as light, ThreadPoolExecutor(1) as pool:
-        running, waits = pool.submit(request, heavy, *HEAVY[name]), []
+        running = pool.submit(request, heavy, *HEAVY[name])
+        waits: list[float] = []
         while not running.done() and len(waits) < 200:
             waits.append(request(light, "", formula(1000 * (index + 1) + len(waits))))
             time.sleep(0.5)

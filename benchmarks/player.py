@@ -30,7 +30,8 @@ OUR_STEP = f"""async () => {{
 PEER_STEP = f"""async (step) => {{
   const began = performance.now();
   [...document.querySelectorAll("button")].find((b) => b.innerText === "Next").click();
-  const drawn = () => [...document.querySelectorAll(".js-plotly-plot")].filter((plot) => plot._fullLayout?.meta === step);
+  const drawn = () => [...document.querySelectorAll(".js-plotly-plot")]
+    .filter((plot) => plot._fullLayout?.meta === step);
   while (drawn().length < 4) await new Promise((done) => setTimeout(done, 2));
   {PAINTED}
   return performance.now() - began;
@@ -43,7 +44,8 @@ st.set_page_config(layout="wide")
 @st.cache_resource
 def figures():
     steps = json.loads(pathlib.Path("figures.json").read_text())
-    return [[go.Figure(f, skip_invalid=True).update_layout(meta=k) for f in s] for k, s in enumerate(steps)]
+    build = lambda spec, k: go.Figure(spec, skip_invalid=True).update_layout(meta=k)
+    return [[build(spec, k) for spec in step] for k, step in enumerate(steps)]
 
 @st.fragment
 def player():
@@ -146,7 +148,8 @@ def main() -> None:
             page.close()
         peer = peer_steps(chromium, figures)
         print(
-            f"a 2-D step: {ours:.0f} ms; a rerun: {peer:.0f} ms; {peer / ours:.1f} times faster (target 8)"
+            f"a 2-D step: {ours:.0f} ms; a rerun: {peer:.0f} ms; {peer / ours:.1f} times faster "
+            "(target 8)"
         )
         launches(chromium)
 

@@ -28,7 +28,8 @@ def main() -> None:
         text = str(polynomial)
         (seconds,) = fastest(partial(load, text), repeats=3)
         print(
-            f"{len(polynomial.terms):,} terms: {seconds:.2f} s, {peak_megabytes(partial(load, text)):.0f} MB"
+            f"{len(polynomial.terms):,} terms: {seconds:.2f} s, "
+            f"{peak_megabytes(partial(load, text)):.0f} MB"
         )
     cases = {
         "9^9^9^9": "9^9^9^9 x",

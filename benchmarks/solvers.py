@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import signal
 import statistics
 import time
 import warnings
@@ -18,7 +19,8 @@ from rcm.kernels.memory import CURVED
 
 # The peers need a box. Where the problem states none, they get this one.
 BOX = 10.0
-SECONDS_FOR_A_PEER = 20.0
+# A solver that takes longer has not solved the problem.
+LONGEST_SECONDS = 10
 
 
 class Peer:
@@ -26,7 +28,6 @@ class Peer:
 
     def __init__(self, problem: rcm.Problem) -> None:
         self.symbols = sympy.symbols(problem.variables)
-        self.deadline = np.inf
         self.fun, self.jac = self._functions(problem.objective.to_sympy())
         piece = problem.region.pieces[0]
         lower, upper = piece.bounds
@@ -51,16 +52,20 @@ class Peer:
         return float(max([0.0, *(abs(v) if kind == "eq" else -v for kind, v in values)]))
 
     def slsqp(self) -> Any:
-        starts = np.random.default_rng(0).uniform(
-            *np.transpose(self.bounds), (32, len(self.bounds))
-        )
+        low, high = np.transpose(self.bounds)
+        starts = np.random.default_rng(0).uniform(low, high, (32, len(low)))
         ends = [
             scipy.optimize.minimize(
-                self.fun, start, jac=self.jac, method="SLSQP", bounds=self.bounds,
-                constraints=self.constraints, options={"ftol": 1e-10},
+                self.fun,
+                start,
+                jac=self.jac,
+                method="SLSQP",
+                bounds=self.bounds,
+                constraints=self.constraints,
+                options={"ftol": 1e-10},
             ).x
             for start in starts
-        ]  # fmt: skip
+        ]
         return min(ends, key=lambda x: (self.violation(x) > 1e-8, self.fun(x)))
 
     def evolution(self) -> Any:
@@ -68,25 +73,32 @@ class Peer:
             scipy.optimize.NonlinearConstraint(c["fun"], 0, 0 if c["type"] == "eq" else np.inf)
             for c in self.constraints
         ]
-        deadline = time.perf_counter() + SECONDS_FOR_A_PEER
         return scipy.optimize.differential_evolution(
-            self.fun, self.bounds, constraints=constraints, rng=0, maxiter=300,
-            callback=lambda *_: time.perf_counter() > deadline,
-        ).x  # fmt: skip
+            self.fun, self.bounds, constraints=constraints, rng=0
+        ).x
 
     def shgo(self) -> Any:
-        # Its default sampling takes minutes in ten dimensions.
-        sampling = "simplicial" if len(self.bounds) <= 6 else "sobol"
-        return scipy.optimize.shgo(
-            self.fun, self.bounds, constraints=self.constraints or None, sampling_method=sampling
-        ).x
+        return scipy.optimize.shgo(self.fun, self.bounds, constraints=self.constraints or None).x
+
+
+class TooSlow(BaseException):
+    """Not an Exception, which a solver might swallow."""
+
+
+def give_up(*_: object) -> None:
+    raise TooSlow
 
 
 def timed(solve: Callable[[], Any], repeats: int) -> tuple[Any, float]:
     times = []
     for _ in range(repeats):
         began = time.perf_counter()
-        answer = solve()
+        signal.alarm(LONGEST_SECONDS)
+        try:
+            answer = solve()
+        except TooSlow:
+            answer = None
+        signal.alarm(0)
         times.append(time.perf_counter() - began)
     return answer, min(times)
 
@@ -111,12 +123,14 @@ def measure(row: dict[str, Any]) -> dict[str, tuple[bool, float]]:
 def main() -> None:
     warnings.simplefilter("ignore")
     rcm.minimize(rcm.Problem("x^2"))
+    signal.signal(signal.SIGALRM, give_up)
     rows = [measure(row) for row in PUBLIC.values()]
     medians = {name: statistics.median(row[name][1] for row in rows) for name in rows[0]}
     for name, median in medians.items():
         solved = sum(row[name][0] for row in rows)
         print(
-            f"{name}: {solved} of {len(rows)} in a median {median * 1e3:.1f} ms, {median / medians['rcm.minimize']:.1f} times ours"
+            f"{name}: {solved} of {len(rows)} in a median {median * 1e3:.1f} ms, "
+            f"{median / medians['rcm.minimize']:.1f} times ours"
         )
     small = [
         rcm.Problem(row["objective"], row["region"])
@@ -126,7 +140,8 @@ def main() -> None:
     results = [timed(lambda p=p: rcm.minimize(p, rng=0, certify=True), 1) for p in small]  # type: ignore[misc]
     median = statistics.median(seconds for _, seconds in results)
     print(
-        f"certified in 2-D and 3-D: {sum(r.certified for r, _ in results)} of {len(small)}, in a median {median * 1e3:.0f} ms"
+        f"certified in 2-D and 3-D: {sum(r.certified for r, _ in results)} of {len(small)}, in a "
+        f"median {median * 1e3:.0f} ms"
     )
 
 

@@ -63,11 +63,13 @@ def main() -> None:
     print(f"two threads: {one / two:.2f} times one (target 1.7)")
     small, large = fastest(sweep, partial(sweep, runs=10_000), repeats=3)
     print(
-        f"11 x 1,000 runs of up to 100 steps: {small:.2f} s (target about 1); ten times the runs: {large / small:.1f} times as long"
+        f"11 x 1,000 runs of up to 100 steps: {small:.2f} s (target about 1); ten times the runs: "
+        f"{large / small:.1f} times as long"
     )
     sizes = [peak_megabytes(partial(sweep, runs=runs)) for runs in (1000, 10_000)]
     print(
-        f"their peak memory: {sizes[0]:.0f} and {sizes[1]:.0f} MB; every path would take {110_000 * 101 * 16 / 1e6:.0f} MB"
+        f"their peak memory: {sizes[0]:.0f} and {sizes[1]:.0f} MB; every path would take "
+        f"{110_000 * 101 * 16 / 1e6:.0f} MB"
     )
     bowl = rcm.Problem(presets.load("example-3").objective)
     points = grid(np.array([[-1.5, -1.5], [1.5, 1.5]]), 81)[1]

@@ -35,9 +35,9 @@ with shell.page() as setup:
         cells[0].samples < setup.samples
     )
     st.markdown(
-        f"**Section V, measured here on {cells[0].samples} random polynomials a cell{capped}.** Each has whole "
-        "coefficients in [−100, 100] below its top degree. Runs start at the origin with p = 0.5, and stop "
-        "after 10 steps shorter than 0.001."
+        f"**Section V, measured here on {cells[0].samples} random polynomials a cell{capped}.** "
+        "Each has whole coefficients in [−100, 100] below its top degree. Runs start at the "
+        "origin with p = 0.5, and stop after 10 steps shorter than 0.001."
     )
     steps, *others = report(cells)
     left, right = st.columns([3, 2])

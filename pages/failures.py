@@ -51,9 +51,13 @@ def gallery(setup: Setup) -> None:
         st.warning("The link names a case that does not exist, so this is the first.")
         state.change(case=DEFAULT.case)
     name = st.pills(
-        "Case", list(CASES), format_func=lambda key: CASES[key].label, required=True,
-        label_visibility="collapsed", **state.bound("case", "default"),
-    )  # fmt: skip
+        "Case",
+        list(CASES),
+        format_func=lambda key: CASES[key].label,
+        required=True,
+        label_visibility="collapsed",
+        **state.bound("case", "default"),
+    )
     case = CASES[name]
     broken = case.setup(setup)
     sides = [gallery_runs(broken), *([gallery_runs(case.repair(broken))] if setup.repair else [])]

@@ -35,9 +35,13 @@ def settings(setup: Setup) -> None:
     state.ranged(st.slider, "K, the number of steps", "horizon")
     ladder_slider("η, the accuracy", "eta", setup, "Success means f − f* ≤ η.")
     ladder_slider(
-        "ε, the radius", "epsilon", setup,
-        "The lower bound counts runs that come within ε of a minimiser. Within ε, f − f* must stay below η.", True,
-    )  # fmt: skip
+        "ε, the radius",
+        "epsilon",
+        setup,
+        "The lower bound counts runs that come within ε of a minimiser. Within ε, f − f* must stay "
+        "below η.",
+        True,
+    )
 
 
 def pictures(setup: Setup, study: Study, start: np.ndarray) -> tuple[float, float]:
@@ -81,15 +85,17 @@ def show(setup: Setup, study: Study) -> None:
     where = "" if study.problem.n <= 2 else " in the slice through the start"
     epsilon = f"ε = {number(radius, 3)}" + (" (the largest valid)" if radius == largest else "")
     st.markdown(
-        f"**The chance that f − f\\* ≤ {number(setup.eta)} after {steps}, from each start{where}.** "
-        f":gray[Brighter is likelier. {epsilon if math.isfinite(radius) else 'Every feasible point is that low'}.]"
+        f"**The chance that f − f\\* ≤ {number(setup.eta)} after {steps}, from each "
+        f"start{where}.** :gray[Brighter is likelier. "
+        f"{epsilon if math.isfinite(radius) else 'Every feasible point is that low'}.]"
     )
     errors = pictures(setup, study, start)
     st.caption(
-        f"Discretisation error, from the directions sampled: about ±{errors[0]:.3f} on the maps (the 95th "
-        f"percentile over the starts) and ±{errors[1]:.3f} on the curves. The bars are 95 % intervals of a "
-        "separate simulation. The lower bound counts runs that come within ε of a minimiser (a star), and the "
-        f"upper those that reach the level. The largest valid ε is {number(largest, 3)}."
+        f"Discretisation error, from the directions sampled: about ±{errors[0]:.3f} on the maps "
+        f"(the 95th percentile over the starts) and ±{errors[1]:.3f} on the curves. The bars are "
+        "95 % intervals of a separate simulation. The lower bound counts runs that come within ε "
+        "of a minimiser (a star), and the upper those that reach the level. The largest valid ε "
+        f"is {number(largest, 3)}."
     )
     if study.diagnosis.guaranteed is False:
         st.caption(
@@ -97,7 +103,8 @@ def show(setup: Setup, study: Study) -> None:
         )
     if not study.best.isolated:
         st.caption(
-            "The minimisers are not isolated. Only those found are used, which lowers the lower bound."
+            "The minimisers are not isolated. Only those found are used, which lowers the lower "
+            "bound."
         )
     st.markdown(verdict.f_star_sentence(study.bounded))
 

@@ -41,9 +41,15 @@ def settings(setup: Setup) -> None:
         inputs.seed_field()
     st.session_state["shown_p"] = [P_VALUES[row] for row in shown_rows(setup.shown)]
     st.multiselect(
-        "Values of p to look at closely", P_VALUES, max_selections=4, key="shown_p", format_func="{:g}".format,
-        on_change=lambda: state.change(shown=", ".join(f"{p:g}" for p in st.session_state["shown_p"])),
-    )  # fmt: skip
+        "Values of p to look at closely",
+        P_VALUES,
+        max_selections=4,
+        key="shown_p",
+        format_func="{:g}".format,
+        on_change=lambda: state.change(
+            shown=", ".join(f"{p:g}" for p in st.session_state["shown_p"])
+        ),
+    )
 
 
 def replay(setup: Setup, sweep: Sweep) -> None:
@@ -70,7 +76,8 @@ def charts(setup: Setup, study: Study, sweep: Sweep) -> None:
     with left:
         shell.heading(
             "Success.",
-            f"Within {number(sweep.accuracy)} of f\\* in {sweep.max_steps} steps, with 95 % intervals.",
+            f"Within {number(sweep.accuracy)} of f\\* in {sweep.max_steps} steps, with 95 % "
+            "intervals.",
         )
         shell.chart(tuning.success_figure(sweep, style), "success", 215)
     with right:
@@ -112,17 +119,19 @@ def tune(setup: Setup, study: Study) -> None:
     summary.markdown(f"**{sweep.message}**")
     if (len(sweep.seeds), sweep.max_steps) != (setup.runs, setup.budget):
         st.info(
-            f"The cap on one request allows {len(sweep.seeds):,} runs of {sweep.max_steps} steps here. rcm.sweep has no cap."
+            f"The cap on one request allows {len(sweep.seeds):,} runs of {sweep.max_steps} steps "
+            "here. rcm.sweep has no cap."
         )
     charts(setup, study, sweep)
     replay(setup, sweep)
     costs = sweep.step_costs
     st.caption(
-        f"Every p uses the same {len(sweep.seeds):,} seeds; the bands show the first {sweep.traced}. "
-        f"The cost of an arrival is the work of all runs, divided by the arrivals, in random steps. As "
-        f"measured here, an axis step takes {duration(costs.axis)} and a random one {duration(costs.random)}. "
-        "Cyclic axes is the paper's equation (3), and steepest descent is projected onto the region; both "
-        "need one fixed start. With more than two variables, the maps show the first two."
+        f"Every p uses the same {len(sweep.seeds):,} seeds; the bands show the first "
+        f"{sweep.traced}. The cost of an arrival is the work of all runs, divided by the arrivals, "
+        f"in random steps. As measured here, an axis step takes {duration(costs.axis)} and a "
+        f"random one {duration(costs.random)}. Cyclic axes is the paper's equation (3), and "
+        "steepest descent is projected onto the region; both need one fixed start. With more than "
+        "two variables, the maps show the first two."
     )
     inputs.lesson(setup)
     summary.markdown(f"**{sweep.message}** &nbsp; {verdict.f_star_sentence(study.bounded)}")

@@ -48,9 +48,11 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument("--patience", type=int, help="short steps in a row that make a stall")
     solve.add_argument("--adapted", action="store_true", default=None, help="adapted directions")
     solve.add_argument(
-        "--method", choices=("descend", "minimize"), default="descend",
+        "--method",
+        choices=("descend", "minimize"),
+        default="descend",
         help="the paper's method (the default), or restarts with a polish",
-    )  # fmt: skip
+    )
     solve.add_argument("--certify", action="store_true", help="minimize, and prove a lower bound")
     bench.add_argument("--n", type=int, nargs="+", help="numbers of variables (1 2 3)")
     bench.add_argument("--degree", type=int, nargs="+", help="even degrees (2 4 6)")
@@ -106,9 +108,15 @@ def _solve(options: argparse.Namespace) -> tuple[Any, str]:
         more = [f"also at {_point(problem, x)}" for x in result.minimizers[1:8]]
     else:
         result = rcm.descend(
-            problem, setup.start.strip() or None, p=setup.p, rng=setup.seed, tol=setup.tol,
-            max_steps=setup.max_steps, patience=setup.patience, adapted=setup.adapted,
-        )  # fmt: skip
+            problem,
+            setup.start.strip() or None,
+            p=setup.p,
+            rng=setup.seed,
+            tol=setup.tol,
+            max_steps=setup.max_steps,
+            patience=setup.patience,
+            adapted=setup.adapted,
+        )
         more = [f"after {result.nit} steps with seed {result.seed}"]
     if result.ray is not None:
         more.append(f"the ray's direction: {_point(problem, result.ray)}")

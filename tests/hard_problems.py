@@ -1,12 +1,28 @@
-"""Badly scaled and degenerate problems: objective, region, minimum, minimiser, and its tolerance."""
+"""Badly scaled or degenerate: objective, region, minimum, minimiser, and its tolerance."""
 
 HARD = {
-    "corner start": ("x^4 - 3.5x^3 - 2x^2 + 12x + y^2 - 2y", "1 <= x <= 5; 0 <= y <= 2", 0.8421415731307589, [2.5573083427696623, 1], 1e-5),
+    "corner start": (
+        "x^4 - 3.5x^3 - 2x^2 + 12x + y^2 - 2y",
+        "1 <= x <= 5; 0 <= y <= 2",
+        0.8421415731307589,
+        [2.5573083427696623, 1],
+        1e-5,
+    ),
     "triple root": ("x^4 - 12x^3 + 54x^2 - 108x + 81 + y^2", "", 0, [3, 0], 1e-2),
     "tiny leading term": ("1e-15 x^4 + x^2 - 0.2x + y^2", "", -0.01, [0.1, 0], 1e-6),
-    "flat leading form": ("10(x - y)^2 + ((x + y)^2 - 4)^2 + x + y", "", -2.0153881900072, [-1.0152733076766869] * 2, 1e-5),
+    "flat leading form": (
+        "10(x - y)^2 + ((x + y)^2 - 4)^2 + x + y",
+        "",
+        -2.0153881900072,
+        [-1.0152733076766869] * 2,
+        1e-5,
+    ),
     "flat leading form, expanded": (
-        "x^4 + 4x^3y + 6x^2y^2 + 4xy^3 + y^4 + 2x^2 - 36xy + 2y^2 + x + y + 16", "", -2.0153881900072, [-1.0152733076766869] * 2, 1e-5,
+        "x^4 + 4x^3y + 6x^2y^2 + 4xy^3 + y^4 + 2x^2 - 36xy + 2y^2 + x + y + 16",
+        "",
+        -2.0153881900072,
+        [-1.0152733076766869] * 2,
+        1e-5,
     ),
     "far from the origin": ("(x - 1000)^6 + (y + 1000)^6", "", 0, [1000, -1000], 0.05),
     "far, and expanded": ("x^4 - 4000x^3 + 6e6x^2 - 4e9x + 1e12 + y^2", "", 0, [1000, 0], 0.01),
@@ -22,4 +38,4 @@ HARD = {
     "single point": ("x + y", "x^2 + y^2 <= 0", 0, [0, 0], 1e-4),
     "hidden equality": ("x^2 + y^2", "x + y <= 1; x + y >= 1", 0.5, [0.5, 0.5], 1e-6),
     "squared equality": ("(x - 3)^2 + y^2", "(x + y - 1)^2 <= 0", 2, [2, -1], 1e-6),
-}  # fmt: skip
+}

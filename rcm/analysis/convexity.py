@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations, islice
+from itertools import combinations, islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -32,10 +32,7 @@ def _chord(pieces: Sequence[ExactPiece], a: Vector, b: Vector, budget: Budget) -
     lines = [[along(g, a, direction) for g in piece.conditions] for piece in pieces]
     line = cells([side for sides in lines for side in sides], budget, 60)
     ends = np.cumsum([0, *map(len, lines)])
-    inside = [
-        any(max(cell.signs[i:j], default=0) <= 0 for i, j in zip(ends, ends[1:], strict=False))
-        for cell in line
-    ]
+    inside = [any(max(cell.signs[i:j], default=0) <= 0 for i, j in pairwise(ends)) for cell in line]
     for gap in range(1, len(line) - 1):
         if not inside[gap] and not line[gap].is_root and any(inside[:gap]) and any(inside[gap:]):
             before = [k for k in range(gap) if inside[k]][-2:]

@@ -48,9 +48,14 @@ class Diagnosis:
             return self
         reasons = {**self.reasons, "guaranteed": "With p = 1 only the axes are ever searched."}
         return Diagnosis(
-            self.convex, self.full_dimensional, self.compact, self.radially_unbounded, False,
-            reasons, self.witnesses,
-        )  # fmt: skip
+            self.convex,
+            self.full_dimensional,
+            self.compact,
+            self.radially_unbounded,
+            False,
+            reasons,
+            self.witnesses,
+        )
 
     @property
     def obstacles(self) -> list[Witness]:

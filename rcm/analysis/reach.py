@@ -141,8 +141,8 @@ def checked_radius(radius: float | None, largest: float, accuracy: float) -> flo
         return largest
     if arguments.positive("radius", radius) > largest * (1 + 1e-6):
         raise InputError(
-            f"The radius ε = {radius:g} is too large for the accuracy η = {accuracy:g}: within it f "
-            f"rises more than η above f*. The largest valid ε is {largest:.6g}.",
+            f"The radius ε = {radius:g} is too large for the accuracy η = {accuracy:g}: within it "
+            f"f rises more than η above f*. The largest valid ε is {largest:.6g}.",
             "radius",
         )
     return radius

@@ -53,14 +53,20 @@ def _found(cell: Cell) -> str:
 def _costs(cell: Cell) -> str:
     axis, line = operation_counts(cell.n, cell.degree)
     measured = f"{duration(cell.axis_seconds)} / {duration(cell.random_seconds)}"
-    return f"{measured}: {cell.random_seconds / cell.axis_seconds:.1f}× ({axis:,} / {line:,}: {line / axis:.0f}×)"
+    return (
+        f"{measured}: {cell.random_seconds / cell.axis_seconds:.1f}× ({axis:,} / {line:,}: "
+        f"{line / axis:.0f}×)"
+    )
 
 
 def growth_sentence(cells: Sequence[Cell]) -> str:
     form = "K = {:.3g}·exp({:.3f} n + {:.3f} d)"
     fit = fitted_growth(cells)
     ours = f"Fitted here: {form.format(*fit)}." if fit else "A fit needs two sizes and two degrees."
-    return f"{ours} The paper's fit, on all 25 cells: {form.format(*PUBLISHED_GROWTH)}. The degree is 2d."
+    return (
+        f"{ours} The paper's fit, on all 25 cells: {form.format(*PUBLISHED_GROWTH)}. The degree is "
+        "2d."
+    )
 
 
 def report(cells: Sequence[Cell]) -> list[Table]:
@@ -68,31 +74,56 @@ def report(cells: Sequence[Cell]) -> list[Table]:
         "In brackets, the published time: other hardware (a 2.4 GHz Core i5 laptop) and"
     )
     layouts = [
-        ("Table II: steps until the stall rule stops",
-         f"In brackets, the published mean. {growth_sentence(cells)}",
-         _beside("steps", "{:.1f}".format), False),
-        ("Found the global minimum: the paper's rule / minimize",
-         "The share of runs that ended within a relative 1e-6 of the best known minimum.",
-         _found, True),
-        ("Table I(a): time of one run", f"{other_hardware} Mathematica.",
-         _beside("seconds", duration), False),
-        ("Table I(b): time of the sum-of-squares bound",
-         f"{other_hardware} SOSTOOLS. 'Too large' is too large for the bound here.",
-         _beside("bound_seconds", duration), True),
-        ("Table III: runs that end below the solver's raw bound",
-         "In brackets, the published share. No feasible value can lie below a true lower bound, so "
-         "this counts how often the solver's rounding put its bound too high. It says nothing about "
-         "which method is better.",
-         _beside("below_raw_bound", _share), True),
-        ("Table III with the solver's error taken off",
-         "The share of runs below the proved bound, and after the slash the share certified.",
-         lambda c: "too large" if c.certified is None else f"{c.below_proved_bound:.0%} / {c.certified:.0%}",
-         True),
-        ("Cost of an axis step / a random step",
-         "Measured for a whole line search. In brackets, Section IV's worst-case operation counts "
-         "for the restriction alone, which expand each monomial by itself.",
-         _costs, False),
-    ]  # fmt: skip
+        (
+            "Table II: steps until the stall rule stops",
+            f"In brackets, the published mean. {growth_sentence(cells)}",
+            _beside("steps", "{:.1f}".format),
+            False,
+        ),
+        (
+            "Found the global minimum: the paper's rule / minimize",
+            "The share of runs that ended within a relative 1e-6 of the best known minimum.",
+            _found,
+            True,
+        ),
+        (
+            "Table I(a): time of one run",
+            f"{other_hardware} Mathematica.",
+            _beside("seconds", duration),
+            False,
+        ),
+        (
+            "Table I(b): time of the sum-of-squares bound",
+            f"{other_hardware} SOSTOOLS. 'Too large' is too large for the bound here.",
+            _beside("bound_seconds", duration),
+            True,
+        ),
+        (
+            "Table III: runs that end below the solver's raw bound",
+            "In brackets, the published share. No feasible value can lie below a true lower bound, "
+            "so this counts how often the solver's rounding put its bound too high. It says "
+            "nothing about which method is better.",
+            _beside("below_raw_bound", _share),
+            True,
+        ),
+        (
+            "Table III with the solver's error taken off",
+            "The share of runs below the proved bound, and after the slash the share certified.",
+            lambda c: (
+                "too large"
+                if c.certified is None
+                else f"{c.below_proved_bound:.0%} / {c.certified:.0%}"
+            ),
+            True,
+        ),
+        (
+            "Cost of an axis step / a random step",
+            "Measured for a whole line search. In brackets, Section IV's worst-case operation "
+            "counts for the restriction alone, which expand each monomial by itself.",
+            _costs,
+            False,
+        ),
+    ]
     compared = cells[0].stall_found is not None
     sizes, degrees = (sorted({getattr(c, name) for c in cells}) for name in ("n", "degree"))
     by_place = {(cell.n, cell.degree): cell for cell in cells}

@@ -126,9 +126,13 @@ class Program:
         settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = tolerance
         try:
             solution = clarabel.DefaultSolver(
-                scipy.sparse.csc_matrix((count, count)), -np.eye(1, count)[0], matrix, target,
-                [clarabel.ZeroConeT(len(index)), *cones], settings,
-            ).solve()  # fmt: skip
+                scipy.sparse.csc_matrix((count, count)),
+                -np.eye(1, count)[0],
+                matrix,
+                target,
+                [clarabel.ZeroConeT(len(index)), *cones],
+                settings,
+            ).solve()
         except BaseException as error:
             # A failed eigenvalue routine reaches Python as a Rust panic, which is no Exception.
             if type(error).__name__ != "PanicException":
@@ -149,7 +153,7 @@ class Program:
         return Relaxation(raw, None if proved is None else self.offset + self.scale * proved)
 
     def _squares(self, block: int, gram: Reals, floor: float = 0.0) -> Any:
-        """An exact sum of squares whose Gram matrix is close to the positive part of gram - floor."""
+        """An exact sum of squares, close to the positive part of gram - floor."""
         values, vectors = np.linalg.eigh(gram)
         root = np.ldexp(vectors * np.sqrt(np.maximum(values - floor, 0.0)), _BITS)
         factor = fmpz_mat([[int(entry) for entry in row] for row in root])
@@ -177,9 +181,9 @@ class Program:
         floor = 1e-14 * len(gram) * float(np.abs(gram).max())
         options = [self._worst(rest - self._squares(0, gram), reach)]
         # Lowering the level raises the corner entry, which may make the whole matrix positive.
-        block = gram[1:, 1:] - 2 * floor * np.eye(len(gram) - 1)
-        if len(block) and np.linalg.eigvalsh(block)[0] > floor:
-            lift = max(0.0, gram[0, 1:] @ np.linalg.solve(block, gram[0, 1:]) - gram[0, 0])
+        others = gram[1:, 1:] - 2 * floor * np.eye(len(gram) - 1)
+        if len(others) and np.linalg.eigvalsh(others)[0] > floor:
+            lift = max(0.0, gram[0, 1:] @ np.linalg.solve(others, gram[0, 1:]) - gram[0, 0])
             gram[0, 0] += 1.01 * lift + 4 * floor
             options.append(self._worst(rest - self._squares(0, gram, floor), reach))
         known = [option for option in options if option is not None]

@@ -150,9 +150,12 @@ class Sweep:
             order = np.lexsort((self.gaps[index], self.steps[index], ~self.arrived[index]))
             which = order[{"best": 0, "median": len(order) // 2, "worst": -1}[which]]
         return Run(
-            self.starts[which].copy(), float(self.p[index]), int(self.seeds[which]),
-            int(self.steps[index, which]), bool(self.arrived[index, which]),
-        )  # fmt: skip
+            self.starts[which].copy(),
+            float(self.p[index]),
+            int(self.seeds[which]),
+            int(self.steps[index, which]),
+            bool(self.arrived[index, which]),
+        )
 
 
 class _Task(NamedTuple):
@@ -254,6 +257,20 @@ def sweep(
             traces.append(outcome)
     bands, paths = map(np.array, zip(*traces, strict=True))
     return Sweep(
-        problem, best, values, accuracy, max_steps, seeds, starts, arrived, steps, axis_steps,
-        ends, gaps, bands, paths, traced, costs,
-    )  # fmt: skip
+        problem,
+        best,
+        values,
+        accuracy,
+        max_steps,
+        seeds,
+        starts,
+        arrived,
+        steps,
+        axis_steps,
+        ends,
+        gaps,
+        bands,
+        paths,
+        traced,
+        costs,
+    )

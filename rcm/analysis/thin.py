@@ -56,11 +56,15 @@ def search_pinched(objective: Polynomial, piece: Piece, anchor: Reals, seed: int
     offsets = np.random.Generator(np.random.PCG64(seed)).random((12, piece.n)) * 4 - 2
     ends = [
         scipy.optimize.minimize(
-            objective, anchor + offset * (1 + np.abs(anchor)), jac=objective.gradient,
-            method="SLSQP", constraints=constraints, options={"ftol": 1e-14, "maxiter": 60},
+            objective,
+            anchor + offset * (1 + np.abs(anchor)),
+            jac=objective.gradient,
+            method="SLSQP",
+            constraints=constraints,
+            options={"ftol": 1e-14, "maxiter": 60},
         ).x
         for offset in offsets
-    ]  # fmt: skip
+    ]
     # Beside a cusp, rounding alone makes room for a slightly lower point.
     points = np.array([anchor, *(x for x in ends if not np.allclose(x, anchor, 1e-4, 1e-4))])
     return _doubtful(objective, points[piece.holds(points)])

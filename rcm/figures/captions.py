@@ -17,7 +17,8 @@ _NEXT_TALLER, _TALLEST = 15, 60
 
 def polynomial_text(step: Step) -> str:
     terms = [
-        f"{'−' if value < 0 else '+'} {number(abs(value), 3)}{'λ' * (k > 0)}{superscript(k) * (k > 1)}"
+        f"{'−' if value < 0 else '+'} "
+        f"{number(abs(value), 3)}{'λ' * (k > 0)}{superscript(k) * (k > 1)}"
         for k, value in enumerate(step.coefficients.tolist())
         if value
     ]
@@ -83,7 +84,10 @@ def _outcome_text(step: Step) -> str:
         fall = f"by {number(before - step.fun, 2)}, to {number(step.fun)}"
     is_end = any(c.kind == "end" and c.length == step.length for c in step.candidates)
     where = " on the boundary" if is_end else ""
-    return f"λ = {number(step.length, 3)} leads to {point(step.x, point_digits(step))}{where}, and f falls {fall}."
+    return (
+        f"λ = {number(step.length, 3)} leads to {point(step.x, point_digits(step))}{where}, and f "
+        f"falls {fall}."
+    )
 
 
 def point_digits(step: Step) -> int:

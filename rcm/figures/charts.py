@@ -25,18 +25,37 @@ def restriction_figure(style: Style) -> Spec:
     """Empty traces, which the player fills for each step."""
     hover = {"hoverinfo": "x+y", "cliponaxis": False}
     traces = [
-        trace("lines", meta="feasible", fill="toself", fillcolor=style.colour("region", 0.13), line=style.line("region", 1.5)),
+        trace(
+            "lines",
+            meta="feasible",
+            fill="toself",
+            fillcolor=style.colour("region", 0.13),
+            line=style.line("region", 1.5),
+        ),
         trace("lines", meta="curve", line=style.line("muted", 1.5, "dot")),
         trace("lines", meta="allowed", line=style.line("ink", 3.5)),
         trace("markers", meta="critical", marker=style.marker("muted", 10, "diamond"), **hover),
         trace("markers", meta="end", marker=style.marker("region", 11, "bowtie"), **hover),
-        trace("markers", meta="above", marker=style.marker("muted", 10, "triangle-up-open"), cliponaxis=False),
+        trace(
+            "markers",
+            meta="above",
+            marker=style.marker("muted", 10, "triangle-up-open"),
+            cliponaxis=False,
+        ),
         trace("markers", meta="here", marker=style.marker("ink", 13, "circle-open"), **hover),
-        trace("markers+text", meta="winner", marker=style.marker("ink", 13), textposition="bottom center", **hover),
-    ]  # fmt: skip
+        trace(
+            "markers+text",
+            meta="winner",
+            marker=style.marker("ink", 13),
+            textposition="bottom center",
+            **hover,
+        ),
+    ]
     return style.figure(
-        traces, *(_changing_axis(style, *axis) for axis in (("step length λ", 7), ("f", 5))), margin=style.margin(66, 14, 8, 44),
-    )  # fmt: skip
+        traces,
+        *(_changing_axis(style, *axis) for axis in (("step length λ", 7), ("f", 5))),
+        margin=style.margin(66, 14, 8, 44),
+    )
 
 
 def gaps(values: Any, f_star: float) -> Reals:
@@ -89,7 +108,7 @@ def progress_figure(values: Sequence[float], axes: Any, f_star: float | None, st
 
 
 def on_disk(directions: Reals) -> Reals:
-    """Where directions are drawn: the circle, a view of the sphere, or the first two coordinates."""
+    """Directions on the circle, on a view of the sphere, or by their first two coordinates."""
     n = directions.shape[1]
     return directions @ (_OBLIQUE.T if n == 3 else np.eye(n, 2))
 

@@ -68,7 +68,7 @@ def outcome_sentence(runs: Sequence[Result], best: Result) -> str:
     if rays := sum(run.ray is not None for run in runs):
         return f"{rays} of {total} runs find a falling ray."
     if not best.success:
-        distance = np.median([np.linalg.norm(run.x) for run in runs])
+        distance = float(np.median([np.linalg.norm(run.x) for run in runs]))
         return f"In the median, f = {number(np.median(values), 2)} and ‖x‖ = {number(distance, 3)}."
     arrived = np.count_nonzero(values - best.fun <= _CLOSE)
     return (
@@ -79,7 +79,7 @@ def outcome_sentence(runs: Sequence[Result], best: Result) -> str:
 def history_figure(
     groups: Sequence[tuple[Sequence[Result], Result]], watch: str, style: Style
 ) -> Spec:
-    """One line a run, for the broken problem and then the repaired one, each with its best result."""
+    """One line a run, for the broken problem and then the repaired one."""
     traces, drawn = [], []
     looks = (("broken", "witness", "solid", "x"), ("repaired", "region", "dot", "circle"))
     for (runs, best), (name, colour, dash, symbol) in zip(groups, looks, strict=False):
@@ -90,7 +90,7 @@ def history_figure(
                 values = np.maximum(np.linalg.norm(run.path, axis=1), 0.5)
             elif watch == "gap":
                 values = np.maximum(values - best.fun, 1e-9)
-            lines.append(np.column_stack([np.arange(len(values)), values]))
+            lines.append(np.column_stack([np.arange(len(values), dtype=float), values]))
         traces.append(trace("lines", joined(lines), line=style.line(colour, 1.8, dash, 0.7)))
         ends = np.array([line[-1] for line in lines])
         traces.append(trace("markers", ends, name=name, marker=style.marker(colour, 9, symbol)))

@@ -21,14 +21,25 @@ def growth_figure(cells: Sequence[Cell], style: Style) -> Spec:
         names = [{"name": name} if not index else {} for name in ("measured here", "published")]
         traces += [
             trace(
-                "lines+markers+text", ours, line=style.line("ink"), marker=style.marker("ink"), hoverinfo="x+y",
-                text=[""] * (len(row) - 1) + [f"  n = {n}"], textposition="middle right", cliponaxis=False, **names[0],
+                "lines+markers+text",
+                ours,
+                line=style.line("ink"),
+                marker=style.marker("ink"),
+                hoverinfo="x+y",
+                text=[""] * (len(row) - 1) + [f"  n = {n}"],
+                textposition="middle right",
+                cliponaxis=False,
+                **names[0],
             ),
             trace(
-                "lines+markers", theirs, line=style.line("muted", 1.5, "dash"), hoverinfo="x+y",
-                marker=style.marker("muted", 9, "diamond-open"), **names[1],
+                "lines+markers",
+                theirs,
+                line=style.line("muted", 1.5, "dash"),
+                hoverinfo="x+y",
+                marker=style.marker("muted", 9, "diamond-open"),
+                **names[1],
             ),
-        ]  # fmt: skip
+        ]
     y = style.axis("mean steps", rangemode="tozero")
     return style.figure(
         traces, style.axis("degree", dtick=2), y, margin=style.margin(58, 40, 8, 44)

@@ -21,7 +21,7 @@ def as_figure(spec: Spec) -> Any:
 
 
 def curve_figure(problem: Problem, box: Reals, marks: list[Spec], style: Style) -> Spec:
-    xs = np.linspace(*box[:, 0], 400)[:, None]
+    xs = np.linspace(box[0], box[1], 400)
     rows = np.column_stack([xs, problem.objective(xs)])
     allowed = np.where(problem.region.contains(xs)[:, None], rows, np.nan)
     traces = [

@@ -44,11 +44,11 @@ def rank_levels(values: Reals, inside: Any) -> Reals:
 
 
 def constraint_scales(problem: Problem, box: Reals) -> list[float]:
-    """What turns each constraint's excess into roughly a distance, so that corners come out sharp."""
+    """What turns each constraint's excess into roughly a distance, which keeps corners sharp."""
     samples = box[0] + (box[1] - box[0]) * np.random.Generator(np.random.PCG64(0)).random(
         (60, problem.n)
     )
-    scales = []
+    scales: list[float] = []
     for piece in problem.region.pieces:
         for constraint in piece.constraints:
             points = samples if constraint.kind == CURVED else samples[:1]
@@ -198,11 +198,13 @@ def path_traces(path: Reals, axes: Any, style: Style) -> list[Spec]:
         ends = np.stack([path[:-1], path[1:], np.full_like(path[1:], np.nan)], axis=1)[chosen]
         traces.append(
             trace(
-                "lines+markers", ends.reshape(-1, path.shape[1]), meta=kind,
+                "lines+markers",
+                ends.reshape(-1, path.shape[1]),
+                meta=kind,
                 line=style.line(kind, 6 if path.shape[1] == 3 else 3, DASHES[kind]),
                 marker=style.marker(kind, size, SYMBOLS[kind]),
             )
-        )  # fmt: skip
+        )
     return [
         *traces,
         trace(

@@ -97,14 +97,20 @@ def _stage(problem: Problem, box: Reals, minimizers: Reals, style: Style) -> dic
         "backdrop": style.figure(backdrop, *axes, margin=margin),
         "overlay": style.figure(
             [plane.cone_trace(np.empty((0, 2)), style), *_moving_traces(2, style)],
-            hidden, hidden, margin=margin, dragmode="pan", hovermode=False,
+            hidden,
+            hidden,
+            margin=margin,
+            dragmode="pan",
+            hovermode=False,
         ),
         "surface": style.figure(
-            [sheet, *_moving_traces(3, style), plane.minimizer_trace(np.empty((0, 3)), style)], {}, {},
+            [sheet, *_moving_traces(3, style), plane.minimizer_trace(np.empty((0, 3)), style)],
+            {},
+            {},
             scene=space.scene_layout([*problem.variables, "f"], heights, style),
             margin=style.margin(0, 0, 0, 0),
         ),
-    }  # fmt: skip
+    }
 
 
 def _records(run: Playback, p: float, tol: float, size: float) -> list[Spec]:

@@ -29,7 +29,7 @@ def bound_map(
 ) -> Spec:
     """A bound over the first two variables, or over the only one."""
     if problem.n == 1:
-        rows = np.column_stack([np.linspace(*box[:, 0], len(values)), values])
+        rows = np.column_stack([np.linspace(box[0], box[1], len(values)), values])
         y = style.axis("probability", range=[-0.05, 1.05])
         return style.figure(
             [trace("lines", rows, line=style.line("ink", 3))],
@@ -54,15 +54,24 @@ def steps_figure(bounds: ReachBounds, simulated: Sweep, row: int, style: Style) 
     traces = [
         band(steps, lower, upper, style.between(bounds.p, 0.15)),
         *(
-            trace("lines", np.column_stack([steps, values]), name=name, hoverinfo="x+y",
-                  line={**style.line("ink", 3, dash), "color": style.between(bounds.p)})
+            trace(
+                "lines",
+                np.column_stack([steps, values]),
+                name=name,
+                hoverinfo="x+y",
+                line={**style.line("ink", 3, dash), "color": style.between(bounds.p)},
+            )
             for name, values, dash in (("upper", upper, "solid"), ("lower", lower, "dash"))
         ),
         trace(
-            "markers", np.column_stack([steps, share]), name="simulated", hoverinfo="x+y",
-            marker=style.marker("ink", 7), error_y=error_bars(share, wilson(share, len(simulated.seeds)), style),
+            "markers",
+            np.column_stack([steps, share]),
+            name="simulated",
+            hoverinfo="x+y",
+            marker=style.marker("ink", 7),
+            error_y=error_bars(share, wilson(share, len(simulated.seeds)), style),
         ),
-    ]  # fmt: skip
+    ]
     return style.figure(
         traces, style.axis("K, the number of steps"), style.axis("probability", range=[-0.03, 1.05])
     )

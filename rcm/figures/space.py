@@ -207,7 +207,10 @@ def scene_layout(names: Sequence[str], box: Reals, style: Style) -> Spec:
 
 def space_figure(problem: Problem, box: Reals, style: Style, traces: Sequence[Spec] = ()) -> Spec:
     return style.figure(
-        [*scene_traces(problem, box, style), *traces], {}, {},
-        scene=scene_layout(problem.variables, box, style), margin=style.margin(0, 0, 0, 0),
+        [*scene_traces(problem, box, style), *traces],
+        {},
+        {},
+        scene=scene_layout(problem.variables, box, style),
+        margin=style.margin(0, 0, 0, 0),
         legend={"x": 0, "y": 1, "font": style.font(13)},
-    )  # fmt: skip
+    )

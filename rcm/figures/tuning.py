@@ -47,10 +47,13 @@ def error_bars(share: Reals, interval: Reals, style: Style) -> Spec:
 
 def success_figure(sweep: Sweep, style: Style) -> Spec:
     rates = trace(
-        "lines+markers", np.column_stack([sweep.p, sweep.success_rate]), hoverinfo="x+y",
-        line=style.line("ink"), marker=style.marker("ink", 8),
+        "lines+markers",
+        np.column_stack([sweep.p, sweep.success_rate]),
+        hoverinfo="x+y",
+        line=style.line("ink"),
+        marker=style.marker("ink", 8),
         error_y=error_bars(sweep.success_rate, sweep.success_interval, style),
-    )  # fmt: skip
+    )
     y = style.axis("runs that arrive", range=[-0.03, 1.05], tickformat=".0%")
     return style.figure(
         [rates],
@@ -70,11 +73,15 @@ def cost_figure(sweep: Sweep, style: Style) -> Spec:
     top = 1.15 * max(1.0, min(finite.max(), 6 * np.median(finite)))
     traces = [
         trace(
-            "lines+markers", np.column_stack([sweep.p, np.where(np.isfinite(values), values, np.nan)]),
-            name=name, hoverinfo="x+y", line=style.line(colour, dash=dash), marker=style.marker(colour, 8, symbol),
+            "lines+markers",
+            np.column_stack([sweep.p, np.where(np.isfinite(values), values, np.nan)]),
+            name=name,
+            hoverinfo="x+y",
+            line=style.line(colour, dash=dash),
+            marker=style.marker(colour, 8, symbol),
         )
         for name, values, colour, symbol, dash in series
-    ]  # fmt: skip
+    ]
     if len(lost := sweep.p[np.isinf(sweep.median_steps)]):
         marks = np.column_stack([lost, np.full(len(lost), 0.04 * top)])
         traces.append(

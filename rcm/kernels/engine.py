@@ -181,9 +181,20 @@ class Engine:
         ends, values = np.full((len(keys), 4), short_steps, np.int64), np.empty(len(keys))
         trace = np.full((min(traced, len(keys)), steps, self.n + 3), np.nan)
         batches.walk(
-            self._block.copy(), points, keys, int(first_step), int(steps), float(p), bool(adapted),
-            float(tolerance), int(patience), float(target), ends, values, trace,
-        )  # fmt: skip
+            self._block.copy(),
+            points,
+            keys,
+            int(first_step),
+            int(steps),
+            float(p),
+            bool(adapted),
+            float(tolerance),
+            int(patience),
+            float(target),
+            ends,
+            values,
+            trace,
+        )
         return Walks(points, values, ends[:, 0], ends[:, 1], ends[:, 2], ends[:, 3], trace)
 
     def scatter(self, starts: Any, seed: int, hops: int, radii: Reals) -> Reals:
@@ -212,7 +223,14 @@ class Engine:
         lower, upper = (np.zeros((len(starts), lines.shape[1] + 2), np.int64) for _ in range(2))
         stack = np.empty((batches.FORKS + 1, self.n + 1))
         batches.follow_branches(
-            self._block.copy(), starts, lines, float(level), self._rows(centres), float(radius),
-            stack, lower, upper,
-        )  # fmt: skip
+            self._block.copy(),
+            starts,
+            lines,
+            float(level),
+            self._rows(centres),
+            float(radius),
+            stack,
+            lower,
+            upper,
+        )
         return lower, upper

@@ -98,7 +98,7 @@ def _choose_working_set(memory: Memory, active: int, descent: Pointer) -> int:
 
 @inner
 def _newton(memory: Memory, rank: int, step: Pointer) -> bool:
-    """Turn the descent direction in `step` into Newton's. Says whether the curvature is positive."""
+    """Turn the descent in `step` into Newton's step. Says whether the curvature is positive."""
     n, matrix, basis = memory.n, memory.hessian, memory.basis
     if rank:
         # Project on both sides, and give the blocked directions a curvature of their own.

@@ -62,8 +62,11 @@ def join_indices(tokens: list[Token]) -> list[Token]:
         joined.append(token)
         if token.kind not in (")", "]"):
             continue
-        for shape in (["word", "[", "[", "number", "]", "]"], ["word", "[", "number", "]"],
-                      ["word", "(", "number", ")"]):  # fmt: skip
+        for shape in (
+            ["word", "[", "[", "number", "]", "]"],
+            ["word", "[", "number", "]"],
+            ["word", "(", "number", ")"],
+        ):
             tail = joined[-len(shape) :]
             if [part.kind for part in tail] != shape:
                 continue

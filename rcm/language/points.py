@@ -25,8 +25,15 @@ def _split_at_spaces(tokens: Tokens) -> list[Tokens]:
             continue
         is_sign = following.kind in ("+", "-")
         if (is_sign and beyond and beyond[0].start == following.end) or following.kind in (
-            "number", "pi", "fraction", "function", "name", "frac", "√", "(",
-        ):  # fmt: skip
+            "number",
+            "pi",
+            "fraction",
+            "function",
+            "name",
+            "frac",
+            "√",
+            "(",
+        ):
             cuts.append(index + 1)
     return [tokens[a:b] for a, b in pairwise([*cuts, len(tokens)])]
 

@@ -99,8 +99,11 @@ class RegionReader:
             else token
             for token in tokens
         ]
-        for kind, join in ((";", piecewise.intersection), ("or", piecewise.union),
-                           ("and", piecewise.intersection)):  # fmt: skip
+        for kind, join in (
+            (";", piecewise.intersection),
+            ("or", piecewise.union),
+            ("and", piecewise.intersection),
+        ):
             parts, cuts = split(marked, (kind,))
             if kind == "or" and cuts and not all(parts):
                 raise self.source.error("'or' needs a constraint on each side.", tokens[cuts[0]])
@@ -110,10 +113,11 @@ class RegionReader:
             parts, _ = split(tokens[1:-1], (":",))
             return self._region(parts[-1] if len(parts) == 2 else tokens[1:-1], depth + 1)
         return piecewise.intersection(
-            self._region(group, depth + 1) if is_enclosed(group) and _compares(group)
+            self._region(group, depth + 1)
+            if is_enclosed(group) and _compares(group)
             else self._chain(group)
             for group in self._comma_groups(tokens)
-        )  # fmt: skip
+        )
 
     def _comma_groups(self, tokens: Tokens) -> list[Tokens]:
         """A comma separates constraints, or lists the variables under one bound."""

@@ -64,7 +64,7 @@ def simplex(names: Sequence[str], corner: Numbers, side: float) -> str:
 def polytope(names: Sequence[str], corners: Sequence[Numbers]) -> str:
     """The convex hull of the corners."""
     if len(names) == 1 and corners:
-        return box(names, min(corners), max(corners))
+        return box(names, [min(c[0] for c in corners)], [max(c[0] for c in corners)])
     if len(corners) > 60 or len(names) > 4:
         raise InputError("The picker takes up to 60 corners in up to 4 variables.", "shape")
     try:

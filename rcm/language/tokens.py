@@ -185,7 +185,8 @@ def tokenize(source: Source) -> list[Token]:
             term_start = len(tokens)
         elif len(tokens) - term_start > _LONGEST_TERM:
             raise source.error(
-                f"One term passes the limit of degree {limits.DEGREE}, or is too long. Simplify it.",
+                f"One term passes the limit of degree {limits.DEGREE}, or is too long. Simplify "
+                "it.",
                 start,
             )
         if group == "plain":

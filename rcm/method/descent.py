@@ -61,8 +61,8 @@ def descend(
     """Take `steps` until `patience` in a row are shorter than `tol`; None or tol=0 never stalls.
 
     The result has x, fun, nit, success, status, message, the nit + 1 points of `path` with their
-    values `path_fun`, each step's `lengths` and `axes` (-1 for a random direction), and the `seed` that
-    replays it. When f is unbounded below, it falls for ever along x + t * `ray`.
+    values `path_fun`, each step's `lengths` and `axes` (-1 for a random direction), and the
+    `seed` that replays it. When f is unbounded below, it falls for ever along x + t * `ray`.
     """
     start, p, seed = problem.start(x0), arguments.probability(p), arguments.seed_from(rng)
     max_steps = arguments.whole_number("max_steps", max_steps, 0)
@@ -85,9 +85,17 @@ def descend(
     else:
         while status == Status.STEP_LIMIT and taken < max_steps:
             walk = problem.engine.walk(
-                rows[-1][-1, :n], [seed], min(_CHUNK, max_steps - taken), p, adapted=adapted,
-                tolerance=tol, patience=patience, traced=1, first_step=taken, short_steps=short,
-            )  # fmt: skip
+                rows[-1][-1, :n],
+                [seed],
+                min(_CHUNK, max_steps - taken),
+                p,
+                adapted=adapted,
+                tolerance=tol,
+                patience=patience,
+                traced=1,
+                first_step=taken,
+                short_steps=short,
+            )
             rows.append(walk.trace[0, : walk.steps[0]])
             taken, short = taken + int(walk.steps[0]), int(walk.short_steps[0])
             status = Status(int(walk.ends[0]))

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rcm.kernels.batches import Reals
 from rcm.kernels.compiler import EPS
@@ -20,6 +22,7 @@ from rcm.model.polynomial import Polynomial
 
 # A point counts as inside if changing its coordinates by this share of themselves could do it.
 _ROUNDING = 1e-12
+_HUGE = Fraction(10**300)
 
 
 class Constraint:
@@ -34,12 +37,12 @@ class Constraint:
         self.kind = CURVED if not scale else EQUALITY if self.is_equality else LINEAR
         # Beyond 1e300 a bound is as good as infinite, and stays a float.
         self.row = np.array(
-            [float(max(-1e300, min(1e300, entry / scale))) for entry in linear]
+            [float(max(-_HUGE, min(_HUGE, entry / scale))) for entry in linear]
             if linear and scale
             else [0.0] * (len(variables) + 1)
         )
 
-    def holds(self, points: Reals) -> Reals:
+    def holds(self, points: Reals) -> NDArray[np.bool_]:
         """Allowing for rounding."""
         if self.kind == CURVED:
             excess, gradients = self.excess.engine.gradients(points)
@@ -100,8 +103,8 @@ class Piece:
                     lower[i] = max(lower[i], -row[-1])
         return lower, upper
 
-    def holds(self, points: Reals) -> Reals:
-        inside = np.isfinite(points).all(axis=1)
+    def holds(self, points: Reals) -> NDArray[np.bool_]:
+        inside = np.asarray(np.isfinite(points).all(axis=1))
         with np.errstate(all="ignore"):
             for constraint in self.constraints:
                 inside &= constraint.holds(points)

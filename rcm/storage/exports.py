@@ -70,7 +70,10 @@ def run_json(run: Playback, setup: Setup) -> str:
 
 def run_snippet(run: Playback, setup: Setup) -> str:
     if run.stalled_at == len(run.steps):
-        stopping = f"max_steps={max(setup.max_steps, len(run.steps))}, tol={setup.tol!r}, patience={setup.patience}"
+        stopping = (
+            f"max_steps={max(setup.max_steps, len(run.steps))}, tol={setup.tol!r}, "
+            f"patience={setup.patience}"
+        )
     else:
         stopping = f"max_steps={len(run.steps)}, patience=None"
     adapted = ", adapted=True" if setup.adapted else ""

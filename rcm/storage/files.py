@@ -48,7 +48,8 @@ def _parse(text: str) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"This is not a valid problem file: {str(error)[:120]}. Write each entry as "
-            'key = value, with text in straight quotes and a point for decimals: objective = "x^2".',
+            "key = value, with text in straight quotes and a point for decimals: objective = "
+            '"x^2".',
             "file",
         ) from None
 

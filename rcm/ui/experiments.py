@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -48,9 +49,17 @@ def capped_sweep(
     def compute() -> Sweep:
         with work.progress_bar(f"Running {len(p) * runs:,} runs…") as progress:
             return sweep(
-                problem, "spread" if start is None else start, p=p, runs=runs, max_steps=steps,
-                accuracy=accuracy, rng=seed, workers=work.POOL, best=study.best, progress=progress,
-            )  # fmt: skip
+                problem,
+                "spread" if start is None else start,
+                p=p,
+                runs=runs,
+                max_steps=steps,
+                accuracy=accuracy,
+                rng=seed,
+                workers=work.POOL,
+                best=study.best,
+                progress=progress,
+            )
 
     key = "sweep", None if start is None else start.tobytes(), tuple(p), runs, steps, accuracy, seed
     return study.keep(key, compute, _sweep_size)
@@ -87,10 +96,17 @@ def _bounds(
     def compute() -> ReachBounds:
         with work.progress_bar("Evaluating the recursion…") as progress:
             return reach_bounds(
-                study.problem, points, steps=steps, p=p, accuracy=setup.eta, branches=branches,
-                radius=radius if math.isfinite(radius) else None, workers=work.POOL,
-                best=study.best, progress=progress,
-            )  # fmt: skip
+                study.problem,
+                points,
+                steps=steps,
+                p=p,
+                accuracy=setup.eta,
+                branches=branches,
+                radius=radius if math.isfinite(radius) else None,
+                workers=work.POOL,
+                best=study.best,
+                progress=progress,
+            )
 
     key = "reach", hash(points.tobytes()), steps, p if steps > 1 else None, setup.eta, radius
     found = study.keep(key, compute, lambda bounds: 2 * bounds.shares.nbytes)
@@ -130,14 +146,10 @@ def gallery_runs(setup: Setup) -> Gallery:
     start = study.start(setup.start).point
 
     def run(seed: int) -> Result:
-        options = {"p": setup.p, "rng": seed, "adapted": setup.adapted, "tol": setup.tol}
-        result = descend(
-            study.problem, start, max_steps=setup.max_steps, patience=setup.patience, **options
-        )
+        go = partial(descend, study.problem, start, p=setup.p, rng=seed, adapted=setup.adapted)
+        result = go(max_steps=setup.max_steps, tol=setup.tol, patience=setup.patience)
         if result.nit < setup.min_steps and result.status <= Status.STEP_LIMIT:
-            return descend(
-                study.problem, start, max_steps=setup.min_steps, patience=None, **options
-            )
+            return go(max_steps=setup.min_steps, patience=None)
         return result
 
     return Gallery(study, setup, [run(setup.seed + k) for k in range(GALLERY_RUNS)])

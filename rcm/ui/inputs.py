@@ -19,7 +19,7 @@ _OBJECTIVE_HELP = """Type or paste a polynomial, and press Enter.
 - `x2`, `x_2` and `x₂` are one variable. `xy` is x times y.
 - `1/2x` is x/2. Decimals take a point.
 - Constants such as `pi` and `sqrt(3)` are fine. The degree may be up to 100."""
-_REGION_HELP = """One constraint a line, or separated by `;`. Ctrl+Enter applies it. Empty means everywhere.
+_REGION_HELP = """One constraint a line, or separated by `;`. Ctrl+Enter applies it.
 - `-1 <= x <= 2`, `x, y >= 0`, `y in [0, 1]`
 - `x^2 + y^2 <= 4`, `|x| + |y| <= 1`, `sqrt(x^2 + y^2) <= 2`
 - Equalities must be linear: `x + y = 1`. `#` starts a comment."""
@@ -34,9 +34,14 @@ def _preset_menu() -> None:
 
     st.session_state["preset"] = state.session().preset or None
     st.selectbox(
-        "Preset", presets.NAMES, index=None, format_func=lambda name: presets.load(name).title,
-        key="preset", on_change=choose, placeholder="Your own problem",
-    )  # fmt: skip
+        "Preset",
+        presets.NAMES,
+        index=None,
+        format_func=lambda name: presets.load(name).title,
+        key="preset",
+        on_change=choose,
+        placeholder="Your own problem",
+    )
 
 
 def _notices(study: Study) -> list[str]:
@@ -57,9 +62,11 @@ def _start_field(setup: Setup, study: Study | None) -> None:
     show_error(start.fault)
     which = "the nearest feasible point" if start.is_nearest else "a point inside the region"
     st.button(
-        f"Use {which}, {point(start.point)}", on_click=state.change,
-        kwargs={"start": point_text(start.point)}, help="Until then, the run starts there too.",
-    )  # fmt: skip
+        f"Use {which}, {point(start.point)}",
+        on_click=state.change,
+        kwargs={"start": point_text(start.point)},
+        help="Until then, the run starts there too.",
+    )
 
 
 def problem_fields(setup: Setup, *kernels: str) -> Study | None:

@@ -28,9 +28,12 @@ def _open_upload() -> None:
 def file_panel(setup: Setup) -> None:
     with st.expander("Open or save a file"):
         st.file_uploader(
-            "Open a problem file", type=["toml", "txt"], key="upload", on_change=_open_upload,
+            "Open a problem file",
+            type=["toml", "txt"],
+            key="upload",
+            on_change=_open_upload,
             max_upload_size=LARGEST_FILE // 10**6,
-        )  # fmt: skip
+        )
         outcome = st.session_state.get("upload_outcome", [])
         if isinstance(outcome, InputError):
             show_error(outcome)

@@ -1,4 +1,4 @@
-"""One visitor's setup. It lives in the session, is mirrored in the address, and feeds the widgets."""
+"""One visitor's setup. It lives in the session, and feeds the address and the widgets."""
 
 from __future__ import annotations
 

@@ -97,8 +97,16 @@ class Study:
         return int(np.clip(work.PLAYER_SECONDS / seconds, 20, RANGES["max_steps"][1]))
 
     def _run_key(self, setup: Setup) -> Hashable:
-        return (setup.start, setup.p, setup.seed, setup.adapted, setup.tol, setup.patience,
-                setup.max_steps, setup.min_steps)  # fmt: skip
+        return (
+            setup.start,
+            setup.p,
+            setup.seed,
+            setup.adapted,
+            setup.tol,
+            setup.patience,
+            setup.max_steps,
+            setup.min_steps,
+        )
 
     def run(self, setup: Setup) -> Playback:
         def play() -> Playback:

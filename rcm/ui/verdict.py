@@ -32,7 +32,8 @@ def badge(diagnosis: Diagnosis, p: float) -> None:
     with st.popover(theorem_label(diagnosis)):
         st.markdown(literal(diagnosis.reasons["guaranteed"]))
         lines = [
-            f"{_marked(getattr(diagnosis, name), f'{label}: {ANSWERS[getattr(diagnosis, name)]}.')} "
+            _marked(value := getattr(diagnosis, name), f"{label}: {ANSWERS[value]}.")
+            + " "
             + literal(diagnosis.reasons[name])
             for name, label in list(LABELS.items())[:4]
         ]

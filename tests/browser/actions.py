@@ -43,7 +43,8 @@ def drawn_point(page):
         page,
         "overlay",
         """{
-          const trace = [...plot.querySelectorAll(".trace")].find((t) => t.__data__[0].trace.meta === "point");
+          const trace = [...plot.querySelectorAll(".trace")]
+            .find((t) => t.__data__[0].trace.meta === "point");
           const { e, f } = trace.querySelector(".point").transform.baseVal[0].matrix;
           return [plot._fullLayout.xaxis.p2d(e), plot._fullLayout.yaxis.p2d(f)];
         }""",

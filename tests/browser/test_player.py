@@ -85,7 +85,8 @@ def test_a_click_sets_the_start(page, app):
     x, y = plot(
         page,
         "overlay",
-        "['xaxis', 'yaxis'].map((a, i) => plot._fullLayout[a].d2p([-2, 4][i]) + plot._fullLayout[a]._offset)",
+        "['xaxis', 'yaxis'].map((a, i) => plot._fullLayout[a].d2p([-2, 4][i]) + "
+        "plot._fullLayout[a]._offset)",
     )
     corner = page.locator(".rcm-overlay").bounding_box()
     page.mouse.click(corner["x"] + x, corner["y"] + y)

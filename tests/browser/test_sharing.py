@@ -14,7 +14,10 @@ from rcm.storage.setup import Setup
 from rcm.ui.shell import PAGES
 from tests.browser.actions import button, drawn_point, expect_step, field, part, query, visit
 
-MARKUP = "</script><img src=x onerror='window.ran=1'> **bold** [a](http://127.0.0.1:1/) www.example.invalid $x$"
+MARKUP = (
+    "</script><img src=x onerror='window.ran=1'> **bold** [a](http://127.0.0.1:1/) "
+    "www.example.invalid $x$"
+)
 
 
 def go_to(page, name):

@@ -8,8 +8,10 @@ from rcm.analysis.tables import random_problem
 
 PIECES = [
     *"xyzaXe0129+-*/^()[]{}|,;.=<>_ \n#%&:@$\\²₁½−√π‖∞∈≤",
-    *r"x1 x_2 ** <= >= == 1e5 0.5 sqrt abs max min norm pi in and or inf f(x)= s.t. R lambda".split(),
-    *r"\frac \sqrt \left \right \cdot \le \| \\ \text{ \alpha sin hypot pow ⁻ ... (x,y) [0,1]".split(),
+    *r"x1 x_2 ** <= >= == 1e5 0.5 sqrt abs max min norm pi".split(),
+    *"in and or inf f(x)= s.t. R lambda".split(),
+    *r"\frac \sqrt \left \right \cdot \le \| \\ \text{ \alpha".split(),
+    *"sin hypot pow ⁻ ... (x,y) [0,1]".split(),
 ]
 
 

@@ -45,7 +45,7 @@ SETS = [
     (r"x + y \leq 1 \\ x \geq 0", lambda x, y: x + y <= 1 and x >= 0),
     ("x +\n y\n <= 1 % a comment", lambda x, y: x + y <= 1),
     ("(x >= 0) & (y <= 1) && x <= 2", lambda x, y: 0 <= x <= 2 and y <= 1),
-    ("{(x, y) : x >= 0, y <= x}", lambda x, y: 0 <= x and y <= x),
+    ("{(x, y) : x >= 0, y <= x}", lambda x, y: x >= 0 and y <= x),
     ("subject to\n\n  xy >= 1   # convex\n  x >= 0\n", lambda x, y: x * y >= 1 and x >= 0),
     ("1 <= x^2 + y^2 <= 4", lambda x, y: 1 <= x**2 + y**2 <= 4),
     ("|x| + |y| >= 1", lambda x, y: abs(x) + abs(y) >= 1),
@@ -131,9 +131,21 @@ def test_a_refusal_names_its_cause(typed, word):
 
 @pytest.mark.parametrize(
     "typed",
-    ["(1, -0.5)", "[1 -0.5]", "x=1, y=-1/2", "y = −½; x = 1", "1,-.5", "1 -5e-1", "[1; -0.5]",
-     "x0 = (2 - 1, -sqrt(1/4))", "(y, x) = (-0.5, 1)", "{x -> 1, y -> -1/2}", "x=1 y=-0.5", "1\n-0.5"],
-)  # fmt: skip
+    [
+        "(1, -0.5)",
+        "[1 -0.5]",
+        "x=1, y=-1/2",
+        "y = −½; x = 1",
+        "1,-.5",
+        "1 -5e-1",
+        "[1; -0.5]",
+        "x0 = (2 - 1, -sqrt(1/4))",
+        "(y, x) = (-0.5, 1)",
+        "{x -> 1, y -> -1/2}",
+        "x=1 y=-0.5",
+        "1\n-0.5",
+    ],
+)
 def test_a_start_is_read_generously(typed):
     assert rcm.Problem("x + y").start(typed).tolist() == [1, -0.5]
 

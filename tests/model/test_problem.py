@@ -60,9 +60,18 @@ def test_an_expanded_power_far_from_the_origin_keeps_its_digits():
 
 @pytest.mark.parametrize(
     "region",
-    ["(x - 1e6)^2 + (y + 1e6)^2 <= 1e-4", "0 <= y - x - 5 <= 1e-11", "x + y <= 1; x + y >= 1; x >= 3", "y >= x^2 + 100",
-     "(x - 1/3)^2 + (y - 2)^2 <= 0", "x^2 + y^2 <= 1; (x - 1.999)^2 + y^2 <= 1", "xy >= 1; x <= 0", "y >= 1; y <= 1e-8x", "x >= 1e15; y <= -1e-15"],
-)  # fmt: skip
+    [
+        "(x - 1e6)^2 + (y + 1e6)^2 <= 1e-4",
+        "0 <= y - x - 5 <= 1e-11",
+        "x + y <= 1; x + y >= 1; x >= 3",
+        "y >= x^2 + 100",
+        "(x - 1/3)^2 + (y - 2)^2 <= 0",
+        "x^2 + y^2 <= 1; (x - 1.999)^2 + y^2 <= 1",
+        "xy >= 1; x <= 0",
+        "y >= 1; y <= 1e-8x",
+        "x >= 1e15; y <= -1e-15",
+    ],
+)
 def test_a_start_is_found_in_awkward_regions(region):
     problem = rcm.Problem("x + y", region)
     assert problem.region.contains(problem.start())

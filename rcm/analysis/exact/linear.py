@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -124,7 +125,7 @@ def negative_eigenvalues(matrix: Sequence[Vector]) -> int:
         raise TooHard
     coefficients = fmpq_mat([list(row) for row in matrix]).charpoly().coeffs()
     signs = [(c > 0) == (k % 2 == 0) for k, c in enumerate(coefficients) if c]
-    return sum(a != b for a, b in zip(signs, signs[1:], strict=False))
+    return sum(a != b for a, b in itertools.pairwise(signs))
 
 
 def is_convex_quadratic(polynomial: Any) -> bool:

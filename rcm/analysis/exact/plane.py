@@ -169,7 +169,7 @@ def escape(
 def far_values(
     constraints: Sequence[Any], objective: Any, level: Any, budget: Budget
 ) -> tuple[bool, bool]:
-    """Whether, arbitrarily far out in the set, the objective goes below this level, and below all."""
+    """Whether, however far out, the objective goes below this level; and below every level."""
     sweeps = [_FarSweep(constraints, objective, swap, budget) for swap in (False, True)]
     is_below = any(sweep.way_out(level) for sweep in sweeps)
     return is_below, is_below and any(sweep.way_out(sweep.lowest) for sweep in sweeps)
@@ -190,9 +190,10 @@ def _common_zeros(system: Sequence[Any], budget: Budget) -> list[Vector] | None:
             return []
         exact = [root for root, _ in common.roots()]
         choices.append(exact if len(exact) == count else None)
-    if choices[X] is None or choices[Y] is None:
+    xs, ys = choices
+    if xs is None or ys is None:
         return None
-    return [[a, b] for a in choices[X] for b in choices[Y] if not any(p(a, b) for p in system)]
+    return [[a, b] for a in xs for b in ys if not any(p(a, b) for p in system)]
 
 
 def has_plain_boundary(constraints: Sequence[Any], budget: Budget) -> bool:

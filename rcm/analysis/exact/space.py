@@ -36,7 +36,7 @@ def _weightings(supports: Sequence[Integers]) -> Iterator[Integers]:
         if pure.max() > 1 and (common := math.lcm(*pure[pure > 0].tolist())) < 10**6:
             yield np.where(pure > 0, common // np.maximum(pure, 1), common)
     # Variables that a constraint may hold bounded should not compete with the others.
-    held = np.any([support.any(axis=0) for support in supports[:-1]] or [np.zeros(n)], axis=0)
+    held = np.vstack([np.zeros(n), *supports[:-1]]).any(axis=0)
     yield np.where(held, 1, 1000)
 
 
