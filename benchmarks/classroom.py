@@ -20,6 +20,7 @@ from websockets.sync.client import ClientConnection, connect
 from benchmarks import harness
 from benchmarks.problems import PUBLIC
 from rcm.analysis.tables import random_problem
+from rcm.storage.links import pack
 
 VISITORS, ROUNDS, PAUSE_SECONDS, LONGEST_WAIT = 30, 4, 6.0, 180.0
 HEAVY = {
@@ -36,7 +37,7 @@ HEAVY = {
     "the largest benchmark": ("benchmark", {"max_n": 5, "max_degree": 10, "samples": 100}),
     "a 26,000-term polynomial": (
         "",
-        {"f": str(random_problem(5, 18, 0).objective), "min_steps": 2000},
+        {"z": pack({"f": str(random_problem(5, 18, 0).objective)}), "min_steps": 2000},
     ),
 }
 
@@ -63,7 +64,7 @@ def request(socket: ClientConnection, page: str, query: dict[str, object]) -> fl
         assert kind != "exception" and not (
             kind == "alert" and element.alert.format == element.alert.ERROR
         ), element
-        if kind == "text_area" and element.text_area.label == "Polynomial":
+        if kind == "text_area" and element.text_area.label == "Polynomial" and "f" in query:
             box = element.text_area
             assert (box.value if box.set_value else box.default) == query["f"], (
                 "another visitor's problem"

@@ -44,7 +44,7 @@ with shell.page() as setup:
     with left:
         show_table(steps)
     with right:
-        shell.heading("Steps grow mildly", "with the variables and the degree.")
+        shell.heading("Mean steps,", "by variables and degree.")
         shell.chart(growth_figure(cells, shell.style()), "growth", 280)
     *paired, costs = others
     width = 2 if setup.max_degree <= 6 else 1

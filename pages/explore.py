@@ -70,7 +70,9 @@ def explore(setup: Setup, study: Study) -> None:
     # Last, so that the proof never holds up the picture.
     best = study.bounded
     summary.markdown(
-        verdict.f_star_sentence(best) + verdict.run_sentence(best, values),
+        verdict.f_star_sentence(best)
+        + verdict.run_sentence(best, values)
+        + ("" if best.isolated else " The stars are a sample of its many minimisers."),
         help=best.bound_message if best.success else best.message,
     )
 

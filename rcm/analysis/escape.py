@@ -1,4 +1,4 @@
-"""Whether f keeps falling towards infinity along a curve, so that no point is a minimiser."""
+"""Whether f keeps falling along an endless curve, so that no point is a minimiser."""
 
 from __future__ import annotations
 

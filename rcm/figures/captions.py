@@ -29,7 +29,12 @@ def polynomial_text(step: Step) -> str:
 def restriction_frame(step: Step, size: float) -> tuple[list[float], list[float]]:
     """Ranges of the length and of f around the candidates. `size` is that of the map."""
     here = float(step.coefficients[0])
-    chosen = step.length if math.isfinite(step.length) else math.copysign(size / 2, step.length)
+    chosen = step.length
+    if math.isinf(chosen):
+        # Far enough past the last turning point to show the fall.
+        chosen = math.copysign(
+            max(size / 2, *(1.8 * abs(c.length) for c in step.candidates)), chosen
+        )
     others = [c for c in step.candidates if abs(c.length - chosen) > 1e-9 * size and c.length]
     others = [c for c in others if math.isfinite(c.fun)]
     rises = sorted(c.fun - step.fun for c in others if c.fun > step.fun)

@@ -17,7 +17,7 @@ _OBLIQUE = np.array([[0.8192, 0.5736, 0.0], [-0.2424, 0.3462, 0.9063]])
 
 def _changing_axis(style: Style, title: str, ticks: int) -> Spec:
     """For a range that changes at every step: nothing in it makes Plotly measure the labels."""
-    axis = style.axis(nticks=ticks, tickangle=0, ticklabeloverflow="allow")
+    axis = style.axis(nticks=ticks, tickangle=0, ticklabeloverflow="allow", exponentformat="e")
     return {**axis, "title": {"text": title, "font": style.font(15)}}
 
 
@@ -71,11 +71,13 @@ def log_axis(style: Style, title: str, values: Reals) -> Spec:
     ticks: Spec = {"dtick": int((high - low) // 4) + 1}
     if high - low < 1.5:
         marks = np.outer(10.0 ** np.arange(np.floor(low) - 1, high + 1), [1, 3]).ravel()
-        ticks = {"tickvals": marks, "ticktext": [number(mark, 1) for mark in marks]}
+        ticks = {"tickvals": marks, "ticktext": [number(mark) for mark in marks]}
     return style.axis(title, type="log", range=[low - pad, high + pad], **ticks)
 
 
 def progress_figure(values: Sequence[float], axes: Any, f_star: float | None, style: Style) -> Spec:
+    if f_star is not None and values[0] <= f_star:
+        f_star = None  # The gap is zero throughout, which a logarithm cannot show.
     heights = (
         np.clip(np.nan_to_num(values), -1e300, 1e300) if f_star is None else gaps(values, f_star)
     )
@@ -163,7 +165,9 @@ def fan_series(fan: Fan) -> tuple[dict[str, Reals], list[float]]:
     sizes = np.abs(fan.lengths[np.isfinite(fan.lengths)])
     top = float(sizes.max(initial=0))
     if fan.poles or (top and np.isinf(fan.lengths).any()):
-        top = min(top, 4 * float(np.quantile(sizes[sizes > 0], 0.8)))
+        inside = np.searchsorted(fan.arcs.ravel(), fan.angles[np.isfinite(fan.lengths)]) % 2 == 1
+        typical = max(np.quantile(sizes[sizes > 0], 0.8), np.quantile([0, *sizes[inside]], 0.5) / 2)
+        top = min(top, 4 * float(typical))
     span, gap = 1.15 * top or 1.0, [np.nan, np.nan]
     boxes = [[[a, -span], [a, span], [b, span], [b, -span], gap] for a, b in np.degrees(fan.arcs)]
     poles = [[[a, -span], [a, span], gap] for a in np.degrees(fan.poles)]

@@ -15,6 +15,8 @@ from rcm.kernels.batches import Reals
 from rcm.method.result import Result
 
 _CLOSE = 0.01
+# How much of a falling ray is drawn as the run's last step.
+_RAY_SHOWN = 8.0
 
 
 def runs_map(
@@ -58,22 +60,22 @@ def runs_map(
 def shared_box(runs: Sequence[Result], minimizers: Reals) -> Reals:
     """A frame for the first run, and for the ends of all but the farthest few."""
     ends = sorted((run.x for run in runs), key=lambda x: float(np.abs(x).max()))
+    first = runs[0]
+    far = [] if first.ray is None else [first.x + _RAY_SHOWN * first.ray]
     return run_box(
-        runs[0].problem, np.vstack([runs[0].path, *ends[: 2 * len(ends) // 3]]), minimizers
+        first.problem, np.vstack([first.path, *ends[: 2 * len(ends) // 3], *far]), minimizers
     )
 
 
 def outcome_sentence(runs: Sequence[Result], best: Result) -> str:
     values, total = np.array([run.fun for run in runs]), len(runs)
     if rays := sum(run.ray is not None for run in runs):
-        return f"{rays} of {total} runs find a falling ray."
+        return f"{rays} of {total} runs find a falling ray. The chart follows each a little way."
     if not best.success:
         distance = float(np.median([np.linalg.norm(run.x) for run in runs]))
         return f"In the median, f = {number(np.median(values), 2)} and ‖x‖ = {number(distance, 3)}."
     arrived = np.count_nonzero(values - best.fun <= _CLOSE)
-    return (
-        f"{arrived} of {total} runs end within {_CLOSE:g} of the lowest value, {number(best.fun)}."
-    )
+    return f"{arrived} of {total} runs end within {_CLOSE:g} of f\\* = {number(best.fun)}."
 
 
 def history_figure(
@@ -86,6 +88,8 @@ def history_figure(
         lines = []
         for run in runs:
             values = run.path_fun
+            if run.ray is not None:
+                values = np.r_[values[:-1], run.problem.objective(run.x + _RAY_SHOWN * run.ray)]
             if watch == "norm":
                 values = np.maximum(np.linalg.norm(run.path, axis=1), 0.5)
             elif watch == "gap":

@@ -20,12 +20,12 @@ RANK_POWER = 1.7
 _FAR = 1e3
 
 
-def framed(box: Reals, margin: float = 0.06) -> Reals:
-    """A square or cube around the box, with a margin."""
+def framed(box: Reals, margin: float = 0.06, squareness: float = 1.0) -> Reals:
+    """The box with a margin, and no side shorter than `squareness` times the longest."""
     centre, sides = box.mean(axis=0), box[1] - box[0]
     least = 1e-11 * np.abs(centre).max()
     longest = sides.max() if sides.max() > least else max(2.0, 1e3 * least)
-    half = (0.5 + margin) * longest
+    half = np.maximum(sides, squareness * longest) / 2 + margin * longest
     return np.array([centre - half, centre + half])
 
 
@@ -164,7 +164,7 @@ def witness_traces(witness: Witness, box: Reals, style: Style) -> list[Spec]:
         "meta": "witness",
     }
     if witness.kind == "flat":
-        return [trace("text", points, text=[" flat region"], **text)]
+        return [trace("text", points, text=["     flat region"], **text)]
     if witness.kind == "chord":
         marker = style.marker("witness", 4 if is_space else 11, "x")
         return [
@@ -187,7 +187,7 @@ def witness_traces(witness: Witness, box: Reals, style: Style) -> list[Spec]:
         text["textposition"] = "top left"
     return [
         trace("lines", shown, line=line, meta="witness"),
-        trace("text", anchor, text=[" f stays low "], **text),
+        trace("text", anchor, text=["   f does not grow   "], **text),
     ]
 
 
@@ -233,7 +233,12 @@ def cone_trace(outline: Reals, style: Style) -> Spec:
 def map_axes(problem: Problem, box: Reals, style: Style) -> tuple[Spec, Spec]:
     x, y = (
         style.axis(
-            label(name), range=ends.tolist(), showgrid=False, ticks="outside", constrain="domain"
+            label(name),
+            range=ends.tolist(),
+            showgrid=False,
+            ticks="outside",
+            constrain="domain",
+            automargin=True,
         )
         for name, ends in zip(problem.variables[:2], box.T, strict=False)
     )

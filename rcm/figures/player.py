@@ -15,18 +15,17 @@ from rcm.figures import captions, charts, plane, space
 from rcm.figures.style import Spec, Style, label, number, point, trace
 from rcm.kernels.batches import Reals
 from rcm.method.playback import Playback
-from rcm.method.result import Result
+from rcm.method.result import Result, Status
 from rcm.model.problem import Problem
 
 MOST_FANS = 150
-_MAP_MARGIN = (52, 66, 6, 42)
 
 
-def run_box(problem: Problem, path: Reals, minimizers: Reals) -> Reals:
+def run_box(problem: Problem, path: Reals, minimizers: Reals, squareness: float = 1.0) -> Reals:
     """The frame of a map. Of a whole curve of minimisers, only the near ones count."""
     distances = np.abs(minimizers - path[-1]).max(axis=1)
     near = minimizers[np.argsort(distances)[: 12 if len(minimizers) <= 12 else 1]]
-    return plane.framed(window(problem, np.vstack([path, near])))
+    return plane.framed(window(problem, np.vstack([path, near])), squareness=squareness)
 
 
 def _field(problem: Problem, box: Reals) -> Spec:
@@ -75,14 +74,20 @@ def _stage(problem: Problem, box: Reals, minimizers: Reals, style: Style) -> dic
                 traces, style.axis(label(problem.variables[0])), style.axis("f"), dragmode="pan"
             )
         }
-    margin, hidden = style.margin(*_MAP_MARGIN), {"visible": False}
+    # Far from the origin, tick labels need more digits, and so more room.
+    digits = int(np.log10(1 + np.abs(box).max() / np.ptp(box, axis=0).min()))
+    margin, hidden = style.margin(52 + 9 * digits, 66, 6, 42), {"visible": False}
+    ticks = {"exponentformat": "none", "nticks": 5} if digits > 1 else {}
     backdrop = [
         plane.contour_trace(style),
         plane.outside_trace(style),
         *plane.thin_parts(problem, box, style),
         plane.minimizer_trace(minimizers, style),
     ]
-    axes = (style.axis(label(name), showgrid=False, ticks="outside") for name in problem.variables)
+    axes = (
+        style.axis(label(name), showgrid=False, ticks="outside", **ticks)
+        for name in problem.variables
+    )
     sheet = {
         "type": "surface",
         "meta": "sheet",
@@ -129,6 +134,8 @@ def _records(run: Playback, p: float, tol: float, size: float) -> list[Spec]:
                 "candidates": step.candidates,
                 "lengths": lengths,
                 "values": values,
+                # Where f hardly changes, its own digits would not fit on the axis.
+                "offset": step.coefficients[0] * (values[1] - values[0] < 2e-3 * abs(values[1])),
                 "polynomial": captions.polynomial_text(step),
                 "captions": captions.captions(step, run.problem.variables, p),
                 "row": [
@@ -187,7 +194,12 @@ def player_data(
     witnesses: Sequence[Witness] = (),
 ) -> dict[str, Any]:
     problem, minimizers = run.problem, best.minimizers
-    box = run_box(problem, run.path, minimizers)
+    points = run.path
+    if run.status == Status.UNBOUNDED:
+        last = run.steps[-1]
+        reach = captions.restriction_frame(last, 2.0)[0][last.length > 0]
+        points = np.vstack([points, last.origin + reach * last.direction])
+    box = run_box(problem, points, minimizers, squareness=0.6)
     size = float((box[1] - box[0]).max())
     f_star = min(best.fun, *run.values) if best.success else None
     progress = charts.progress_figure(run.values, run.axes, f_star, style)
@@ -217,7 +229,7 @@ def player_data(
         "fans": fans,
         "fanOfStep": fan_of_step,
         "opening": f"The run starts at {point(run.start, 6)}, where f = {number(run.values[0])}.",
-        "ending": run.message,
+        "ending": run.message if run.status <= Status.STEP_LIMIT else "",
         "isFlat": len(problem.region.hull) == 1,
         "hasMinimum": bool(best.success),
         "witness": _witness_traces(witnesses, box, style),

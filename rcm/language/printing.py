@@ -68,7 +68,8 @@ def superscript(exponent: int) -> str:
 
 
 def _bracket(inner: str, latex: bool) -> str:
-    return rf"\left({inner}\right)" if latex else f"({inner})"
+    # A line cannot break between \left and \right.
+    return rf"\left({inner}\right)" if latex and len(inner) < 70 else f"({inner})"
 
 
 def _constant(node: Constant, latex: bool) -> str:

@@ -31,6 +31,11 @@ class Link(NamedTuple):
     names_problem: bool
 
 
+def pack(entries: Mapping[str, str]) -> str:
+    packed = zlib.compress(json.dumps(entries).encode())
+    return base64.urlsafe_b64encode(packed).decode().rstrip("=")
+
+
 def _unpacked(text: str) -> dict[str, Any]:
     try:
         stream = zlib.decompressobj()
@@ -96,6 +101,5 @@ def write_link(setup: Setup, preset: str = "") -> dict[str, str] | None:
         if name in _ALWAYS_WRITTEN or is_set or value != getattr(base, name):
             query[_KEYS[name]] = _text(value)
     if len(urlencode(query)) > _LONGEST_PLAIN:
-        bulk = json.dumps({key: query.pop(key) for key in _PACKED if key in query})
-        query["z"] = base64.urlsafe_b64encode(zlib.compress(bulk.encode())).decode().rstrip("=")
+        query["z"] = pack({key: query.pop(key) for key in _PACKED if key in query})
     return query if len(urlencode(query)) <= _LONGEST else None

@@ -116,10 +116,8 @@ def _bounds(
 def bound_maps(study: Study, box: Reals, start: Reals, setup: Setup, p: float) -> ReachBounds:
     """Over the first two variables, with any others held at the start's values."""
     n, steps = study.problem.n, setup.horizon
-    searches = (
-        work.MAP_SECONDS / estimated_seconds(study.problem) / (steps if steps == 1 else 1.5 * steps)
-    )
-    size = int(np.clip((searches / 128) ** 0.5, 12, 81))
+    searches = work.MAP_SECONDS / estimated_seconds(study.problem) / steps
+    size = int(np.clip((searches / 260) ** 0.5, 12, 81))
     branches = int(np.clip(searches / size**2, 16, 512))
     nodes = plane.grid(box[:, :2], size)[1]
     points = np.concatenate(

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from importlib.resources import files
 from typing import Any
 
+import plotly.graph_objects as go
 import streamlit as st
 
 from rcm import presets
@@ -91,8 +92,10 @@ def chart(figure: Spec, name: str, height: int = 300) -> None:
     }
     # An exported image needs its own background.
     figure = {**figure, "layout": {**figure["layout"], "paper_bgcolor": style().colour("paper")}}
+    # Checking every attribute would take half of a page's time; the tests do it instead.
+    unchecked = go.Figure(figure, _validate=False)
     st.plotly_chart(
-        figure, key=name, theme=None, config=config, height=round(height * style().scale)
+        unchecked, key=name, theme=None, config=config, height=round(height * style().scale)
     )
 
 

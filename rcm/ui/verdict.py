@@ -13,7 +13,7 @@ from rcm.ui.text import literal
 _MARKS = {True: ("green", "✓"), False: ("red", "✗"), None: ("orange", "?")}
 _NO_MINIMUM = {
     Status.UNBOUNDED: "f is unbounded below",
-    Status.NOT_ATTAINED: "f seems to keep falling towards infinity",
+    Status.NOT_ATTAINED: "f seems to keep falling as x runs off to infinity",
     Status.TOO_LARGE: "the values are too large to compute",
 }
 

@@ -1,5 +1,6 @@
 import re
 
+import plotly.io
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -18,6 +19,8 @@ def opened(page="explore", **query):
         app.switch_page(f"pages/{page}.py")
     app.run()
     assert not app.exception
+    for chart in app.get("plotly_chart"):
+        plotly.io.from_json(chart.proto.spec)  # raises for any attribute that Plotly does not know
     return app
 
 

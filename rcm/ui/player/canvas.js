@@ -16,7 +16,7 @@ class Canvas {
   draw({ data, layout }) {
     // Plotly would drop a trace without points, and it could not be filled in later.
     const traces = data.map((trace) => (trace.x?.length ? trace : { ...trace, x: [null], y: [null] }));
-    if (this.drawn) {
+    if (this.drawn && layout.yaxis.title?.text === this.element.layout.yaxis.title?.text) {
       try {
         return this.update(traces, layout);
       } catch (error) {

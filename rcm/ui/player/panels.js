@@ -107,7 +107,13 @@ class Moment {
       const text = [record.length ? "lowest" : "stays"];
       parts.winner = { ...columns([[record.length, data.values[this.index + 1]]]), text };
     }
-    return filled(data.figures.restriction, parts, [record.lengths, record.values]);
+    const { offset } = record;
+    const figure = filled(data.figures.restriction, parts, [record.lengths, record.values.map((y) => y - offset)]);
+    if (offset) {
+      figure.layout.yaxis.title.text = "change of f";
+      for (const trace of figure.data) trace.y = trace.y?.map((y) => (y === null ? y : y - offset));
+    }
+    return figure;
   }
 
   progress() {
