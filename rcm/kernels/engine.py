@@ -10,6 +10,7 @@ import numpy as np
 
 from rcm.kernels import batches, memory
 from rcm.kernels.batches import Integers, Reals
+from rcm.kernels.roots import PARTS
 from rcm.kernels.search import CANDIDATE, SURVEY
 
 _NOTHING = np.empty(0)
@@ -77,6 +78,7 @@ class Engine:
                 "errors": len(highs),
                 "rows": rows,
                 "hull": hull,
+                "parts": (PARTS + 2) * (width + 1),
                 "cascade": width * width,
                 "candidates": CANDIDATE * (2 * intervals + 2 * width),
                 "adjoints": values.size,

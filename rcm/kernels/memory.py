@@ -50,6 +50,7 @@ _REAL_AREAS = {
     "line": "f along the current line",
     "scratch_line": "a derivative, or a constraint, along the line",
     "cascade": "successive derivatives, for root finding",
+    "parts": "Bernstein coefficients, start and size of each pending part of a half-line",
     "roots": "real roots",
     "breaks": "two lists of roots within the cascade",
     "intervals": "feasible (low, high) pairs",

@@ -2,6 +2,7 @@
 
 Between two roots of its derivative a polynomial is monotone, so each root has a bracket, however
 close or multiple the roots are. Descartes' rule of signs tells at which derivative to start.
+Well-separated roots are isolated sooner by subdivision, which is therefore tried first.
 """
 
 from __future__ import annotations
@@ -14,6 +15,8 @@ from rcm.kernels.memory import Memory
 # An error e in a root of the derivative moves the value there by about e^2.
 _BRACKET_TOLERANCE = 1e-10
 _ROOT_TOLERANCE = EPS / 4.0
+# The deepest subdivision, and so how many parts can be pending, less two.
+PARTS = 10
 
 
 @inner
@@ -51,7 +54,7 @@ def _refine(
     sense: float,
     tolerance: float,
 ) -> float:
-    """The one root in the bracket, by guarded Laguerre steps from its end t."""
+    """The one root in the bracket, by guarded Laguerre steps from t."""
     value, slope, bend = local
     order = float(degree)
     last = before_last = math.inf
@@ -144,6 +147,65 @@ def _positive_roots(memory: Memory, degree: int, limit: float, only_rising: bool
 
 
 @inner
+def _subdivided_roots(memory: Memory, degree: int, limit: float, only_rising: bool) -> int:
+    """What `_positive_roots` does, about twice as fast; or -1 if a sign is in doubt.
+
+    With t = scale * u / (1 - u), the polynomial has Bernstein coefficients on 0 <= u <= 1. They
+    change sign at least as often as it does, so halving u soon leaves one change a part, or none.
+    """
+    c, parts, width = memory.cascade, memory.parts, degree + 3
+    if c[0] == 0.0 or c[1] == 0.0:
+        return -1
+    scale, weight, noise = 1.0, 1.0, 0.0
+    ratio, growth = abs(c[1] / c[degree]), 4.0 ** (degree - 1)
+    while 1e-200 < ratio < 1e200 and not 1.0 < ratio * ratio * growth <= growth * growth:
+        scale, ratio = (
+            (4.0 * scale, ratio / growth) if ratio > 1.0 else (scale / 4.0, ratio * growth)
+        )
+    for k in range(degree + 1):
+        parts[k] = c[k] * weight
+        noise = max(noise, 1e-12 * abs(parts[k]))
+        weight *= scale * (k + 1) / max(degree - k, 1)
+    parts[degree + 1], parts[degree + 2] = 0.0, 1.0
+    pending, count = 1, 0
+    while pending:
+        pending -= 1
+        part = shifted(parts, pending * width)
+        start, size = part[degree + 1], part[degree + 2]
+        low = scale * start / (1.0 - start)
+        changes, crossing, least = 0, 0, abs(part[0]) if start else math.inf
+        for k in range(degree):
+            is_change = (part[k] < 0.0) != (part[k + 1] < 0.0)
+            changes += is_change
+            crossing += k * is_change
+            least = min(least, abs(part[k + 1]))
+        if low >= limit:
+            break
+        if not least > noise or (changes > 1 and size < 2.0 ** (1 - PARTS)):
+            return -1
+        if changes > 1:
+            # De Casteljau: the right half stays here, and the left goes on top to be taken first.
+            left = shifted(part, width)
+            left[0] = part[0]
+            for k in range(1, degree + 1):
+                for j in range(degree + 1 - k):
+                    part[j] = 0.5 * (part[j] + part[j + 1])
+                left[k] = part[0]
+            left[degree + 1], part[degree + 1] = start, start + size / 2
+            left[degree + 2] = part[degree + 2] = size / 2
+            pending += 2
+        elif changes and (part[0] < 0.0 or not only_rising):
+            share = part[crossing] / (part[crossing] - part[crossing + 1])
+            u, end = start + size * (crossing + share) / degree, start + size
+            t, high = scale * u / (1.0 - u), scale * end / (1.0 - end)
+            sense = 1.0 if part[0] < 0.0 else -1.0
+            root = _refine(c, degree, low, high, t, taylor(c, degree, t), sense, _ROOT_TOLERANCE)
+            memory.breaks[count] = root
+            count += root <= limit
+    return count
+
+
+@inner
 def real_roots(
     memory: Memory, c: Pointer, degree: int, low: float, high: float, only_rising: bool
 ) -> int:
@@ -161,7 +223,9 @@ def real_roots(
         # -c(-t) has the negative roots as positive ones, and rises where c does.
         for k in range(degree + 1):
             cascade[k] = c[k] if side or k & 1 else -c[k]
-        found = _positive_roots(memory, degree, limit, only_rising)
+        found = _subdivided_roots(memory, degree, limit, only_rising) if 3 < degree < 20 else -1
+        if found < 0:
+            found = _positive_roots(memory, degree, limit, only_rising)
         for k in range(found):
             roots[count + k] = memory.breaks[k] if side else -memory.breaks[found - 1 - k]
         count += found
