@@ -74,10 +74,7 @@ def pictures(setup: Setup, study: Study, start: np.ndarray) -> tuple[float, floa
 
 def show(setup: Setup, study: Study) -> None:
     inputs.statement(study)
-    if not study.best.success:
-        st.warning(
-            f"There is no minimum to reach, so Theorem 2 gives no bounds. {study.best.message}"
-        )
+    if not verdict.has_minimum(study.best, "are no bounds"):
         return
     start = study.start(setup.start).point
     radius, largest = experiments.radii(study, setup)

@@ -105,10 +105,7 @@ def charts(setup: Setup, study: Study, sweep: Sweep) -> None:
 
 def tune(setup: Setup, study: Study) -> None:
     inputs.statement(study)
-    if not study.best.success:
-        st.warning(
-            f"There is no minimum to reach, so there is no success rate. {study.best.message}"
-        )
+    if not verdict.has_minimum(study.best, "is no success rate"):
         return
     start = None if setup.spread else study.start(setup.start).point
     with st.container(key="progress"):

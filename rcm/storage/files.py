@@ -6,6 +6,7 @@ import codecs
 import difflib
 import re
 import tomllib
+from contextlib import suppress
 from typing import Any
 
 from rcm.errors import InputError
@@ -24,6 +25,14 @@ _SYNONYMS = {"f": "objective", "x0": "start"}
 _SAFE_IN_FORMULAE = set("²³·×÷½¼¾–—\u00a0")
 
 
+def _decoded_line(line: bytes) -> str:
+    """Line by line, so that one stray byte in a title cannot turn x² into xÂ²."""
+    try:
+        return line.decode("utf-8")
+    except UnicodeDecodeError:
+        return line.decode("cp1252", errors="replace")
+
+
 def decode(data: bytes) -> tuple[str, bool]:
     """The text with plain line ends, and whether its code page had to be assumed."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
@@ -37,14 +46,18 @@ def decode(data: bytes) -> tuple[str, bool]:
             raise InputError(
                 "This is not a text file. Save the problem as UTF-8 TOML.", "file"
             ) from None
-        text, assumed = data.decode("cp1252", errors="replace"), True
+        text, assumed = "".join(map(_decoded_line, data.splitlines(keepends=True))), True
     text = text.lstrip("\ufeff").rstrip("\x1a")
     return re.sub(r"\r*\n|\r", "\n", text), assumed
 
 
 def _parse(text: str) -> dict[str, Any]:
+    # Text pasted from a web page brings its code fence and its no-break spaces.
+    text = re.sub(r"\A\s*```\w*(\n.*\n)```\s*\Z", r"\1", text, flags=re.DOTALL)
     try:
-        return tomllib.loads(text)
+        with suppress(ValueError):
+            return tomllib.loads(text)
+        return tomllib.loads(text.replace("\u00a0", " "))
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"This is not a valid problem file: {str(error)[:120]}. Write each entry as "
@@ -101,7 +114,17 @@ def read_file(data: bytes) -> tuple[Setup, list[str]]:
     if not assumed:
         return setup, []
     formulae = re.sub("#.*", "", f"{setup.objective}\n{setup.region}\n{setup.start}")
-    doubtful = [c for c in formulae if not (c.isascii() or c.isalpha() or c in _SAFE_IN_FORMULAE)]
+    # ð is the Greek code page's π.
+    doubtful = [
+        c
+        for c in formulae
+        if not (
+            c.isascii()
+            or c in _SAFE_IN_FORMULAE
+            or c.encode() in data
+            or (c.isalpha() and c != "ð")
+        )
+    ]
     if doubtful:
         raise InputError(
             f"The file is not UTF-8, and '{doubtful[0]}' in a formula depends on its code page. "

@@ -69,3 +69,10 @@ def run_sentence(best: Result, values: list[float]) -> str:
     if gap <= 1e-6 * scale:
         return " This run **ends at it**."
     return f" This run ends **{number(gap, 2)} above it**."
+
+
+def has_minimum(best: Result, lacking: str) -> bool:
+    """If there is none, says so, and what the page therefore cannot show."""
+    if not best.success:
+        st.warning(f"There is no minimum to reach, so there {lacking}. {best.message}")
+    return bool(best.success)

@@ -87,6 +87,15 @@ def test_a_bad_file_gets_a_clear_message(text, words):
         read_file(text.encode())
 
 
+def test_a_stray_byte_or_a_paste_from_the_web_changes_no_formula():
+    stray = TEXT.replace("- 4xy", "− 4xy").encode().replace(b"Zwei", b"Zw\xe9i")
+    assert read_file(stray)[0].region == STORED.region
+    pasted = "```toml\n" + TEXT.replace("seed = ", "seed\u00a0=\u00a0") + "```\n"
+    assert read_file(pasted.encode())[0] == STORED
+    with pytest.raises(rcm.InputError, match="code page"):
+        read_file('objective = "π x^2"'.encode("cp1253"))
+
+
 def test_a_damaged_link_says_what_is_wrong_and_keeps_the_rest():
     link = read_link(
         {
