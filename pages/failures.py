@@ -19,7 +19,7 @@ from rcm.ui.study import Study
 def side(case: Case, gallery: Gallery, title: str, box: np.ndarray) -> None:
     study, setup = gallery.study, gallery.setup
     diagnosis = study.diagnosis.at(setup.p)
-    st.markdown(f"**{title}** &nbsp; {verdict.theorem_label(diagnosis)}")
+    st.markdown(f"**{title}**, seed {setup.seed} &nbsp; {verdict.theorem_label(diagnosis)}")
     figure = runs_map(gallery.runs, study.best.minimizers, diagnosis.obstacles, box, shell.style())
     shell.chart(figure, title.lower(), 320)
     st.markdown(outcome_sentence(gallery.runs, study.best))
@@ -61,6 +61,7 @@ def gallery(setup: Setup) -> None:
     case = CASES[name]
     broken = case.setup(setup)
     sides = [gallery_runs(broken), *([gallery_runs(case.repair(broken))] if setup.repair else [])]
+    sides = [shown.featuring(sides[0].first_failure) for shown in sides]
     inputs.statement(sides[0].study)
     st.markdown(f"**Assumption broken:** {case.broken}  \n{case.consequence}")
     repair_controls(name, setup)
@@ -78,7 +79,7 @@ def gallery(setup: Setup) -> None:
         shell.chart(history_figure(groups, case.watch, shell.style()), "history", 320)
         if setup.repair:
             st.markdown(case.repaired)
-    st.session_state["shown_case"] = broken, case.preset
+    st.session_state["shown_case"] = sides[0].setup, case.preset
 
 
 def load_case() -> None:

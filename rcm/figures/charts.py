@@ -54,7 +54,7 @@ def restriction_figure(style: Style) -> Spec:
     return style.figure(
         traces,
         *(_changing_axis(style, *axis) for axis in (("step length λ", 7), ("f", 5))),
-        margin=style.margin(66, 14, 8, 44),
+        margin=style.margin(70, 14, 8, 44),
     )
 
 

@@ -14,9 +14,9 @@ from rcm.figures.tuning import joined
 from rcm.kernels.batches import Reals
 from rcm.method.result import Result
 
-_CLOSE = 0.01
-# How much of a falling ray is drawn as the run's last step.
-_RAY_SHOWN = 8.0
+ARRIVED_WITHIN = 0.01
+# How much of a falling ray is drawn: its length on the map, and its fall on the chart.
+_RAY_SHOWN, _FALL_SHOWN = 8.0, 30.0
 
 
 def runs_map(
@@ -74,8 +74,8 @@ def outcome_sentence(runs: Sequence[Result], best: Result) -> str:
     if not best.success:
         distance = float(np.median([np.linalg.norm(run.x) for run in runs]))
         return f"In the median, f = {number(np.median(values), 2)} and ‖x‖ = {number(distance, 3)}."
-    arrived = np.count_nonzero(values - best.fun <= _CLOSE)
-    return f"{arrived} of {total} runs end within {_CLOSE:g} of f\\* = {number(best.fun)}."
+    arrived = np.count_nonzero(values - best.fun <= ARRIVED_WITHIN)
+    return f"{arrived} of {total} runs end within {ARRIVED_WITHIN:g} of f\\* = {number(best.fun)}."
 
 
 def history_figure(
@@ -89,7 +89,7 @@ def history_figure(
         for run in runs:
             values = run.path_fun
             if run.ray is not None:
-                values = np.r_[values[:-1], run.problem.objective(run.x + _RAY_SHOWN * run.ray)]
+                values = np.r_[values[:-1], values[-1] - _FALL_SHOWN]
             if watch == "norm":
                 values = np.maximum(np.linalg.norm(run.path, axis=1), 0.5)
             elif watch == "gap":

@@ -112,7 +112,9 @@ def _stage(problem: Problem, box: Reals, minimizers: Reals, style: Style) -> dic
             [sheet, *_moving_traces(3, style), plane.minimizer_trace(np.empty((0, 3)), style)],
             {},
             {},
-            scene=space.scene_layout([*problem.variables, "f"], heights, style),
+            scene=space.scene_layout(
+                [*problem.variables, "f"], heights, style, eye=(0.55, -1.0, 1.35)
+            ),
             margin=style.margin(0, 0, 0, 0),
         ),
     }

@@ -180,7 +180,9 @@ def scene_traces(problem: Problem, box: Reals, style: Style) -> list[Spec]:
     return traces + [part for solid in solids for part in solid or ()]
 
 
-def scene_layout(names: Sequence[str], box: Reals, style: Style) -> Spec:
+def scene_layout(
+    names: Sequence[str], box: Reals, style: Style, eye: Sequence[float] = (1.35, -1.15, 0.95)
+) -> Spec:
     sides = (box[1] - box[0]) / (box[1] - box[0]).max()
     axes = {
         f"{letter}axis": {
@@ -199,7 +201,7 @@ def scene_layout(names: Sequence[str], box: Reals, style: Style) -> Spec:
         "aspectmode": "manual",
         "aspectratio": dict(zip("xyz", sides.tolist(), strict=True)),
         "camera": {
-            "eye": {"x": 1.35, "y": -1.15, "z": 0.7},
+            "eye": dict(zip("xyz", eye, strict=True)),
             "center": {"x": 0, "y": 0, "z": -0.12},
         },
     }

@@ -60,6 +60,8 @@ def join_indices(tokens: list[Token]) -> list[Token]:
     joined: list[Token] = []
     for token in tokens:
         joined.append(token)
+        if token.kind in ("index", "number", "}"):
+            _lower_after_raise(joined)
         if token.kind not in (")", "]"):
             continue
         for shape in (
@@ -74,6 +76,24 @@ def join_indices(tokens: list[Token]) -> list[Token]:
             if word.end == tail[1].start and index.isdecimal() and _can_take_index(word.text):
                 joined[-len(shape) :] = [Token("indexed", word.text + index, word.start, token.end)]
     return joined
+
+
+def _lower_after_raise(tokens: list[Token]) -> None:
+    """If the tokens end as x^2_1 or x²₁ does, move the subscript to its letter."""
+    if len(tokens) < 4 or not (
+        tokens[-1].kind == "index" or "_" in (tokens[-2].kind, tokens[-4].kind)
+    ):
+        return
+    tail = tokens[-9:]
+    shape = "".join(
+        {"word": "w", "number": "1", "index": "i"}.get(t.kind, t.kind[0].upper()) for t in tail
+    )
+    match = re.search(r"w\^(?:1|[({]1[)}])(i|_1|_\{1\})$", shape)
+    if match:
+        word, index = tail[match.start()], tail[-2 if tail[-1].kind == "}" else -1].text
+        if word.text.isalpha() and index.isdecimal():
+            tokens[match.start() - len(tail)] = word._replace(text=f"{word.text}_{index}")
+            del tokens[-len(match[1]) :]
 
 
 def _can_take_index(word: str) -> bool:
@@ -92,6 +112,7 @@ class Vocabulary:
         self._letters = set("xyz") | {stem for stem, index in parts if len(stem) == 1 and not index}
         self._readings: dict[str, list[tuple[str, str]]] = {}
         self._by_appearance: dict[str, str] = {}
+        self._spellings: dict[str, str] = {}
 
     def resolve(self, source: Source, tokens: list[Token]) -> list[Token]:
         """The tokens, with each word replaced by what it stands for."""
@@ -126,6 +147,8 @@ class Vocabulary:
                 token,
             )
         stem, index = split_word(token.text)
+        if stem + index == "st" and {"s", "t"} <= self._letters:
+            return [self._part(source, token, letter) for letter in stem]
         if stem + index in self.declared:
             return [("name", self._register(source, token, stem + index))]
         if reserved := _reserved(stem + index):
@@ -169,16 +192,18 @@ class Vocabulary:
 
     def _register(self, source: Source, token: Token, name: str) -> str:
         stem, index = split_word(name)
-        spelled = _GREEK_NAMES.get(stem, stem) + index
-        known = self._by_appearance.setdefault(spelled.translate(_LOOK_ALIKES).lower(), name)
-        known_stem, known_index = split_word(known)
-        if _GREEK_NAMES.get(known_stem, known_stem) + known_index != spelled:
-            cause = "only in case" if known.lower() == name.lower() else "only in their alphabet"
+        spelled = _GREEK_NAMES.get(stem, stem)
+        appearance = spelled.translate(_LOOK_ALIKES).lower()
+        if (other := self._spellings.setdefault(appearance, spelled)) != spelled:
+            cause = "in case" if other.lower() == spelled.lower() else "in their alphabet"
             raise source.error(
-                f"'{known}' and '{name}' differ {cause}. Use one spelling, or two clearly "
+                f"'{other}' and '{spelled}' differ only {cause}. Use one spelling, or two clearly "
                 "different names.",
                 token,
             )
+        if len(stem) == 2 and self._letters.intersection(stem) and name not in self.declared:
+            source.notice(f"{name} is one variable. For a product, type {stem[0]}*{name[1:]}.")
+        known = self._by_appearance.setdefault(appearance + index, name)
         # A few names may turn out to stand for whole families, so the exact count comes later.
         if len(self._by_appearance) > limits.VARIABLES + 10:
             raise source.error(f"This passes the limit of {limits.VARIABLES} variables.", token)

@@ -192,6 +192,12 @@ class RegionReader:
                 "The comparisons of a chain must point one way. Separate constraints with ;.",
                 signs[1],
             )
+        for before, middle in pairwise(sides[:-1]):
+            for number, name in pairwise(middle if _has_name(before) else ()):
+                if (number.kind, name.kind) == ("number", "name") and number.end < name.start:
+                    raise self.source.error(
+                        "This is ambiguous. Put ; between two constraints, or * in a product.", name
+                    )
         nearest = [*signs, signs[-1]]
         values = [self._value(side, sign) for side, sign in zip(sides, nearest, strict=True)]
         return piecewise.intersection(

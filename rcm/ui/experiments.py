@@ -15,6 +15,7 @@ from rcm.analysis.reach import ReachBounds, checked_radius, largest_radius, reac
 from rcm.analysis.sweep import Sweep, require_minimum, sweep
 from rcm.analysis.tables import Cell, measure_cells
 from rcm.figures import plane
+from rcm.figures.failures import ARRIVED_WITHIN
 from rcm.kernels.batches import Reals
 from rcm.method.descent import descend
 from rcm.method.result import Result, Status
@@ -136,6 +137,17 @@ class Gallery:
     study: Study
     setup: Setup
     runs: list[Result]
+
+    @property
+    def first_failure(self) -> int:
+        """The run to draw in full: the first that misses the minimum, if any does."""
+        missed = (run.fun - self.study.best.fun > ARRIVED_WITHIN for run in self.runs)
+        return next((index for index, has_missed in enumerate(missed) if has_missed), 0)
+
+    def featuring(self, index: int) -> Gallery:
+        """With this run first, and its seed in the setup."""
+        runs = self.runs[index:] + self.runs[:index]
+        return Gallery(self.study, self.setup.changed(seed=runs[0].seed), runs)
 
 
 def gallery_runs(setup: Setup) -> Gallery:

@@ -71,6 +71,8 @@ MEANINGS = [
     ("xyz + zyx", "x y z", lambda x, y, z: 2 * x * y * z),
     ("cost^2 + unit_price + theta1", "cost theta1 unit_price", lambda c, t, u: c**2 + u + t),
     ("x^sqrt(4) + pow(y, 3) + 10⁻²", "x y", lambda x, y: x**2 + y**3 + 0.01),
+    ("x^2_1 + x²₂ - x^{3}_{2}", "x1 x2", lambda a, b: a**2 + b**2 - b**3),
+    ("s^2 + st + t^2", "s t", lambda s, t: s**2 + s * t + t**2),
     ("7", "x y", lambda x, y: 7),
 ]
 
@@ -103,6 +105,7 @@ REFUSED = [
     ("x(2) + x", "ambiguous"),
     ("2e+3 + e", "ambiguous"),
     ("x^2 + X*y", "case"),
+    ("x1 + X2", "case"),
     ("x + \u0445", "alphabet"),
     ("", "empty"),
     ("f(x) =", "empty"),
@@ -166,6 +169,10 @@ def test_a_letter_that_stands_alone_in_the_region_splits_a_run():
 
 def test_a_power_lost_in_pasting_gets_a_notice():
     assert "x^2" in rcm.Problem("x2 + x").notices[0]
+
+
+def test_a_name_that_looks_like_a_product_gets_a_notice():
+    assert "a*x" in rcm.Problem("ax^2 + 1").notices[0]
 
 
 def test_constraints_may_follow_the_objective():

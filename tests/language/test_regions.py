@@ -109,6 +109,7 @@ def test_a_bare_name_stands_for_its_numbered_family():
         ("x <=", "each side"),
         ("x != 1", "not equal"),
         ("0 <= x >= y", "one way"),
+        ("x >= 1 y >= 2", "ambiguous"),
         ("x <= 0,5", "comma"),
         ("0,5 <= x", "comma"),
         ("0 <= 0,5x <= 1", "comma"),

@@ -224,16 +224,17 @@ class SurfaceStage extends SpaceStage {
   refresh() {
     const { field } = this.player;
     this.ranges = boxRanges(this.data.box);
-    const { x, y, z, levels, rank } = field.ranked(this.ranges, 56);
+    const { x, y, z, levels, rank } = field.ranked(this.ranges, 90);
+    const inside = z.map((row, j) => row.map((value, i) => (field.outsideness([x[i], y[j]]) <= 0 ? value : null)));
+    const numbers = (rows) => rows.flat().filter((value) => value !== null);
+    const shown = numbers(inside).length > 50 ? inside : z;
+    const highest = Math.max(...numbers(shown), ...this.data.values);
     const top = this.data.figures.surface.layout.scene.zaxis.range[1];
-    const unit = levels[5] - levels[0] || 1;
+    const unit = levels[9] - levels[0] || 1;
     const stretch = (value) => Math.asinh((value - levels[0]) / unit);
-    const height = (value) => top * (0.04 + (0.92 * stretch(value ?? Infinity)) / (stretch(levels.at(-1)) || 1));
-    const isShown = (i, j) => !this.data.field.pieces.length || field.outsideness([x[i], y[j]]) <= 0;
-    const sheet = z.map((row, j) => row.map((value, i) => (isShown(i, j) ? height(value) : null)));
-    const hasArea = sheet.flat().filter((value) => value !== null).length > 50;
-    this.sheet = { x, y, z: hasArea ? sheet : z.map((row) => row.map(height)), surfacecolor: z.map((row) => row.map(rank)) };
-    const marks = [0, 6, 12, 16].map((k) => levels[k]);
+    const height = (value) => (value === null ? null : top * (0.04 + (0.92 * stretch(value)) / (stretch(highest) || 1)));
+    this.sheet = { x, y, z: shown.map((row) => row.map(height)), surfacecolor: z.map((row) => row.map(rank)) };
+    const marks = [0, 0.5, 1].map((share) => levels[0] + unit * Math.sinh(share * stretch(highest)));
     this.ticks = { tickvals: marks.map(height), ticktext: tickLabels(marks) };
     this.lift = (point) => [...point, height(field.value(point)) + top / 100];
   }
