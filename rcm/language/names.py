@@ -10,9 +10,10 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
+from operator import attrgetter
 
 from rcm.language import constants, limits
-from rcm.language.tokens import CLOSING, GREEK, Source, Token
+from rcm.language.tokens import CLOSING, GREEK, Source, Token, token_from
 
 _NOT_POLYNOMIAL = frozenset(
     "floor ceil ceiling round sign sgn mod erf erfc sinc log2 lg coth sech csch asinh acosh atanh "
@@ -57,6 +58,8 @@ def split_word(word: str) -> tuple[str, str]:
 
 def join_indices(tokens: list[Token]) -> list[Token]:
     """Read MATLAB's x(1), Python's x[1] and Mathematica's x[[1]] as x1, not as x times 1."""
+    if {"index", "_", "(", "["}.isdisjoint(map(attrgetter("kind"), tokens)):
+        return tokens
     joined: list[Token] = []
     for token in tokens:
         joined.append(token)
@@ -126,7 +129,7 @@ class Vocabulary:
             if token.kind != "word" or token.text not in self._readings:
                 self._readings[token.text] = self._read(source, token)
             for kind, text in self._readings[token.text]:
-                resolved.append(Token(kind, text, token.start, token.end))
+                resolved.append(token_from((kind, text, token.start, token.end)))
         self._check_calls(source, resolved)
         return resolved
 

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 from rcm.errors import InputError
@@ -18,6 +20,10 @@ class Token(NamedTuple):
     text: str
     start: int
     end: int
+
+
+# A named tuple's own constructor takes three times as long, which a long text feels.
+token_from: Callable[[tuple[str, str, int, int]], Token] = partial(tuple.__new__, Token)
 
 
 @dataclass
@@ -190,7 +196,7 @@ def tokenize(source: Source) -> list[Token]:
                 start,
             )
         if group == "plain":
-            tokens.append(Token(text, text, start, end))
+            tokens.append(token_from((text, text, start, end)))
             if text in "([{":
                 depth += 1
                 if depth > limits.NESTING:
@@ -198,7 +204,7 @@ def tokenize(source: Source) -> list[Token]:
             elif text in ")]}":
                 depth -= 1
         elif group in ("number", "word"):
-            tokens.append(Token(group, text, start, end))
+            tokens.append(token_from((group, text, start, end)))
         elif group == "word_command":
             tokens.append(Token("word", text[1:], start, end))
         elif group != "skip":
