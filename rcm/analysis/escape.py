@@ -13,6 +13,7 @@ from rcm.analysis.exact.space import leading_terms_confine
 from rcm.analysis.restarts import Finds, settle
 from rcm.analysis.verdicts import ExactPiece
 from rcm.kernels.batches import Reals
+from rcm.kernels.compiler import EPS
 from rcm.kernels.memory import EQUALITY
 from rcm.kernels.search import MOVED
 from rcm.language import tree
@@ -22,7 +23,9 @@ from rcm.model.piece import Piece, build_engine
 from rcm.model.polynomial import Polynomial, rational
 from rcm.model.problem import Problem
 
-_RUNGS, _GROWTH = 10, 4.0
+# Distances in units of the size of the region's interior point.
+NEAR, FAR = 100.0, 1e6
+_RUNGS, _GROWTH, _LAST = 10, 4.0, 1e90
 _SECONDS = 0.4
 
 
@@ -36,28 +39,57 @@ class Ladder:
     @property
     def diverges(self) -> bool:
         """Whether the drops do not shrink, so that they add up to minus infinity."""
-        drops = -np.diff([rung.values[0] for rung in self.rungs[-3:]])
-        return bool(self.rungs[-1].ends[0] > MOVED or (len(drops) == 2 and drops[1] >= drops[0]))
+        values = [rung.values[0] for rung in self.rungs[-3:]]
+        if self.rungs[-1].ends[0] > MOVED:
+            return True
+        if len(values) == 3:
+            noise = 1e-9 * abs(values[2]) + 1e-100
+            return bool(values[1] - values[2] >= max(values[0] - values[1], noise))
+        # Too short to show a trend, but it may have leapt to the end of the range at once.
+        return bool(np.abs(self.rungs[-1].points[0]).max() * _GROWTH > _LAST and values[-1] < -1e15)
 
 
 def _rung(
     objective: Polynomial, piece: Piece, hull: Reals, x: Reals, axis: int, bound: float
 ) -> Finds | None:
-    """The best point near the curve through x with coordinate `axis` beyond `bound`."""
+    """The best point near the curve through x, with coordinate `axis` moved past `bound`."""
     ends = tree.number(bound), tree.Variable(piece.variables[axis])
-    outer = piece.with_relation(*(ends if bound > 0 else ends[::-1]))
-    # Along an algebraic curve the other coordinates go as powers of this one.
-    powers = np.array([0, 1, -1, 0.5, -0.5, 2, -2])[:, None]
+    outer = piece.with_relation(*(ends if bound > x[axis] else ends[::-1]))
+    # Along an algebraic curve the other coordinates go as powers of this one: all alike, or the
+    # large ones up and the small ones down.
+    trends = np.array([np.ones(len(x)), (np.abs(x) > 30) * 1.0 - (np.abs(x) < 1 / 30)])
+    powers = np.vstack([power * trends for power in (0, 1, -1, 0.5, -0.5, 2, -2)])
     guesses = x * (abs(bound / x[axis]) if abs(x[axis]) > 1 else 1.0) ** powers
+    guesses = np.vstack([guesses * share for share in (1, 1 + 1e-9, 1 - 1e-9)])
     guesses[:, axis] = bound
     starts = guesses[outer.holds(guesses)]
+    # Far out, the usual allowance for rounding is wider than the gap to an asymptote.
+    for constraint in outer.curved if len(starts) else ():
+        starts = starts[constraint.excess(starts) <= 0]
     if not len(starts):
         try:
             starts = find_interior(outer).point[None]
         except EmptyPiece:
             return None
     engine = build_engine(objective.root, [outer], hull)
-    return Finds.merged(settle(engine, starts[np.argsort(engine.values(starts))[:2]], 0))
+    lowest = np.unique(engine.values(starts), return_index=True)[1]
+    return Finds.merged(settle(engine, starts[lowest[:2]], 0))
+
+
+def _blur(objective: Polynomial, x: Reals) -> float:
+    """What rounding the coordinates of x can do to f."""
+    return float(np.abs(objective(x + np.diag(4 * EPS * x)) - objective(x)).max())
+
+
+def _is_past_floats(objective: Polynomial, rungs: list[Finds], rung: Finds) -> bool:
+    """Whether several drops are followed by a rung that only rounding explains."""
+    if len(rungs) < 3:
+        return False
+    first, second, last = (earlier.values[0] for earlier in rungs[-3:])
+    rise, is_slowing = rung.values[0] - last, first - second > second - last
+    if rise < 0:
+        return bool(is_slowing and not rung.values[0] and -rise > 1e6 * (second - last))
+    return bool(rise <= 1e-15 * abs(last) + is_slowing * _blur(objective, rung.points[0]))
 
 
 def climb(objective: Polynomial, piece: Piece, hull: Reals, x: Reals) -> Ladder:
@@ -70,17 +102,18 @@ def climb(objective: Polynomial, piece: Piece, hull: Reals, x: Reals) -> Ladder:
         rungs: list[Finds] = []
         while len(rungs) < _RUNGS:
             bound = float(np.copysign(_GROWTH * max(1.0, abs(point[axis])), point[axis]))
-            if abs(bound) > 1e90:
+            if abs(bound) > _LAST:
                 return Ladder(rungs, bool(rungs))
             rung = _rung(objective, piece, hull, point, axis, bound)
             if rung is None:
                 break
+            if 0 < value - rung.values[0] <= piece.rounding_gain(objective, rung.points[0]):
+                break
             if rung.ends[0] > MOVED and rung.values[0] < min(value, 0.0):
                 return Ladder([*rungs, rung], True)
+            if _is_past_floats(objective, rungs, rung):
+                return Ladder(rungs, True)
             if not rung.values[0] < value:
-                # Level to the last digit after several drops: floats can follow it no further.
-                if len(rungs) >= 3 and rung.values[0] - value <= 1e-15 * abs(value):
-                    return Ladder(rungs, True)
                 break
             rungs.append(rung)
             point, value = rung.points[0], rung.values[0]
@@ -88,6 +121,45 @@ def climb(objective: Polynomial, piece: Piece, hull: Reals, x: Reals) -> Ladder:
             return Ladder(rungs, True)
         longest = max(longest, rungs, key=len)
     return Ladder(longest, False)
+
+
+def retrace(objective: Polynomial, piece: Piece, hull: Reals, far: Finds, near: float) -> bool:
+    """Whether the best point is merely where floats lost sight of an endless fall.
+
+    Then f exceeds its value there by a steady power of the distance on the way out, and does not
+    rise again beyond it.
+    """
+    x, value = far.points[0], far.values[0]
+    axis = int(np.argmax(np.abs(x)))
+    level = 1e-14 * abs(value)
+    gaps: list[float] = []
+    bound = float(np.copysign(near, x[axis]))
+    while abs(bound) < abs(x[axis]) / 2 and len(gaps) < 4 * _RUNGS:
+        rung = _rung(objective, piece, hull, x, axis, bound)
+        if rung is not None:
+            if rung.values[0] - value <= level:
+                break
+            gaps.append(rung.values[0] - value)
+        bound *= 2
+    ratios = np.divide(gaps[1:], gaps[:-1])
+    steady = [
+        gaps[k]
+        for k in range(3, len(gaps))
+        if ratios[k - 3 : k].max() < min(0.9, 1.2 * ratios[k - 3 : k].min())
+    ]
+    if not steady:
+        return False
+    beyond = _rung(objective, piece, hull, x, axis, _GROWTH * x[axis])
+    return beyond is not None and bool(beyond.values[0] - value <= level + 0.01 * steady[-1])
+
+
+def has_run_away(problem: Problem, x: Reals) -> bool:
+    """Whether x is so far down a valley that it stopped only because floats could not follow."""
+    anchor, value = problem.region.interior_point(), problem.objective(x)
+    is_far = np.abs(x).max() > FAR * (1 + np.abs(anchor).max())
+    if not (is_far and value < -FAR * (1 + abs(problem.objective(anchor)))):
+        return False
+    return bool(value < -1e200 or _blur(problem.objective, x) > -1e-9 * value)
 
 
 def proved_escape(problem: Problem, value: float) -> Status | None:

@@ -5,25 +5,24 @@ from __future__ import annotations
 import numpy as np
 
 from rcm.analysis import thin
-from rcm.analysis.escape import Ladder, climb, proved_escape
-from rcm.analysis.restarts import Finds, restart, settle
+from rcm.analysis.escape import FAR, Ladder, has_run_away, proved_escape
+from rcm.analysis.piece_search import search_piece
+from rcm.analysis.restarts import Finds
 from rcm.kernels.batches import Reals
 from rcm.kernels.compiler import EPS
-from rcm.kernels.engine import Engine
-from rcm.kernels.polish import ISOLATED, UNFINISHED
+from rcm.kernels.polish import ISOLATED
 from rcm.kernels.search import PROJECTED, TOO_LARGE, UNBOUNDED
 from rcm.method import arguments
 from rcm.method.arguments import Rng
 from rcm.method.result import MESSAGES, Result, Status
-from rcm.model.interior import EmptyPiece, Interior, find_interior, rounded
-from rcm.model.piece import Piece, build_engine, squared_distance
+from rcm.model.interior import rounded
+from rcm.model.piece import squared_distance
 from rcm.model.polynomial import Polynomial
 from rcm.model.problem import Problem
 from rcm.model.region import MembershipRegion
 
 CERTIFIED_GAP = 1e-4
 _MOST_MINIMIZERS = 64
-_FAR = 1e6
 _PROVED = {
     Status.UNBOUNDED: "Unbounded below: f falls without limit along a curve. There is no minimum.",
     Status.NOT_ATTAINED: (
@@ -33,65 +32,15 @@ _PROVED = {
 }
 
 
-def _search_piece(
-    problem: Problem, piece: Piece, interior: Interior, seed: int
-) -> tuple[Finds, Ladder | None]:
-    """The ends of the restarts, and a ladder to infinity if f falls along one."""
-    objective = problem.objective
-    if interior.pinched:
-        flat = thin.unpinched(piece, interior)
-        try:
-            if flat is not None:
-                return _search_piece(problem, flat, find_interior(flat), seed)
-        except EmptyPiece:
-            pass
-        return thin.search_pinched(objective, piece, interior.point, seed), None
-    is_whole = problem.region.pieces == [piece]
-    engine = problem.engine if is_whole else build_engine(objective.root, [piece], interior.hull)
-    finds = restart(engine, interior.point, seed)
-    if UNBOUNDED in finds.ends:
-        return finds, None
-    if finds.ends[0] != ISOLATED:
-        # Badly rounded derivatives need axis steps.
-        finds = Finds.merged(
-            finds, settle(engine, finds.points[[0, 0]], seed, min(4 * problem.n, 50))
-        )
-    sizes = np.abs(finds.points).max(axis=1)
-    doubtful = (finds.ends != ISOLATED) | (sizes > _FAR * (1 + np.abs(interior.point).max()))
-    suspects = np.flatnonzero(doubtful & np.isfinite(finds.values))
-    further = [finds]
-    if len(suspects) and not np.isfinite(piece.bounds).all():
-        # The lowest may be too far out for floats to show a further fall, so the nearest is first.
-        for index in dict.fromkeys((suspects[np.argmin(sizes[suspects])], suspects[0])):
-            ladder = climb(objective, piece, interior.hull, finds.points[index])
-            if ladder.escapes:
-                last = ladder.rungs[-1].values[0]
-                is_matched = (finds.values <= last) & (~doubtful | (sizes < sizes[index]))
-                if ladder.diverges or not is_matched.any():
-                    return finds, ladder
-            elif ladder.rungs:
-                further.append(settle(engine, ladder.rungs[-1].points[:1], seed))
-    return _finished(engine, Finds.merged(*further) if further[1:] else finds), None
-
-
-def _finished(engine: Engine, finds: Finds) -> Finds:
-    """Go on polishing the best point while it creeps along a narrow valley."""
-    for _ in range(int(np.clip(1e7 / (engine.n**2 * len(engine.tape.code)), 1, 200))):
-        if finds.ends[0] != UNFINISHED:
-            break
-        better = settle(engine, finds.points[:1], 0)
-        rest = Finds(finds.points[1:], finds.values[1:], finds.ends[1:], finds.rays[1:])
-        finds = Finds.merged(better, rest)
-    return finds
-
-
 def _minimizers(problem: Problem, finds: Finds) -> tuple[Reals, bool]:
     """The distinct points that tie with the best, and whether they seem to be finitely many."""
     best, least, values = finds.points[0], finds.values[0], problem.engine.values
     # What a nudge does to f sets the scale, so that 1e-12 * f has the same minimisers as f.
     nudged = np.abs(values(best + np.diag(1e-8 * (np.abs(best) + 1e-3))) - least).max()
     ceiling = least + 1e-11 * abs(least) + np.fmin(nudged, 1e-9 * max(1.0, abs(least)))
-    tied = finds.values <= ceiling
+    tied, sizes = finds.values <= ceiling, np.abs(finds.points).max(axis=1)
+    # A tie that far out is an asymptote that rounding has levelled.
+    tied &= sizes <= FAR * (1 + sizes[tied].min())
     points, isolated = finds.points[tied], finds.ends[tied] == ISOLATED
     order = np.arange(len(points)) if isolated[0] else np.argsort(np.abs(points).max(axis=1))
     points, isolated = points[order], isolated[order]
@@ -136,7 +85,7 @@ def _best(problem: Problem, seed: int) -> Result:
     searches: list[tuple[Finds, Ladder | None]] = [
         (thin.search_by_membership(problem, region.interior_point(), seed), None)
         if isinstance(region, MembershipRegion)
-        else _search_piece(problem, piece, interior, seed)
+        else search_piece(problem, piece, interior, seed)
         for piece, interior in zip(region.pieces, region.interiors, strict=True)
     ]
     ladders = [ladder for _, ladder in searches if ladder]
@@ -150,7 +99,7 @@ def _best(problem: Problem, seed: int) -> Result:
             Status.UNBOUNDED,
             MESSAGES[Status.UNBOUNDED],
         )
-    elif any(ladder.diverges for ladder in ladders):
+    elif any(ladder.diverges for ladder in ladders) or has_run_away(problem, x):
         status = Status.UNBOUNDED
         message = (
             "Apparently unbounded below: f kept falling, ever faster, along a curve that leaves "

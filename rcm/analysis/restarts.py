@@ -25,6 +25,9 @@ class Finds:
     ends: Integers
     rays: Reals
 
+    def after(self, count: int) -> Finds:
+        return Finds(self.points[count:], self.values[count:], self.ends[count:], self.rays[count:])
+
     @staticmethod
     def merged(*parts: Finds) -> Finds:
         columns = [

@@ -32,6 +32,20 @@ def _rate(row: Pointer, direction: Pointer, n: int, projected: bool) -> float:
 
 
 @inner
+def slides(memory: Memory, x: Pointer, direction: Pointer, projected: bool) -> bool:
+    """Whether the line runs along a flat face that it touches, and so may be just outside it."""
+    n = memory.n
+    for j in range(memory.pieces[memory.piece_count]):
+        row = shifted(memory.rows, j * (n + 1))
+        if memory.kinds[j] != CURVED:
+            excess, noise = residual(row, x, n)
+            follows = projected or memory.kinds[j] == EQUALITY
+            if is_near(excess, noise, x, n) and _rate(row, direction, n, follows) == 0.0:
+                return True
+    return False
+
+
+@inner
 def _cut(memory: Memory, degree: int, source: Pointer, count: int, target: Pointer) -> int:
     """The parts of the intervals where the polynomial in `scratch_line` is at most 0."""
     c, roots = memory.scratch_line, memory.roots

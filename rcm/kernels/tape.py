@@ -7,6 +7,7 @@ import math
 
 from rcm.kernels.compiler import EPS, Pointer, fma, inner, shifted
 from rcm.kernels.memory import Memory
+from rcm.kernels.vectors import largest
 
 # The relative error of one double-double operation, with room to spare.
 FINE_EPS = 4.0 * EPS * EPS
@@ -99,16 +100,20 @@ def restrict(memory: Memory, polynomial: int, x: Pointer, direction: Pointer, ou
 
 @inner
 def restrict_finely(
-    memory: Memory, x: Pointer, direction: Pointer, out: Pointer
+    memory: Memory, x: Pointer, direction: Pointer, out: Pointer, blur: float
 ) -> tuple[int, bool]:
     """`restrict` for f in double-double. Coefficients smaller than their error become zero.
 
     Also says whether the leading one is sure to lead. It is not if a higher one was lost in
     rounding and it is itself tiny, as just beside a direction where the leading form vanishes.
+    `blur` is the relative error of the line itself; leading coefficients within it are dropped.
     """
     _load_line(memory, x, direction)
     code, slots, degrees, first = memory.code, memory.slots, memory.degrees, memory.first_result
     highs, lows, errors = memory.coefficients, memory.low_parts, memory.errors
+    offset = blur * (1.0 + largest(x, memory.n))
+    for i in range(memory.n):
+        errors[2 * i], errors[2 * i + 1] = offset if x[i] else 0.0, blur
     result = degree = 0
     for k in range(memory.starts[1]):
         i, j, m = code[3 * k], code[3 * k + 1], code[3 * k + 2]
@@ -124,14 +129,17 @@ def restrict_finely(
                 high, low = _multiply_add(highs[a], lows[a], highs[b], lows[b], high, low)
             highs[result + t], lows[result + t], errors[result + t] = high, low, error
         degrees[first + k] = degree
-    for t in range(degree + 1):
+    is_leading = True
+    for t in range(degree, -1, -1):
         is_noise = abs(highs[result + t]) <= errors[result + t] < math.inf
-        out[t] = 0.0 if is_noise else highs[result + t]
+        is_leading = is_leading and is_noise
+        out[t] = 0.0 if is_leading or (is_noise and not blur) else highs[result + t]
     lost = False
     while degree > 0 and out[degree] == 0.0:
         lost = lost or errors[result + degree] > 0.0
         degree -= 1
-    return degree, not lost or abs(out[degree]) > 1e-12 / FINE_EPS * errors[result + degree]
+    margin = 1e8 if blur else 1e-12 / FINE_EPS
+    return degree, not lost or abs(out[degree]) > margin * errors[result + degree]
 
 
 @inner

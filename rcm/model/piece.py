@@ -115,6 +115,16 @@ class Piece:
         flat, level = (self.rows(kind) @ np.r_[point, -1.0] for kind in (LINEAR, EQUALITY))
         return float(max([0.0, *flat, *np.abs(level), *(c.excess(point) for c in self.curved)]))
 
+    def rounding_gain(self, objective: Polynomial, point: Reals) -> float:
+        """Amply, how much lower f is because rounding left the point just outside flat faces."""
+        flats = [(c, c.excess(point)) for c in self.constraints if c.kind != CURVED]
+        missed = [(c, excess) for c, excess in flats if excess > 0 or (excess and c.is_equality)]
+        if not missed or not np.isfinite(point).all():
+            return 0.0
+        normals = [constraint.excess.gradient(point) for constraint, _ in missed]
+        back = np.linalg.lstsq(normals, [excess for _, excess in missed])[0]
+        return 4 * float(np.abs(objective.gradient(point)) @ np.abs(back))
+
     def contains(self, point: Reals) -> bool:
         return bool(self.holds(point[None])[0])
 

@@ -88,6 +88,22 @@ def test_distinct_minimizers_are_returned():
         ("x^2 (2 + (1 - xy)^2)", "", rcm.Status.FOUND),
         ("(x - 1e12)^2 + y^2", "", rcm.Status.FOUND),
         ("5", "", rcm.Status.FOUND),
+        # Floats lose sight of the fall, since the limit is not 0 or the curve hugs a boundary.
+        ("(y + 1)^2", "xy >= 1; x >= 0", rcm.Status.NOT_ATTAINED),
+        ("(x + 2xy)^2", "xy >= 1; x >= 0", rcm.Status.NOT_ATTAINED),
+        ("(y^2 - xy)^2 + xy", "", rcm.Status.NOT_ATTAINED),
+        ("(x - y)^2", "x^2 - y^2 >= 1", rcm.Status.NOT_ATTAINED),
+        ("(xy - 2)^2 + 4y^2 + (z - 2)^2", "x, y, z >= 0", rcm.Status.NOT_ATTAINED),
+        ("(y + 2)^2 + (y - xz)^2", "x^2 + y^2 <= 1", rcm.Status.NOT_ATTAINED),
+        ("2x - x^2", "y >= x^2", rcm.Status.UNBOUNDED),
+        ("xz + 9x^2 + (yz - z^2)^2 - 2z", "norm(x, y) <= z", rcm.Status.UNBOUNDED),
+        ("x^2 - y^2 - x", "|y| <= x", rcm.Status.UNBOUNDED),
+        ("1e9 (x - y) - x", "x >= y", rcm.Status.UNBOUNDED),
+        # These only look like an escape.
+        ("y^4", "x + y >= 1", rcm.Status.FOUND),
+        ("y^2", "y >= 1 - x/1e6", rcm.Status.FOUND),
+        ("x^2 + (1 - xy)^2 + 1e-12y^2", "", rcm.Status.FOUND),
+        ("2x^2y^2 - 2xy + z^4", "x, y, z >= 0", rcm.Status.FOUND),
     ],
 )
 def test_only_an_attained_minimum_is_a_success(objective, region, status):
@@ -98,6 +114,47 @@ def test_only_an_attained_minimum_is_a_success(objective, region, status):
         assert bool(len(result.minimizers)) == result.success
         if result.ray is not None:
             assert problem.objective(result.x + 1e6 * result.ray) < result.fun - 1e3
+
+
+@pytest.mark.parametrize(
+    ("objective", "region", "least"),
+    [
+        ("x + 3y", "x + 3y >= 1", 1),
+        ("x + y + z", "x + y + z = 1", 1),
+        ("x^2 - y^2", "|y| <= x", 0),
+        ("x^2 - 9y^2 + 1", "x = 3y", 1),
+        ("x^3 - 27y^3", "x >= 3y", 0),
+        ("x (y - 0.3)", "x >= 0; y >= 0.3", 0),
+        ("xz", "x + y + z = 0; x + y = 0", 0),
+        ("(x - 3y) x^3 + (x - 1)^2", "x >= 3y; x >= 0", 0),
+        ("z^2 - x^2 - y^2", "norm(x, y) <= z", 0),
+    ],
+)
+def test_f_is_not_called_unbounded_for_being_level_along_an_endless_face(objective, region, least):
+    problem = rcm.Problem(objective, region)
+    for seed in range(5):
+        best = rcm.minimize(problem, rng=seed)
+        assert best.success
+        assert best.fun == pytest.approx(least, abs=1e-6)
+        run = rcm.descend(problem, rng=seed, adapted=True, patience=None)
+        assert run.status == rcm.Status.STEP_LIMIT
+        assert run.fun >= least - 1e-6
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_degenerate_linear_programs_agree_with_highs(seed):
+    generator = np.random.default_rng(seed)
+    rows = generator.choice([-3, -2, -1, 1, 2, 7], (generator.integers(1, 5), 3))
+    bounds = rows @ generator.integers(-3, 4, 3) + generator.integers(0, 3, len(rows))
+    costs = -generator.integers(0, 3, len(rows)) @ rows + [seed % 4 == 0, 0, 0]
+    linear = "{}x + {}y + {}z".format
+    problem = rcm.Problem(
+        linear(*costs), [f"{linear(*row)} <= {b}" for row, b in zip(rows, bounds, strict=True)]
+    )
+    peer = scipy.optimize.linprog(costs, rows, bounds, bounds=(None, None))
+    best = rcm.minimize(problem, rng=seed)
+    assert best.status == (rcm.Status.FOUND if peer.success else rcm.Status.UNBOUNDED)
+    assert not peer.success or best.fun == pytest.approx(peer.fun, abs=1e-6)
 
 
 def test_a_long_narrow_valley_is_followed_to_its_end():
