@@ -260,6 +260,7 @@ class Parser:
         name = "sqrt" if token.kind == "√" else token.text
         functions.check_known(name)
         opening = self._take(*CLOSING)
+        is_maximum_norm = name == "norm" and opening and self._take_infinite_order()
         if opening:
             arguments = self._entries(opening, is_call=True)
         elif self.tokens[self.at].kind in ("number", "name", "pi"):
@@ -273,9 +274,24 @@ class Parser:
             if self.source.text[token.start] == "\\" and opening and opening.kind == "[":
                 order = self._reciprocal(arguments[0], token)
                 return functions.power(self._latex_argument(), order, self.piecewise)
+            if is_maximum_norm:
+                return functions.norm(functions.vector(arguments), "inf", self.piecewise)
             return functions.call(name, arguments, self.piecewise)
         except LimitError as error:
             raise self.source.error(str(error), token) from None
+
+    def _take_infinite_order(self) -> bool:
+        """Remove the last argument of norm(..., inf), whose opening bracket has just been read."""
+        depth = 0
+        for index in range(self.at, len(self.tokens) - 2):
+            kinds = [token.kind for token in self.tokens[index : index + 3]]
+            depth += (kinds[0] in CLOSING) - (kinds[0] in CLOSING.values())
+            if depth < 0:
+                break
+            if not depth and kinds[:2] == [",", "inf"] and kinds[2] in CLOSING.values():
+                del self.tokens[index : index + 2]
+                return True
+        return False
 
     def _bars(self, opening: Token) -> Value:
         """|a| is an absolute value; around a list, one or two pairs of bars make a norm."""

@@ -65,6 +65,21 @@ def _has_name(tokens: Tokens) -> bool:
     return any(token.kind == "name" for token in tokens)
 
 
+def _set_builder(tokens: Tokens) -> list[Tokens]:
+    """What constrains in {(x, y) in A : B}. A bar without a partner stands for the colon."""
+    _, cuts = split(tokens, (":",))
+    bars = [index for index, token in enumerate(tokens) if token.kind == "|"]
+    if not cuts and len(bars) % 2:
+        cuts = bars[:1]
+    if len(cuts) != 1:
+        return [tokens]
+    head, condition = tokens[: cuts[0]], tokens[cuts[0] + 1 :]
+    if any(token.kind == "in" for token in head):
+        return [head, condition]
+    lists_names = head and all(token.kind in ("name", *",()[]") for token in head)
+    return [condition if lists_names else tokens]
+
+
 class RegionReader:
     def __init__(self, source: Source, vectors: Mapping[str, tuple[Node, ...]]) -> None:
         self.source = source
@@ -110,8 +125,8 @@ class RegionReader:
             if cuts:
                 return join([self._region(part, depth + 1) for part in parts])
         if is_enclosed(tokens) and _compares(tokens):
-            parts, _ = split(tokens[1:-1], (":",))
-            return self._region(parts[-1] if len(parts) == 2 else tokens[1:-1], depth + 1)
+            parts = _set_builder(tokens[1:-1]) if tokens[0].kind == "{" else [tokens[1:-1]]
+            return piecewise.intersection(self._region(part, depth + 1) for part in parts)
         return piecewise.intersection(
             self._region(group, depth + 1)
             if is_enclosed(group) and _compares(group)
@@ -181,6 +196,11 @@ class RegionReader:
         sides, cuts = split(tokens, COMPARISONS)
         signs = [tokens[cut] for cut in cuts]
         if not signs:
+            if tokens[0].kind == "[" and not _has_name(tokens):
+                raise self.source.error(
+                    "This has no comparison. Name the variables, as in (x, y) in [0, 1]^2.",
+                    tokens[0],
+                )
             self._value(tokens, tokens[0])
             raise self.source.error(
                 "This has no comparison. Write a constraint such as x + y <= 1.", tokens[0]

@@ -81,6 +81,7 @@ _SIGNS = {
     **dict.fromkeys((r"\vert", r"\lvert", r"\rvert", r"\mid"), "|"),
     **dict.fromkeys((r"\|", r"\Vert", r"\lVert", r"\rVert"), "‖"),
     **dict.fromkeys(("∞", r"\infty"), "inf"),
+    **dict.fromkeys(("->", "→", "⟶", r"\to", r"\rightarrow"), "->"),
     **{r"\lt": "<", r"\gt": ">", r"\{": "{", r"\}": "}", "\\\\": "break", "\n": "break"},
 }
 _LAYOUT = "left right middle [bB]igg?[lrm]? q?quad displaystyle textstyle limits nonumber"
@@ -91,7 +92,7 @@ _LETTER = rf"[^\W\d_{_RAISED}{_LOWERED}{_FRACTIONS}ⁿα-ω]"
 _SUBSCRIPT = rf"(?:_?\d+|[{_LOWERED}]+|_\ *\{{\ *[^\W_]+\ *\}}|(?:_{_LETTER}+\d*)+)"
 _PATTERN = re.compile(
     rf"""\ *(?:
-    (?P<plain>[-+()\[\]{{}}^,;|]|\*(?!\*))
+    (?P<plain>[+()\[\]{{}}^,;|]|-(?!>)|\*(?!\*))
   | (?P<number>(?:\d+(?:\.(?![*/^.])\d*)?|\.\d+)(?:(?:[eE]|\*\^)[-+]?\d+)?)
   | (?P<such_that>(?i:subject\ +to|such\ +that|s\.\ ?t\.?)(?!\w):?)
   | (?P<skip>(?:np\.linalg|np|numpy|math|sp|sympy)\.(?=[a-zA-Z]) | [$`] | ~(?!=) | \Z
@@ -106,7 +107,7 @@ _PATTERN = re.compile(
   | (?P<fraction>[{_FRACTIONS}])
   | (?P<word_command>\\(?:{"|".join(GREEK)})(?![a-zA-Z]){_SUBSCRIPT}?)
   | (?P<command>\\[a-zA-Z]+)
-  | (?P<sign>\.\*\*|\*\*|\.[*/^]|[<>=!~:]=|=[<>]|<>|&&|\\[\\|{{}}]|.)
+  | (?P<sign>\.\*\*|\*\*|\.[*/^]|[<>=!~:]=|=[<>]|<>|->|&&|\\[\\|{{}}]|.)
     )""",
     re.VERBOSE | re.DOTALL,
 )

@@ -73,6 +73,11 @@ MEANINGS = [
     ("x^sqrt(4) + pow(y, 3) + 10⁻²", "x y", lambda x, y: x**2 + y**3 + 0.01),
     ("x^2_1 + x²₂ - x^{3}_{2}", "x1 x2", lambda a, b: a**2 + b**2 - b**3),
     ("s^2 + st + t^2", "s t", lambda s, t: s**2 + s * t + t**2),
+    ("def f(x, y):\n    return x**2", "x y", lambda x, y: x**2),
+    ("return x**2 + y", "x y", lambda x, y: x**2 + y),
+    ("x^2 - y → min", "x y", lambda x, y: x**2 - y),
+    (r"f(x, y) = x^2 \to \min", "x y", lambda x, y: x**2),
+    ("Minimize[(x - 1)^2, {x, y}]", "x y", lambda x, y: (x - 1) ** 2),
     ("7", "x y", lambda x, y: 7),
 ]
 
@@ -106,6 +111,8 @@ REFUSED = [
     ("2e+3 + e", "ambiguous"),
     ("x^2 + X*y", "case"),
     ("x1 + X2", "case"),
+    ("x - x^2 -> max", "minimises"),
+    ("NMaximize[x - x^2, x]", "minimises"),
     ("x + \u0445", "alphabet"),
     ("", "empty"),
     ("f(x) =", "empty"),
@@ -177,3 +184,8 @@ def test_a_name_that_looks_like_a_product_gets_a_notice():
 
 def test_constraints_may_follow_the_objective():
     assert rcm.Problem("min x + y s.t. x, y >= 0") == rcm.Problem("x + y", "x >= 0; y >= 0")
+
+
+def test_a_power_that_pasting_may_have_flattened_gets_a_notice():
+    assert "x^2" in rcm.Problem("x2 + y2").notices[0]
+    assert rcm.Problem("x1 + x2").notices == ()

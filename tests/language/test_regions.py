@@ -46,6 +46,10 @@ SETS = [
     ("x +\n y\n <= 1 % a comment", lambda x, y: x + y <= 1),
     ("(x >= 0) & (y <= 1) && x <= 2", lambda x, y: 0 <= x <= 2 and y <= 1),
     ("{(x, y) : x >= 0, y <= x}", lambda x, y: x >= 0 and y <= x),
+    (r"\{(x, y) \in \mathbb{R}^2 \mid |x| \le y\}", lambda x, y: abs(x) <= y),
+    ("{(x, y) in [0, 2]^2 : y <= x}", lambda x, y: 0 <= y <= x <= 2),
+    ("{y|x| <= 1}", lambda x, y: y * abs(x) <= 1),
+    ("norm([x y], Inf) <= 1", lambda x, y: max(abs(x), abs(y)) <= 1),
     ("subject to\n\n  xy >= 1   # convex\n  x >= 0\n", lambda x, y: x * y >= 1 and x >= 0),
     ("1 <= x^2 + y^2 <= 4", lambda x, y: 1 <= x**2 + y**2 <= 4),
     ("|x| + |y| >= 1", lambda x, y: abs(x) + abs(y) >= 1),
@@ -77,6 +81,11 @@ def test_boundaries_belong_to_the_region_and_equalities_allow_for_rounding():
     assert not line.contains([0.1, 0.2 + 1e-9])
 
 
+def test_mathematicas_call_brings_its_constraints():
+    typed = rcm.Problem("Minimize[{x + y, x^2 + y^2 <= 1 && y >= 0}, {x, y}]")
+    assert typed == rcm.Problem("x + y", "x^2 + y^2 <= 1; y >= 0")
+
+
 def test_a_strict_inequality_is_closed_with_a_notice():
     assert "strict" in rcm.Problem("x", "x > 0").notices[0]
     assert rcm.Problem("x", "x >= 0").notices == ()
@@ -106,6 +115,8 @@ def test_a_bare_name_stands_for_its_numbered_family():
         ("x^2 + y^2 = 1", "equality"),
         ("|x| = 1", "equality"),
         ("x + y", "comparison"),
+        ("[0, 1]^2", "name the variables"),
+        ("{x >= 0 : y >= 0}", "unexpected"),
         ("x <=", "each side"),
         ("x != 1", "not equal"),
         ("0 <= x >= y", "one way"),
