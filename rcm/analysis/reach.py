@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import partial
 
 import numpy as np
@@ -90,7 +91,7 @@ class ReachBounds:
 
 def largest_radius(problem: Problem, best: Result, accuracy: float) -> float:
     """The distance from the minimisers to the nearest feasible point with f >= f* + accuracy."""
-    level = tree.add([tree.number(best.fun), tree.number(accuracy)])
+    level = tree.number(Fraction(best.fun) + Fraction(accuracy))
     above = Relation(level, problem.objective.root)
     pieces = [[*(c.relation for c in piece.constraints), above] for piece in problem.region.pieces]
     outside = problem.with_objective(problem.objective)
@@ -175,9 +176,24 @@ def reach_bounds(
     radius = checked_radius(radius, largest_radius(problem, best, accuracy), accuracy)
     if branches is None:
         branches = 4096 if steps <= 1 and n <= 2 else 8192
-    count = 1 << max(
-        0, (arguments.whole_number("branches", branches, 1) // _SCRAMBLINGS).bit_length() - 1
-    )
+    branches = arguments.whole_number("branches", branches, 1)
+    return integrate(problem, best, given, steps, p, accuracy, radius, branches, workers, progress)
+
+
+def integrate(
+    problem: Problem,
+    best: Result,
+    given: Reals,
+    steps: int,
+    p: float,
+    accuracy: float,
+    radius: float,
+    branches: int,
+    workers: Workers,
+    progress: Progress,
+) -> ReachBounds:
+    """`reach_bounds` for arguments that are already checked, which for the radius takes time."""
+    n, count = problem.n, 1 << max(0, (branches // _SCRAMBLINGS).bit_length() - 1)
     rules = [_directions(n, steps, p * (steps > 1), count, k) for k in range(_SCRAMBLINGS)]
     if steps == 1:
         rules.append(np.eye(n)[:, None])

@@ -148,7 +148,8 @@ def linear_form(variables: Sequence[str], coefficients: Sequence[float] | Reals)
 
 
 def squared_distance(variables: Sequence[str], centre: Reals) -> Node:
+    # Subtracting would hold a computed centre to the limits on typed numbers.
     return tree.add(
-        tree.power(tree.subtract(tree.Variable(name), tree.number(float(value))), 2)
+        tree.power(tree.add([tree.Variable(name), tree.number(-float(value))]), 2)
         for name, value in zip(variables, centre, strict=True)
     )

@@ -11,7 +11,7 @@ import numpy as np
 
 from rcm.analysis import baselines, sos
 from rcm.analysis.costs import estimated_seconds
-from rcm.analysis.reach import ReachBounds, checked_radius, largest_radius, reach_bounds
+from rcm.analysis.reach import ReachBounds, checked_radius, integrate, largest_radius
 from rcm.analysis.sweep import Sweep, require_minimum, sweep
 from rcm.analysis.tables import Cell, measure_cells
 from rcm.figures import plane
@@ -96,18 +96,8 @@ def _bounds(
 
     def compute() -> ReachBounds:
         with work.progress_bar("Evaluating the recursion…") as progress:
-            return reach_bounds(
-                study.problem,
-                points,
-                steps=steps,
-                p=p,
-                accuracy=setup.eta,
-                branches=branches,
-                radius=radius if math.isfinite(radius) else None,
-                workers=work.POOL,
-                best=study.best,
-                progress=progress,
-            )
+            settings = steps, p, setup.eta, radius, branches
+            return integrate(study.problem, study.best, points, *settings, work.POOL, progress)
 
     key = "reach", hash(points.tobytes()), steps, p if steps > 1 else None, setup.eta, radius
     found = study.keep(key, compute, lambda bounds: 2 * bounds.shares.nbytes)

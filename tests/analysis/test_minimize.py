@@ -173,6 +173,8 @@ def test_the_nearest_feasible_point_is_the_projection():
     assert nearest_feasible(
         rcm.Problem("x + y", "x^2 + y^2 <= 1"), np.array([3.0, 4])
     ) == pytest.approx([0.6, 0.8])
+    beside_zero = nearest_feasible(rcm.Problem("x + y", "x >= 1"), np.array([0, 1e-200]))
+    assert beside_zero == pytest.approx([1, 0])
 
 
 def test_scipy_can_call_it():

@@ -128,3 +128,10 @@ def test_the_cache_drops_what_was_used_longest_ago():
         memo.get(key, lambda: None, lambda _: 4)
     assert [key in memo for key in "abc"] == [True, False, True]
     assert memo.used == 8
+
+
+def test_an_accuracy_finer_than_floats_can_show_still_draws(monkeypatch):
+    monkeypatch.setattr(work, "MAP_SECONDS", 0.02)
+    app = opened("probability", f="x^3 + y^2", region="(x - 1e6)^2 + y^2 <= 1")
+    assert not app.error
+    assert len(app.get("plotly_chart")) == 6
