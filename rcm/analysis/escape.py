@@ -62,6 +62,11 @@ def _rung(
     guesses = x * (abs(bound / x[axis]) if abs(x[axis]) > 1 else 1.0) ** powers
     guesses = np.vstack([guesses * share for share in (1, 1 + 1e-9, 1 - 1e-9)])
     guesses[:, axis] = bound
+    for guess in guesses if len(hull) else ():
+        # Back onto the equalities, with each coordinate moving in proportion to its size.
+        sizes = np.abs(guess) * (np.arange(len(x)) != axis)
+        if np.isfinite(guess).all():
+            guess -= sizes * np.linalg.lstsq(hull[:, :-1] * sizes, hull @ np.r_[guess, -1])[0]
     starts = guesses[outer.holds(guesses)]
     # Far out, the usual allowance for rounding is wider than the gap to an asymptote.
     for constraint in outer.curved if len(starts) else ():
@@ -108,6 +113,8 @@ def climb(objective: Polynomial, piece: Piece, hull: Reals, x: Reals) -> Ladder:
             if rung is None:
                 break
             if 0 < value - rung.values[0] <= piece.rounding_gain(objective, rung.points[0]):
+                if len(rungs) >= 3:
+                    return Ladder(rungs, True)
                 break
             if rung.ends[0] > MOVED and rung.values[0] < min(value, 0.0):
                 return Ladder([*rungs, rung], True)
@@ -159,7 +166,9 @@ def has_run_away(problem: Problem, x: Reals) -> bool:
     is_far = np.abs(x).max() > FAR * (1 + np.abs(anchor).max())
     if not (is_far and value < -FAR * (1 + abs(problem.objective(anchor)))):
         return False
-    return bool(value < -1e200 or _blur(problem.objective, x) > -1e-9 * value)
+    # In a pinched set, SLSQP stops a fall only because it gives up.
+    is_pinched = any(interior.pinched for interior in problem.region.interiors)
+    return bool(is_pinched or value < -1e200 or _blur(problem.objective, x) > -1e-9 * value)
 
 
 def proved_escape(problem: Problem, value: float) -> Status | None:

@@ -77,6 +77,10 @@ def _ray(problem: Problem, finds: Finds) -> tuple[Reals, Reals]:
             length = problem.engine.search(origin, ray, options=PROJECTED)[1][0, 1]
             if np.isinf(length):
                 return origin, np.sign(length) * ray
+        # Only a restatement of the region had room for the ray.
+        ends = x + 1e6 * (1 + np.abs(x).max()) * np.array([ray, -ray])
+        values = np.where(problem.region.contains(ends), problem.objective(ends), np.inf)
+        return x, -ray if values[1] < values[0] else ray
     return x, ray
 
 

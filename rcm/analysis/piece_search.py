@@ -28,9 +28,13 @@ def search_piece(
                 return search_piece(problem, flat, find_interior(flat), seed)
         except EmptyPiece:
             pass
-        return thin.search_pinched(objective, piece, interior.point, seed), None
     is_whole = problem.region.pieces == [piece]
     engine = problem.engine if is_whole else build_engine(objective.root, [piece], interior.hull)
+    if interior.pinched:
+        finds = thin.search_pinched(objective, piece, interior.point, seed)
+        # Axis steps can follow a pinched set that is flat, and they alone can see a ray in it.
+        starts = np.repeat(finds.points[:1], 4, axis=0)
+        return Finds.merged(finds, settle(engine, starts, seed, min(8 * problem.n, 50))), None
     finds = restart(engine, interior.point, seed)
     if UNBOUNDED in finds.ends:
         return finds, None

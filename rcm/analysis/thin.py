@@ -26,11 +26,27 @@ def _doubtful(objective: Polynomial, points: Reals) -> Finds:
     return Finds.merged(Finds(points, objective(points), ends, np.zeros_like(points)))
 
 
+def _even_powers(node: tree.Node) -> list[tree.Node]:
+    """The linear forms of which this is a positive sum of even powers; none if it is not."""
+    forms = []
+    for term in node.terms if isinstance(node, tree.Sum) else (node,):
+        if isinstance(term, tree.Product) and term.coefficient > 0 and len(term.factors) == 1:
+            term = term.factors[0]
+        if not (isinstance(term, tree.Power) and term.exponent % 2 == 0 and term.base.degree == 1):
+            return []
+        forms.append(term.base)
+    return forms
+
+
 def unpinched(piece: Piece, interior: Interior) -> Piece | None:
-    """The piece with each convex quadratic whose minimum is 0 restated as equalities."""
+    """The piece with equalities for its sums of even powers of linear forms, and for its convex
+    quadratics whose minimum is 0."""
     kept = [constraint for constraint in piece.constraints if constraint not in interior.pinched]
     for constraint in interior.pinched:
         excess, x = constraint.excess, interior.point
+        if forms := _even_powers(excess.root):
+            kept += [Constraint(piece.variables, Relation(f, tree.ZERO, True)) for f in forms]
+            continue
         curvatures = np.linalg.eigvalsh(excess.hessian(x))
         slope = np.abs(excess.gradient(x)).max() / (1 + np.abs(x).max())
         if excess.degree != 2 or max(-curvatures[0], slope) > 1e-12 * curvatures[-1]:

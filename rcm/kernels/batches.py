@@ -146,10 +146,12 @@ def _hit_and_run(memory: Memory, x: Pointer, stream: int, radius: float) -> None
     draw(memory, x, stream, 0.0, memory.hull_count > 0)
     projected = memory.hull_count > 0
     count = feasible_intervals(memory, x, direction, -math.inf, math.inf, projected)
-    if intervals[0] == -math.inf:
-        intervals[0] = min(intervals[1], 0.0) - radius
-    if intervals[2 * count - 1] == math.inf:
-        intervals[2 * count - 1] = max(intervals[2 * count - 2], 0.0) + radius
+    # An end that only the rounding of a projected direction makes is no end.
+    endless, last = 1e13 * radius if projected else math.inf, 2 * count - 1
+    if intervals[0] <= -endless:
+        intervals[0] = max(intervals[0], min(intervals[1], 0.0) - radius)
+    if intervals[last] >= endless:
+        intervals[last] = min(intervals[last], max(intervals[last - 1], 0.0) + radius)
     total = 0.0
     for j in range(count):
         total += intervals[2 * j + 1] - intervals[2 * j]

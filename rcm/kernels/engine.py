@@ -58,7 +58,9 @@ class Engine:
         highs, lows = np.zeros((2, slots[-1]))
         highs[2 * n : n + first], lows[2 * n : n + first] = tape.constants.T
         width = int(tape.degrees.max()) + 2
-        intervals = int(tape.degrees[first + tape.starts[2:] - 1].sum()) + len(kinds) + len(pieces)
+        # A curved constraint may cut a line twice: as it is, and with its rounding allowed for.
+        cuts = 2 * int(tape.degrees[first + tape.starts[2:] - 1].sum())
+        intervals = cuts + len(kinds) + len(pieces)
         self._block, self._places = memory.pack(
             {
                 "n": n,

@@ -7,8 +7,11 @@ import math
 from rcm.kernels.compiler import EPS, Pointer, inner, plain, shifted
 from rcm.kernels.memory import CURVED, EQUALITY, Memory
 from rcm.kernels.roots import real_roots, taylor
-from rcm.kernels.tape import evaluate, restrict
+from rcm.kernels.tape import evaluate, restrict, restrict_finely
 from rcm.kernels.vectors import add_multiple, copy, dot, dot_size, largest
+
+# How far a line that counts as feasible may be off the region, and over what length that shows.
+BLUR, LONG = 1024.0 * EPS, 1e4
 
 
 @inner
@@ -129,10 +132,21 @@ def feasible_intervals(
         source[0], source[1] = low, high
         count = 1 if low <= high and low < math.inf else 0
         for j in range(memory.pieces[piece], memory.pieces[piece + 1]):
-            if kinds[j] == CURVED and count:
-                degree = restrict(memory, j + 1, x, direction, memory.scratch_line)
+            for turn in range(2):
+                if kinds[j] != CURVED or not count:
+                    break
+                line = memory.scratch_line
+                if turn == 0:
+                    degree = restrict(memory, j + 1, x, direction, line)
+                elif source[2 * count - 1] - source[0] > LONG and slides(
+                    memory, x, direction, projected
+                ):
+                    # Just off a face, a line may meet far parts of a set that the face does not.
+                    degree = restrict_finely(memory, j + 1, x, direction, line, BLUR)[0]
+                else:
+                    break
                 excess = evaluate(memory, j + 1, x)[0]
-                memory.scratch_line[0] = min(excess, 0.0) if at_home else excess
+                line[0] = min(excess, 0.0) if at_home else excess
                 count = _cut(memory, degree, source, count, target)
                 source, target = target, source
         for j in range(count):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from rcm.kernels.compiler import EPS, Pointer, fma, inner, plain, shifted
-from rcm.kernels.feasible import feasible_intervals, place_trial, slides
+from rcm.kernels.feasible import BLUR, LONG, feasible_intervals, place_trial, slides
 from rcm.kernels.memory import OBJECTIVE, Memory
 from rcm.kernels.roots import real_roots, taylor
 from rcm.kernels.tape import evaluate, restrict, restrict_finely
@@ -20,8 +20,6 @@ SURVEY, PROJECTED, FINE = 1, 2, 4
 # Words of a candidate: length, change of f, size of the terms, room towards the interval's middle.
 CANDIDATE = 4
 _LARGEST = 1e290
-# How far a line that counts as feasible may be off the region, and over what length that shows.
-_BLUR, _LONG = 1024.0 * EPS, 1e4
 
 
 @inner
@@ -89,13 +87,13 @@ def _search_once(
     if not finely:
         degree = restrict(memory, plain(OBJECTIVE), x, direction, line)
     if finely or _open_sense(memory, degree, count):
-        degree, is_sure = restrict_finely(memory, x, direction, line, 0.0)
+        degree, is_sure = restrict_finely(memory, plain(OBJECTIVE), x, direction, line, 0.0)
     # Where f is level along a boundary, it falls for ever on a line that is a rounding error off.
-    is_long = memory.intervals[2 * count - 1] - memory.intervals[0] > _LONG
+    is_long = memory.intervals[2 * count - 1] - memory.intervals[0] > LONG
     if memory.pieces[memory.piece_count] and (
         _open_sense(memory, degree, count) or (is_long and slides(memory, x, direction, projected))
     ):
-        degree, is_sure = restrict_finely(memory, x, direction, line, _BLUR)
+        degree, is_sure = restrict_finely(memory, plain(OBJECTIVE), x, direction, line, BLUR)
     line[0], counts[2] = high, degree + 1
     for k in range(degree + 1):
         if not abs(line[k]) < _LARGEST:

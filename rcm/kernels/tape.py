@@ -100,9 +100,9 @@ def restrict(memory: Memory, polynomial: int, x: Pointer, direction: Pointer, ou
 
 @inner
 def restrict_finely(
-    memory: Memory, x: Pointer, direction: Pointer, out: Pointer, blur: float
+    memory: Memory, polynomial: int, x: Pointer, direction: Pointer, out: Pointer, blur: float
 ) -> tuple[int, bool]:
-    """`restrict` for f in double-double. Coefficients smaller than their error become zero.
+    """`restrict` in double-double. Coefficients smaller than their error become zero.
 
     Also says whether the leading one is sure to lead. It is not if a higher one was lost in
     rounding and it is itself tiny, as just beside a direction where the leading form vanishes.
@@ -115,7 +115,7 @@ def restrict_finely(
     for i in range(memory.n):
         errors[2 * i], errors[2 * i + 1] = offset if x[i] else 0.0, blur
     result = degree = 0
-    for k in range(memory.starts[1]):
+    for k in range(memory.starts[polynomial], memory.starts[polynomial + 1]):
         i, j, m = code[3 * k], code[3 * k + 1], code[3 * k + 2]
         result, degree = slots[first + k], max(degrees[i] + degrees[j], degrees[m])
         for t in range(degree + 1):

@@ -184,10 +184,25 @@ def find_interior(piece: Piece) -> Interior:
     """Linear constraints go to a linear program. Each curved one in turn is then minimised over
     those already met, until it is negative."""
     point, hull = _linear_interior(piece)
-    home = point
+    try:
+        return _curved_interior(piece, piece.curved, point, hull)
+    except EmptyPiece as failure:
+        if len(piece.curved) == 1:
+            raise
+        # The earlier ones may have led into a part of their set that the last does not meet.
+        unmet = failure.constraint
+        order = sorted(piece.curved, key=lambda constraint: constraint is not unmet)
+        try:
+            return _curved_interior(piece, order, point, hull)
+        except EmptyPiece:
+            raise failure from None
+
+
+def _curved_interior(piece: Piece, order: list[Constraint], home: Reals, hull: Reals) -> Interior:
+    point = home
     met = [constraint for constraint in piece.constraints if constraint.kind != CURVED]
-    pinched = []
-    for constraint in piece.curved:
+    pinched: list[Constraint] = []
+    for constraint in order:
         excess = constraint.excess(point)
         if not excess < 0:
             # The floor keeps the search from running off when the excess is unbounded below.
@@ -196,7 +211,9 @@ def find_interior(piece: Piece) -> Interior:
             point, excess = _lowest(build_engine(constraint.excess.root, [allowed], hull), point, 0)
             grown = Piece(piece.variables, [*met, constraint])
             if excess < 0:
-                point = _centred(grown, hull, point, home)
+                centre = _centred(grown, hull, point, home)
+                # The middle of a chord can be a pinch, as the origin is for x^2 >= y^2.
+                point = centre if constraint.excess(centre) < 0 else point
             if not constraint.excess(point) < 0 or _is_rounding(constraint, point):
                 point = _tidied(grown, point, 1e-7)
                 if not grown.contains(point):

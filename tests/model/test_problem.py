@@ -105,3 +105,10 @@ def test_a_problem_is_typeset_as_it_was_understood():
     latex = rcm.Problem("x1^2/3 + alpha", "-1 <= x1 <= 2")._repr_latex_()
     assert r"\tfrac{1}{3}\,x_{1}^{2} + \alpha" in latex
     assert r"-1 \le x_{1} \le 2" in latex
+
+
+def test_a_start_is_found_where_one_constraint_alone_leads_to_the_wrong_part():
+    region = "xy^2 + (x - y)^2 + (y - 1)^2 <= 1; (y - 1)^4 - xy <= 2; (x - 1)^2 <= 3y"
+    x, y = rcm.Problem("x + y", region).start()
+    assert x * y**2 + (x - y) ** 2 + (y - 1) ** 2 < 1
+    assert (x - 1) ** 2 < 3 * y
