@@ -43,7 +43,7 @@ def bound_map(
         trace("markers", start[None, :2], marker=style.marker("ink", 11)),
     ]
     return style.figure(
-        traces, *plane.map_axes(problem, box, style), margin=style.margin(46, 4, 8, 42)
+        traces, *plane.map_axes(problem, box, style), margin=style.margin(46, 4, 4, 47)
     )
 
 

@@ -100,7 +100,7 @@ class Style:
                 "font": self.font(),
                 "paper_bgcolor": "rgba(0,0,0,0)",
                 "plot_bgcolor": "rgba(0,0,0,0)",
-                "margin": self.margin(58, 12, 8, 44),
+                "margin": self.margin(58, 12, 8, 47),
                 "showlegend": has_legend,
                 "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
                 "modebar": {"bgcolor": self.colour("paper", 0.7), "color": self.colour("muted")},

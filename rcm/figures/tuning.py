@@ -163,7 +163,10 @@ def bands_figure(
             )
         )
     y = charts.log_axis(style, "f − f*", np.r_[bands.ravel(), sweep.accuracy])
-    shapes = [style.rule("y", sweep.accuracy, "optimum", "accuracy")]
+    # Named in the legend, since any place on the rule itself may have a curve through it.
+    shapes = [
+        {**style.rule("y", sweep.accuracy, "optimum"), "name": "accuracy", "showlegend": True}
+    ]
     return style.figure(traces, style.axis("step", range=[0, sweep.max_steps]), y, shapes=shapes)
 
 

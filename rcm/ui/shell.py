@@ -94,9 +94,13 @@ def chart(figure: Spec, name: str, height: int = 300) -> None:
     figure = {**figure, "layout": {**figure["layout"], "paper_bgcolor": style().colour("paper")}}
     # Checking every attribute would take half of a page's time; the tests do it instead.
     unchecked = go.Figure(figure, _validate=False)
-    st.plotly_chart(
-        unchecked, key=name, theme=None, config=config, height=round(height * style().scale)
+    # `height` suits a window of 1366 x 768. The chart grows with a larger one.
+    least = round(height * style().scale)
+    size = f"max({least}px, min({height / 7.68:.1f}vh, {height / 13.66:.1f}vw))"
+    st.html(
+        f"<style>.st-key-{name} {{ height: {size} !important; flex: none !important; }}</style>"
     )
+    st.plotly_chart(unchecked, key=name, theme=None, config=config, height="stretch")
 
 
 def heading(title: str, sentence: str) -> None:
