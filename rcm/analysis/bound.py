@@ -96,6 +96,11 @@ def _frames(
         choices.insert(1, ((low + high) / 2, widths / 2))
     elif size > 2:
         choices.insert(0, (np.zeros(n), np.full(n, size)))
+    # Where f is far steeper in some variables than in others, even that out.
+    at_best = list(map(rational, best.tolist()))
+    bends = np.abs([float(objective.derivative(i).derivative(i)(*at_best)) for i in range(n)])
+    if bends.max() > 1e4 * bends.min() > 0:
+        choices.append((best, np.minimum(natural, natural.min() * np.sqrt(bends.min() / bends))))
     aligned = _aligned_axes(objective)
     for index, (centre, scales) in enumerate(choices):
         if index and all(map(np.allclose, choices[index - 1], (centre, scales))):

@@ -7,6 +7,7 @@ The shape matters: (x - 1000)^6 is easy to evaluate, and its expansion is not. B
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -129,6 +130,15 @@ def add(terms: Iterable[Node]) -> Node:
     return flat[0] if len(flat) == 1 else Sum(tuple(flat), max(term.degree for term in flat))
 
 
+def _with_powers(factors: list[Node], counts: Counter[str]) -> list[Node]:
+    """x*y*x as x^2*y, since proofs see that a square is never negative."""
+    return [
+        power(factor, counts.pop(factor.name)) if isinstance(factor, Variable) else factor
+        for factor in factors
+        if not isinstance(factor, Variable) or factor.name in counts
+    ]
+
+
 def multiply(factors: Iterable[Node]) -> Node:
     coefficient, degree = _UNIT, 0
     flat: list[Node] = []
@@ -145,6 +155,9 @@ def multiply(factors: Iterable[Node]) -> Node:
         coefficient = scale if coefficient is _UNIT else checked(coefficient * scale)
     if not flat or not coefficient:
         return Number(coefficient)
+    names = [factor.name for factor in flat if type(factor) is Variable]
+    if len(names) > 1 and len(set(names)) < len(names):
+        flat = _with_powers(flat, Counter(names))
     if len(flat) == 1 and coefficient == 1:
         return flat[0]
     if len(flat) > 2 * limits.DEGREE >= degree:

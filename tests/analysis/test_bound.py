@@ -82,3 +82,15 @@ def test_intervals_never_lose_a_point(name):
     shape.narrow(objective.root, (-math.inf, level), box)
     for column, (low, high) in zip(points[values <= level].T, box.values(), strict=True):
         assert low <= column.min() <= column.max() <= high
+
+
+@pytest.mark.parametrize(
+    ("objective", "region", "least"),
+    [("x^2 + 1e10y^2 - 2x", "", -1), ("y^4 + 2*x*x", "0 <= y <= 1", 0)],
+)
+def test_neither_uneven_scales_nor_a_square_typed_as_a_product_stop_a_proof(
+    objective, region, least
+):
+    best = rcm.minimize(rcm.Problem(objective, region), rng=0, certify=True)
+    assert best.certified
+    assert least - 1e-4 <= best.lower_bound <= least
