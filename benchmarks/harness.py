@@ -35,13 +35,20 @@ class Server(NamedTuple):
     log: Path
 
 
-@contextmanager
-def server(
-    command: Sequence[str] = APP, folder: Path = ROOT, variables: Mapping[str, str] | None = None
-) -> Iterator[Server]:
+def free_port() -> int:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+        return int(probe.getsockname()[1])
+
+
+@contextmanager
+def server(
+    command: Sequence[str] = APP,
+    folder: Path = ROOT,
+    variables: Mapping[str, str] | None = None,
+    port: int | None = None,
+) -> Iterator[Server]:
+    port = port or free_port()
     flags = [
         f"--server.port={port}",
         "--server.headless=true",

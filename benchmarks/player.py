@@ -7,6 +7,7 @@ import statistics
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 from playwright.sync_api import Browser, Page
@@ -105,32 +106,42 @@ def new_formulae(page: Page) -> float:
     return statistics.median(times)
 
 
-def launch(chromium: Browser, command: tuple[str, ...], folder: Path, cache: str) -> float:
-    """From the command to the first picture. The browser has not seen this address before."""
-    page, began = harness.new_page(chromium), time.perf_counter()
-    with harness.server(command, folder, {"NUMBA_CACHE_DIR": cache}) as app:
+def launch(page: Page, port: int, command: tuple[str, ...], folder: Path, cache: str) -> float:
+    """From the command to the first picture."""
+    began = time.perf_counter()
+    with harness.server(command, folder, {"NUMBA_CACHE_DIR": cache}, port) as app:
         page.goto(app.url)
         page.wait_for_function("() => document.querySelector('.main-svg')")
         seconds = time.perf_counter() - began
-        page.close()
+        page.wait_for_timeout(3000)  # The last kernels compile after the first picture.
+        page.goto("about:blank")
     return seconds
 
 
 def launches(chromium: Browser) -> None:
+    """Later launches come back to one address in one browser, as a user does."""
     with tempfile.TemporaryDirectory() as cache:
-        first = launch(chromium, harness.APP, harness.ROOT, cache)
         Path(cache, "bare.py").write_text(
             "import streamlit as st\nst.plotly_chart({'data': [{'y': [1, 2]}]})"
         )
         bare = (sys.executable, "-m", "streamlit", "run", "bare.py")
-        later, least = (
-            statistics.median(launch(chromium, command, folder, cache) for _ in range(3))
+        apps = [
+            partial(launch, harness.new_page(chromium), harness.free_port(), command, folder, cache)
             for command, folder in ((harness.APP, harness.ROOT), (bare, Path(cache)))
+        ]
+        first, *later = [[start() for start in apps] for _ in range(6)]
+        uncached = statistics.median(
+            launch(
+                harness.new_page(chromium), harness.free_port(), harness.APP, harness.ROOT, cache
+            )
+            for _ in range(3)
         )
-    print(f"first launch ever: {first:.1f} s (target about 20)")
+    ours, least = map(statistics.median, zip(*later, strict=True))
+    print(f"first launch ever: {first[0]:.1f} s (target about 20)")
     print(
-        f"later launches: {later:.1f} s (target about 4); a one-chart Streamlit app: {least:.1f} s"
+        f"later launches: {ours:.1f} s (target about 4); a one-chart Streamlit app: {least:.1f} s"
     )
+    print(f"later launches in a browser with an empty cache: {uncached:.1f} s")
 
 
 def main() -> None:
