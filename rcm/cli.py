@@ -148,7 +148,7 @@ def _bench(options: argparse.Namespace) -> tuple[Any, str]:
         progress=show_progress if sys.stderr.isatty() else None,
     )
     record = {"cells": list(map(dataclasses.asdict, cells)), "growth": tables.fitted_growth(cells)}
-    shown = [t for t in report.report(cells) if not (options.no_bound and t.is_about_bound)]
+    shown = report.report(cells, with_bound=not options.no_bound)
     return record, "\n\n".join(map(str, shown))
 
 

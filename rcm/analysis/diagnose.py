@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 
@@ -47,15 +47,7 @@ class Diagnosis:
         if arguments.probability(p) < 1 or self.guaranteed is False:
             return self
         reasons = {**self.reasons, "guaranteed": "With p = 1 only the axes are ever searched."}
-        return Diagnosis(
-            self.convex,
-            self.full_dimensional,
-            self.compact,
-            self.radially_unbounded,
-            False,
-            reasons,
-            self.witnesses,
-        )
+        return replace(self, guaranteed=False, reasons=reasons)
 
     @property
     def obstacles(self) -> list[Witness]:

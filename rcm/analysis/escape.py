@@ -83,7 +83,7 @@ def _rung(
 
 def _blur(objective: Polynomial, x: Reals) -> float:
     """What rounding the coordinates of x can do to f."""
-    return float(np.abs(objective(x + np.diag(4 * EPS * x)) - objective(x)).max())
+    return objective.wobble(x, 4 * EPS * x)
 
 
 def _is_past_floats(objective: Polynomial, rungs: list[Finds], rung: Finds) -> bool:

@@ -11,6 +11,7 @@ from rcm.kernels.polish import UNFINISHED
 from rcm.kernels.search import MOVED
 from rcm.model.piece import build_engine, linear_form
 from rcm.model.problem import Problem
+from rcm.model.region import MembershipRegion
 
 _MOST_MEASURED = 12
 
@@ -75,7 +76,7 @@ def spread_points(problem: Problem, box: Reals, count: int, seed: int) -> Reals:
 
 def require_constraints(problem: Problem, what: str) -> None:
     """Batches run wholly in compiled code, which cannot call a membership function."""
-    if hasattr(problem.region, "is_member"):
+    if isinstance(problem.region, MembershipRegion):
         raise InputError(
             f"{what} needs a region of constraints, not a membership function.", "region"
         )

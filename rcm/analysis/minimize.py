@@ -36,7 +36,7 @@ def _minimizers(problem: Problem, finds: Finds) -> tuple[Reals, bool]:
     """The distinct points that tie with the best, and whether they seem to be finitely many."""
     best, least, values = finds.points[0], finds.values[0], problem.engine.values
     # What a nudge does to f sets the scale, so that 1e-12 * f has the same minimisers as f.
-    nudged = np.abs(values(best + np.diag(1e-8 * (np.abs(best) + 1e-3))) - least).max()
+    nudged = problem.objective.wobble(best, 1e-8 * (np.abs(best) + 1e-3))
     ceiling = least + 1e-11 * abs(least) + np.fmin(nudged, 1e-9 * max(1.0, abs(least)))
     tied, sizes = finds.values <= ceiling, np.abs(finds.points).max(axis=1)
     # A tie that far out is an asymptote that rounding has levelled.
@@ -73,14 +73,10 @@ def _ray(problem: Problem, finds: Finds) -> tuple[Reals, Reals]:
     index = found[np.argmin(np.abs(finds.points[found]).max(axis=1))]
     x, ray = finds.points[index], finds.rays[index]
     if not isinstance(problem.region, MembershipRegion):
-        for origin in (problem.region.interior_point(), x):
-            length = problem.engine.search(origin, ray, options=PROJECTED)[1][0, 1]
-            if np.isinf(length):
-                return origin, np.sign(length) * ray
-        # Only a restatement of the region had room for the ray.
-        ends = x + 1e6 * (1 + np.abs(x).max()) * np.array([ray, -ray])
-        values = np.where(problem.region.contains(ends), problem.objective(ends), np.inf)
-        return x, -ray if values[1] < values[0] else ray
+        centre = problem.region.interior_point()
+        length = problem.engine.search(centre, ray, options=PROJECTED)[1][0, 1]
+        if np.isinf(length):
+            return centre, np.sign(length) * ray
     return x, ray
 
 

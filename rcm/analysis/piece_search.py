@@ -79,10 +79,7 @@ def _is_reached(objective: Polynomial, finds: Finds, value: float, radius: float
     if not len(near):
         return False
     x, least = finds.points[near[0]], finds.values[near[0]]
-    if least <= value:
-        return True
-    nudged = objective(x + np.diag(1e-13 * (1 + np.abs(x))))
-    return bool(least - value <= np.abs(nudged - least).max())
+    return bool(least <= value or least - value <= objective.wobble(x, 1e-13 * (1 + np.abs(x))))
 
 
 def _trusted(objective: Polynomial, piece: Piece, interior: Interior, finds: Finds) -> Finds:

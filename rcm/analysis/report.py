@@ -15,10 +15,6 @@ class Table:
     header: list[str]
     rows: list[list[str]]
 
-    @property
-    def is_about_bound(self) -> bool:
-        return "bound" in self.note
-
     def __str__(self) -> str:
         lines = [self.header, *self.rows]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
@@ -69,7 +65,9 @@ def growth_sentence(cells: Sequence[Cell]) -> str:
     )
 
 
-def report(cells: Sequence[Cell]) -> list[Table]:
+def report(cells: Sequence[Cell], with_bound: bool = True) -> list[Table]:
+    compared = cells[0].stall_found is not None
+    bounded = compared and with_bound
     other_hardware = (
         "In brackets, the published time: other hardware (a 2.4 GHz Core i5 laptop) and"
     )
@@ -78,25 +76,25 @@ def report(cells: Sequence[Cell]) -> list[Table]:
             "Table II: steps until the stall rule stops",
             f"In brackets, the published mean. {growth_sentence(cells)}",
             _beside("steps", "{:.1f}".format),
-            False,
+            True,
         ),
         (
             "Found the global minimum: the paper's rule / minimize",
             "The share of runs that ended within a relative 1e-6 of the best known minimum.",
             _found,
-            True,
+            compared,
         ),
         (
             "Table I(a): time of one run",
             f"{other_hardware} Mathematica.",
             _beside("seconds", duration),
-            False,
+            True,
         ),
         (
             "Table I(b): time of the sum-of-squares bound",
             f"{other_hardware} SOSTOOLS. 'Too large' is too large for the bound here.",
             _beside("bound_seconds", duration),
-            True,
+            bounded,
         ),
         (
             "Table III: runs that end below the solver's raw bound",
@@ -104,7 +102,7 @@ def report(cells: Sequence[Cell]) -> list[Table]:
             "so this counts how often the solver's rounding put its bound too high. It says "
             "nothing about which method is better.",
             _beside("below_raw_bound", _share),
-            True,
+            bounded,
         ),
         (
             "Table III with the solver's error taken off",
@@ -114,17 +112,16 @@ def report(cells: Sequence[Cell]) -> list[Table]:
                 if c.certified is None
                 else f"{c.below_proved_bound:.0%} / {c.certified:.0%}"
             ),
-            True,
+            bounded,
         ),
         (
             "Cost of an axis step / a random step",
             "Measured for a whole line search. In brackets, Section IV's worst-case operation "
             "counts for the restriction alone, which expand each monomial by itself.",
             _costs,
-            False,
+            True,
         ),
     ]
-    compared = cells[0].stall_found is not None
     sizes, degrees = (sorted({getattr(c, name) for c in cells}) for name in ("n", "degree"))
     by_place = {(cell.n, cell.degree): cell for cell in cells}
     return [
@@ -134,6 +131,6 @@ def report(cells: Sequence[Cell]) -> list[Table]:
             ["n", *(f"degree {degree}" for degree in degrees)],
             [[str(n), *(entry(by_place[n, degree]) for degree in degrees)] for n in sizes],
         )
-        for title, note, entry, needs_comparison in layouts
-        if compared or not needs_comparison
+        for title, note, entry, is_shown in layouts
+        if is_shown
     ]

@@ -10,10 +10,11 @@ from functools import lru_cache
 from itertools import product
 
 import numpy as np
+from scipy.optimize import least_squares
 
 from rcm.analysis import bound, sos
 from rcm.analysis.costs import step_costs
-from rcm.analysis.minimize import CERTIFIED_GAP, minimize
+from rcm.analysis.minimize import add_bound, minimize
 from rcm.analysis.parallel import Progress
 from rcm.errors import InputError
 from rcm.language import limits
@@ -124,13 +125,13 @@ def _measure(problem: Problem, seed: int, compare: bool, bounded: bool) -> dict[
     near = known + _SAME_MINIMUM * max(1.0, abs(known))
     row.update(stall_found=run.fun <= near, minimize_found=best.fun <= near)
     if bounded:
-        began, allowed = time.perf_counter(), CERTIFIED_GAP * max(1.0, abs(best.fun))
-        found = bound.lower_bound(problem, best, allowed)
+        began = time.perf_counter()
+        proved = add_bound(problem, best)
         row.update(
             bound_seconds=time.perf_counter() - began,
             below_raw_bound=run.fun < bound.raw_bound(problem, best),
-            below_proved_bound=run.fun < found.value,
-            certified=best.fun - found.value <= allowed,
+            below_proved_bound=run.fun < proved.lower_bound,
+            certified=proved.certified,
         )
     return row
 
@@ -179,8 +180,6 @@ def measure_cells(
 
 def fitted_growth(cells: Sequence[Cell]) -> tuple[float, float, float] | None:
     """(a, b, c) of steps = a * exp(b * n + c * degree / 2), by least squares on the counts."""
-    from scipy.optimize import least_squares
-
     design = np.array([[1.0, cell.n, cell.degree / 2] for cell in cells])
     steps = np.array([cell.steps for cell in cells])
     if np.linalg.matrix_rank(design) < 3:

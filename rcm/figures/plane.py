@@ -119,7 +119,7 @@ def thin_parts(problem: Problem, box: Reals, style: Style) -> list[Spec]:
         across = normals[0] / np.linalg.norm(normals[0]) if normals else np.array([0.0, 1.0])
         along = np.array([-across[1], across[0]])
         width, reach = (
-            own_chord(problem, anchor, way).clip(-_FAR * size, _FAR * size)
+            problem.engine.chord(anchor, way).clip(-_FAR * size, _FAR * size)
             for way in (across, along)
         )
         if np.ptp(width) < size / 100 < np.ptp(reach):
@@ -131,12 +131,6 @@ def thin_parts(problem: Problem, box: Reals, style: Style) -> list[Spec]:
                 trace("markers", anchor[None], marker=style.marker("region", 24, "circle-open"))
             )
     return traces
-
-
-def own_chord(problem: Problem, x: Reals, direction: Reals) -> Reals:
-    """The feasible interval that holds x."""
-    intervals = problem.engine.survey(x, direction).intervals
-    return np.asarray(intervals[np.argmax(intervals[:, 1] >= 0)])
 
 
 def minimizer_trace(minimizers: Reals, style: Style) -> Spec:

@@ -117,7 +117,7 @@ def _reach(problem: Problem, anchor: Reals, direction: Reals, box: Reals) -> flo
     """How far the region goes from the anchor, within the box."""
     walls = np.where(direction > 0, box[1], box[0]) - anchor
     exits = np.divide(walls, direction, out=np.full(3, np.inf), where=np.abs(direction) > 1e-12)
-    return float(max(0.0, min(plane.own_chord(problem, anchor, direction)[1], 0.98 * exits.min())))
+    return float(max(0.0, min(problem.engine.chord(anchor, direction)[1], 0.98 * exits.min())))
 
 
 def _flat(problem: Problem, anchor: Reals, normals: Reals, box: Reals, style: Style) -> list[Spec]:

@@ -12,7 +12,7 @@ from rcm.kernels.directions import NO_AXIS, coin, draw, substream, uniform
 from rcm.kernels.feasible import feasible_intervals, place_trial
 from rcm.kernels.memory import Memory, open_memory
 from rcm.kernels.polish import polish
-from rcm.kernels.search import CANDIDATE, MOVED, PROJECTED, load_point, search
+from rcm.kernels.search import CANDIDATE, MOVED, PROJECTED, load_point, search, search_onwards
 from rcm.kernels.tape import add_hessian, differentiate, evaluate
 from rcm.kernels.vectors import add_multiple, copy, largest
 
@@ -195,8 +195,7 @@ def settle(
         end = 0
         for step in range(steps[k]):
             flats = draw(memory, x, substream(streams, step), 0.4, step >= 0)[1]
-            options = PROJECTED if flats else 0
-            end = search(memory, x, memory.direction, -math.inf, math.inf, options)[0]
+            end = search_onwards(memory, x, PROJECTED if flats else 0)[0]
             if end > MOVED:
                 break
         out[k, 0] = end if end > MOVED else polish(memory, x, iterations)

@@ -164,6 +164,11 @@ class Engine:
             coefficients,
         )
 
+    def chord(self, point: Reals, direction: Reals) -> Reals:
+        """The feasible interval that holds the point."""
+        intervals = self.survey(point, direction).intervals
+        return np.asarray(intervals[np.argmax(intervals[:, 1] >= 0)])
+
     def walk(
         self,
         starts: Any,
@@ -210,7 +215,7 @@ class Engine:
     def settle(
         self, starts: Any, seed: int, steps: Any, iterations: int
     ) -> tuple[Reals, Reals, Integers, Reals]:
-        """Local minimisers of a one-piece region: points, values, ends and last directions."""
+        """Local minimisers of a one-piece region: points, values, ends and falling rays."""
         points = self._rows(starts)
         counts = np.empty(len(points), np.int64)
         counts[:] = steps

@@ -12,7 +12,7 @@ from rcm.kernels.compiler import EPS, Pointer, inner, plain, shifted
 from rcm.kernels.directions import load_hull
 from rcm.kernels.feasible import is_near, residual
 from rcm.kernels.memory import CURVED, EQUALITY, OBJECTIVE, Memory
-from rcm.kernels.search import FINE, MOVED, PROJECTED, STAYED, search
+from rcm.kernels.search import FINE, MOVED, PROJECTED, STAYED, search_onwards
 from rcm.kernels.tape import add_hessian, differentiate, evaluate
 from rcm.kernels.vectors import (
     add_multiple,
@@ -168,11 +168,10 @@ def _follow(memory: Memory, x: Pointer, step: Pointer, curved: int) -> tuple[int
             direction[i] = scale * step[i]
         scale *= 0.25
         if (not curved or _bend(memory, x, curved, direction)) and normalize(direction, n):
-            options = plain(PROJECTED | FINE)
-            outcome, length = search(memory, x, direction, -math.inf, math.inf, options)
+            outcome, length = search_onwards(memory, x, plain(PROJECTED | FINE))
             searches += 1
             if outcome != STAYED or searches == 3:
-                return outcome, abs(length)
+                return outcome, length
     return STAYED, 0.0
 
 

@@ -168,3 +168,14 @@ def search(
         if options & SURVEY or size < 1e6 * abs(memory.f[0]):
             break
     return MOVED, total
+
+
+@inner
+def search_onwards(memory: Memory, x: Pointer, options: int) -> tuple[int, float]:
+    """Search the whole line along `direction`, and leave that pointing down any falling ray."""
+    direction = memory.direction
+    outcome, length = search(memory, x, direction, -math.inf, math.inf, options)
+    if length == -math.inf:
+        for i in range(memory.n):
+            direction[i] = -direction[i]
+    return outcome, abs(length)

@@ -15,7 +15,7 @@ from rcm.errors import InputError
 from rcm.language import constants, functions, limits, tree
 from rcm.language.functions import Value
 from rcm.language.limits import LimitError
-from rcm.language.tokens import CLOSING, COMPARISONS, Source, Token, too_deep
+from rcm.language.tokens import CLOSING, COMPARISONS, Source, Token, group_end, too_deep
 from rcm.language.tree import Node, Number, Variable
 
 _STARTS_FACTOR = frozenset(("name", "function", "pi", "frac", "fraction", "√", "(", "[", "{"))
@@ -282,16 +282,11 @@ class Parser:
 
     def _take_infinite_order(self) -> bool:
         """Remove the last argument of norm(..., inf), whose opening bracket has just been read."""
-        depth = 0
-        for index in range(self.at, len(self.tokens) - 2):
-            kinds = [token.kind for token in self.tokens[index : index + 3]]
-            depth += (kinds[0] in CLOSING) - (kinds[0] in CLOSING.values())
-            if depth < 0:
-                break
-            if not depth and kinds[:2] == [",", "inf"] and kinds[2] in CLOSING.values():
-                del self.tokens[index : index + 2]
-                return True
-        return False
+        closing = group_end(self.tokens, self.at - 1) - 1
+        if [token.kind for token in self.tokens[closing - 2 : closing]] != [",", "inf"]:
+            return False
+        del self.tokens[closing - 2 : closing]
+        return True
 
     def _bars(self, opening: Token) -> Value:
         """|a| is an absolute value; around a list, one or two pairs of bars make a norm."""

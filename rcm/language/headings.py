@@ -7,18 +7,13 @@ from itertools import dropwhile
 
 from rcm.language import limits
 from rcm.language.names import split_word
-from rcm.language.regions import Tokens, is_enclosed, outermost, split
-from rcm.language.tokens import CLOSING, Source
+from rcm.language.regions import Tokens, is_enclosed, split
+from rcm.language.tokens import CLOSING, Source, group_end
 
 _MINIMIZE = re.compile(r"(?i)(?:arg|n)?(min(?:imi[sz]e|imum)?)(?:_(.*))?")
 _MAXIMIZE = re.compile(r"(?i)(?:arg|n)?(max(?:imi[sz]e|imum)?|sup)(?:_.*)?")
 _SPACE = re.compile(r"R\d*|Reals|Omega|Ω")
 _ONLY_MINIMISES = "rcm only minimises. To maximize f, type -(f): its minimum is minus the maximum."
-
-
-def group_end(tokens: Tokens, start: int) -> int:
-    """The index just past the bracket that closes the one at `start`."""
-    return start + next((index for index, _ in outermost(tokens[start:])), len(tokens)) + 1
 
 
 def _listed_names(tokens: Tokens) -> list[str] | None:

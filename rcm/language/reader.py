@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from rcm.errors import InputError
 from rcm.language import limits, piecewise, tree
 from rcm.language.grammar import Parser
-from rcm.language.headings import group_end, is_whole_space, take_apart
+from rcm.language.headings import is_whole_space, take_apart
 from rcm.language.limits import LimitError
 from rcm.language.names import Vocabulary, join_indices, natural_key, split_word
 from rcm.language.piecewise import Pieces
 from rcm.language.regions import RegionReader, Tokens
-from rcm.language.tokens import CLOSING, Source, tokenize
+from rcm.language.tokens import CLOSING, Source, group_end, tokenize
 from rcm.language.tree import Node, Variable
 
 _ENDS_FACTOR = ("name", "number", ")", "]", "}")
@@ -98,13 +99,13 @@ def _vectors(names: set[str], scalars: set[str]) -> dict[str, tuple[Node, ...]]:
 
 
 def _notice_lost_powers(source: Source, variables: Sequence[str]) -> None:
+    family = Counter(split_word(name)[0] for name in variables)
     for name in variables:
         stem, index = split_word(name)
         if index.isdecimal() and stem in variables:
             source.notice(f"{name} and {stem} are two variables. For a power, type {stem}^{index}.")
             return
-        is_alone = sum(split_word(other)[0] == stem for other in variables) == 1
-        if stem in ("x", "y", "z") and index.isdecimal() and int(index) > 1 and is_alone:
+        if stem in ("x", "y", "z") and index.isdecimal() and int(index) > 1 and family[stem] == 1:
             source.notice(f"{name} is a variable. For a power, type {stem}^{index}.")
             return
 

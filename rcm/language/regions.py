@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Mapping
 from itertools import pairwise
 
 from rcm.language import functions, limits, piecewise, tree
@@ -10,7 +10,7 @@ from rcm.language.functions import Value
 from rcm.language.grammar import DECIMAL_COMMA, Parser, is_decimal_comma
 from rcm.language.limits import LimitError
 from rcm.language.piecewise import Pieces, Relation
-from rcm.language.tokens import CLOSING, COMPARISONS, Source, Token, too_deep
+from rcm.language.tokens import CLOSING, COMPARISONS, Source, Token, outermost, too_deep
 from rcm.language.tree import Node
 
 Tokens = list[Token]
@@ -18,15 +18,6 @@ Tokens = list[Token]
 _CONTINUES = COMPARISONS | {"+", "-", "*", "/", "^", "or"}
 _DIRECTION = {"<=": 1, "<": 1, ">=": -1, ">": -1}
 STRICT_NOTICE = "A strict inequality was closed (< is read as ≤), so that a minimum can exist."
-
-
-def outermost(tokens: Tokens) -> Iterator[tuple[int, Token]]:
-    """The tokens outside all brackets, closing brackets of the outermost level included."""
-    depth = 0
-    for index, token in enumerate(tokens):
-        depth += (token.kind in CLOSING) - (token.kind in (")", "]", "}"))
-        if depth <= 0:
-            yield index, token
 
 
 def split(tokens: Tokens, kinds: Collection[str]) -> tuple[list[Tokens], list[int]]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
@@ -213,6 +213,20 @@ def tokenize(source: Source) -> list[Token]:
                 Token(*pair, start, end) for pair in _rare_tokens(source, group, text, start)
             ]
     return tokens
+
+
+def outermost(tokens: list[Token]) -> Iterator[tuple[int, Token]]:
+    """The tokens outside all brackets, closing brackets of the outermost level included."""
+    depth = 0
+    for index, token in enumerate(tokens):
+        depth += (token.kind in CLOSING) - (token.kind in (")", "]", "}"))
+        if depth <= 0:
+            yield index, token
+
+
+def group_end(tokens: list[Token], start: int) -> int:
+    """The index just past the bracket that closes the one at `start`."""
+    return start + next((index for index, _ in outermost(tokens[start:])), len(tokens)) + 1
 
 
 def too_deep(source: Source, token: Token) -> InputError:

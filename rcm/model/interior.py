@@ -171,8 +171,7 @@ def _centred(piece: Piece, hull: Reals, point: Reals, home: Reals) -> Reals:
         if length <= 1e-13 * size or length < 1e-100:
             continue
         unit = direction / length
-        intervals = engine.survey(point, unit).intervals
-        low, high = intervals[np.argmax(intervals[:, 1] >= 0)]
+        low, high = engine.chord(point, unit)
         margin = min((high - low) / 2, max(1.0, 1e-6 * size))
         moved = point + unit * min(max((home - point) @ unit, low + margin), high - margin)
         if piece.contains(moved := _onto(hull, moved)):
