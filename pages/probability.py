@@ -94,6 +94,10 @@ def show(setup: Setup, study: Study) -> None:
         "of a minimiser (a star), and the upper those that reach the level. The largest valid ε "
         f"is {number(largest, 3)}."
     )
+    if study.problem.n > 2:
+        st.caption(
+            "The stars show the minimisers' first two coordinates, and may lie off the slice."
+        )
     if study.diagnosis.guaranteed is False:
         st.caption(
             "Theorem 1 does not apply to this problem, so these probabilities need not tend to 1."

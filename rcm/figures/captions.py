@@ -56,7 +56,7 @@ def restriction_frame(step: Step, size: float) -> tuple[list[float], list[float]
     values = [value for value in values if abs(value) < 1e300] or [0.0]
     low, high = min(values), max(values)
     room = high - low if high - low > 1e-13 * abs(high) else max(1.0, abs(high))
-    return [min(lengths) - pad, max(lengths) + pad], [low - 0.22 * room, high + 0.3 * room]
+    return [min(lengths) - pad, max(lengths) + pad], [low - 0.4 * room, high + 0.3 * room]
 
 
 def direction_text(step: Step, variables: tuple[str, ...]) -> str:
