@@ -19,8 +19,8 @@ from websockets.sync.client import ClientConnection, connect
 
 from benchmarks import harness
 from benchmarks.problems import PUBLIC
-from rcm.analysis.tables import random_problem
 from rcm.storage.links import pack
+from rcm.studies.paper_tables import random_problem
 
 VISITORS, ROUNDS, PAUSE_SECONDS, LONGEST_WAIT = 30, 4, 6.0, 180.0
 HEAVY = {

@@ -6,7 +6,7 @@ from functools import partial
 
 import rcm
 from benchmarks.sweeps import fastest, peak_megabytes
-from rcm.analysis.tables import random_problem
+from rcm.studies.paper_tables import random_problem
 
 
 def load(text: str) -> None:

@@ -11,9 +11,9 @@ import numpy as np
 
 import rcm
 from benchmarks.problems import PUBLIC
-from rcm import presets
-from rcm.analysis.tables import measure_cells
 from rcm.figures.plane import grid
+from rcm.storage import presets
+from rcm.studies.paper_tables import measure_cells
 
 P_VALUES = np.linspace(0, 1, 11)
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import streamlit as st
 
-from rcm.analysis.report import Table, report
 from rcm.figures.growth import growth_figure
+from rcm.studies.table_text import Table, report
 from rcm.ui import shell, state, work
 from rcm.ui.experiments import benchmark_cells
 

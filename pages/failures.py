@@ -5,12 +5,12 @@ from __future__ import annotations
 import numpy as np
 import streamlit as st
 
-from rcm import presets
-from rcm.analysis.fan import fan
 from rcm.figures import charts, plane
 from rcm.figures.failures import history_figure, outcome_sentence, runs_map, shared_box
-from rcm.presets.failures import CASES, Case
+from rcm.storage import presets
+from rcm.storage.presets.failures import CASES, Case
 from rcm.storage.setup import DEFAULT, Setup
+from rcm.studies.escape_cone import fan
 from rcm.ui import inputs, shell, state, verdict
 from rcm.ui.experiments import GALLERY_RUNS, Gallery, gallery_runs
 from rcm.ui.study import Study

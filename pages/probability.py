@@ -10,7 +10,7 @@ import streamlit as st
 from rcm.figures import probability
 from rcm.figures.style import number, point
 from rcm.storage.setup import Setup
-from rcm.ui import experiments, inputs, shell, state, verdict
+from rcm.ui import inputs, reach, shell, state, sweeps, verdict
 from rcm.ui.study import Study
 
 SIMULATED_RUNS = 4000
@@ -50,9 +50,9 @@ def pictures(setup: Setup, study: Study, start: np.ndarray) -> tuple[float, floa
     box = probability.map_box(problem, start, minimizers)
     steps, values = max(12, setup.horizon), (setup.p_high, setup.p_low)
     with st.container(key="progress"):
-        maps = [experiments.bound_maps(study, box, start, setup, p) for p in values]
-        curves = [experiments.bounds_by_step(study, start, setup, steps, p) for p in values]
-        simulated = experiments.capped_sweep(
+        maps = [reach.bound_maps(study, box, start, setup, p) for p in values]
+        curves = [reach.bounds_by_step(study, start, setup, steps, p) for p in values]
+        simulated = sweeps.capped_sweep(
             study, start, values, SIMULATED_RUNS, steps, setup.eta, setup.seed
         )
     for row, name in enumerate(("lower", "upper")):
@@ -77,7 +77,7 @@ def show(setup: Setup, study: Study) -> None:
     if not verdict.has_minimum(study.best, "are no bounds"):
         return
     start = study.start(setup.start).point
-    radius, largest = experiments.radii(study, setup)
+    radius, largest = reach.radii(study, setup)
     steps = "one step" if setup.horizon == 1 else f"{setup.horizon} steps"
     where = "" if study.problem.n <= 2 else " in the slice through the start"
     epsilon = f"ε = {number(radius, 3)}" + (" (the largest valid)" if radius == largest else "")

@@ -7,14 +7,14 @@ from typing import Literal
 
 import streamlit as st
 
-from rcm.analysis.report import duration
-from rcm.analysis.sweep import Sweep
 from rcm.figures import tuning
 from rcm.figures.style import number
 from rcm.storage.setup import DEFAULT, Setup, point_text
+from rcm.studies.sweep import Sweep
+from rcm.studies.table_text import duration
 from rcm.ui import inputs, shell, state, verdict
-from rcm.ui.experiments import P_VALUES, capped_sweep, classical_paths
 from rcm.ui.study import Study
+from rcm.ui.sweeps import P_VALUES, capped_sweep, classical_paths
 
 RANKS: tuple[Literal["best", "median", "worst"], ...] = ("best", "median", "worst")
 

@@ -1,15 +1,18 @@
 """Random coordinate minimisation of polynomials (Calafiore and Possieri, 2018)."""
 
-from rcm.analysis.diagnose import diagnose
-from rcm.analysis.minimize import minimize
-from rcm.analysis.reach import reach_bounds
-from rcm.analysis.scipy_method import scipy_method
-from rcm.analysis.sweep import sweep
+from rcm import views
 from rcm.errors import InputError
 from rcm.method.descent import descend, steps
 from rcm.method.line_search import Step, line_search
 from rcm.method.result import Status
 from rcm.model.problem import Problem
+from rcm.proofs.diagnose import diagnose
+from rcm.solver.minimize import minimize
+from rcm.solver.scipy_method import scipy_method
+from rcm.studies.reach_bounds import reach_bounds
+from rcm.studies.sweep import sweep
+
+views.install()
 
 __version__ = "1.0.0"
 __all__ = [

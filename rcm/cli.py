@@ -13,9 +13,10 @@ from pathlib import Path
 from typing import Any
 
 import rcm
-from rcm import presets, warmup
+from rcm import warmup
 from rcm.errors import InputError
 from rcm.paths import APP_FOLDER
+from rcm.storage import presets
 from rcm.storage.exports import plain
 from rcm.storage.files import LARGEST_FILE, read_file
 from rcm.storage.setup import Setup
@@ -131,24 +132,28 @@ def _diagnose(options: argparse.Namespace) -> tuple[Any, str]:
 
 
 def _bench(options: argparse.Namespace) -> tuple[Any, str]:
-    from rcm.analysis import bound, report, tables
+    from rcm.proofs import lower_bound
+    from rcm.studies import paper_tables, table_text
 
     def show_progress(share: float) -> None:
         bar = f"[{'#' * int(30 * share):30}] {share:.0%}"
         print(f"\r{bar if share < 1 else ' ' * len(bar)}\r", end="", file=sys.stderr)
 
     top = 5 if options.full else 3
-    cells = tables.measure_cells(
+    cells = paper_tables.measure_cells(
         sorted(set(options.n or range(1, top + 1))),
         sorted(set(options.degree or range(2, 2 * top + 1, 2))),
         (100 if options.full else 20) if options.samples is None else options.samples,
         options.seed,
         compare=not options.method_only,
-        bound_work=0 if options.no_bound else bound.LARGEST_PROGRAM,
+        bound_work=0 if options.no_bound else lower_bound.LARGEST_PROGRAM,
         progress=show_progress if sys.stderr.isatty() else None,
     )
-    record = {"cells": list(map(dataclasses.asdict, cells)), "growth": tables.fitted_growth(cells)}
-    shown = report.report(cells, with_bound=not options.no_bound)
+    record = {
+        "cells": list(map(dataclasses.asdict, cells)),
+        "growth": paper_tables.fitted_growth(cells),
+    }
+    shown = table_text.report(cells, with_bound=not options.no_bound)
     return record, "\n\n".join(map(str, shown))
 
 

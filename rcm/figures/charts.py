@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from rcm.analysis.fan import Fan
 from rcm.figures.style import DASHES, SYMBOLS, Spec, Style, label, number, trace
 from rcm.kernels.batches import Reals
+from rcm.studies.escape_cone import Fan
 
 # An oblique view of the sphere, as rows for the screen's right and up.
 _OBLIQUE = np.array([[0.8192, 0.5736, 0.0], [-0.2424, 0.3462, 0.9063]])

@@ -6,13 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rcm.analysis.verdicts import Witness
 from rcm.figures import charts, plane, space
-from rcm.figures.player import run_box
 from rcm.figures.style import Spec, Style, number, trace
 from rcm.figures.tuning import joined
 from rcm.kernels.batches import Reals
 from rcm.method.result import Result
+from rcm.proofs.verdicts import Witness
 
 ARRIVED_WITHIN = 0.01
 # How much of a falling ray is drawn: its length on the map, and its fall on the chart.
@@ -62,7 +61,7 @@ def shared_box(runs: Sequence[Result], minimizers: Reals) -> Reals:
     ends = sorted((run.x for run in runs), key=lambda x: float(np.abs(x).max()))
     first = runs[0]
     far = [] if first.ray is None else [first.x + _RAY_SHOWN * first.ray]
-    return run_box(
+    return plane.run_box(
         first.problem, np.vstack([first.path, *ends[: 2 * len(ends) // 3], *far]), minimizers
     )
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rcm.analysis.tables import Cell, published
 from rcm.figures.style import Spec, Style, trace
+from rcm.studies.paper_tables import Cell, published
 
 
 def growth_figure(cells: Sequence[Cell], style: Style) -> Spec:

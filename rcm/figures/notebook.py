@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from rcm.figures import charts, plane, space
-from rcm.figures.player import run_box
 from rcm.figures.style import Spec, Style, label, trace
 from rcm.kernels.batches import Reals
 from rcm.method.result import Result
@@ -42,7 +41,7 @@ def result_figure(result: Result) -> Any:
         bars = {"type": "bar", "x": list(map(label, problem.variables)), "y": result.x}
         bars["marker"] = {"color": style.colour("optimum")}
         return as_figure(style.figure([bars], style.axis(), style.axis("best point")))
-    box = run_box(problem, path, minimizers)
+    box = plane.run_box(problem, path, minimizers)
     if problem.n == 1:
         path, minimizers = (np.column_stack([x, problem.objective(x)]) for x in (path, minimizers))
     marks = [plane.minimizer_trace(minimizers, style)]

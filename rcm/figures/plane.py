@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from rcm.analysis.fan import Fan
-from rcm.analysis.verdicts import Witness
 from rcm.figures.style import DASHES, SYMBOLS, Spec, Style, distinct, label, number, trace
 from rcm.kernels.batches import Reals
 from rcm.kernels.memory import CURVED, LINEAR
 from rcm.model.problem import Problem
+from rcm.proofs.verdicts import Witness
+from rcm.studies.escape_cone import Fan
+from rcm.studies.window import window
 
 LEVELS = 16
 # Ranks grow as this power, which puts more contours near the bottom.
@@ -280,3 +281,10 @@ def cone_figure(problem: Problem, fan: Fan, minimizers: Reals, box: Reals, style
         trace("markers", fan.point[None], marker=style.marker("ink", 13)),
     ]
     return map_figure(problem, box, style, traces)
+
+
+def run_box(problem: Problem, path: Reals, minimizers: Reals, squareness: float = 1.0) -> Reals:
+    """The frame of a map. Of a whole curve of minimisers, only the near ones count."""
+    distances = np.abs(minimizers - path[-1]).max(axis=1)
+    near = minimizers[np.argsort(distances)[: 12 if len(minimizers) <= 12 else 1]]
+    return framed(window(problem, np.vstack([path, near])), squareness=squareness)

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from rcm.analysis.extent import window
-from rcm.analysis.reach import ReachBounds
-from rcm.analysis.statistics import wilson
-from rcm.analysis.sweep import Sweep
 from rcm.figures import plane
 from rcm.figures.style import Spec, Style, label, trace
 from rcm.figures.tuning import band, error_bars, heat_trace
 from rcm.kernels.batches import Reals
 from rcm.model.problem import Problem
+from rcm.studies.reach_bounds import ReachBounds
+from rcm.studies.statistics import wilson
+from rcm.studies.sweep import Sweep
+from rcm.studies.window import window
 
 
 def map_box(problem: Problem, start: Reals, minimizers: Reals) -> Reals:

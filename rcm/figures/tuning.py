@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from rcm.analysis.sweep import Sweep
 from rcm.figures import charts, plane
 from rcm.figures.style import Spec, Style, label, trace
 from rcm.kernels.batches import Reals
+from rcm.studies.sweep import Sweep
 
 _DASHES = ("dash", "longdashdot", "solid", "longdash")
 _CLOUD = 400

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from enum import IntEnum
 from typing import Any
 
@@ -36,6 +37,10 @@ MESSAGES = {
 }
 
 
+# Ways to show a result. `rcm.views` fills this in, so that the method need not know the figures.
+VIEWS: dict[str, Callable[..., Any]] = {}
+
+
 class Result(OptimizeResult):
     """SciPy's OptimizeResult, which also knows its problem and can draw itself."""
 
@@ -48,6 +53,4 @@ class Result(OptimizeResult):
 
     def figure(self) -> Any:
         """A Plotly figure of this result."""
-        from rcm.figures.notebook import result_figure  # Plotly loads only when it is wanted.
-
-        return result_figure(self)
+        return VIEWS["figure"](self)

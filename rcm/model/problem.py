@@ -15,13 +15,14 @@ from numpy.typing import ArrayLike
 from rcm.errors import InputError
 from rcm.kernels.batches import Reals
 from rcm.kernels.engine import Engine
-from rcm.language import from_sympy, piecewise, printing
+from rcm.language import from_sympy, piecewise, printing, tree
 from rcm.language.limits import LimitError
 from rcm.language.points import read_point
 from rcm.language.reader import Reading, check_sizes, read_problem
 from rcm.model.piece import build_engine
 from rcm.model.polynomial import Polynomial, as_points
 from rcm.model.region import MembershipRegion, Region
+from rcm.model.sense import Sense
 
 
 @contextmanager
@@ -97,7 +98,8 @@ class Problem:
     space. Input that cannot be used, an empty region included, raises `InputError`.
     """
 
-    def __init__(self, objective: Any, region: Any = None) -> None:
+    def __init__(self, objective: Any, region: Any = None, *, sense: str | None = None) -> None:
+        self.sense = Sense.MIN if sense is None else Sense.named(sense)
         by_membership = callable(region) and not from_sympy.is_sympy(region)
         with _collector_paused():
             reading = _read(objective, "" if region is None or by_membership else region)
@@ -116,16 +118,29 @@ class Problem:
     def n(self) -> int:
         return len(self.variables)
 
+    @property
+    def minimised(self) -> Problem:
+        """The problem that the inside solves: this one, or for a maximisation that of -f."""
+        return self if self.sense is Sense.MIN else self._negated
+
+    @cached_property
+    def _negated(self) -> Problem:
+        root = tree.multiply([tree.number(-1), self.objective.root])
+        return self.with_objective(Polynomial(self.variables, root))
+
     @cached_property
     def engine(self) -> Engine:
+        """The kernels' form of `minimised`."""
+        if self.minimised is not self:
+            return self.minimised.engine
         if self.region.is_whole_space:
             return self.objective.engine
         return build_engine(self.objective.root, self.region.pieces, self.region.hull)
 
     def with_objective(self, objective: Polynomial) -> Problem:
-        """Another polynomial in the same variables, over the same region."""
+        """Another polynomial to minimise, in the same variables and over the same region."""
         other = object.__new__(Problem)
-        other.variables, other.notices = self.variables, ()
+        other.variables, other.notices, other.sense = self.variables, (), Sense.MIN
         other.objective, other.region = objective, self.region
         return other
 

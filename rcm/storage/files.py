@@ -10,7 +10,16 @@ from contextlib import suppress
 from typing import Any
 
 from rcm.errors import InputError
-from rcm.storage.setup import DEFAULT, FIELDS, VERSION, Setup, check_version, checked
+from rcm.storage.setup import (
+    ALWAYS_WRITTEN,
+    DEFAULT,
+    FIELDS,
+    SETTINGS,
+    VERSION,
+    Setup,
+    check_version,
+    checked,
+)
 
 LARGEST_FILE = 8_000_000
 _MARKS = (
@@ -19,8 +28,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_ALWAYS_WRITTEN = ("title", "notes", "objective", "region", "start", "p", "seed")
-_SYNONYMS = {"f": "objective", "x0": "start"}
+_ALWAYS_WRITTEN = ("title", "notes", *ALWAYS_WRITTEN)
+_SYNONYMS = {about.link_key: name for name, about in SETTINGS.items() if about.link_key}
 # What Windows-1252 and its sister code pages agree on, among the characters that formulae use.
 _SAFE_IN_FORMULAE = set("²³·×÷½¼¾–—\u00a0")
 

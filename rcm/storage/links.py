@@ -9,16 +9,26 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
-from rcm import presets
 from rcm.errors import InputError
 from rcm.language import limits
-from rcm.storage.setup import DEFAULT, FIELDS, VERSION, Setup, check_version, checked
+from rcm.storage import presets
+from rcm.storage.setup import (
+    ALWAYS_WRITTEN,
+    DEFAULT,
+    FIELDS,
+    SETTINGS,
+    VERSION,
+    Scope,
+    Setup,
+    check_version,
+    checked,
+    names_in,
+)
 
-_KEYS = {**{name: name for name in FIELDS}, "objective": "f", "start": "x0"}
+_KEYS = {name: about.link_key or name for name, about in SETTINGS.items()}
 _NAMES = {key: name for name, key in _KEYS.items()}
-_ALWAYS_WRITTEN = ("objective", "region", "start", "p", "seed")
-_PROSE = ("title", "notes", "credit")
-_PACKED = ("f", "region", *_PROSE)
+_PROSE = names_in(Scope.PROSE)
+_PACKED = tuple(_KEYS[name] for name in FIELDS if isinstance(getattr(DEFAULT, name), str))
 _LONGEST_PLAIN, _LONGEST = 6_000, 30_000
 # Added by Streamlit and by sites that pass links on.
 _FOREIGN = ("embed", "utm_", "fbclid", "gclid")
@@ -80,7 +90,7 @@ def read_link(query: Mapping[str, str], fallback: str = presets.FIRST) -> Link:
         # The preset's lesson is about another problem.
         setup, preset = setup.changed(**{name: values.get(name, "") for name in _PROSE}), ""
     return Link(
-        setup, preset, faults[:8], names_problem or not set(values).isdisjoint(_ALWAYS_WRITTEN)
+        setup, preset, faults[:8], names_problem or not set(values).isdisjoint(ALWAYS_WRITTEN)
     )
 
 
@@ -98,7 +108,7 @@ def write_link(setup: Setup, preset: str = "") -> dict[str, str] | None:
     for name in FIELDS:
         value = getattr(setup, name)
         is_set = value != getattr(DEFAULT, name) and name not in _PROSE
-        if name in _ALWAYS_WRITTEN or is_set or value != getattr(base, name):
+        if name in ALWAYS_WRITTEN or is_set or value != getattr(base, name):
             query[_KEYS[name]] = _text(value)
     if len(urlencode(query)) > _LONGEST_PLAIN:
         query["z"] = pack({key: query.pop(key) for key in _PACKED if key in query})

@@ -4,83 +4,135 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass, fields, replace
-from typing import Any
+from collections.abc import Hashable
+from dataclasses import dataclass, field, fields, replace
+from enum import Flag, auto
+from typing import Any, NamedTuple, TypeVar
 
 from rcm.errors import InputError
 
 VERSION = 1
+MOST_STEPS = 2000
+Value = TypeVar("Value")
+
+
+class Scope(Flag):
+    """What depends on a setting. Cache keys, links and resets are all worked out from this."""
+
+    PROSE = auto()  # Says what a preset teaches, and goes stale with its problem.
+    PROBLEM = auto()
+    RUN = auto()  # Which steps are taken. A change sends the player back to the start.
+    LENGTH = auto()  # How far the same run goes on.
+    PICTURE = auto()  # What the player draws of a run.
+    PAGE = auto()  # Anything else that a page reads.
+    SCREEN = auto()  # Describes the visitor's screen, and so outlasts a change of problem.
+
+
+class Setting(NamedTuple):
+    scope: Scope
+    limits: tuple[float, float] | None
+    link_key: str
+    always_written: bool
+
+
+def setting(
+    default: Value,
+    scope: Scope,
+    limits: tuple[float, float] | None = None,
+    *,
+    link_key: str = "",
+    always_written: bool = False,
+) -> Value:
+    about = Setting(scope, limits, link_key, always_written)
+    return field(default=default, metadata={"setting": about})
+
+
+_SHARE = (0.0, 1.0)
+_SIZE = (0.0, 1e100)
+_POSITIVE = (1e-100, 1e100)
 
 
 @dataclass(frozen=True)
 class Setup:
     """A stored setup that omits a field means the default, so defaults must never change."""
 
-    title: str = ""
-    notes: str = ""
-    credit: str = ""
-    objective: str = ""
-    region: str = ""
-    start: str = ""
-    p: float = 0.5
-    seed: int = 0
-    # The run.
-    adapted: bool = False
-    tol: float = 1e-3
-    patience: int = 10
-    max_steps: int = 300
-    min_steps: int = 0
-    step: int = 0
+    title: str = setting("", Scope.PROSE)
+    notes: str = setting("", Scope.PROSE)
+    credit: str = setting("", Scope.PROSE)
+    objective: str = setting("", Scope.PROBLEM, link_key="f", always_written=True)
+    region: str = setting("", Scope.PROBLEM, always_written=True)
+    parameters: str = setting("", Scope.PROBLEM)
+    # Empty means what the objective's text says.
+    sense: str = setting("", Scope.PROBLEM)
+    start: str = setting("", Scope.RUN, link_key="x0", always_written=True)
+    p: float = setting(0.5, Scope.RUN, _SHARE, always_written=True)
+    seed: int = setting(0, Scope.RUN, (0, 2**53 - 1), always_written=True)
+    rule: str = setting("mixed", Scope.RUN)
+    weights: str = setting("", Scope.RUN)
+    adapted: bool = setting(False, Scope.RUN)
+    # The directions of the first steps, where the user aimed them: "1, 0; 0.6, 0.8".
+    aimed: str = setting("", Scope.RUN)
+    tol: float = setting(1e-3, Scope.RUN, _SIZE)
+    patience: int = setting(10, Scope.RUN, (1, MOST_STEPS))
+    max_steps: int = setting(300, Scope.RUN, (1, MOST_STEPS))
+    min_steps: int = setting(0, Scope.LENGTH, (0, MOST_STEPS))
+    step: int = setting(0, Scope.PAGE, (0, MOST_STEPS))
     # The view.
-    cone: bool = False
-    witness: bool = True
-    present: bool = False
+    cone: bool = setting(False, Scope.PICTURE)
+    witness: bool = setting(True, Scope.PICTURE)
+    gradients: bool = setting(False, Scope.PICTURE)
+    predict: bool = setting(False, Scope.SCREEN)
+    present: bool = setting(False, Scope.SCREEN)
+    # A slice of a 3-D problem: the variable held and its value, as in "z = 0.5".
+    slice: str = setting("", Scope.PAGE)
+    # Compare. A step size of 0 means one that suits the problem.
+    methods: str = setting("", Scope.PAGE)
+    step_size: float = setting(0.0, Scope.PAGE, _SIZE)
+    momentum: float = setting(0.8, Scope.PAGE, (0.0, 0.99))
     # Tune.
-    runs: int = 1000
-    budget: int = 50
-    accuracy: float = 1e-3
-    spread: bool = False
-    shown: str = "0, 0.5, 1"
-    replay: float = 0.5
+    runs: int = setting(1000, Scope.PAGE, (10, 20_000))
+    budget: int = setting(50, Scope.PAGE, (1, MOST_STEPS))
+    accuracy: float = setting(1e-3, Scope.PAGE, _POSITIVE)
+    spread: bool = setting(False, Scope.PAGE)
+    shown: str = setting("0, 0.5, 1", Scope.PAGE)
+    replay: float = setting(0.5, Scope.PAGE, _SHARE)
     # Probability. An epsilon of 0 means the largest valid one.
-    p_high: float = 0.9
-    p_low: float = 0.1
-    horizon: int = 1
-    eta: float = 0.1
-    epsilon: float = 0.0
+    p_high: float = setting(0.9, Scope.PAGE, _SHARE)
+    p_low: float = setting(0.1, Scope.PAGE, _SHARE)
+    horizon: int = setting(1, Scope.PAGE, (1, 20))
+    eta: float = setting(0.1, Scope.PAGE, _POSITIVE)
+    epsilon: float = setting(0.0, Scope.PAGE, _SIZE)
     # Failures.
-    case: str = "no-minimum"
-    repair: bool = False
-    slab: float = 0.5
-    within: bool = False
-    fall: float = 0.5
+    case: str = setting("no-minimum", Scope.SCREEN)
+    repair: bool = setting(False, Scope.SCREEN)
+    slab: float = setting(0.5, Scope.SCREEN, (0.01, 2.0))
+    within: bool = setting(False, Scope.SCREEN)
+    fall: float = setting(0.5, Scope.PAGE, (0.05, 0.95))
     # Benchmark.
-    max_n: int = 3
-    max_degree: int = 4
-    samples: int = 10
-    compare: bool = True
+    max_n: int = setting(3, Scope.SCREEN, (1, 5))
+    max_degree: int = setting(4, Scope.SCREEN, (2, 10))
+    samples: int = setting(10, Scope.SCREEN, (1, 100))
+    compare: bool = setting(True, Scope.SCREEN)
 
     def changed(self, **values: Any) -> Setup:
         return replace(self, **values)
 
+    def key(self, scopes: Scope) -> Hashable:
+        """What a result that depends on these scopes is cached under."""
+        return tuple(getattr(self, name) for name in names_in(scopes))
+
 
 DEFAULT = Setup()
-FIELDS = tuple(field.name for field in fields(Setup))
-RANGES: dict[str, tuple[float, float]] = {
-    **dict.fromkeys(("p", "p_high", "p_low", "replay"), (0.0, 1.0)),
-    **dict.fromkeys(("patience", "max_steps", "budget"), (1, 2000)),
-    **dict.fromkeys(("min_steps", "step"), (0, 2000)),
-    **dict.fromkeys(("tol", "epsilon"), (0.0, 1e100)),
-    **dict.fromkeys(("accuracy", "eta"), (1e-100, 1e100)),
-    "seed": (0, 2**53 - 1),
-    "runs": (10, 20_000),
-    "horizon": (1, 20),
-    "slab": (0.01, 2.0),
-    "fall": (0.05, 0.95),
-    "max_n": (1, 5),
-    "max_degree": (2, 10),
-    "samples": (1, 100),
-}
+SETTINGS: dict[str, Setting] = {entry.name: entry.metadata["setting"] for entry in fields(Setup)}
+FIELDS = tuple(SETTINGS)
+RANGES = {name: about.limits for name, about in SETTINGS.items() if about.limits}
+ALWAYS_WRITTEN = tuple(name for name, about in SETTINGS.items() if about.always_written)
+
+
+def names_in(scopes: Scope) -> tuple[str, ...]:
+    return tuple(name for name, about in SETTINGS.items() if about.scope in scopes)
+
+
 _TRUTH = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
 _LONGEST_NOTE = 20_000
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import streamlit as st
 
-from rcm import presets
 from rcm.errors import InputError
 from rcm.figures.style import point
 from rcm.language import tree
+from rcm.storage import presets
 from rcm.storage.setup import Setup, point_text
 from rcm.ui import state, work
 from rcm.ui.shape_picker import shape_picker
@@ -88,7 +88,7 @@ def problem_fields(setup: Setup, *kernels: str) -> Study | None:
     work.prepare(*kernels)
     study = None
     try:
-        study = Study(setup.objective, setup.region)
+        study = Study(setup)
     except InputError as error:
         field = "region" if error.field == "region" else "polynomial"
         with below_region if field == "region" else below_objective:

@@ -11,10 +11,10 @@ from typing import Any
 import plotly.graph_objects as go
 import streamlit as st
 
-from rcm import presets
 from rcm.errors import InputError
 from rcm.figures.style import Spec, Style
 from rcm.paths import APP_FOLDER
+from rcm.storage import presets
 from rcm.storage.setup import Setup
 from rcm.ui import state
 from rcm.ui.text import literal, show_error

@@ -9,14 +9,9 @@ from typing import Any
 
 import streamlit as st
 
-from rcm import presets
+from rcm.storage import presets
 from rcm.storage.links import read_link, write_link
-from rcm.storage.setup import DEFAULT, RANGES, Setup
-
-_PROBLEM = {"objective", "region"}
-_RUN = _PROBLEM | {"start", "p", "seed", "adapted", "tol", "patience", "max_steps"}
-# These describe the visitor's screen rather than a problem, so they outlast a change of preset.
-_KEPT = ("present", "case", "repair", "slab", "within", "max_n", "max_degree", "samples", "compare")
+from rcm.storage.setup import DEFAULT, RANGES, Scope, Setup, names_in
 
 
 @dataclass
@@ -42,7 +37,7 @@ def session() -> Session:
 def replace(setup: Setup, preset: str = "") -> None:
     """Open another problem."""
     current = session()
-    kept = {name: getattr(current.setup, name) for name in _KEPT}
+    kept = {name: getattr(current.setup, name) for name in names_in(Scope.SCREEN)}
     _open(
         setup.changed(
             **{n: v for n, v in kept.items() if getattr(setup, n) == getattr(DEFAULT, n)}
@@ -63,7 +58,7 @@ def _open(setup: Setup, preset: str) -> None:
 def change(**values: Any) -> None:
     current = session()
     current.is_edited, current.faults = True, []
-    if _RUN.intersection(values):
+    if not values.keys().isdisjoint(names_in(Scope.PROBLEM | Scope.RUN)):
         values = {"step": 0, "min_steps": 0, **values}
         current.visit, current.has_chosen = secrets.token_hex(6), True
     current.setup = current.setup.changed(**values)

@@ -9,11 +9,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from rcm.analysis.costs import estimated_seconds
-from rcm.analysis.diagnose import Diagnosis, diagnose
-from rcm.analysis.minimize import add_bound, minimize, nearest_feasible
 from rcm.errors import InputError
-from rcm.figures.player import player_data, run_box
+from rcm.figures.plane import run_box
 from rcm.figures.style import Style
 from rcm.kernels.batches import Reals
 from rcm.method.descent import steps
@@ -21,7 +18,11 @@ from rcm.method.playback import Playback, record
 from rcm.method.result import Result, Status
 from rcm.model.interior import rounded
 from rcm.model.problem import Problem
-from rcm.storage.setup import RANGES, Setup
+from rcm.player.data import player_data
+from rcm.proofs.diagnose import Diagnosis, diagnose
+from rcm.solver.minimize import add_bound, minimize, nearest_feasible
+from rcm.storage.setup import RANGES, Scope, Setup
+from rcm.studies.step_costs import estimated_seconds
 from rcm.ui import work
 from rcm.ui.player.assets import to_json
 
@@ -38,8 +39,9 @@ class Start:
 
 
 class Study:
-    def __init__(self, objective: str, region: str) -> None:
-        self.id = hashlib.sha256(repr((objective, region)).encode()).hexdigest()
+    def __init__(self, setup: Setup) -> None:
+        objective, region = setup.objective, setup.region
+        self.id = hashlib.sha256(repr(setup.key(Scope.PROBLEM)).encode()).hexdigest()
         self._weight = 200_000 + 150 * (len(objective) + len(region))
         self.problem: Problem = self.keep("problem", lambda: Problem(objective, region))
 
@@ -96,18 +98,6 @@ class Study:
         seconds = 3 * estimated_seconds(self.problem) + 2e-6 * self.problem.n
         return int(np.clip(work.PLAYER_SECONDS / seconds, 20, RANGES["max_steps"][1]))
 
-    def _run_key(self, setup: Setup) -> Hashable:
-        return (
-            setup.start,
-            setup.p,
-            setup.seed,
-            setup.adapted,
-            setup.tol,
-            setup.patience,
-            setup.max_steps,
-            setup.min_steps,
-        )
-
     def run(self, setup: Setup) -> Playback:
         def play() -> Playback:
             start, most = self.start(setup.start).point, self.most_steps
@@ -118,7 +108,7 @@ class Study:
         def size(run: Playback) -> int:
             return sum(2000 + 32 * len(step.x) + 200 * len(step.candidates) for step in run.steps)
 
-        return self.keep(("run", self._run_key(setup)), play, size)
+        return self.keep(("run", setup.key(Scope.RUN | Scope.LENGTH)), play, size)
 
     def player_json(self, setup: Setup, style: Style) -> str:
         def build() -> str:
@@ -129,5 +119,5 @@ class Study:
             return to_json({**data, "problemId": self.id, "canGoOn": can_go_on})
 
         return self.keep(
-            ("player", self._run_key(setup), setup.cone, setup.witness, style), build, len
+            ("player", setup.key(Scope.RUN | Scope.LENGTH | Scope.PICTURE), style), build, len
         )

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import streamlit as st
 
-from rcm.analysis.diagnose import ANSWERS, LABELS, Diagnosis
 from rcm.figures.style import number
 from rcm.method.result import Result, Status
+from rcm.proofs.diagnose import ANSWERS, LABELS, Diagnosis
 from rcm.ui import state
 from rcm.ui.text import literal
 

@@ -13,8 +13,8 @@ from functools import partial
 import streamlit as st
 
 from rcm import warmup
-from rcm.analysis.parallel import cores, lazy_map
 from rcm.kernels.compiler import is_cached
+from rcm.studies.parallel import cores, lazy_map
 from rcm.ui.memo import Memo
 
 # Seconds of one core, as `costs.estimated_seconds` reckons them. docs/using.md states these.

@@ -6,9 +6,10 @@ import plotly.graph_objects as go
 import pytest
 
 import rcm
-from rcm import presets
-from rcm.figures import captions, plane, space
+from rcm.figures import plane, space
 from rcm.figures.style import Style
+from rcm.player import captions
+from rcm.storage import presets
 from rcm.storage.setup import Setup
 from rcm.ui.study import Study
 from tests.hard_problems import HARD
@@ -27,7 +28,7 @@ SETUPS = {
 @pytest.mark.parametrize("name", SETUPS)
 def test_the_players_figures_are_valid_and_frame_the_run(name):
     setup = SETUPS[name]
-    study = Study(setup.objective, setup.region)
+    study = Study(setup)
     data = json.loads(study.player_json(setup, Style()), parse_constant=pytest.fail)
     for figure in data["figures"].values():
         go.Figure(figure)  # raises for any attribute that Plotly does not know

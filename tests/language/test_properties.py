@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 import rcm
-from rcm.analysis.tables import random_problem
+from rcm.studies.paper_tables import random_problem
 
 PIECES = [
     *"xyzaXe0129+-*/^()[]{}|,;.=<>_ \n#%&:@$\\²₁½−√π‖∞∈≤",

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import rcm
-from rcm import presets
+from rcm.storage import presets
 from tests.hard_problems import HARD
 
 

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 import rcm
-from rcm import presets
-from rcm.storage import exports
+from rcm.storage import exports, presets
 from rcm.ui.study import Study
 
 
@@ -17,7 +16,7 @@ from rcm.ui.study import Study
 @pytest.mark.parametrize("name", ["four-wells", "unbounded", "concave-polytope"])
 def test_every_export_holds_the_same_run(name, changes):
     setup = presets.load(name).changed(title="=cmd()", **changes)
-    run = Study(setup.objective, setup.region).run(setup)
+    run = Study(setup).run(setup)
     namespace = {}
     exec(exports.run_snippet(run, setup), namespace)
     assert np.array_equal(namespace["result"].path, run.path)
@@ -34,5 +33,5 @@ def test_every_export_holds_the_same_run(name, changes):
 def test_typed_text_stays_a_string_in_the_snippet():
     setup = presets.load("example-3").changed(region="x1 >= 0 # '''\"); raise SystemExit #\\")
     namespace = {}
-    exec(exports.run_snippet(Study(setup.objective, setup.region).run(setup), setup), namespace)
+    exec(exports.run_snippet(Study(setup).run(setup), setup), namespace)
     assert namespace["problem"] == rcm.Problem(setup.objective, "x1 >= 0")

@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 
 import rcm
-from rcm import presets
-from rcm.analysis.tables import random_problem
+from rcm.storage import presets
 from rcm.storage.files import read_file, write_file
 from rcm.storage.links import read_link, write_link
 from rcm.storage.setup import DEFAULT, FIELDS, RANGES, Setup
+from rcm.studies.paper_tables import random_problem
 
 FOLDER = Path(__file__).with_name("version_1")
 TEXT = (FOLDER / "problem.toml").read_text("utf-8")

@@ -5,8 +5,8 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from benchmarks.harness import ROOT
-from rcm import presets
-from rcm.presets.failures import CASES
+from rcm.storage import presets
+from rcm.storage.presets.failures import CASES
 from rcm.ui import experiments, work
 from rcm.ui.memo import Memo
 from rcm.ui.study import Study
@@ -72,7 +72,7 @@ def test_a_case_opens_in_explore_with_the_same_run(name):
         presets.load(CASES[name].preset).objective,
         setup.adapted,
     )
-    played = Study(setup.objective, setup.region).run(setup).path
+    played = Study(setup).run(setup).path
     assert played.tolist() == experiments.gallery_runs(setup).runs[0].path.tolist()
 
 

@@ -1,1 +1,0 @@
-"""What lies beyond one run: the true minimum, verdicts, sweeps, probabilities and tables."""

@@ -1,0 +1,1 @@
+"""What can be proved of a problem: a bound on its optimum, and the theorem's assumptions."""

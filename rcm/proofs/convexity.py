@@ -1,0 +1,182 @@
+"""Is the region convex, and does it have volume?"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations, islice, pairwise
+from typing import Any
+
+import numpy as np
+
+from rcm.kernels.batches import Reals
+from rcm.model.polynomial import rational
+from rcm.model.problem import Problem
+from rcm.proofs.exact import plane, shape
+from rcm.proofs.exact.budget import Budget
+from rcm.proofs.exact.line import along, cells
+from rcm.proofs.exact.linear import (
+    Flat,
+    Vector,
+    affine_row,
+    curvature_rows,
+    feasible_point,
+    is_convex_quadratic,
+    negative_eigenvalues,
+)
+from rcm.proofs.verdicts import ExactPiece, Verdict, Witness, floats, shown
+
+
+def _chord(pieces: Sequence[ExactPiece], a: Vector, b: Vector, budget: Budget) -> Verdict | None:
+    """A chord that leaves the region, if the line through a and b has one."""
+    direction = [v - u for u, v in zip(a, b, strict=True)]
+    lines = [[along(g, a, direction) for g in piece.conditions] for piece in pieces]
+    line = cells([side for sides in lines for side in sides], budget, 60)
+    ends = np.cumsum([0, *map(len, lines)])
+    inside = [any(max(cell.signs[i:j], default=0) <= 0 for i, j in pairwise(ends)) for cell in line]
+    for gap in range(1, len(line) - 1):
+        if not inside[gap] and not line[gap].is_root and any(inside[:gap]) and any(inside[gap:]):
+            before = [k for k in range(gap) if inside[k]][-2:]
+            after = [k for k in range(gap, len(line)) if inside[k]][:2]
+            stops = [min(side, key=lambda k: line[k].is_root) for side in (before, after)] + [gap]
+            points = floats(
+                *([u + line[k].at * d for u, d in zip(a, direction, strict=True)] for k in stops)
+            )
+            reason = f"The chord from {shown(points[0])} to {shown(points[1])} leaves the region."
+            return Verdict(False, reason, Witness("chord", points))
+    return None
+
+
+def _suspect_lines(
+    problem: Problem, pieces: Sequence[ExactPiece]
+) -> Iterator[tuple[Vector, Vector]]:
+    """Lines on which floating-point arithmetic sees a gap. `_chord` has the last word."""
+    anchors = [(piece, piece.anchor) for piece in pieces if piece.anchor is not None]
+    for (p, a), (q, b) in islice(combinations(anchors, 2), 12):
+        yield p.lifted(p.reduced(a)), q.lifted(q.reduced(b))
+    engine = problem.engine
+    for piece, anchor in anchors[:4]:
+        radii = (1 + np.abs(anchor).max()) * np.geomspace(0.5, 30, 150)
+        points = engine.scatter(anchor, 0, 3, radii)
+        # Lines through points near the boundary find the shallow dents.
+        for a, b in zip(points, np.roll(points, 1, axis=0), strict=True):
+            if (a != b).any() and len(engine.survey(a, b - a).intervals) > 1:
+                for digits in (2, 17):
+                    yield (
+                        piece.lifted(piece.reduced(a, digits)),
+                        piece.lifted(piece.reduced(b, digits)),
+                    )
+
+
+def _is_one_nappe(g: Any, linear: Sequence[Any], budget: Budget) -> bool:
+    """Whether a quadratic is a double cone or hyperboloid of which the linear constraints keep
+    one half, as in sqrt(x^2 + y^2) <= z."""
+    if g.total_degree() != 2:
+        return False
+    hessian, (*slope, constant) = curvature_rows(g), affine_row(g)
+    matrix = [[*row, s] for row, s in zip(hessian, slope, strict=True)] + [[*slope, -2 * constant]]
+    if negative_eigenvalues(matrix) != 1:
+        return False
+    # With one negative eigenvalue, a plane on which g is convex and non-negative parts the halves.
+    for side in linear:
+        budget.check()
+        (*normal, offset) = affine_row(side)
+        wall = Flat.solving([[*normal, -offset, 0]], len(matrix))
+        assert wall
+        gram = np.array(wall.axes, dtype=object)
+        if not negative_eigenvalues((gram @ np.array(matrix, dtype=object) @ gram.T).tolist()):
+            return True
+    return False
+
+
+def _plane_convexity(piece: ExactPiece, doubtful: list[int], budget: Budget) -> Verdict | None:
+    """A closed set with a plain boundary is convex if it is connected and has no dent."""
+    constraints = piece.constraints
+    inner = plane.inner_points(constraints, budget)
+    for other in inner[1:]:
+        if chord := _chord([piece], piece.lifted(inner[0]), piece.lifted(other), budget):
+            return chord
+    dents = [(j, point) for j in doubtful for point in plane.dents(constraints, j, budget)]
+    for j, (x, y) in dents:
+        dx, dy = (constraints[j].derivative(axis)(x, y) for axis in (0, 1))
+        size = max(abs(dx), abs(dy))
+        for k in range(2, 34, 3) if size else ():
+            a = [x + dx / size / 2**k, y + dy / size / 2**k]
+            b = [a[0] - dy / size, a[1] + dx / size]
+            if chord := _chord([piece], piece.lifted(a), piece.lifted(b), budget):
+                return chord
+    if inner and not dents and plane.has_plain_boundary(constraints, budget):
+        return Verdict(True, "It is connected, and its boundary never bends inwards.")
+    return None
+
+
+def is_convex(problem: Problem, pieces: Sequence[ExactPiece], budget: Budget) -> Verdict:
+    piece, doubtful = pieces[0], []
+    if problem.region.typed and all(map(shape.is_convex, problem.region.typed)):
+        return Verdict(True, "Each constraint is linear or convex.")
+    if len(pieces) == 1:
+        linear = [g for g in piece.constraints if g.total_degree() == 1]
+        typed = [
+            piece.flat.restrict(g, piece.n)
+            for g, node in zip(piece.inequalities, piece.typed, strict=True)
+            if shape.is_convex(node)
+        ]
+        doubtful = [
+            j
+            for j, g in enumerate(piece.constraints)
+            if not (g in typed or is_convex_quadratic(g) or _is_one_nappe(g, linear, budget))
+        ]
+        if not doubtful:
+            return Verdict(True, "It is an intersection of convex sets.")
+    for a, b in islice(_suspect_lines(problem, pieces), 30):
+        if chord := _chord(pieces, a, b, budget):
+            return chord
+    verdict = _plane_convexity(piece, doubtful, budget) if doubtful and piece.n == 2 else None
+    return verdict or Verdict(None, "No chord was found that leaves it, but that is no proof.")
+
+
+def _flat_verdict(piece: ExactPiece, reason: str, normal: Reals | None) -> Verdict:
+    point = piece.anchor if piece.anchor is not None else np.zeros(piece.piece.n)
+    return Verdict(False, reason, Witness("flat", point[None], normal))
+
+
+def _pinned_normal(piece: ExactPiece, budget: Budget) -> Reals | None:
+    """The normal of a linear inequality that the others force to hold as an equality."""
+    rows = [affine_row(g) for g in piece.inequalities if g.total_degree() == 1]
+    # With x = y / t, a strict inequality a.x < b becomes a.y - b t <= -1.
+    weak = [[*row[:-1], -row[-1], 0] for row in rows] + [[0] * piece.piece.n + [-1, -1]]
+    if feasible_point([[*row[:-1], -1] for row in weak], budget) is not None:
+        return None
+    for row in weak[:-1]:
+        if feasible_point([*weak, [*row[:-1], -1]], budget) is None:
+            return floats(row[:-2])[0]
+    return None
+
+
+def has_volume(piece: ExactPiece, budget: Budget) -> Verdict:
+    n = piece.piece.n
+    flat = "a point" if n == 1 else "a line" if n == 2 else "a plane"
+    size = "length" if n == 1 else "area" if n == 2 else "volume"
+    if piece.equalities:
+        normal = floats(affine_row(piece.equalities[0])[:-1])[0]
+        return _flat_verdict(
+            piece, f"An equality holds it within {flat}, which has no {size}.", normal
+        )
+    inner = [] if piece.anchor is None else [list(map(rational, piece.anchor.tolist()))]
+    if not inner or any(g(*inner[0]) >= 0 for g in piece.inequalities):
+        if (normal := _pinned_normal(piece, budget)) is not None:
+            return _flat_verdict(piece, f"Its inequalities squeeze it into {flat}.", normal)
+        for g in piece.inequalities:
+            if g.total_degree() == 2 and is_convex_quadratic(g):
+                lowest = Flat.solving([affine_row(g.derivative(i)) for i in range(n)], n)
+                if lowest and g(*lowest.origin) >= 0:
+                    normal = floats(next(row for row in curvature_rows(g) if any(row)))[0]
+                    reason = f"A constraint holds only at its own minimum, so there is no {size}."
+                    return _flat_verdict(piece, reason, normal)
+        if any(shape.enclose(node, {})[0] >= 0 for node in piece.typed):
+            return _flat_verdict(piece, "A sum of squares is at most 0 only where it is 0.", None)
+        if n > 2:
+            return Verdict(None, "No point was found strictly inside it.")
+        inner = [point[:n] for point in plane.inner_points(piece.constraints, budget)]
+        if not inner:
+            return _flat_verdict(piece, "No point meets all its constraints strictly.", None)
+    return Verdict(True, f"It holds a small ball around {shown(floats(inner[0])[0])}.")

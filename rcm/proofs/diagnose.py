@@ -1,0 +1,165 @@
+"""The assumptions of Theorem 1, each proved, refuted with a witness, or left unknown."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+
+from rcm.language.tree import Constant
+from rcm.method import arguments
+from rcm.model.problem import Problem
+from rcm.model.region import MembershipRegion
+from rcm.proofs.boundedness import is_bounded
+from rcm.proofs.convexity import has_volume, is_convex
+from rcm.proofs.exact.budget import Budget, TooHard
+from rcm.proofs.verdicts import ExactPiece, Verdict, Witness
+
+LABELS = {
+    "convex": "The region is convex",
+    "full_dimensional": "The region is full-dimensional",
+    "compact": "The region is compact",
+    "radially_unbounded": "f is radially unbounded on it",
+    "guaranteed": "Theorem 1 applies",
+}
+ANSWERS = {True: "yes", False: "no", None: "unknown"}
+_SECONDS = 0.6
+_OVER_BUDGET = Verdict(None, "The exact test would take too long.")
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """Each verdict is True, False, or None for unknown. `reasons` has a sentence for each, and
+    `witnesses` something to draw for each assumption that fails."""
+
+    convex: bool | None
+    full_dimensional: bool | None
+    compact: bool | None
+    radially_unbounded: bool | None
+    guaranteed: bool | None
+    reasons: dict[str, str]
+    witnesses: dict[str, Witness]
+
+    def at(self, p: float) -> Diagnosis:
+        """With the theorem's last assumption, p < 1, counted in."""
+        if arguments.probability(p) < 1 or self.guaranteed is False:
+            return self
+        reasons = {**self.reasons, "guaranteed": "With p = 1 only the axes are ever searched."}
+        return replace(self, guaranteed=False, reasons=reasons)
+
+    @property
+    def obstacles(self) -> list[Witness]:
+        """The witnesses that stand in the theorem's way. An endless region alone does not."""
+        return [witness for name, witness in self.witnesses.items() if name != "compact"]
+
+    def __str__(self) -> str:
+        return "\n".join(
+            f"{label}: {ANSWERS[getattr(self, name)]}. {self.reasons[name]}"
+            for name, label in LABELS.items()
+        )
+
+
+def _within(seconds: float, judge: Callable[[Budget], Verdict]) -> Verdict:
+    try:
+        return judge(Budget(seconds))
+    except (TooHard, OverflowError):
+        return _OVER_BUDGET
+
+
+def _settled_by(decisive: bool, verdicts: Iterable[Verdict]) -> Verdict:
+    """For a union: one piece with the decisive value settles it, and otherwise all must agree."""
+    seen = []
+    for verdict in verdicts:
+        if verdict.value is decisive:
+            return verdict
+        seen.append(verdict)
+    return next((verdict for verdict in seen if verdict.value is None), seen[0])
+
+
+def _judge(
+    problem: Problem, irrational: Callable[[Constant], Fraction] | None, seconds: float
+) -> dict[str, Verdict]:
+    region = problem.region
+    anchors = [interior.point for interior in region.interiors] + [None] * len(region.unproved)
+    pieces = [
+        ExactPiece(problem.objective, piece, anchor, irrational)
+        for piece, anchor in zip(region.pieces + region.unproved, anchors, strict=True)
+    ]
+    if not all(piece.is_consistent for piece in pieces):
+        unknown = Verdict(None, "The equalities agree only to within rounding.")
+        return dict.fromkeys(list(LABELS)[:4], unknown)
+
+    def bounded(with_objective: bool, budget: Budget) -> Verdict:
+        return _settled_by(False, (is_bounded(piece, with_objective, budget) for piece in pieces))
+
+    verdicts = {
+        "convex": _within(seconds, partial(is_convex, problem, pieces)),
+        "full_dimensional": _within(
+            seconds, lambda budget: _settled_by(True, (has_volume(p, budget) for p in pieces))
+        ),
+        "compact": _within(seconds, partial(bounded, False)),
+    }
+    verdicts["radially_unbounded"] = (
+        Verdict(True, "On a compact region there is no way out to infinity.")
+        if verdicts["compact"].value
+        else _within(seconds, partial(bounded, True))
+    )
+    if isinstance(region, MembershipRegion):
+        # What was judged is the whole space, which tells about a subset only if f grows.
+        unknown = Verdict(None, "A membership function allows no proof.")
+        growth = verdicts["radially_unbounded"]
+        return {
+            **dict.fromkeys(verdicts, unknown),
+            "radially_unbounded": growth if growth.value else unknown,
+        }
+    if region.is_whole_space:
+        verdicts["convex"] = verdicts["full_dimensional"] = Verdict(True, "It is the whole space.")
+    return verdicts
+
+
+def _nudged(sense: int, constant: Constant) -> Fraction:
+    """A rational just beside the constant; equal constants move alike."""
+    share = int.from_bytes(hashlib.sha256(str(abs(constant.value)).encode()).digest()[:2]) + 2**15
+    return Fraction(f"{float(constant.value) * (1 + sense * share * 1e-17):.14e}")
+
+
+def _agreed(verdicts: Sequence[Verdict]) -> Verdict:
+    if len({verdict.value for verdict in verdicts}) == 1:
+        return verdicts[0]
+    return Verdict(None, "The answer hangs on the last digit of an irrational constant.")
+
+
+def _conclusion(verdicts: dict[str, Verdict]) -> Verdict:
+    convex, solid, compact, grows = (verdict.value for verdict in verdicts.values())
+    failures = [
+        ("the region is not convex", convex is False),
+        ("the region is not full-dimensional", solid is False),
+        ("the region is not compact and f is not radially unbounded on it", grows is False),
+    ]
+    if failed := [text for text, fails in failures if fails]:
+        return Verdict(False, f"It promises nothing here: {'; '.join(failed)}.")
+    if convex and solid and (compact or grows):
+        return Verdict(True, "For any p < 1 the steps converge in probability to the minimisers.")
+    return Verdict(None, "An assumption could not be decided.")
+
+
+def diagnose(problem: Problem) -> Diagnosis:
+    """Judge the assumptions of Theorem 1, in exact arithmetic and within about a second.
+
+    `guaranteed` is for any p < 1; `Diagnosis.at(p)` counts p in.
+    """
+    constraints = [c.excess for piece in problem.region.pieces for c in piece.constraints]
+    if all(polynomial.is_rational for polynomial in (problem.objective, *constraints)):
+        verdicts = _judge(problem, None, _SECONDS)
+    else:
+        # Rounding pi or a root can tip a borderline case, so judge on both sides of it.
+        sides = [_judge(problem, partial(_nudged, sense), _SECONDS / 2) for sense in (1, -1)]
+        verdicts = {name: _agreed([side[name] for side in sides]) for name in sides[0]}
+    verdicts["guaranteed"] = _conclusion(verdicts)
+    return Diagnosis(
+        **{name: verdict.value for name, verdict in verdicts.items()},
+        reasons={name: verdict.reason for name, verdict in verdicts.items()},
+        witnesses={name: verdict.witness for name, verdict in verdicts.items() if verdict.witness},
+    )

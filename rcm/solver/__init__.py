@@ -1,0 +1,1 @@
+"""The true optimum, and the rival methods that the paper's is compared with."""

@@ -1,0 +1,174 @@
+"""The best answer that rcm can give: restarts, a polish, and an honest account of the outcome."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from rcm.kernels.batches import Reals
+from rcm.kernels.compiler import EPS
+from rcm.kernels.polish import ISOLATED
+from rcm.kernels.search import PROJECTED, TOO_LARGE, UNBOUNDED
+from rcm.method import arguments
+from rcm.method.arguments import Rng
+from rcm.method.result import MESSAGES, Result, Status
+from rcm.model.interior import rounded
+from rcm.model.piece import squared_distance
+from rcm.model.polynomial import Polynomial
+from rcm.model.problem import Problem
+from rcm.model.region import MembershipRegion
+from rcm.solver import without_interior
+from rcm.solver.piece_search import search_piece
+from rcm.solver.restarts import Finds
+from rcm.solver.unboundedness import FAR, Ladder, has_run_away, proved_escape
+
+CERTIFIED_GAP = 1e-4
+_MOST_MINIMIZERS = 64
+_PROVED = {
+    Status.UNBOUNDED: "Unbounded below: f falls without limit along a curve. There is no minimum.",
+    Status.NOT_ATTAINED: (
+        "The infimum is apparently not attained: along a curve that leaves for infinity, f is "
+        "lower than at any point found."
+    ),
+}
+
+
+def _minimizers(problem: Problem, finds: Finds) -> tuple[Reals, bool]:
+    """The distinct points that tie with the best, and whether they seem to be finitely many."""
+    best, least, values = finds.points[0], finds.values[0], problem.engine.values
+    # What a nudge does to f sets the scale, so that 1e-12 * f has the same minimisers as f.
+    nudged = problem.objective.wobble(best, 1e-8 * (np.abs(best) + 1e-3))
+    ceiling = least + 1e-11 * abs(least) + np.fmin(nudged, 1e-9 * max(1.0, abs(least)))
+    tied, sizes = finds.values <= ceiling, np.abs(finds.points).max(axis=1)
+    # A tie that far out is an asymptote that rounding has levelled.
+    tied &= sizes <= FAR * (1 + sizes[tied].min())
+    points, isolated = finds.points[tied], finds.ends[tied] == ISOLATED
+    order = np.arange(len(points)) if isolated[0] else np.argsort(np.abs(points).max(axis=1))
+    points, isolated = points[order], isolated[order]
+    kept: list[int] = []
+    free = np.ones(len(points), bool)
+    while free.any() and len(kept) < _MOST_MINIMIZERS:
+        kept.append(int(np.argmax(free)))
+        point = points[kept[-1]]
+        distances = np.abs(points - point).max(axis=1) / (np.abs(point).max() + 0.1)
+        free &= distances > 1e-7
+        # Near points are one minimiser unless a hump stands between them.
+        if (near := free & (distances < 2e-2)).any():
+            free[near] = isolated[near] & (values((points[near] + point) / 2) > ceiling)
+    return points[kept], bool(isolated[kept].all() or len(kept) < 5)
+
+
+def _neatest(problem: Problem, x: Reals) -> Reals:
+    """Prefer 3.0 to 2.9999999999999996 where it is as low, and feasible."""
+    neat = rounded(x, 1e-13)
+    if np.array_equal(neat, x):
+        return x
+    neat_value, value = problem.engine.values([neat, x])
+    is_inside = any(not piece.violation(neat) for piece in problem.region.pieces)
+    return neat if is_inside and neat_value <= value + 4 * EPS * abs(value) else x
+
+
+def _ray(problem: Problem, finds: Finds) -> tuple[Reals, Reals]:
+    """A feasible point, as central as can be, and a direction in which f falls for ever."""
+    found = np.flatnonzero(finds.ends == UNBOUNDED)
+    index = found[np.argmin(np.abs(finds.points[found]).max(axis=1))]
+    x, ray = finds.points[index], finds.rays[index]
+    if not isinstance(problem.region, MembershipRegion):
+        centre = problem.region.interior_point()
+        length = problem.engine.search(centre, ray, options=PROJECTED)[1][0, 1]
+        if np.isinf(length):
+            return centre, np.sign(length) * ray
+    return x, ray
+
+
+def _best(problem: Problem, seed: int) -> Result:
+    region = problem.region
+    searches: list[tuple[Finds, Ladder | None]] = [
+        (without_interior.search_by_membership(problem, region.interior_point(), seed), None)
+        if isinstance(region, MembershipRegion)
+        else search_piece(problem, piece, interior, seed)
+        for piece, interior in zip(region.pieces, region.interiors, strict=True)
+    ]
+    ladders = [ladder for _, ladder in searches if ladder]
+    attained = [finds for finds, ladder in searches if not ladder]
+    parts = [finds for finds, _ in searches] + [ladder.rungs[-1] for ladder in ladders]
+    finds = parts[0] if len(parts) == 1 else Finds.merged(*parts)
+    x, ray, minimizers, is_finite = finds.points[0], None, np.empty((0, problem.n)), True
+    if UNBOUNDED in finds.ends:
+        (x, ray), status, message = (
+            _ray(problem, finds),
+            Status.UNBOUNDED,
+            MESSAGES[Status.UNBOUNDED],
+        )
+    elif any(ladder.diverges for ladder in ladders) or has_run_away(problem, x):
+        status = Status.UNBOUNDED
+        message = (
+            "Apparently unbounded below: f kept falling, ever faster, along a curve that leaves "
+            "for infinity. There is no minimum."
+        )
+    elif all(finds.values[0] < other.values[0] for other in attained) and ladders:
+        x = Finds.merged(*(ladder.rungs[-1] for ladder in ladders)).points[0]
+        status = Status.NOT_ATTAINED
+        message = (
+            "The infimum is apparently not attained: f kept falling, ever more slowly, along a "
+            "curve that leaves for infinity. There is no minimum."
+        )
+    elif finds.ends[0] == TOO_LARGE or not abs(finds.values[0]) < 1e280:
+        status, message = Status.TOO_LARGE, MESSAGES[Status.TOO_LARGE]
+    elif not isinstance(region, MembershipRegion) and (
+        escape := proved_escape(problem, finds.values[0])
+    ):
+        status, message = escape, _PROVED[escape]
+    else:
+        minimizers, is_finite = _minimizers(problem, finds)
+        if not isinstance(region, MembershipRegion):
+            minimizers[0] = _neatest(problem, minimizers[0])
+        x, status = minimizers[0], Status.FOUND
+        message = f"The best point of {len(finds.values)} restarts; not proved to be the lowest."
+    return Result(
+        problem,
+        x=x.copy(),
+        fun=problem.objective(x),
+        success=status == Status.FOUND,
+        status=int(status),
+        message=message,
+        minimizers=minimizers,
+        isolated=is_finite,
+        nit=len(finds.values),
+        ray=ray,
+        seed=seed,
+    )
+
+
+def add_bound(problem: Problem, best: Result, most_work: float | None = None) -> Result:
+    """A copy of a result of `minimize`, with its lower bound."""
+    from rcm.proofs.lower_bound import LARGEST_PROGRAM, lower_bound  # Loads Clarabel.
+
+    result = Result(problem, **best)
+    allowed = CERTIFIED_GAP * max(1.0, abs(result.fun))
+    bound = lower_bound(problem, result, allowed, most_work or LARGEST_PROGRAM)
+    result.lower_bound, result.bound_message = bound.value, bound.reason
+    result.certified = bool(result.success and result.fun - bound.value <= allowed)
+    if result.certified:
+        result.message = f"Certified: no feasible point is lower than {bound.value:.9g}."
+    else:
+        result.message += " " + bound.reason
+    return result
+
+
+def minimize(problem: Problem, *, rng: Rng = None, certify: bool = False) -> Result:
+    """The lowest point that restarts of the line search, with a local polish, can find.
+
+    The result has x, fun, success, status, message, `nit` restarts, and the distinct `minimizers`
+    found (`isolated` is false if they seem to fill a curve or a face). With `certify` it also has
+    a proved `lower_bound`, its `bound_message`, and `certified`: whether the gap is within
+    1e-4 * max(1, |fun|). An unbounded problem, or an infimum not attained, is no success.
+    """
+    with np.errstate(all="ignore"):
+        result = _best(problem, arguments.seed_from(rng) % arguments.SEED_LIMIT)
+    return add_bound(problem, result) if certify else result
+
+
+def nearest_feasible(problem: Problem, point: Reals) -> Reals:
+    """The point of the region that is nearest to the given one."""
+    distance = Polynomial(problem.variables, squared_distance(problem.variables, point))
+    return minimize(problem.with_objective(distance), rng=0).x

@@ -1,0 +1,139 @@
+"""The gallery of failures: what each case breaks, and how it is repaired."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from rcm.storage import presets
+from rcm.storage.setup import Setup
+
+
+@dataclass(frozen=True)
+class Case:
+    """`repair` gets the broken setup, with the gallery's own settings in it."""
+
+    label: str
+    preset: str
+    broken: str
+    consequence: str
+    repair_label: str
+    repair: Callable[[Setup], Setup]
+    repaired: str
+    watch: Literal["norm", "gap", "value"] = "gap"
+    min_steps: int = 0
+
+    def setup(self, gallery: Setup) -> Setup:
+        preset = presets.load(self.preset)
+        return preset.changed(
+            seed=gallery.seed,
+            slab=gallery.slab,
+            within=gallery.within,
+            min_steps=self.min_steps,
+            cone=False,
+        )
+
+
+def _thicken(setup: Setup) -> Setup:
+    if setup.within:
+        return setup.changed(adapted=True, min_steps=0)
+    return setup.changed(region=f"|x1 + x2 + x3| <= {setup.slab / 2:g}", min_steps=600)
+
+
+CASES = {
+    "no-minimum": Case(
+        "1 · No minimum",
+        "example-1",
+        "f must grow far from the origin, or the region must be bounded.",
+        "Along the valley x₁x₂ = 1, f gets ever closer to 0 and never reaches it. Every run "
+        "follows the valley outwards, so its distance from the origin keeps growing.",
+        "Confine the run to a disk",
+        lambda setup: setup.changed(region="x1^2 + x2^2 <= 9"),
+        "On a closed, bounded region a continuous function always has a minimum. The runs stop "
+        "where the valley meets the rim.",
+        watch="norm",
+        min_steps=500,
+    ),
+    "no-volume": Case(
+        "2 · No volume",
+        "example-2",
+        "The region must have volume.",
+        "A line in space crosses a plane at one point, unless it lies in the plane, which a "
+        "random line never does. The only feasible step is λ = 0, so nothing moves.",
+        "Give the lines room",
+        _thicken,
+        "In a slab each line has a short feasible piece: the thinner the slab, the closer its "
+        "minimum is to 25/9, and the slower the run. Directions drawn within the plane reach 25/9.",
+        watch="value",
+        min_steps=40,
+    ),
+    "axes-only": Case(
+        "3 · Only axes",
+        "axes-trapped",
+        "p must be less than 1.",
+        "At the shallow well, both the horizontal and the vertical line are lowest right there. "
+        "With p = 1 no other line is ever tried, so the run is trapped for good.",
+        "Use p = 0.5",
+        lambda setup: setup.changed(p=0.5),
+        "Now some lines are slanted, and sooner or later one passes through the deeper well. Any "
+        "p < 1 would do; a p close to 1 just waits longer.",
+        min_steps=60,
+    ),
+    "unbounded": Case(
+        "4 · Unbounded",
+        "unbounded",
+        "A minimum must exist.",
+        "Far down the y axis the cubic term beats the squares, and f falls for ever. The first "
+        "line that points that way has no lowest point, so the run stops and shows the ray.",
+        "Add the wall y ≥ −5",
+        lambda setup: setup.changed(region="y >= -5"),
+        "The wall cuts off every falling ray. The region is still endless, but f now grows in all "
+        "the directions that are left, which is enough for the theorem.",
+        watch="value",
+    ),
+    "not-convex": Case(
+        "5 · Not convex",
+        "ring-and-island",
+        "The region must be convex.",
+        "Still right: each step is the best on its line, even across the hole, and no run leaves "
+        "the region. Wrong: the minimum is on a small island that few lines hit, so runs stall on "
+        "the ring. The paper's bisection, which sees one interval, could never get across.",
+        "Fill the gaps with a disk",
+        lambda setup: setup.changed(region="x^2 + y^2 <= 36"),
+        "In a convex region every point sees the minimiser along a straight chord, so no run is "
+        "cut off from it.",
+    ),
+    "narrow-cone": Case(
+        "6a · Narrow cone",
+        "narrow-cone",
+        "None. The theorem promises success in the end, but the stall rule does not wait.",
+        "From the near well, only a thin cone of lines reaches lower ground. Ten misses in a row "
+        "are likely, and the stall rule reads them as convergence.",
+        "Wait for 300 short steps, not 10",
+        lambda setup: setup.changed(patience=300, max_steps=1000),
+        "If one step escapes with probability q, then 300 all miss with probability (1 − q)³⁰⁰. "
+        "Patience makes failure unlikely, but never impossible.",
+    ),
+    "slanted-face": Case(
+        "6b · Slanted face",
+        "slanted-face",
+        "None. The theorem promises success in the end, but the stall rule does not wait.",
+        "On the face, a line helps only if it points both downhill and into the region. That wedge "
+        "holds no axis, and it narrows as the run nears the minimum.",
+        "Let directions follow the face",
+        lambda setup: setup.changed(adapted=True),
+        "A line along the face runs straight through the minimiser, so one such step is enough.",
+    ),
+    "motzkin": Case(
+        "7 · Works anyway",
+        "motzkin",
+        "f must grow far from the origin; yet nothing goes wrong.",
+        "f stays at 1 along both axes, so the theorem is silent. The runs still reach the minima "
+        "at (±1, ±1). The assumptions are enough for success, but not needed for it.",
+        "Add a box, so that the theorem applies",
+        lambda setup: setup.changed(region="-2 <= x <= 2; -2 <= y <= 2"),
+        "Now there is a guarantee, and the runs look much the same.",
+        min_steps=60,
+    ),
+}

@@ -1,0 +1,82 @@
+"""Where a problem happens: how far its region reaches, and points spread over it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from rcm.errors import InputError
+from rcm.kernels.batches import Reals
+from rcm.kernels.polish import UNFINISHED
+from rcm.kernels.search import MOVED
+from rcm.model.piece import build_engine, linear_form
+from rcm.model.problem import Problem
+from rcm.model.region import MembershipRegion
+from rcm.solver.restarts import settle
+
+_MOST_MEASURED = 12
+
+
+def region_extent(problem: Problem) -> Reals:
+    """The lowest and highest value of each variable, as two rows; infinite where it has none."""
+    region, n = problem.region, problem.n
+    extents = []
+    for piece, interior in zip(region.pieces, region.interiors, strict=True):
+        extent, anchor = np.array(piece.bounds), interior.point
+        if any(np.count_nonzero(c.row[:-1]) != 1 or c.is_equality for c in piece.constraints):
+            starts = None
+            for side, axis in np.ndindex(2, n if n <= _MOST_MEASURED else 0):
+                sense = 1.0 - 2 * side
+                form = linear_form(piece.variables, sense * np.eye(n)[axis])
+                engine = build_engine(form, [piece], interior.hull)
+                if starts is None:
+                    starts = np.vstack([anchor, engine.scatter(anchor, 0, 2, np.ones(3))])
+                finds = settle(engine, starts, 0)
+                edge = finds.points[np.argmin(finds.values), axis]
+                is_far = abs(edge - anchor[axis]) > 1e7 * (1 + np.abs(anchor).max())
+                is_open = is_far or (finds.ends > MOVED).any() or (finds.ends == UNFINISHED).all()
+                if not is_open:
+                    extent[side, axis] = edge
+        extents.append(extent)
+    return np.array([np.min(extents, axis=0)[0], np.max(extents, axis=0)[1]])
+
+
+def window(problem: Problem, points: Reals) -> Reals:
+    """A finite box, as two rows, around the region and these points.
+
+    Where the region is endless, the box reaches a little beyond the points.
+    """
+    points = points[np.isfinite(points).all(axis=1)]
+    low, high = points.min(axis=0), points.max(axis=0)
+    extent = region_extent(problem)
+    spread = float((high - low).max())
+    room = max(0.3 * spread, 1.5 - spread / 2, 1e-9 * float(np.abs(points).max()))
+    if not np.isfinite(extent).all():
+        # A far wall of an endless region would shrink everything else to a dot.
+        extent[np.abs(extent - (low + high) / 2) > 20 * (spread + room)] = np.nan
+    low = np.minimum(low, np.where(np.isfinite(extent[0]), extent[0], low - room))
+    high = np.maximum(high, np.where(np.isfinite(extent[1]), extent[1], high + room))
+    return np.array([low, high])
+
+
+def spread_points(problem: Problem, box: Reals, count: int, seed: int) -> Reals:
+    """Feasible points: uniform over the region within the box, or by hit-and-run if it is thin."""
+    generator = np.random.Generator(np.random.PCG64(seed))
+    found = np.empty((0, problem.n))
+    for _ in range(40):
+        samples = box[0] + (box[1] - box[0]) * generator.random((max(count, 500), problem.n))
+        inside = samples[problem.region.contains(samples)]
+        found = np.vstack([found, inside])
+        if len(found) >= count:
+            return found[:count]
+        if len(inside) < len(samples) / 40:
+            break
+    radii = np.full(count, float((box[1] - box[0]).max()) / 8)
+    return problem.engine.scatter(problem.region.interior_point(), seed, 12, radii)
+
+
+def require_constraints(problem: Problem, what: str) -> None:
+    """Batches run wholly in compiled code, which cannot call a membership function."""
+    if isinstance(problem.region, MembershipRegion):
+        raise InputError(
+            f"{what} needs a region of constraints, not a membership function.", "region"
+        )

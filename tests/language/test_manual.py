@@ -1,0 +1,36 @@
+"""The tables of docs/input.md match the reader."""
+
+import re
+
+import rcm
+from benchmarks.harness import ROOT
+from rcm.language import limits
+
+
+def section(title):
+    return (
+        (ROOT / "docs/input.md")
+        .read_text("utf-8")
+        .partition(f"## {title}\n")[2]
+        .partition("\n## ")[0]
+    )
+
+
+def readings(title):
+    rows = re.findall(r"^\| `(.*)` \| `(.*)` \|$", section(title), re.MULTILINE)
+    assert len(rows) > 5
+    return rows
+
+
+def test_formulae_and_regions_are_read_as_the_tables_say():
+    for typed, read in readings("Formulae"):
+        assert str(rcm.Problem(typed).objective) == read
+    for typed, read in readings("Regions"):
+        assert str(rcm.Problem("x + y", typed).region).splitlines() == read.split("; ")
+
+
+def test_every_limit_is_listed():
+    listed = [
+        int(text.replace(",", "")) for text in re.findall(r"\| ([\d,]+) \|", section("Limits"))
+    ]
+    assert sorted(listed) == sorted(value for name, value in vars(limits).items() if name.isupper())

@@ -1,0 +1,211 @@
+from itertools import product
+
+import numpy as np
+import pytest
+import scipy.optimize
+import scipy.spatial
+
+import rcm
+from benchmarks.problems import PUBLIC, is_solved
+from rcm.solver.minimize import nearest_feasible
+from rcm.studies.paper_tables import random_problem
+from tests.hard_problems import HARD
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_public_problems_are_solved(name):
+    row = PUBLIC[name]
+    problem = rcm.Problem(row["objective"], row["region"])
+    for seed in range(3):
+        result = rcm.minimize(problem, rng=seed)
+        assert result.success
+        assert is_solved(result.fun, row["minimum"])
+        assert problem.region.pieces[0].violation(result.x) <= 1e-10
+
+
+@pytest.mark.parametrize("name", HARD)
+def test_hard_problems_are_solved(name):
+    objective, region, _, minimizer, tolerance = HARD[name]
+    for seed in range(5):
+        result = rcm.minimize(rcm.Problem(objective, region), rng=seed)
+        assert result.success
+        assert result.x == pytest.approx(minimizer, abs=tolerance)
+        assert len(result.minimizers) == 1
+
+
+@pytest.mark.parametrize(("n", "degree"), [(2, 10), (3, 6), (4, 4), (4, 6)])
+def test_no_start_of_bfgs_beats_it_on_the_papers_polynomials(n, degree):
+    for seed in range(5):
+        problem = random_problem(n, degree, seed)
+        result, f = rcm.minimize(problem, rng=seed), problem.objective
+        for start in np.random.default_rng(seed).normal(size=(15, n)) * 150:
+            peer = scipy.optimize.minimize(f, start, jac=f.gradient)
+            assert result.fun <= peer.fun + 1e-9 * abs(peer.fun)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_concave_function_on_a_polytope_is_lowest_at_its_best_vertex(seed):
+    generator = np.random.default_rng(seed)
+    rows = np.vstack([np.eye(3), -np.eye(3), generator.integers(-4, 5, (5, 3))]).astype(int)
+    bounds, centre = generator.integers(2, 9, len(rows)), generator.uniform(-1, 1, 3).round(2)
+    problem = rcm.Problem(
+        " ".join(f"- (x{i} - {c})^2" for i, c in enumerate(centre)),
+        [f"{a}x0 + {b}x1 + {c}x2 <= {d}" for (a, b, c), d in zip(rows, bounds, strict=True)],
+    )
+    vertices = scipy.spatial.HalfspaceIntersection(
+        np.c_[rows, -bounds].astype(float), np.zeros(3)
+    ).intersections
+    assert rcm.minimize(problem, rng=seed).fun == pytest.approx(
+        problem.objective(vertices).min(), rel=1e-10
+    )
+
+
+def test_distinct_minimizers_are_returned():
+    found = rcm.minimize(rcm.Problem(PUBLIC["motzkin"]["objective"]), rng=0)
+    assert sorted(map(tuple, found.minimizers.round(7))) == list(product([-1, 1], repeat=2))
+    assert found.isolated
+    ring = rcm.minimize(rcm.Problem("(x^2 + y^2 - 1)^2"), rng=0)
+    assert not ring.isolated
+    assert np.linalg.norm(ring.minimizers, axis=1) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("objective", "region", "status"),
+    [
+        ("x^2 + (1 - xy)^2", "", rcm.Status.NOT_ATTAINED),
+        ("x^2y^2 + x^2 - 2xy + 6", "", rcm.Status.NOT_ATTAINED),
+        ("x^2 + (1 - xy)^2 + (z - 5)^2", "", rcm.Status.NOT_ATTAINED),
+        ("y", "xy >= 1; x >= 0", rcm.Status.NOT_ATTAINED),
+        ("x^2 + y^3", "", rcm.Status.UNBOUNDED),
+        ("(x - y)^2 + x + y", "", rcm.Status.UNBOUNDED),
+        ("(y - x^2)^2 - x", "", rcm.Status.UNBOUNDED),
+        ("x", "y >= x^2", rcm.Status.UNBOUNDED),
+        ("(y - x^2)^2 + x^2 - 1e-12x^3", "", rcm.Status.UNBOUNDED),
+        ("(y^5 - 3x^5 + 70xy^2)^2 - xy", "", rcm.Status.UNBOUNDED),
+        ("x + 2y", "x + y = 1", rcm.Status.UNBOUNDED),
+        ("(xy - 1)^2", "", rcm.Status.FOUND),
+        ("x^2 - 2xy + y^2", "", rcm.Status.FOUND),
+        ("x^2 (2 + (1 - xy)^2)", "", rcm.Status.FOUND),
+        ("(x - 1e12)^2 + y^2", "", rcm.Status.FOUND),
+        ("5", "", rcm.Status.FOUND),
+        # Floats lose sight of the fall, since the limit is not 0 or the curve hugs a boundary.
+        ("(y + 1)^2", "xy >= 1; x >= 0", rcm.Status.NOT_ATTAINED),
+        ("(x + 2xy)^2", "xy >= 1; x >= 0", rcm.Status.NOT_ATTAINED),
+        ("(y^2 - xy)^2 + xy", "", rcm.Status.NOT_ATTAINED),
+        ("(x - y)^2", "x^2 - y^2 >= 1", rcm.Status.NOT_ATTAINED),
+        ("(xy - 2)^2 + 4y^2 + (z - 2)^2", "x, y, z >= 0", rcm.Status.NOT_ATTAINED),
+        ("(y + 2)^2 + (y - xz)^2", "x^2 + y^2 <= 1", rcm.Status.NOT_ATTAINED),
+        ("(yz + 1)^2 + y^4", "x + y + z = 1", rcm.Status.NOT_ATTAINED),
+        ("2x - x^2", "y >= x^2", rcm.Status.UNBOUNDED),
+        ("xz + 9x^2 + (yz - z^2)^2 - 2z", "norm(x, y) <= z", rcm.Status.UNBOUNDED),
+        ("x^2 - y^2 - x", "|y| <= x", rcm.Status.UNBOUNDED),
+        ("1e9 (x - y) - x", "x >= y", rcm.Status.UNBOUNDED),
+        ("x + y + z", "z^2 >= 0", rcm.Status.UNBOUNDED),
+        ("x + y", "(x - y + 1)^4 <= 0", rcm.Status.UNBOUNDED),
+        ("x + y + z", "x^2 + |y - 1| + |x| <= 0", rcm.Status.UNBOUNDED),
+        # These only look like an escape.
+        ("y^4", "x + y >= 1", rcm.Status.FOUND),
+        ("y^2", "y >= 1 - x/1e6", rcm.Status.FOUND),
+        ("x^2 + (1 - xy)^2 + 1e-12y^2", "", rcm.Status.FOUND),
+        ("2x^2y^2 - 2xy + z^4", "x, y, z >= 0", rcm.Status.FOUND),
+    ],
+)
+def test_only_an_attained_minimum_is_a_success(objective, region, status):
+    problem = rcm.Problem(objective, region)
+    for seed in range(6):
+        result = rcm.minimize(problem, rng=seed)
+        assert (result.status, result.success) == (status, status == rcm.Status.FOUND)
+        assert bool(len(result.minimizers)) == result.success
+        if result.ray is not None:
+            assert problem.objective(result.x + 1e6 * result.ray) < result.fun - 1e3
+
+
+@pytest.mark.parametrize(
+    ("objective", "region", "least"),
+    [
+        ("x + 3y", "x + 3y >= 1", 1),
+        ("x + y + z", "x + y + z = 1", 1),
+        ("x^2 - y^2", "|y| <= x", 0),
+        ("x^2 - 9y^2 + 1", "x = 3y", 1),
+        ("x^3 - 27y^3", "x >= 3y", 0),
+        ("x (y - 0.3)", "x >= 0; y >= 0.3", 0),
+        ("x + y", "x = 3y; x^2 - 9y^2 + x >= 0", 0),
+        ("x + y", "|y - 1| <= 0; (y - 1)^2 + 2xy >= 0", 1),
+        ("xz", "x + y + z = 0; x + y = 0", 0),
+        ("(x - 3y) x^3 + (x - 1)^2", "x >= 3y; x >= 0", 0),
+        ("z^2 - x^2 - y^2", "norm(x, y) <= z", 0),
+    ],
+)
+def test_f_is_not_called_unbounded_for_being_level_along_an_endless_face(objective, region, least):
+    problem = rcm.Problem(objective, region)
+    for seed in range(5):
+        best = rcm.minimize(problem, rng=seed)
+        assert best.success
+        assert best.fun == pytest.approx(least, abs=1e-6)
+        run = rcm.descend(problem, rng=seed, adapted=True, patience=None)
+        assert run.status == rcm.Status.STEP_LIMIT
+        assert run.fun >= least - 1e-6
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_degenerate_linear_programs_agree_with_highs(seed):
+    generator = np.random.default_rng(seed)
+    rows = generator.choice([-3, -2, -1, 1, 2, 7], (generator.integers(1, 5), 3))
+    bounds = rows @ generator.integers(-3, 4, 3) + generator.integers(0, 3, len(rows))
+    costs = -generator.integers(0, 3, len(rows)) @ rows + [seed % 4 == 0, 0, 0]
+    linear = "{}x + {}y + {}z".format
+    problem = rcm.Problem(
+        linear(*costs), [f"{linear(*row)} <= {b}" for row, b in zip(rows, bounds, strict=True)]
+    )
+    peer = scipy.optimize.linprog(costs, rows, bounds, bounds=(None, None))
+    best = rcm.minimize(problem, rng=seed)
+    assert best.status == (rcm.Status.FOUND if peer.success else rcm.Status.UNBOUNDED)
+    assert not peer.success or best.fun == pytest.approx(peer.fun, abs=1e-6)
+
+
+def test_a_long_narrow_valley_is_followed_to_its_end():
+    assert rcm.minimize(rcm.Problem("1e6(y - x^2)^2 + (x - 300)^2"), rng=0).x == pytest.approx(
+        [300, 90_000]
+    )
+
+
+def test_unions_and_membership_functions_are_minimised():
+    assert len(rcm.minimize(rcm.Problem("x^2 + y^2", "|x| + |y| >= 1"), rng=0).minimizers) == 4
+    disk = rcm.Problem(PUBLIC["rosenbrock-disk"]["objective"], lambda x: x @ x <= 1)
+    assert is_solved(rcm.minimize(disk, rng=0).fun, PUBLIC["rosenbrock-disk"]["minimum"])
+
+
+def test_the_nearest_feasible_point_is_the_projection():
+    assert nearest_feasible(
+        rcm.Problem("x + y", "x^2 + y^2 <= 1"), np.array([3.0, 4])
+    ) == pytest.approx([0.6, 0.8])
+    beside_zero = nearest_feasible(rcm.Problem("x + y", "x >= 1"), np.array([0, 1e-200]))
+    assert beside_zero == pytest.approx([1, 0])
+
+
+def test_scipy_can_call_it():
+    objective = rcm.Problem("(x - 2)^2 + (y - 2)^2 + z^4").objective
+    constraints = scipy.optimize.LinearConstraint([[1, 1, 0], [0, 1, -1]], [-np.inf, 1], [1, 1])
+    for bounds in (
+        scipy.optimize.Bounds(-5, [0.25, 5, 5]),
+        [(None, 0.25), (-5, None), (None, None)],
+    ):
+        result = scipy.optimize.minimize(
+            objective,
+            [9, 9, 9],
+            method=rcm.scipy_method,
+            bounds=bounds,
+            constraints=constraints,
+            options={"rng": 0},
+        )
+        peer = scipy.optimize.minimize(
+            objective, [0, 0, -1], bounds=bounds, constraints=constraints, tol=1e-14
+        )
+        assert result.success
+        assert result.x == pytest.approx(peer.x, abs=1e-6)
+    with pytest.raises(rcm.InputError, match="Python function"):
+        scipy.optimize.minimize(lambda x: x @ x, [1, 1], method=rcm.scipy_method)
+    with pytest.raises(rcm.InputError, match="LinearConstraint"):
+        scipy.optimize.minimize(
+            objective, [0, 0, 0], method=rcm.scipy_method, constraints={"type": "eq", "fun": sum}
+        )

@@ -1,0 +1,113 @@
+import numpy as np
+import pytest
+
+import rcm
+from rcm.kernels.engine import Engine
+from rcm.studies.escape_cone import fan
+
+BOWL = rcm.Problem("x1^2 + x2^2 - x2 + 1")
+CENTRE = np.array([0, 0.5])
+POINTS = np.random.default_rng(0).uniform(-1, 1, (60, 2))
+
+
+def one_step(points, p, radius):
+    offsets = np.abs(points - CENTRE)
+    distances = np.linalg.norm(offsets, axis=-1)
+    share = 2 / np.pi * np.arcsin(np.minimum(radius / distances, 1))
+    return (1 - p) * share + p * (offsets < radius).mean(axis=-1)
+
+
+@pytest.mark.parametrize("p", [0, 0.1, 0.9])
+def test_one_step_of_example_3_has_its_closed_form(p):
+    lower, upper = bounds = rcm.reach_bounds(BOWL, POINTS, steps=1, p=p, accuracy=0.1, radius=0.1)
+    assert lower == pytest.approx(one_step(POINTS, p, 0.1), abs=0.002)
+    assert upper == pytest.approx(one_step(POINTS, p, 0.1**0.5), abs=0.002)
+    assert np.mean(np.abs(lower - one_step(POINTS, p, 0.1)) <= bounds.error) > 0.9
+
+
+def test_three_steps_of_example_3_agree_with_a_simulation_of_its_formula():
+    generator, p = np.random.default_rng(0), 0.1
+    starts = np.array([[0.8, -0.5], [0.05, -1], [-0.6, 0.9]])
+    offsets = np.repeat((starts - CENTRE)[:, None], 200_000, axis=1)
+    for _ in range(3):
+        tosses, angles = generator.random((2, *offsets.shape[:2]))
+        angles = np.where(tosses < p, np.round(angles) / 2, angles) * np.pi
+        lines = np.stack([np.cos(angles), np.sin(angles)], axis=-1)
+        offsets = offsets - (offsets * lines).sum(axis=-1, keepdims=True) * lines
+    distances = np.linalg.norm(offsets, axis=-1)
+    bounds = rcm.reach_bounds(BOWL, starts, steps=3, p=p, accuracy=0.1, radius=0.1)
+    assert bounds.lower == pytest.approx((distances < 0.1).mean(axis=1), abs=0.01)
+    assert bounds.upper == pytest.approx((distances**2 <= 0.1).mean(axis=1), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("objective", "region", "start"),
+    [
+        ("x^4 + y^4 - 4xy + x + y", "x^2 + y^2 <= 2; x + 2y >= -2.5", [1, 0.5]),
+        ("x^4 + y^4 + z^4 - 2x^2 - yz + x/2", "x^2 + y^2 + z^2 <= 4", [1, 1, 0.5]),
+    ],
+)
+def test_a_non_convex_constrained_problem_agrees_with_simulation(objective, region, start):
+    problem = rcm.Problem(objective, region)
+    bounds = rcm.reach_bounds(problem, [start], steps=5, p=0.4, accuracy=0.3)
+    best = rcm.minimize(problem, rng=0)
+    walks = problem.engine.walk(start, np.arange(20_000), 5, 0.4, traced=20_000)
+    offsets = walks.trace[:, :, None, : problem.n] - best.minimizers
+    near = (np.linalg.norm(offsets, axis=-1) < bounds.radius).any(axis=(1, 2))
+    assert 0.02 < near.mean() < 0.98
+    assert bounds.lower[0] == pytest.approx(near.mean(), abs=0.02)
+    assert bounds.upper[0] == pytest.approx((walks.values - best.fun <= 0.3).mean(), abs=0.02)
+
+
+def test_the_default_radius_is_the_largest_valid_one():
+    round_bowl = rcm.reach_bounds(BOWL, POINTS, steps=1, p=0.5, accuracy=0.1)
+    assert round_bowl.radius == pytest.approx(0.1**0.5)
+    assert round_bowl.lower == pytest.approx(round_bowl.upper)
+    oval = rcm.Problem("x^2 + 25y^2")
+    assert rcm.reach_bounds(oval, [[1, 1]], steps=1, p=0.5, accuracy=1).radius == pytest.approx(0.2)
+    with pytest.raises(rcm.InputError, match=r"largest valid ε is 0\.2"):
+        rcm.reach_bounds(oval, [[1, 1]], steps=1, p=0.5, accuracy=1, radius=0.21)
+
+
+def test_ties_count_against_the_lower_bound_and_for_the_upper():
+    # From (0, 0) the x axis ties at (1, 0) and (-1, 0), and only one is below the minimiser.
+    for side in ("+ 1", "- 1"):
+        problem = rcm.Problem(f"(x^2 - 1)^2 + y^2 (y - 2)^2 + y^2 (x {side})^2 - y^2/4", "y >= 0")
+        lower, upper = rcm.reach_bounds(problem, [[0, 0]], steps=2, p=1, accuracy=0.01)
+        assert upper[0] - lower[0] == pytest.approx(0.25, abs=1e-3)
+
+
+def test_moving_p_at_one_step_searches_no_line(monkeypatch):
+    bounds = rcm.reach_bounds(BOWL, POINTS, steps=1, p=0.1, accuracy=0.1, radius=0.1)
+    monkeypatch.delattr(Engine, "entry_counts")
+    assert bounds.at(0.8).lower == pytest.approx(one_step(POINTS, 0.8, 0.1), abs=0.002)
+
+
+def test_a_point_outside_the_region_has_no_value():
+    bounds = rcm.reach_bounds(
+        rcm.Problem("x^2", "x >= 1"), [[0], [3]], steps=1, p=0.5, accuracy=0.1
+    )
+    assert np.isnan(bounds.lower[0])
+    assert bounds.lower[1] == 1
+
+
+def test_the_fan_of_example_1_has_two_branches_and_its_poles():
+    found = fan(rcm.Problem("x1^2 + (1 - x1 x2)^2"), np.zeros(2), np.empty((0, 2)))
+    plain = np.abs(np.sin(2 * found.angles)) > 1e-9
+    c, s = np.cos(found.angles[plain]), np.sin(found.angles[plain])
+    expected = np.sqrt(np.maximum((2 * s - c) / (2 * c * s**2), 0))
+    assert found.lengths[plain] == pytest.approx(expected, abs=1e-7)
+    assert found.tied[plain][expected > 0] == pytest.approx(-expected[expected > 0])
+    assert np.degrees(found.poles) == pytest.approx([90], abs=1e-3)
+
+
+def test_the_escape_cone_of_example_3_has_its_closed_form():
+    point = np.array([0.3, -0.5])
+    found = fan(BOWL, point, CENTRE[None])
+    radius = np.linalg.norm(point - CENTRE) / 2**0.5
+    assert found.probability(0.3) == pytest.approx(one_step(point, 0.3, radius), abs=1e-6)
+
+
+def test_a_cone_narrower_than_the_grid_is_found():
+    found = fan(BOWL, np.array([300.0, 407]), CENTRE[None], fall=1 - 1e-10)
+    assert found.share == pytest.approx(2e-5 / np.pi, rel=1e-3)

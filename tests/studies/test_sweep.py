@@ -1,0 +1,146 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import rcm
+from rcm.solver import rivals
+from rcm.storage import presets
+from rcm.studies.statistics import wilson
+
+P_VALUES = [0, 0.2, 0.5, 0.8, 1]
+TRAP = "x^4 + y^4 - 4xy + x + y"
+
+
+@pytest.mark.parametrize(
+    ("name", "rates", "choice"),
+    [
+        ("axes-win", [0.40, 0.64, 0.88, 0.98, 1.00], 1),
+        ("axes-trapped", [0.94, 0.90, 0.76, 0.45, 0], 0),
+        ("mix-wins", [0.59, 0.79, 0.76, 0.62, 0.50], 0.2),
+    ],
+)
+def test_rates_agree_with_an_independent_implementation(name, rates, choice):
+    setup = presets.load(name)
+    result = rcm.sweep(
+        rcm.Problem(setup.objective),
+        setup.start,
+        p=P_VALUES,
+        runs=20_000,
+        max_steps=setup.budget,
+        accuracy=setup.accuracy,
+        rng=0,
+    )
+    assert result.success_rate == pytest.approx(rates, abs=0.02)
+    assert result.recommended == choice
+    assert result.certified
+
+
+def assert_same(a, b):
+    for field in ("arrived", "steps", "axis_steps", "ends", "bands", "paths", "cost"):
+        assert np.array_equal(getattr(a, field), getattr(b, field)), field
+
+
+def test_results_do_not_depend_on_the_workers():
+    problem = rcm.Problem(TRAP, "x^2 + y^2 <= 9")
+    first, *others = (
+        rcm.sweep(problem, "spread", p=P_VALUES, runs=700, rng=1, workers=workers)
+        for workers in (1, 3, -1, map)
+    )
+    for other in others:
+        assert_same(first, other)
+
+
+def test_a_local_dask_cluster_gives_the_same_results():
+    from distributed import Client, LocalCluster
+
+    problem, options = rcm.Problem(TRAP), {"p": P_VALUES, "runs": 400, "rng": 1}
+    with (
+        LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            worker_dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+        ) as cluster,
+        Client(cluster) as client,
+    ):
+        assert_same(
+            rcm.sweep(problem, [1, 1], workers=client.map, **options),
+            rcm.sweep(problem, [1, 1], **options),
+        )
+
+
+@pytest.mark.parametrize("start", [[1, 1], "spread"])
+def test_the_best_median_and_worst_runs_replay_exactly(start):
+    problem = rcm.Problem(TRAP, "|x| + |y| <= 3")
+    result = rcm.sweep(problem, start, p=[0.7], runs=301, max_steps=25, rng=2)
+    runs = [result.run(0, rank) for rank in ("best", "median", "worst")]
+    assert runs[0].steps == result.steps.min()
+    assert (runs[1].steps, runs[2].arrived) == (result.median_steps[0], False)
+    for run in runs:
+        replay = rcm.descend(
+            problem, run.x0, p=run.p, rng=run.seed, max_steps=run.steps, patience=None
+        )
+        assert np.array_equal(replay.x, result.ends[0, result.seeds == run.seed][0])
+        assert (replay.path_fun - result.f_star <= 1e-3).sum() == run.arrived
+
+
+def test_bands_and_the_heat_map_are_those_of_single_runs():
+    problem = rcm.Problem(TRAP)
+    result = rcm.sweep(problem, [1, 1], p=[0.5], runs=41, max_steps=15, rng=3)
+    runs = [
+        rcm.descend(problem, [1, 1], rng=seed, max_steps=15, patience=None) for seed in result.seeds
+    ]
+    gaps = np.array([run.path_fun for run in runs]) - result.f_star
+    assert result.bands[0, 2] == pytest.approx(np.median(gaps, axis=0), abs=1e-11)
+    assert result.success_by_step[0] == pytest.approx((gaps <= 1e-3).mean(axis=0))
+
+
+def test_runs_that_never_arrive_are_counted():
+    result = rcm.sweep(rcm.Problem(TRAP), [1, 1], p=[1], runs=50, rng=0)
+    assert (result.success_rate[0], result.median_steps[0], result.cost[0]) == (0, np.inf, np.inf)
+    assert "No run arrives" in result.message
+
+
+def test_where_every_start_is_good_enough_p_hardly_matters():
+    result = rcm.sweep(rcm.Problem("x^2 + y^2"), [0, 0], p=P_VALUES, runs=50, rng=0)
+    assert result.recommended is None
+    assert "hardly matters" in result.message
+
+
+def test_without_a_minimum_there_is_no_rate():
+    with pytest.raises(rcm.InputError, match="no minimum"):
+        rcm.sweep(rcm.Problem("x^2 + (1 - xy)^2"), [0, 0], p=[0.5])
+
+
+def test_spread_starts_are_uniform_over_a_bounded_region():
+    starts = rcm.sweep(
+        rcm.Problem("x + y", "x^2 + y^2 <= 1"), "spread", p=0.5, max_steps=1, rng=0
+    ).starts
+    assert stats.kstest((starts**2).sum(axis=1), "uniform").pvalue > 1e-3
+
+
+def test_progress_can_stop_a_sweep():
+    def stop(share):
+        raise KeyboardInterrupt(share)
+
+    with pytest.raises(KeyboardInterrupt) as caught:
+        rcm.sweep(rcm.Problem(TRAP), [1, 1], p=P_VALUES, runs=50_000, progress=stop)
+    assert caught.value.args[0] < 0.1
+
+
+@pytest.mark.parametrize("count", [0, 3, 50])
+def test_wilsons_interval_is_scipys(count):
+    assert wilson(count / 50, 50) == pytest.approx(
+        stats.binomtest(count, 50).proportion_ci(method="wilson")
+    )
+
+
+def test_the_classical_methods_behave_as_known():
+    gauss_seidel = rivals.cyclic_descent(rcm.Problem("x^2 + xy + y^2"), np.array([1.0, 1]), 3)
+    assert gauss_seidel.tolist() == [[1, 1], [-0.5, 1], [-0.5, 0.25], [-0.125, 0.25]]
+    face = rcm.Problem("(x - 2)^2 + (y - 2)^2", "x + y <= 1")
+    path = rivals.steepest_descent(face, np.array([-2.0, 0]), 100)
+    assert path[-1] == pytest.approx([0.5, 0.5], abs=1e-6)
+    assert face.region.contains(path).all()
