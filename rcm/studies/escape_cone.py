@@ -1,52 +1,108 @@
-"""Every line through one point of the plane: the paper's Figures 1 and 2."""
+"""The escape cone: the lines through one point on which f gets well down towards f*.
+
+`fan` finds every such line in the plane, as in the paper's Figures 1 and 2. `escape_chance`
+estimates their share in any number of variables.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from scipy.special import logsumexp
 
 from rcm.kernels.batches import Reals
 from rcm.kernels.search import MOVED, UNBOUNDED
 from rcm.model.problem import Problem
+from rcm.model.sense import Sense
+from rcm.studies.step_costs import estimated_seconds
+
+# A fall of less than this share of f is rounding: the point is a minimiser already.
+_NO_FALL = 1e-12
+# The cosine of a right angle comes out below this, and must be zero for the line to be an axis.
+_ROUNDED_ZERO = 2e-16
+# In radians. Halving an edge of the cone this often leaves it this sharp; a thinner arc is no arc.
+_HALVINGS, _THINNEST_ARC = 24, 1e-9
+# Poles are located to about this angle, so two that are nearer are one.
+_SAME_POLE = 1e-4
+# The widths, in radians, of the bundles of lines that are aimed at each minimiser.
+_BUNDLE_WIDTHS = (0.3, 0.1, 0.03, 0.01, 1e-3, 1e-4)
+_MOST_AIMS = 6
+_FEWEST_LINES, _MOST_LINES = 32, 8000
 
 
 @dataclass(frozen=True, eq=False)
-class Fan:
-    """Angles run from 0 to pi, since a line is searched in both senses.
+class Escape:
+    """Which lines through `point` get past `level`, a value of f as typed.
 
-    `lengths` is the best step, infinite where f is unbounded, and `tied` a second one or NaN.
-    `arcs` are the ranges of angles whose line reaches `level`, and `axes` says which axes do.
+    `share` is that of random directions, and `axes` says it for each axis.
     """
 
     point: Reals
+    sense: Sense
+    level: float
+    share: float
+    axes: tuple[bool, ...]
+
+    def probability(self, p: float) -> float:
+        """That the next step gets past the level."""
+        return (1 - p) * self.share + p * sum(self.axes) / len(self.axes)
+
+
+@dataclass(frozen=True, eq=False)
+class SampledEscape(Escape):
+    """From a sample of `lines` directions. `error` is the standard error of `share`."""
+
+    lines: int
+    error: float
+
+
+@dataclass(frozen=True, eq=False)
+class Fan(Escape):
+    """Angles run from 0 to pi, since a line is searched in both senses.
+
+    `lengths` is the best step, infinite where f is unbounded, and `tied` a second one or NaN.
+    `arcs` are the ranges of angles whose line gets past the level.
+    """
+
     angles: Reals
     lengths: Reals
     tied: Reals
     poles: list[float]
-    level: float
     arcs: Reals
-    axes: tuple[bool, bool]
-
-    @property
-    def share(self) -> float:
-        """Of random directions."""
-        return float(np.diff(self.arcs).sum() / np.pi)
-
-    def probability(self, p: float) -> float:
-        """That the next step reaches the level."""
-        return (1 - p) * self.share + p * sum(self.axes) / 2
 
 
-def _search(problem: Problem, point: Reals, angles: Reals) -> Reals:
-    """Length, value and tied length at each angle."""
-    directions = np.column_stack([np.cos(angles), np.sin(angles)])
-    directions[np.abs(directions) < 2e-16] = 0.0
+class _Best(NamedTuple):
+    """The winner of each line, with the value of the function that is minimised."""
+
+    lengths: Reals
+    values: Reals
+    tied: Reals
+
+
+def _search(problem: Problem, point: Reals, directions: Reals) -> _Best:
     outcome, length, value, tied = problem.engine.search(point, directions)[1].T
     value[outcome == UNBOUNDED] = -np.inf
     length[outcome > UNBOUNDED] = np.nan
     # Staying put wins a tie, and then there is nothing to draw beside it.
-    return np.array([length, value, np.where(outcome == MOVED, tied, np.nan)])
+    return _Best(length, value, np.where(outcome == MOVED, tied, np.nan))
+
+
+def _search_angles(problem: Problem, point: Reals, angles: Reals) -> _Best:
+    directions = np.column_stack([np.cos(angles), np.sin(angles)])
+    directions[np.abs(directions) < _ROUNDED_ZERO] = 0.0
+    return _search(problem, point, directions)
+
+
+def _level(problem: Problem, point: Reals, minimizers: Reals, values: Reals, fall: float) -> float:
+    """The share `fall` of the way from here to the lowest value known, as it is minimised."""
+    objective = problem.minimised.objective
+    here = objective(point)
+    lowest = min([here, *objective(minimizers), *values[np.isfinite(values)]])
+    if here - lowest <= _NO_FALL * abs(here):
+        return float(here - _NO_FALL * abs(here))
+    return float(here - fall * (here - lowest))
 
 
 def _poles(problem: Problem, point: Reals, angles: Reals, lengths: Reals) -> list[float]:
@@ -58,26 +114,27 @@ def _poles(problem: Problem, point: Reals, angles: Reals, lengths: Reals) -> lis
         angle, width, heights = angles[index], 2 * np.pi / len(sizes), [sizes[index]]
         while len(heights) < 9 and (len(heights) < 4 or heights[-1] > 1.5 * heights[-3]):
             around = angle + np.linspace(-width, width, 14)
-            found = np.nan_to_num(np.abs(_search(problem, point, around)[0]), posinf=0.0)
+            found = np.abs(_search_angles(problem, point, around).lengths)
+            found = np.nan_to_num(found, posinf=0.0)
             angle, width = around[np.argmax(found)], width / 6
             heights.append(max(heights[-1], found.max()))
         angle = round(float(angle), 6) % np.pi
-        if heights[-1] > 20 * heights[0] and all(abs(np.sin(angle - a)) > 1e-4 for a in poles):
-            poles.append(0.0 if np.pi - angle < 1e-5 else angle)
+        is_new = all(abs(np.sin(angle - pole)) > _SAME_POLE for pole in poles)
+        if heights[-1] > 20 * heights[0] and is_new:
+            poles.append(0.0 if np.pi - angle < _SAME_POLE else angle)
     return sorted(poles)
 
 
 def _arcs(problem: Problem, point: Reals, angles: Reals, reaches: Reals, level: float) -> Reals:
     edges = np.flatnonzero(np.diff(reaches))
     low, high = angles[edges], angles[edges + 1]
-    for _ in range(24 if len(edges) else 0):
+    for _ in range(_HALVINGS if len(edges) else 0):
         middle = (low + high) / 2
-        same = (_search(problem, point, middle)[1] < level) == reaches[edges]
+        same = (_search_angles(problem, point, middle).values < level) == reaches[edges]
         low, high = np.where(same, middle, low), np.where(same, high, middle)
-    arcs = np.r_[[0.0] * int(reaches[0]), (low + high) / 2, [np.pi] * int(reaches[-1])].reshape(
-        -1, 2
-    )
-    return np.asarray(arcs[arcs[:, 1] - arcs[:, 0] > 1e-9])
+    ends = np.r_[[0.0] * int(reaches[0]), (low + high) / 2, [np.pi] * int(reaches[-1])]
+    arcs = ends.reshape(-1, 2)
+    return np.asarray(arcs[arcs[:, 1] - arcs[:, 0] > _THINNEST_ARC])
 
 
 def fan(
@@ -94,20 +151,70 @@ def fan(
     # Aiming at each minimiser finds a cone however narrow it is.
     aims = np.arctan2(*(minimizers - point).T[::-1]) % np.pi
     angles = np.unique(np.r_[np.linspace(0, np.pi, count + 1), np.pi / 2, aims])
-    lengths, values, tied = _search(problem, point, angles)
-    here = problem.objective(point)
-    lowest = min([here, *problem.objective(minimizers), *values[np.isfinite(values)]])
-    if here - lowest <= 1e-12 * abs(here):
-        lowest = here
-    level = here - fall * (here - lowest)
-    reaches = values < level
+    best = _search_angles(problem, point, angles)
+    level = _level(problem, point, minimizers, best.values, fall)
+    reaches = best.values < level
+    arcs = _arcs(problem, point, angles, reaches, level)
     return Fan(
-        point,
-        angles,
-        lengths,
-        tied,
-        _poles(problem, point, angles, lengths),
-        level,
-        _arcs(problem, point, angles, reaches, level),
-        (bool(reaches[0]), bool(reaches[np.searchsorted(angles, np.pi / 2)])),
+        point=point,
+        sense=problem.sense,
+        level=problem.sense.turn(level),
+        share=float(np.diff(arcs).sum() / np.pi),
+        axes=(bool(reaches[0]), bool(reaches[np.searchsorted(angles, np.pi / 2)])),
+        angles=angles,
+        lengths=best.lengths,
+        tied=best.tied,
+        poles=_poles(problem, point, angles, best.lengths),
+        arcs=arcs,
+    )
+
+
+def _weighted_directions(offsets: Reals, count: int) -> tuple[Reals, Reals]:
+    """Unit vectors, and weights that make their mean that of uniform directions.
+
+    Half are uniform. The rest come in bundles around each offset, so that a cone too narrow for
+    a uniform sample is still measured. A bundle is a normal vector squeezed towards its aim, and
+    its density over the uniform one is width (sin² + width² cos²)^(-n/2) of the angle to the aim.
+    """
+    n = offsets.shape[1]
+    directions = np.random.Generator(np.random.PCG64(0)).normal(size=(count, n))
+    distances = np.linalg.norm(offsets, axis=1)
+    nearest = [k for k in np.argsort(distances) if distances[k]][:_MOST_AIMS]
+    bundles = [(offsets[k] / distances[k], width) for k in nearest for width in _BUNDLE_WIDTHS]
+    size = count // 2 // max(1, len(bundles))
+    if not size:
+        bundles = []
+    for k, (aim, width) in enumerate(bundles):
+        part = directions[k * size : (k + 1) * size]
+        part[:] = width * part + (1 - width) * np.outer(part @ aim, aim)
+    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+    log_densities = [np.full(count, np.log(1 - size * len(bundles) / count))]
+    for aim, width in bundles:
+        spread = 1 - (1 - width**2) * (directions @ aim) ** 2
+        log_densities.append(np.log(width * size / count) - n / 2 * np.log(spread))
+    return directions, np.exp(-logsumexp(log_densities, axis=0))
+
+
+def escape_chance(
+    problem: Problem, point: Reals, minimizers: Reals, fall: float = 0.5, seconds: float = 0.1
+) -> SampledEscape:
+    """The escape cone of `fan` in any number of variables, for about `seconds` of line searches.
+
+    The sample depends on the problem's size and not on a clock, so every machine gives one answer.
+    """
+    n = problem.n
+    count = int(np.clip(seconds / estimated_seconds(problem), _FEWEST_LINES, _MOST_LINES))
+    directions, weights = _weighted_directions(minimizers - point, count)
+    values = _search(problem, point, np.vstack([np.eye(n), directions])).values
+    level = _level(problem, point, minimizers, values, fall)
+    reaches = values[n:] < level
+    share = float(np.average(reaches, weights=weights))
+    return SampledEscape(
+        point=point,
+        sense=problem.sense,
+        level=problem.sense.turn(level),
+        share=share,
+        axes=tuple((values[:n] < level).tolist()),
+        lines=count,
+        error=float(np.linalg.norm(weights * (reaches - share)) / weights.sum()),
     )

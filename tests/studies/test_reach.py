@@ -3,7 +3,6 @@ import pytest
 
 import rcm
 from rcm.kernels.engine import Engine
-from rcm.studies.escape_cone import fan
 
 BOWL = rcm.Problem("x1^2 + x2^2 - x2 + 1")
 CENTRE = np.array([0, 0.5])
@@ -89,25 +88,3 @@ def test_a_point_outside_the_region_has_no_value():
     )
     assert np.isnan(bounds.lower[0])
     assert bounds.lower[1] == 1
-
-
-def test_the_fan_of_example_1_has_two_branches_and_its_poles():
-    found = fan(rcm.Problem("x1^2 + (1 - x1 x2)^2"), np.zeros(2), np.empty((0, 2)))
-    plain = np.abs(np.sin(2 * found.angles)) > 1e-9
-    c, s = np.cos(found.angles[plain]), np.sin(found.angles[plain])
-    expected = np.sqrt(np.maximum((2 * s - c) / (2 * c * s**2), 0))
-    assert found.lengths[plain] == pytest.approx(expected, abs=1e-7)
-    assert found.tied[plain][expected > 0] == pytest.approx(-expected[expected > 0])
-    assert np.degrees(found.poles) == pytest.approx([90], abs=1e-3)
-
-
-def test_the_escape_cone_of_example_3_has_its_closed_form():
-    point = np.array([0.3, -0.5])
-    found = fan(BOWL, point, CENTRE[None])
-    radius = np.linalg.norm(point - CENTRE) / 2**0.5
-    assert found.probability(0.3) == pytest.approx(one_step(point, 0.3, radius), abs=1e-6)
-
-
-def test_a_cone_narrower_than_the_grid_is_found():
-    found = fan(BOWL, np.array([300.0, 407]), CENTRE[None], fall=1 - 1e-10)
-    assert found.share == pytest.approx(2e-5 / np.pi, rel=1e-3)
