@@ -32,9 +32,11 @@ def run_csv(run: Playback) -> str:
     names = run.problem.variables
     out = io.StringIO()
     writer = csv.writer(out)
-    writer.writerow(
-        ["step", "kind", *names, "f", "length", *(f"direction_{name}" for name in names)]
-    )
+    own = ["step", "kind", "f", "length"]
+    # A variable called f must not repeat a header. No variable's name holds a space.
+    taken = {*own, *(f"direction_{name}" for name in names)}
+    columns = [f"variable {name}" if name in taken else name for name in names]
+    writer.writerow([*own[:2], *columns, *own[2:], *(f"direction_{name}" for name in names)])
     writer.writerow([0, "start", *run.start.tolist(), run.values[0], "", *[""] * len(names)])
     for k, step in enumerate(run.steps, start=1):
         kind = "random" if step.axis is None else "axis"

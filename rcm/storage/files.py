@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import difflib
 import re
 import tomllib
@@ -10,6 +9,7 @@ from contextlib import suppress
 from typing import Any
 
 from rcm.errors import InputError
+from rcm.storage.encodings import WESTERN, decode
 from rcm.storage.setup import (
     ALWAYS_WRITTEN,
     DEFAULT,
@@ -22,42 +22,11 @@ from rcm.storage.setup import (
 )
 
 LARGEST_FILE = 8_000_000
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _ALWAYS_WRITTEN = ("title", "notes", *ALWAYS_WRITTEN)
+_FORMULAE = ("objective", "region", "parameters")
 _SYNONYMS = {about.link_key: name for name, about in SETTINGS.items() if about.link_key}
 # What Windows-1252 and its sister code pages agree on, among the characters that formulae use.
 _SAFE_IN_FORMULAE = set("²³·×÷½¼¾–—\u00a0")
-
-
-def _decoded_line(line: bytes) -> str:
-    """Line by line, so that one stray byte in a title cannot turn x² into xÂ²."""
-    try:
-        return line.decode("utf-8")
-    except UnicodeDecodeError:
-        return line.decode("cp1252", errors="replace")
-
-
-def decode(data: bytes) -> tuple[str, bool]:
-    """The text with plain line ends, and whether its code page had to be assumed."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    if encoding == "utf-8" and b"\0" in data:
-        # UTF-16 without a mark: the zero bytes of ASCII letters give the order away.
-        encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    try:
-        text, assumed = data.decode(encoding), False
-    except UnicodeDecodeError:
-        if encoding != "utf-8":
-            raise InputError(
-                "This is not a text file. Save the problem as UTF-8 TOML.", "file"
-            ) from None
-        text, assumed = "".join(map(_decoded_line, data.splitlines(keepends=True))), True
-    text = text.lstrip("\ufeff").rstrip("\x1a")
-    return re.sub(r"\r*\n|\r", "\n", text), assumed
 
 
 def _parse(text: str) -> dict[str, Any]:
@@ -76,17 +45,23 @@ def _parse(text: str) -> dict[str, Any]:
         ) from None
 
 
+def _as_text(name: str, value: Any) -> Any:
+    """Lists are natural for constraints, points and weights, and a table for parameters."""
+    if isinstance(value, dict) and name == "parameters":
+        return "\n".join(f"{key} = {entry}" for key, entry in value.items())
+    if not isinstance(value, list):
+        return value
+    if name in ("region", "parameters") and all(isinstance(line, str) for line in value):
+        return "\n".join(value)
+    if name == "aimed" and all(isinstance(direction, list) for direction in value):
+        return "; ".join(", ".join(map(str, direction)) for direction in value)
+    is_flat_list = name in ("start", "shown", "weights", "methods")
+    return ", ".join(map(str, value)) if is_flat_list else value
+
+
 def _value(name: str, value: Any) -> Any:
-    """Lists are natural for constraints and for points."""
-    if isinstance(value, list) and name == "region" and all(isinstance(v, str) for v in value):
-        value = "\n".join(value)
-    elif isinstance(value, list) and name in ("start", "shown"):
-        value = ", ".join(map(str, value))
-    if (
-        name in ("objective", "region")
-        and isinstance(value, str)
-        and re.search(r"[\f\x08]|\times|\right", value)
-    ):
+    value = _as_text(name, value)
+    if name in _FORMULAE and isinstance(value, str) and re.search(r"[\f\x08]|\times|\right", value):
         raise InputError(
             f"In {name}, a backslash inside double quotes was read as an escape. "
             "Put LaTeX in single quotes.",
@@ -100,6 +75,19 @@ def read_file(data: bytes) -> tuple[Setup, list[str]]:
     if len(data) > LARGEST_FILE:
         raise InputError(f"The file passes the limit of {LARGEST_FILE // 10**6} MB.", "file")
     text, assumed = decode(data)
+    if not assumed:
+        return _setup(text), []
+    read_as = f"The file is not UTF-8, so it was read as {assumed}."
+    try:
+        setup = _setup(text)
+    except InputError as error:
+        raise InputError(f"{read_as} {error.cause} Or save it as UTF-8.", error.field) from None
+    if assumed == WESTERN:
+        _refuse_doubtful_signs(setup, data)
+    return setup, [f"{read_as} If any text looks wrong, save the file as UTF-8."]
+
+
+def _setup(text: str) -> Setup:
     entries: dict[str, Any] = {}
     for key, value in _parse(text).items():
         name = re.sub(r"[- ]", "_", key.strip().lower())
@@ -119,10 +107,11 @@ def read_file(data: bytes) -> tuple[Setup, list[str]]:
             raise InputError(f"Unknown key '{name[:40]}' in the file. {hint}", "file")
     if "objective" not in entries:
         raise InputError('The file has no objective. Add a line such as objective = "x^2".', "file")
-    setup = Setup(**{name: _value(name, value) for name, value in entries.items()})
-    if not assumed:
-        return setup, []
-    formulae = re.sub("#.*", "", f"{setup.objective}\n{setup.region}\n{setup.start}")
+    return Setup(**{name: _value(name, value) for name, value in entries.items()})
+
+
+def _refuse_doubtful_signs(setup: Setup, data: bytes) -> None:
+    formulae = re.sub("#.*", "", "\n".join(getattr(setup, name) for name in (*_FORMULAE, "start")))
     # ð is the Greek code page's π.
     doubtful = [
         c
@@ -140,7 +129,6 @@ def read_file(data: bytes) -> tuple[Setup, list[str]]:
             "Save it as UTF-8.",
             "file",
         )
-    return setup, ["The file is not UTF-8, so it was read as Windows-1252. Check any accents."]
 
 
 def _toml(value: Any) -> str:

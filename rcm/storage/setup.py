@@ -156,7 +156,7 @@ def checked(name: str, value: Any) -> Any:
     if kind is str:
         if not isinstance(value, str):
             raise InputError(f"{name} must be text in quotes, not {shown}.", name)
-        if name not in ("objective", "region") and len(value) > _LONGEST_NOTE:
+        if name not in ("objective", "region", "aimed") and len(value) > _LONGEST_NOTE:
             raise InputError(f"{name} passes the limit of {_LONGEST_NOTE:,} characters.", name)
         return value.replace("\r\n", "\n").replace("\r", "\n")
     if kind is bool:

@@ -7,6 +7,7 @@ import pytest
 
 import rcm
 from rcm.storage import exports, presets
+from rcm.storage.setup import Setup
 from rcm.ui.study import Study
 
 
@@ -35,3 +36,11 @@ def test_typed_text_stays_a_string_in_the_snippet():
     namespace = {}
     exec(exports.run_snippet(Study(setup).run(setup), setup), namespace)
     assert namespace["problem"] == rcm.Problem(setup.objective, "x1 >= 0")
+
+
+def test_no_variable_repeats_a_header():
+    setup = Setup(objective="f^2 + step^2 + step*f + 3 length*length", start="1, 2, 3")
+    first = next(csv.DictReader(io.StringIO(exports.run_csv(Study(setup).run(setup)))))
+    assert len(first) == 10
+    assert (first["step"], first["variable step"]) == ("0", "3.0")
+    assert (first["f"], first["variable f"]) == ("25.0", "1.0")

@@ -130,3 +130,43 @@ def test_the_papers_longest_polynomial_fits_in_a_link():
     setup = Setup(objective=str(random_problem(5, 10, 0).objective))
     assert read_link(write_link(setup)).setup == setup
     assert write_link(Setup(objective=str(random_problem(5, 14, 0).objective))) is None
+
+
+@pytest.mark.parametrize(
+    ("encoding", "title"),
+    [
+        ("cp932", "二つの谷の表"),
+        ("cp932", "表"),
+        ("cp932", "ソルバーの性能"),
+        ("cp932", "二次計画"),
+        ("cp936", "最优化问题的例子"),
+        ("cp950", "成功的例子"),
+        ("cp949", "두 개의 골짜기"),
+    ],
+)
+def test_a_double_byte_file_is_read_and_its_encoding_named(encoding, title):
+    saved = Setup(
+        title=title, notes=f"{title}\n{title}", objective="x^2", region=f"x >= 1 # {title}"
+    )
+    setup, (notice,) = read_file(write_file(saved).encode(encoding))
+    assert setup == saved
+    assert encoding in notice
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["Größe", "é", "“Deux vallées” – l’été", "Otimização", "x²y³", "½·x²", "“é”", "óþægindi"],
+)
+def test_accents_are_not_taken_for_a_double_byte_script(title):
+    assert read_file(TEXT.replace(STORED.title, title).encode("cp1252"))[0].title == title
+
+
+def test_a_fault_in_a_legacy_file_names_the_encoding_assumed():
+    with pytest.raises(rcm.InputError, match=r"cp932.*no objective"):
+        read_file('title = "二つの谷の表"'.encode("cp932"))
+
+
+def test_lists_and_tables_stand_for_their_text():
+    text = 'objective = "c x y"\nweights = [3, 1]\naimed = [[1, 0], [0, 1]]\nparameters = {c = 2}'
+    expected = Setup(objective="c x y", weights="3, 1", aimed="1, 0; 0, 1", parameters="c = 2")
+    assert read_file(text.encode())[0] == expected
