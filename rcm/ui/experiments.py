@@ -70,6 +70,4 @@ def benchmark_cells(setup: Setup) -> list[Cell]:
                 sizes, degrees, samples, 0, setup.compare, _TABLE_BOUND_WORK, progress
             )
 
-    return work.CACHE.get(
-        ("cells", sizes, degrees, samples, setup.compare), compute, lambda _: 50_000
-    )
+    return work.CACHE.get(("cells", sizes, degrees, samples, setup.compare), compute)

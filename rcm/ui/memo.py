@@ -5,36 +5,47 @@ from __future__ import annotations
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
+
+from rcm.ui.footprint import footprint
 
 Value = TypeVar("Value")
 
 
+class _Entry(NamedTuple):
+    value: Any
+    size: int
+
+
 class Memo:
+    """What was used longest ago goes first."""
+
     def __init__(self, capacity: int) -> None:
         self.capacity = capacity
         self.used = 0
-        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
         self._lock = threading.Lock()
 
     def __contains__(self, key: Hashable) -> bool:
         return key in self._entries
 
     def get(
-        self, key: Hashable, compute: Callable[[], Value], size: Callable[[Value], int]
+        self, key: Hashable, compute: Callable[[], Value], size: Callable[[Value], int] = footprint
     ) -> Value:
         """No lock is held while computing: a slow request must not hold up a quick one."""
         with self._lock:
             if key in self._entries:
                 self._entries.move_to_end(key)
-                found: Value = self._entries[key][0]
+                found: Value = self._entries[key].value
                 return found
         value = compute()
-        weight = size(value)
-        with self._lock:
-            if key not in self._entries:
-                self._entries[key] = value, weight
-                self.used += weight
-            while self.used > self.capacity:
-                self.used -= self._entries.popitem(last=False)[1][1]
+        self.put(key, value, size(value))
         return value
+
+    def put(self, key: Hashable, value: Any, size: int) -> None:
+        """Add an entry, or charge one anew."""
+        with self._lock:
+            self.used += size - self._entries.pop(key, _Entry(None, 0)).size
+            self._entries[key] = _Entry(value, size)
+            while self.used > self.capacity:
+                self.used -= self._entries.popitem(last=False)[1].size

@@ -8,12 +8,14 @@ from contextlib import contextmanager
 from importlib.resources import files
 from typing import Any
 
+import flint
 import plotly.graph_objects as go
 import streamlit as st
 
 from rcm.errors import InputError
 from rcm.figures.style import Spec, Style
 from rcm.paths import APP_FOLDER
+from rcm.serving import call_no_other_host
 from rcm.storage import presets
 from rcm.storage.setup import Setup
 from rcm.ui import state
@@ -26,6 +28,9 @@ _PRESENTATION_CSS = """
 html { font-size: 20px !important; }
 [data-testid="stSidebar"], [data-testid="stExpandSidebarButton"], .st-key-inputs { display: none; }
 """
+
+
+call_no_other_host()
 
 
 def page_file(name: str) -> str:
@@ -82,6 +87,9 @@ def page(preset: str = presets.FIRST) -> Iterator[Setup]:
     except Exception:
         logging.getLogger(__name__).exception("A page failed")
         st.error("rcm could not draw this, through a fault of its own. Your input is kept.")
+    finally:
+        # FLINT keeps a cache for each thread, and Streamlit starts a thread for each rerun.
+        flint.ctx.cleanup()
 
 
 def chart(figure: Spec, name: str, height: int = 300) -> None:

@@ -24,6 +24,7 @@ from rcm.solver.minimize import add_bound, minimize, nearest_feasible
 from rcm.storage.setup import RANGES, Scope, Setup
 from rcm.studies.step_costs import estimated_seconds
 from rcm.ui import work
+from rcm.ui.footprint import footprint
 from rcm.ui.player.assets import to_json
 
 Value = TypeVar("Value")
@@ -40,19 +41,22 @@ class Start:
 
 class Study:
     def __init__(self, setup: Setup) -> None:
-        objective, region = setup.objective, setup.region
         self.id = hashlib.sha256(repr(setup.key(Scope.PROBLEM)).encode()).hexdigest()
-        self._weight = 200_000 + 150 * (len(objective) + len(region))
-        self.problem: Problem = self.keep("problem", lambda: Problem(objective, region))
+        self.problem: Problem = work.CACHE.get(
+            self.id, lambda: Problem(setup.objective, setup.region)
+        )
 
-    def keep(
-        self,
-        key: Hashable,
-        compute: Callable[[], Value],
-        size: Callable[[Value], int] = lambda _: 0,
-    ) -> Value:
-        """Each result holds on to its problem, so each is charged for it."""
-        return work.CACHE.get((self.id, key), compute, lambda value: self._weight + size(value))
+    def keep(self, key: Hashable, compute: Callable[[], Value], _size: object = None) -> Value:
+        """Results hold on to their problem. It is charged once, and leaves the cache after them."""
+        problem, is_new = self.problem, not self.has(key)
+        shared = problem, problem.minimised, problem.region
+        value = work.CACHE.get((self.id, key), compute, lambda found: footprint(found, shared))
+        if is_new:
+            # Working on a problem leaves tapes and expansions in it.
+            work.CACHE.put(self.id, problem, footprint(problem))
+        else:
+            work.CACHE.get(self.id, lambda: problem)
+        return value
 
     def has(self, key: Hashable) -> bool:
         return (self.id, key) in work.CACHE

@@ -1,0 +1,46 @@
+import tracemalloc
+
+import numpy as np
+import pytest
+
+import rcm
+from rcm.storage.setup import Setup
+from rcm.studies.paper_tables import random_problem
+from rcm.ui import work
+from rcm.ui.footprint import footprint
+from rcm.ui.memo import Memo
+from rcm.ui.study import Study
+
+
+def test_the_footprint_of_a_long_problem_is_what_python_allocated_for_it():
+    text = str(random_problem(5, 12, 0).objective)
+    rcm.Problem("x").objective([1])
+    tracemalloc.start()
+    problem = rcm.Problem(text)
+    problem.objective(np.zeros(5))
+    allocated = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert 0.5 * allocated < footprint(problem) < 2 * allocated
+
+
+def test_a_view_is_charged_for_the_array_that_it_keeps_alive():
+    assert footprint(np.zeros(10**6)[:2]) == pytest.approx(8e6, rel=0.01)
+
+
+def test_the_cache_charges_an_expansion_that_a_result_leaves_in_its_problem(monkeypatch):
+    monkeypatch.setattr(work, "CACHE", Memo(10**9))
+    study = Study(Setup(objective="(0.123x + 1.37y + 2.11z + 0.7)^30"))
+    before = work.CACHE.used
+    terms = study.keep("terms", lambda: len(study.problem.objective.terms))
+    digits = sum(value.numerator.bit_length() for value in study.problem.objective.terms.values())
+    assert terms == 5456
+    assert work.CACHE.used - before > digits / 8 + 100 * terms
+
+
+def test_a_problem_outlasts_its_results_in_the_cache(monkeypatch):
+    monkeypatch.setattr(work, "CACHE", Memo(2_000_000))
+    study = Study(Setup(objective="x^2"))
+    for key in "abc":
+        study.keep(key, lambda: np.zeros(10**5))
+    assert [study.has(key) for key in "abc"] == [False, True, True]
+    assert Study(Setup(objective="x^2")).problem is study.problem
