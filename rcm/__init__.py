@@ -14,7 +14,7 @@ from rcm.studies.sweep import sweep
 
 views.install()
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "InputError",
     "Problem",

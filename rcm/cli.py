@@ -13,9 +13,8 @@ from pathlib import Path
 from typing import Any
 
 import rcm
-from rcm import warmup
 from rcm.errors import InputError
-from rcm.paths import APP_FOLDER
+from rcm.serving import serve
 from rcm.storage import presets
 from rcm.storage.exports import plain
 from rcm.storage.files import LARGEST_FILE, read_file
@@ -157,19 +156,11 @@ def _bench(options: argparse.Namespace) -> tuple[Any, str]:
     return record, "\n\n".join(map(str, shown))
 
 
-def _app(flags: Sequence[str]) -> int:
-    from streamlit.web import cli
-
-    warmup.start()
-    # Streamlit finds our settings in the .streamlit folder beside the script.
-    return int(cli.main(["run", str(APP_FOLDER / "app.py"), *flags], "rcm app") or 0)
-
-
 def main(arguments: Sequence[str] | None = None) -> int:
     """Returns 0 when there is an answer, of whatever kind, and 2 for input that cannot be used."""
     arguments = sys.argv[1:] if arguments is None else list(arguments)
     if arguments[:1] == ["app"]:
-        return _app(arguments[1:])
+        return serve(arguments[1:])
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
