@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import logsumexp
 
 from rcm.kernels.batches import Reals
@@ -125,7 +126,9 @@ def _poles(problem: Problem, point: Reals, angles: Reals, lengths: Reals) -> lis
     return sorted(poles)
 
 
-def _arcs(problem: Problem, point: Reals, angles: Reals, reaches: Reals, level: float) -> Reals:
+def _arcs(
+    problem: Problem, point: Reals, angles: Reals, reaches: NDArray[np.bool_], level: float
+) -> Reals:
     edges = np.flatnonzero(np.diff(reaches))
     low, high = angles[edges], angles[edges + 1]
     for _ in range(_HALVINGS if len(edges) else 0):
