@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
 from rcm.errors import InputError
-from rcm.language import constants, functions, limits, names, piecewise, regions, tree
+from rcm.language import conditions, constants, functions, limits, names, tree
+from rcm.language.conditions import Chain, Condition
 from rcm.language.limits import LimitError
-from rcm.language.piecewise import Pieces
 from rcm.language.tree import Node, Variable
 
 
@@ -20,10 +21,10 @@ def is_sympy(value: object) -> bool:
 class Converter:
     """Converts expressions and relations, and collects their variables."""
 
-    def __init__(self) -> None:
+    def __init__(self, parameters: Mapping[str, Node]) -> None:
+        self.parameters = parameters
         self.symbols: dict[str, Any] = {}
         self.notices: list[str] = []
-        self._rewriter = piecewise.Rewriter()
 
     def objective(self, expression: Any) -> Node:
         try:
@@ -31,9 +32,9 @@ class Converter:
         except LimitError as error:
             raise InputError(str(error), "objective") from None
 
-    def region(self, relation: Any) -> Pieces:
+    def region(self, relation: Any) -> Condition:
         try:
-            return self._pieces(relation)
+            return self._condition(relation)
         except LimitError as error:
             raise InputError(str(error), "region") from None
 
@@ -41,6 +42,8 @@ class Converter:
         name = "".join(names.split_word(str(symbol).replace("[", "").replace("]", "")))
         if not names.is_valid_name(name):
             raise LimitError(f"The symbol '{symbol}' needs a plain name, such as x or x1.")
+        if name in self.parameters:
+            return self.parameters[name]
         if self.symbols.setdefault(name, symbol) != symbol:
             raise LimitError(f"Two different symbols are both read as {name}. Rename one.")
         return Variable(name)
@@ -67,19 +70,16 @@ class Converter:
         functions.check_known(name)
         return functions.vector([functions.call(name, list(parts), in_region)])[0]
 
-    def _pieces(self, item: Any) -> Pieces:
+    def _condition(self, item: Any) -> Condition:
         name = type(item).__name__
         if name in ("And", "Or"):
-            join = piecewise.intersection if name == "And" else piecewise.union
-            return join(map(self._pieces, item.args))
+            return conditions.joined(name.lower(), list(map(self._condition, item.args)))
         if name in ("BooleanTrue", "BooleanFalse"):
-            return [[]] if item else []
+            return conditions.ALWAYS if item else conditions.NEVER
         sign = getattr(item, "rel_op", "!=")
         if sign == "!=":
             raise LimitError("A constraint needs a comparison: <=, >= or sympy.Eq.")
         left, right = (self._node(side, True, 0) for side in item.args)
-        if sign == "==":
-            return regions.equality(left, right, 0)
         if sign in ("<", ">"):
-            self.notices = [regions.STRICT_NOTICE]
-        return self._rewriter.at_most(*((left, right) if sign[0] == "<" else (right, left)))
+            self.notices = [conditions.STRICT_NOTICE]
+        return Chain((left, right), ("=" if sign == "==" else sign[0] + "=",))

@@ -54,7 +54,7 @@ class Parser:
         source: Source,
         tokens: Sequence[Token],
         piecewise: bool = False,
-        vectors: Mapping[str, tuple[Node, ...]] | None = None,
+        vectors: Mapping[str, Value] | None = None,
     ) -> None:
         self.source = source
         end = tokens[-1].end if tokens else len(source.text)

@@ -13,7 +13,6 @@ from rcm.language.tokens import CLOSING, Source, group_end
 _MINIMIZE = re.compile(r"(?i)(?:arg|n)?(min(?:imi[sz]e|imum)?)(?:_(.*))?")
 _MAXIMIZE = re.compile(r"(?i)(?:arg|n)?(max(?:imi[sz]e|imum)?|sup)(?:_.*)?")
 _SPACE = re.compile(r"R\d*|Reals|Omega|Ω")
-_ONLY_MINIMISES = "rcm only minimises. To maximize f, type -(f): its minimum is minus the maximum."
 
 
 def _listed_names(tokens: Tokens) -> list[str] | None:
@@ -35,7 +34,9 @@ def _without_sense(source: Source, tokens: Tokens) -> Tokens:
     if rest[0].kind in CLOSING and split(rest[1 : group_end(rest, 0) - 1], (",",))[1]:
         return tokens
     if maximize:
-        raise source.error(_ONLY_MINIMISES, first)
+        source.senses.append(("max", first.start))
+    else:
+        source.senses.append(("min", first.start))
     if [token.kind for token in rest[:2]] == ["_", "{"]:
         end = group_end(rest, 1)
         (names, *domain), _ = split(rest[2 : end - 1], ("in",))
@@ -89,7 +90,8 @@ def _without_arrow(source: Source, tokens: Tokens) -> Tokens:
     if len(tokens) < 3 or tokens[-2].kind != "->":
         return tokens
     if _MAXIMIZE.fullmatch(tokens[-1].text):
-        raise source.error(_ONLY_MINIMISES, tokens[-1])
+        source.senses.append(("max", tokens[-1].start))
+        return tokens[:-2]
     return tokens[:-2] if _MINIMIZE.fullmatch(tokens[-1].text) else tokens
 
 
@@ -99,8 +101,7 @@ def _minimize_call(source: Source, tokens: Tokens) -> tuple[Tokens, Tokens, list
         return None
     if not is_enclosed(tokens[1:]) or len(parts := split(tokens[2:-1], (",",))[0]) != 2:
         return None
-    if _MAXIMIZE.fullmatch(tokens[0].text):
-        raise source.error(_ONLY_MINIMISES, tokens[0])
+    source.senses.append(("max" if "ax" in tokens[0].text else "min", tokens[0].start))
     problem, listed = (part[1:-1] if is_enclosed(part) else part for part in parts)
     if (names := _listed_names(listed)) is None:
         return None

@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
-from rcm.language import functions, limits, tree
+from rcm.language import functions, limits, printing, tree
 from rcm.language.limits import LimitError
 from rcm.language.tree import Call, Node, Power, Product, Sum
 
@@ -30,6 +30,13 @@ class Relation:
     @property
     def excess(self) -> Node:
         return tree.subtract(self.left, self.right)
+
+    @property
+    def text(self) -> str:
+        left, right = printing.show(self.left), printing.show(self.right)
+        if self.is_equality:
+            return f"{left} = {right}"
+        return f"{left} <= {right}" if self.left.degree else f"{right} >= {left}"
 
 
 Pieces = list[list[Relation]]
@@ -50,7 +57,11 @@ def intersection(parts: Iterable[Pieces]) -> Pieces:
     for part in parts:
         relations = len(part) * sum(map(len, result)) + len(result) * sum(map(len, part))
         _check(len(result) * len(part), relations)
-        result = [mine + theirs for mine in result for theirs in part]
+        if len(part) == 1:
+            for mine in result:
+                mine += part[0]
+        else:
+            result = [mine + theirs for mine in result for theirs in part]
     return result
 
 
@@ -97,6 +108,24 @@ def first_call(node: Node) -> Call | None:
     return next((part for part in tree.walk(node) if isinstance(part, Call)), None)
 
 
+def _options(call: Call) -> tuple[Node, ...]:
+    first = call.arguments[0]
+    return (first, tree.negate(first)) if call.name == "abs" else call.arguments
+
+
+def _square(node: Node) -> Node:
+    return functions.power(node, tree.number(2), True)
+
+
+def _beside_root(excess: Node, root: Call, slope: Fraction | None) -> Node:
+    """What the root is compared with."""
+    if not slope:
+        raise LimitError(
+            "A root or norm must be compared on its own, as in sqrt(x^2 + y^2) <= 2. Square it out."
+        )
+    return tree.multiply([tree.number(-1 / slope), _replace(excess, root, tree.ZERO)])
+
+
 class Rewriter:
     """Holds the work budget of one region, since each abs can double the work."""
 
@@ -104,26 +133,54 @@ class Rewriter:
         self.work = 0
         self.position = 0
 
+    def equal(self, left: Node, right: Node, depth: int = 0) -> Pieces:
+        """The set where left = right."""
+        excess = tree.subtract(left, right)
+        if not excess.degree:
+            return [] if tree.value_of(excess) else [[]]
+        call = self._next_call(excess, depth)
+        if call is None:
+            return [[Relation(left, right, True, self.position)]]
+        if call.name == "sqrt":
+            other = _beside_root(excess, call, _slope(excess, call))
+            squared = self.equal(call.arguments[0], _square(other), depth + 1)
+            return intersection([squared, self.at_most(tree.ZERO, other, depth + 1)])
+        options = _options(call)
+        return union(
+            intersection(
+                [
+                    self.equal(
+                        _replace(left, call, option), _replace(right, call, option), depth + 1
+                    ),
+                    self._selected(call.name, index, options, depth + 1),
+                ]
+            )
+            for index, option in enumerate(options)
+        )
+
+    def _next_call(self, excess: Node, depth: int) -> Call | None:
+        call = first_call(excess)
+        if call is not None:
+            self.work += sum(1 for _ in tree.walk(excess))
+            if self.work > _WORK or depth > limits.NESTING // 2:
+                raise LimitError(
+                    "Written without abs, max and min, the region passes the limit of "
+                    f"{limits.CONSTRAINTS:,} constraints. Use fewer of them."
+                )
+        return call
+
     def at_most(self, left: Node, right: Node, depth: int = 0) -> Pieces:
         """The set where left <= right."""
         excess = tree.subtract(left, right)
         if not excess.degree:
             return [[]] if tree.value_of(excess) <= 0 else []
-        call = first_call(excess)
+        call = self._next_call(excess, depth)
         if call is None:
             return [[Relation(left, right, position=self.position)]]
-        self.work += sum(1 for _ in tree.walk(excess))
-        if self.work > _WORK or depth > limits.NESTING // 2:
-            raise LimitError(
-                "Written without abs, max and min, the region passes the limit of "
-                f"{limits.CONSTRAINTS:,} constraints. Use fewer of them."
-            )
         slope = _slope(excess, call)
         if call.name == "sqrt":
             return self._without_root(excess, call, slope, depth + 1)
-        options = call.arguments
-        if call.name == "abs":
-            options = (options[0], tree.negate(options[0]))
+        options = _options(call)
         cases = (
             self.at_most(_replace(left, call, option), _replace(right, call, option), depth + 1)
             for option in options
@@ -144,15 +201,9 @@ class Rewriter:
         )
 
     def _without_root(self, excess: Node, root: Call, slope: Fraction | None, depth: int) -> Pieces:
-        if not slope:
-            raise LimitError(
-                "A root or norm must be compared on its own, as in sqrt(x^2 + y^2) <= 2. "
-                "Square it out."
-            )
-        radicand = root.arguments[0]
-        bound = tree.multiply([tree.number(-1 / slope), _replace(excess, root, tree.ZERO)])
-        square = functions.power(bound, tree.number(2), True)
-        if slope > 0:
+        radicand, bound = root.arguments[0], _beside_root(excess, root, slope)
+        square = _square(bound)
+        if slope and slope > 0:
             parts = [self.at_most(radicand, square, depth), self.at_most(tree.ZERO, bound, depth)]
         else:
             cases = [self.at_most(bound, tree.ZERO, depth), self.at_most(square, radicand, depth)]

@@ -6,7 +6,7 @@ import re
 from fractions import Fraction
 
 from rcm.language.tokens import GREEK
-from rcm.language.tree import Constant, Node, Number, Power, Product, Sum, Variable
+from rcm.language.tree import Call, Constant, Node, Number, Power, Product, Sum, Variable
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
@@ -86,14 +86,25 @@ def _constant(node: Constant, latex: bool) -> str:
     return (rf"\operatorname{{{node.name}}}" if latex else node.name) + _bracket(parts[0], latex)
 
 
+def _call(node: Call, latex: bool) -> str:
+    inner = ", ".join(show(argument, latex) for argument in node.arguments)
+    if not latex:
+        return f"{node.name}({inner})"
+    if node.name == "abs":
+        return rf"\lvert {inner}\rvert "
+    return rf"\sqrt{{{inner}}}" if node.name == "sqrt" else "\\" + node.name + _bracket(inner, True)
+
+
 def show(node: Node, latex: bool = False) -> str:
-    """A polynomial tree in the input language, or in LaTeX."""
+    """A tree in the input language, or in LaTeX."""
     if isinstance(node, Variable):
         return latex_name(node.name) if latex else node.name
     if isinstance(node, Number):
         return _number(node.value, latex)
     if isinstance(node, Constant):
         return _constant(node, latex)
+    if isinstance(node, Call):
+        return _call(node, latex)
     if isinstance(node, Sum):
         first, *rest = (show(term, latex) for term in node.terms)
         return first + "".join(f" - {t[1:]}" if t[0] == "-" else f" + {t}" for t in rest)

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from rcm.errors import InputError
-from rcm.language import limits, piecewise, tree
+from rcm.language import limits, tree
+from rcm.language.conditions import Condition, joined
 from rcm.language.grammar import Parser
 from rcm.language.headings import is_whole_space, take_apart
 from rcm.language.limits import LimitError
 from rcm.language.names import Vocabulary, join_indices, natural_key, split_word
+from rcm.language.parameters import Parameter, Slider, Span
 from rcm.language.piecewise import Pieces
-from rcm.language.regions import RegionReader, Tokens
-from rcm.language.tokens import CLOSING, Source, group_end, tokenize
+from rcm.language.regions import RegionReader, Tokens, split
+from rcm.language.tokens import CLOSING, Place, Source, group_end, tokenize
 from rcm.language.tree import Node, Variable
 
 _ENDS_FACTOR = ("name", "number", ")", "]", "}")
@@ -25,11 +27,13 @@ _ENDS_FACTOR = ("name", "number", ")", "]", "}")
 class Reading:
     variables: tuple[str, ...]
     objective: Node
-    pieces: Pieces
+    condition: Condition
     notices: tuple[str, ...] = ()
-    region_source: Source | None = None
-    # Formulae, abs and roots still in them, that are at most 0 exactly on the region's flat.
-    typed: tuple[Node, ...] = ()
+    # "min" or "max", and where the text says so.
+    sense: tuple[str, Place] | None = None
+    parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    # Constraints such as a = 2, which could be parameters instead.
+    pinned: Mapping[str, Span] = field(default_factory=dict)
 
 
 def _plain_region(tokens: Tokens) -> Tokens:
@@ -110,14 +114,55 @@ def _notice_lost_powers(source: Source, variables: Sequence[str]) -> None:
             return
 
 
-def read_problem(objective: str, region: str = "", known: Sequence[str] = ()) -> Reading:
-    """Read both texts. `known` lists variables that came from elsewhere, such as SymPy."""
+def _declared(source: Source, tokens: Tokens) -> tuple[str, Parameter]:
+    (head, *rest), _ = split(tokens, ("=",))
+    if len(rest) != 1 or len(head) != 1 or head[0].kind not in ("word", "indexed") or not rest[0]:
+        raise source.error("Declare a parameter as c = 1, or as c = 1 in [-2, 2].", tokens[0])
+    (value, *ranges), _ = split(Vocabulary([]).resolve(source, rest[0]), ("in",))
+    ends = split(ranges[0][1:-1], (",", ";"))[0] if ranges else []
+    nodes = [Parser(source, part).scalar() for part in (value, *ends)]
+    numbers = [float(tree.value_of(node)) for node in nodes if not node.degree]
+    if len(numbers) != (3 if ranges else 1) or len(numbers) < len(nodes):
+        raise source.error("Declare a parameter as c = 1, or as c = 1 in [-2, 2].", tokens[0])
+    if ranges and not (numbers[1] <= numbers[0] <= numbers[2] and numbers[1] < numbers[2]):
+        raise source.error("The value must lie in its range, low end first.", value[0])
+    slider = Slider.around(numbers[0], (numbers[1], numbers[2]) if ranges else None)
+    span = Span(source.name, value[0].start, value[-1].end)
+    return "".join(split_word(head[0].text)), Parameter(nodes[0], slider, span, bool(ranges))
+
+
+def read_problem(
+    objective: str,
+    region: str = "",
+    parameters: str = "",
+    *,
+    known: Sequence[str] = (),
+    symbolic: bool = False,
+) -> Reading:
+    """Read the texts. `known` lists variables that came from elsewhere, such as SymPy.
+
+    With `symbolic`, the parameters stay in the trees as if they were variables.
+    """
     source, region_source = Source("objective", objective), Source("region", region)
     region_tokens = _plain_region(join_indices(tokenize(region_source)))
-    tokens, inline_tokens, declared = take_apart(source, join_indices(tokenize(source)))
+    extra = Source("parameters", parameters)
+    lines = split(join_indices(tokenize(extra)), ("break", ";", ","))[0]
+    given = dict(_declared(extra, line) for line in lines if line)
+    tokens = join_indices(tokenize(source))
+    while (cuts := split(tokens[:60], ("break", ";", ","))[1]) and tokens[cuts[0] + 1 :]:
+        line = tokens[: cuts[0]]
+        if line:
+            if tokens[cuts[0] + 1].kind == "+" or any(t.kind == "such that" for t in line):
+                break
+            try:
+                given.update([_declared(source, line)])
+            except InputError:
+                break
+        tokens = tokens[cuts[0] + 1 :]
+    tokens, inline_tokens, declared = take_apart(source, tokens)
     inline_tokens = _plain_region(inline_tokens)
 
-    vocabulary = Vocabulary([*tokens, *inline_tokens, *region_tokens], [*declared, *known])
+    vocabulary = Vocabulary([*tokens, *inline_tokens, *region_tokens], [*declared, *known, *given])
     tokens = _join_objective_lines(source, vocabulary.resolve(source, tokens))
     if not tokens:
         raise InputError("The polynomial is empty. Type one, such as x^2 + y^2.", "objective")
@@ -126,37 +171,36 @@ def read_problem(objective: str, region: str = "", known: Sequence[str] = ()) ->
         for part_source, part in ((source, inline_tokens), (region_source, region_tokens))
     ]
     scalars = _names(tokens) | set(known)
-    names = scalars.union(declared, *(_names(part) for _, part in parts))
+    names = scalars.union(declared, *(_names(part) for _, part in parts)) - set(given)
     vectors = _vectors(names, scalars)
     variables = tuple(sorted(names - set(vectors), key=natural_key))
     if len(variables) > limits.VARIABLES:
         raise InputError(f"This passes the limit of {limits.VARIABLES} variables.", "objective")
     _notice_lost_powers(source, variables)
 
-    root = Parser(source, tokens).scalar()
-    readers = [(RegionReader(part_source, vectors), part) for part_source, part in parts]
-    regions = [reader.read(part) for reader, part in readers]
-    has_union = any(token.kind == "or" for _, part in parts for token in part)
-    typed = () if has_union else tuple(node for reader, _ in readers for node in reader.typed)
-    try:
-        pieces = piecewise.intersection(regions)
-    except LimitError as error:
-        raise InputError(str(error), "region") from None
-    located = (
-        None if inline_tokens and region_tokens else source if inline_tokens else region_source
-    )
+    values = {} if symbolic else {name: parameter.exact for name, parameter in given.items()}
+    root = Parser(source, tokens, vectors=values).scalar()
+    readers = [(RegionReader(each, {**vectors, **values}), part) for each, part in parts]
+    condition = joined("and", [reader.read(part) for reader, part in readers])
+    pinned = {
+        name: Span(reader.source.name, *span)
+        for reader, _ in readers
+        for name, span in reader.pinned.items()
+        if name in variables
+    }
+    sense = (source.senses[0][0], Place(source, source.senses[0][1])) if source.senses else None
     notices = (*source.notices, *region_source.notices)
-    return Reading(variables, root, pieces, notices, located, typed)
+    return Reading(variables, root, condition, notices, sense, given, pinned)
 
 
-def check_sizes(reading: Reading) -> None:
+def check_sizes(objective: Node, pieces: Pieces) -> None:
     """Refuse what would be too large once multiplied out."""
-    field = "objective"
+    name = "objective"
     try:
-        tree.check_expansion(reading.objective)
-        field = "region"
+        tree.check_expansion(objective)
+        name = "region"
         total = 0
-        for piece in reading.pieces:
+        for piece in pieces:
             for relation in piece:
                 total += tree.check_expansion(relation.excess)
                 if total > limits.EXPANDED_TERMS:
@@ -164,4 +208,4 @@ def check_sizes(reading: Reading) -> None:
                         f"The region passes the limit of {limits.EXPANDED_TERMS:,} terms."
                     )
     except LimitError as error:
-        raise InputError(str(error), field) from None
+        raise InputError(str(error), name) from None

@@ -5,19 +5,16 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from itertools import pairwise
 
-from rcm.language import functions, limits, piecewise, tree
+from rcm.language import functions, limits
+from rcm.language.conditions import ALWAYS, STRICT_NOTICE, Chain, Condition, Side, joined
 from rcm.language.functions import Value
 from rcm.language.grammar import DECIMAL_COMMA, Parser, is_decimal_comma
-from rcm.language.limits import LimitError
-from rcm.language.piecewise import Pieces, Relation
-from rcm.language.tokens import CLOSING, COMPARISONS, Source, Token, outermost, too_deep
-from rcm.language.tree import Node
+from rcm.language.tokens import CLOSING, COMPARISONS, Place, Source, Token, outermost, too_deep
 
 Tokens = list[Token]
 
 _CONTINUES = COMPARISONS | {"+", "-", "*", "/", "^", "or"}
 _DIRECTION = {"<=": 1, "<": 1, ">=": -1, ">": -1}
-STRICT_NOTICE = "A strict inequality was closed (< is read as ≤), so that a minimum can exist."
 
 
 def split(tokens: Tokens, kinds: Collection[str]) -> tuple[list[Tokens], list[int]]:
@@ -72,13 +69,13 @@ def _set_builder(tokens: Tokens) -> list[Tokens]:
 
 
 class RegionReader:
-    def __init__(self, source: Source, vectors: Mapping[str, tuple[Node, ...]]) -> None:
+    def __init__(self, source: Source, vectors: Mapping[str, Value]) -> None:
         self.source = source
         self.vectors = vectors
-        self.rewriter = piecewise.Rewriter()
-        self.typed: list[Node] = []
+        # Constraints such as a = 2, by name.
+        self.pinned: dict[str, tuple[int, int]] = {}
 
-    def read(self, tokens: Tokens) -> Pieces:
+    def read(self, tokens: Tokens) -> Condition:
         tokens = _join_lines(tokens)
         signs = [token for token in tokens if token.kind in COMPARISONS]
         if len(signs) > limits.CONSTRAINTS:
@@ -86,43 +83,39 @@ class RegionReader:
                 f"The region passes the limit of {limits.CONSTRAINTS:,} constraints.",
                 signs[limits.CONSTRAINTS],
             )
-        try:
-            return self._region(tokens, 0)
-        except LimitError as error:
-            raise self.source.error(str(error), self.rewriter.position) from None
+        return self._region(tokens, 0)
 
-    def _region(self, tokens: Tokens, depth: int) -> Pieces:
+    def _region(self, tokens: Tokens, depth: int) -> Condition:
         """Lines and semicolons bind loosest, then `or`, then `and`, then commas."""
         if depth > 2 * limits.NESTING:
             raise too_deep(self.source, tokens[0])
         while tokens and tokens[-1].kind in (",", ".", ";"):
             tokens = tokens[:-1]
         if not tokens:
-            return [[]]
+            return ALWAYS
         marked = [
             token._replace(kind="and")
             if token.kind == ";" and token.text not in "\n;\\\\"
             else token
             for token in tokens
         ]
-        for kind, join in (
-            (";", piecewise.intersection),
-            ("or", piecewise.union),
-            ("and", piecewise.intersection),
-        ):
+        for kind, word in ((";", "and"), ("or", "or"), ("and", "and")):
             parts, cuts = split(marked, (kind,))
             if kind == "or" and cuts and not all(parts):
                 raise self.source.error("'or' needs a constraint on each side.", tokens[cuts[0]])
             if cuts:
-                return join([self._region(part, depth + 1) for part in parts])
+                return joined(word, [self._region(part, depth + 1) for part in parts])
         if is_enclosed(tokens) and _compares(tokens):
             parts = _set_builder(tokens[1:-1]) if tokens[0].kind == "{" else [tokens[1:-1]]
-            return piecewise.intersection(self._region(part, depth + 1) for part in parts)
-        return piecewise.intersection(
-            self._region(group, depth + 1)
-            if is_enclosed(group) and _compares(group)
-            else self._chain(group)
-            for group in self._comma_groups(tokens)
+            return joined("and", [self._region(part, depth + 1) for part in parts])
+        return joined(
+            "and",
+            [
+                self._region(group, depth + 1)
+                if is_enclosed(group) and _compares(group)
+                else self._chain(group)
+                for group in self._comma_groups(tokens)
+            ],
         )
 
     def _comma_groups(self, tokens: Tokens) -> list[Tokens]:
@@ -164,7 +157,7 @@ class RegionReader:
         )
         return True
 
-    def _value(self, tokens: Tokens, sign: Token) -> Value | float:
+    def _value(self, tokens: Tokens, sign: Token) -> Side:
         """One side of a comparison: a formula, a list of them, or an infinity."""
         if not tokens:
             raise self.source.error(
@@ -177,10 +170,9 @@ class RegionReader:
             tokens = [Token("(", "(", start, start), *tokens, Token(")", ")", end, end)]
         return Parser(self.source, tokens, True, self.vectors).value()
 
-    def _chain(self, tokens: Tokens) -> Pieces:
+    def _chain(self, tokens: Tokens) -> Condition:
         if not tokens:
-            return [[]]
-        self.rewriter.position = tokens[0].start
+            return ALWAYS
         for token in tokens:
             if token.kind == "!=":
                 raise self.source.error("'Not equal' gives no closed set. Use <= or >=.", token)
@@ -211,33 +203,31 @@ class RegionReader:
                     )
         nearest = [*signs, signs[-1]]
         values = [self._value(side, sign) for side, sign in zip(sides, nearest, strict=True)]
-        return piecewise.intersection(
-            self._compare(left, sign.kind, right)
-            for (left, right), sign in zip(pairwise(values), signs, strict=True)
-        )
+        if [token.kind for token in tokens[:2]] == ["name", "="] and not _has_name(tokens[2:]):
+            self.pinned[tokens[0].text] = tokens[0].start, tokens[-1].end
+        return self._checked(values, [sign.kind for sign in signs], tokens[0])
 
-    def _compare(self, left: Value | float, sign: str, right: Value | float) -> Pieces:
-        if sign == "in":
-            raise LimitError("'in' cannot be chained. Separate constraints with ;.")
-        if sign in (">", ">="):
-            left, right = right, left
-        if isinstance(left, float) or isinstance(right, float):
-            return [[]] if sign != "=" and (left == float("-inf") or right == float("inf")) else []
-        if sign in ("<", ">"):
-            self.source.notice(STRICT_NOTICE)
-        rows = functions.rows([left, right])
-        if len(rows) > 1 and any(not (a.degree or b.degree) for a, b in rows):
-            raise LimitError("A number in this list bounds nothing. Check for a decimal comma.")
-        self.typed += [tree.subtract(a, b) for a, b in rows if sign != "="]
-        return piecewise.intersection(
-            equality(a, b, self.rewriter.position) if sign == "=" else self.rewriter.at_most(a, b)
-            for a, b in rows
-        )
+    def _checked(self, sides: list[Side], signs: list[str], first: Token) -> Chain:
+        if "in" in signs:
+            raise self.source.error("'in' cannot be chained. Separate constraints with ;.", first)
+        for (left, right), sign in zip(pairwise(sides), signs, strict=True):
+            if isinstance(left, float) or isinstance(right, float):
+                continue
+            if sign in ("<", ">"):
+                self.source.notice(STRICT_NOTICE)
+            for one, other in ((left, right), (right, left)):
+                is_number = not isinstance(other, tuple) and not other.degree
+                if is_number and isinstance(one, tuple) and not all(e.degree for e in one):
+                    raise self.source.error(
+                        "A number in this list bounds nothing. Check for a decimal comma.", first
+                    )
+        closed = tuple(sign if sign[-1] == "=" else sign + "=" for sign in signs)
+        return Chain(tuple(sides), closed, Place(self.source, first.start))
 
-    def _membership(self, member: Value | float, tokens: Tokens, sign: Token) -> Pieces:
+    def _membership(self, member: Side, tokens: Tokens, sign: Token) -> Condition:
         """x in [a, b], with (x, y) in [a, b]^2 or [a, b] x [c, d] for a box."""
         if len(tokens) == 1 and tokens[0].kind == "reals":
-            return [[]]
+            return ALWAYS
         intervals, _ = split(split(tokens, ("^",))[0][0], ("*",))
         entries = () if isinstance(member, float) else functions.vector([member])
         if len(intervals) == 1:
@@ -256,22 +246,13 @@ class RegionReader:
                 "and not a comma for decimals.",
                 sign,
             )
-        bounds = []
+        bounds: list[Condition] = []
         for entry, interval, ((low, high), _) in zip(entries, intervals, ends, strict=True):
             above = "<" if interval[0].kind == "(" else "<="
             below = "<" if interval[-1].kind == ")" else "<="
-            bounds.append(self._compare(self._value(low, sign), above, entry))
-            bounds.append(self._compare(entry, below, self._value(high, sign)))
-        return piecewise.intersection(bounds)
-
-
-def equality(left: Node, right: Node, position: int) -> Pieces:
-    relation = Relation(left, right, True, position)
-    if not relation.excess.degree:
-        return [] if tree.value_of(relation.excess) else [[]]
-    if piecewise.first_call(relation.excess):
-        raise LimitError(CURVED_EQUALITY)
-    return [[relation]]
+            sides = [self._value(low, sign), entry, self._value(high, sign)]
+            bounds.append(self._checked(sides, [above, below], sign))
+        return joined("and", bounds)
 
 
 CURVED_EQUALITY = (

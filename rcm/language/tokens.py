@@ -33,6 +33,7 @@ class Source:
     name: str
     text: str
     notices: list[str] = field(default_factory=list)
+    senses: list[tuple[str, int]] = field(default_factory=list)
 
     def error(self, cause: str, at: Token | int) -> InputError:
         return InputError(cause, self.name, self.text, at if isinstance(at, int) else at.start)
@@ -43,6 +44,20 @@ class Source:
 
     def quote(self, token: Token) -> str:
         return f"'{self.text[token.start : token.end][:20]}'"
+
+
+class Place(NamedTuple):
+    """Where something was typed."""
+
+    source: Source
+    position: int | None
+
+    @classmethod
+    def none(cls, field: str) -> Place:
+        return cls(Source(field, ""), None)
+
+    def error(self, cause: str) -> InputError:
+        return InputError(cause, self.source.name, self.source.text, self.position)
 
 
 GREEK = dict(

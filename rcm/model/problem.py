@@ -1,13 +1,13 @@
-"""A polynomial to minimise over a region."""
+"""A polynomial to minimise or maximise over a region."""
 
 from __future__ import annotations
 
 import gc
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,14 +15,21 @@ from numpy.typing import ArrayLike
 from rcm.errors import InputError
 from rcm.kernels.batches import Reals
 from rcm.kernels.engine import Engine
-from rcm.language import from_sympy, piecewise, printing, tree
-from rcm.language.limits import LimitError
+from rcm.language import conditions, from_sympy, printing, tree, typesetting
+from rcm.language.conditions import Condition
+from rcm.language.parameters import Slider, Texts, as_parameter, as_text, with_values
+from rcm.language.piecewise import Pieces
 from rcm.language.points import read_point
 from rcm.language.reader import Reading, check_sizes, read_problem
+from rcm.language.tokens import Source
+from rcm.language.tree import Node
 from rcm.model.piece import build_engine
 from rcm.model.polynomial import Polynomial, as_points
 from rcm.model.region import MembershipRegion, Region
 from rcm.model.sense import Sense
+
+# Each offer holds a copy of the texts.
+_OFFERS = 8
 
 
 @contextmanager
@@ -51,68 +58,162 @@ def _constraint_list(region: Any) -> list[Any]:
     return items
 
 
-def _read(objective: Any, region: Any) -> Reading:
-    converter = from_sympy.Converter()
-    items = _constraint_list(region)
-    pieces = [converter.region(item) for item in items if not isinstance(item, str)]
+def _read(objective: Any, items: list[Any], texts: Texts, symbolic: bool = False) -> Reading:
+    """The texts, joined with whatever came as SymPy objects or as a Polynomial."""
+    if isinstance(objective, str) and all(isinstance(item, str) for item in items):
+        return read_problem(*texts, symbolic=symbolic)
+    given = read_problem("0", "", texts.parameters).parameters
+    converter = from_sympy.Converter(
+        {name: tree.Variable(name) if symbolic else each.exact for name, each in given.items()}
+    )
+    extra = [converter.region(item) for item in items if not isinstance(item, str)]
     known: list[str] = []
+    root = None
     if isinstance(objective, Polynomial):
         root, known = objective.root, list(objective.variables)
+        for name in given.keys() & known:
+            raise InputError(f"{name} is a variable of the polynomial.", "parameters")
     elif from_sympy.is_sympy(objective):
         root = converter.objective(objective)
-    elif isinstance(objective, str):
-        root = None
-    else:
+    elif not isinstance(objective, str):
         raise InputError(
             f"The objective must be text or a SymPy polynomial, not {type(objective).__name__}.",
             "objective",
         )
-    known += converter.symbols
-    text = "\n".join(item for item in items if isinstance(item, str))
-    reading = read_problem(objective if root is None else "0", text, known)
-    try:
-        reading = replace(
-            reading,
-            objective=root or reading.objective,
-            pieces=piecewise.intersection([reading.pieces, *pieces]),
-            notices=(*reading.notices, *converter.notices),
-            region_source=None if pieces else reading.region_source,
-            typed=() if pieces else reading.typed,
+    reading = read_problem(
+        *(texts if root is None else texts._replace(objective="0")),
+        known=[*known, *converter.symbols],
+        symbolic=symbolic,
+    )
+    keeps_order = isinstance(objective, Polynomial) and not texts.region and not extra
+    return replace(
+        reading,
+        variables=objective.variables if keeps_order else reading.variables,
+        objective=root or reading.objective,
+        condition=conditions.joined("and", [reading.condition, *extra]),
+        notices=(*reading.notices, *converter.notices),
+    )
+
+
+def _sense(reading: Reading, asked: str | None) -> Sense:
+    if reading.sense is None:
+        return Sense.MIN if asked is None else Sense.named(asked)
+    stated, place = Sense(reading.sense[0]), reading.sense[1]
+    if asked is not None and Sense.named(asked) is not stated:
+        raise place.error(
+            f"The text says to {stated.words.minimise}, but the sense is set to "
+            f"{Sense.named(asked)}. Remove one of the two."
         )
-    except LimitError as error:
-        raise InputError(str(error), "region") from None
-    if isinstance(objective, Polynomial) and not text and not pieces:
-        return replace(reading, variables=objective.variables)
-    check_sizes(reading)
-    if not reading.variables:
-        notice = "No variable occurs, so the plane of x and y is used."
-        return replace(reading, variables=("x", "y"), notices=(*reading.notices, notice))
-    return reading
+    return stated
+
+
+def _source(condition: Condition) -> Source | None:
+    """The field that holds the constraints, if one holds them all."""
+    places = [chain.place for chain in conditions.chains(condition)]
+    first = places[0] if places else None
+    return first.source if first and all(p and p.source is first.source for p in places) else None
+
+
+class Parametric(NamedTuple):
+    """A problem's trees with its parameters left in as variables, named last in `names`.
+
+    `objective` is f as typed, whatever the sense. `pieces` is a union of intersections, and keeps
+    those that are empty at the present values.
+    """
+
+    names: tuple[str, ...]
+    objective: Node
+    pieces: Pieces
+    condition: Condition
 
 
 class Problem:
-    """Minimise a polynomial over a region.
+    """Minimise or maximise a polynomial over a region.
 
     `objective` is text or a SymPy expression. `region` is text, SymPy relations, a list of
     either, or a function that says whether a point lies in a convex set; without it, the whole
-    space. Input that cannot be used, an empty region included, raises `InputError`.
+    space. `sense` is "min" or "max", where the text does not say. `parameters` names constants,
+    as {"c": 4} or "c = 4 in [0, 8]". Input that cannot be used, an empty region included, raises
+    `InputError`.
     """
 
-    def __init__(self, objective: Any, region: Any = None, *, sense: str | None = None) -> None:
-        self.sense = Sense.MIN if sense is None else Sense.named(sense)
+    def __init__(
+        self,
+        objective: Any,
+        region: Any = None,
+        *,
+        sense: str | None = None,
+        parameters: Mapping[str, Any] | str | None = None,
+    ) -> None:
         by_membership = callable(region) and not from_sympy.is_sympy(region)
+        items = [] if region is None or by_membership else _constraint_list(region)
+        self.texts = Texts(
+            objective if isinstance(objective, str) else "",
+            "\n".join(item for item in items if isinstance(item, str)),
+            as_text(parameters),
+        )
         with _collector_paused():
-            reading = _read(objective, "" if region is None or by_membership else region)
-        self.variables: tuple[str, ...] = reading.variables
+            reading = _read(objective, items, self.texts)
+            pieces = conditions.pieces_of(reading.condition)
+            if not (isinstance(objective, Polynomial) and not items):
+                check_sizes(reading.objective, pieces)
+        self.sense = _sense(reading, sense)
+        self.variables: tuple[str, ...] = reading.variables or ("x", "y")
         self.notices: tuple[str, ...] = reading.notices
+        if not reading.variables:
+            self.notices += ("No variable occurs, so the plane of x and y is used.",)
         self.objective = Polynomial(self.variables, reading.objective)
-        if by_membership and reading.pieces != [[]]:
+        self._condition = reading.condition
+        self._declared, self._pinned = reading.parameters, reading.pinned
+        self._given = (objective, items) if reading.parameters else None
+        if by_membership and pieces != [[]]:
             raise InputError("Give either constraints or a membership function.", "region")
         self.region = (
             MembershipRegion(self.variables, region)
             if by_membership
-            else Region(self.variables, reading.pieces, reading.region_source, reading.typed)
+            else Region(
+                self.variables,
+                pieces,
+                _source(reading.condition),
+                conditions.excesses(reading.condition),
+            )
         )
+
+    @property
+    def sliders(self) -> dict[str, Slider]:
+        """Each parameter's value, the ends of its range, and a round step."""
+        return {name: parameter.slider for name, parameter in self._declared.items()}
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return {name: slider.value for name, slider in self.sliders.items()}
+
+    def texts_with(self, values: Mapping[str, float]) -> Texts:
+        """The texts with new values for some parameters, in whichever field declares them."""
+        return with_values(self.texts, self._declared, values)
+
+    @property
+    def slider_offers(self) -> dict[str, Texts]:
+        """For each constraint such as a = 2, the texts in which it is a parameter instead."""
+        if self.n == 1:
+            return {}
+        offered = list(self._pinned.items())[:_OFFERS]
+        return {name: as_parameter(self.texts, span) for name, span in offered}
+
+    @cached_property
+    def parametric(self) -> Parametric | None:
+        """None without parameters, or where one does not occur polynomially, as in x/c or x^c."""
+        if self._given is None:
+            return None
+        try:
+            with _collector_paused():
+                reading = _read(*self._given, self.texts, symbolic=True)
+                pieces = conditions.pieces_of(reading.condition)
+                check_sizes(reading.objective, pieces)
+        except InputError:
+            return None
+        names = (*self.variables, *self._declared)
+        return Parametric(names, reading.objective, pieces, reading.condition)
 
     @property
     def n(self) -> int:
@@ -141,7 +242,8 @@ class Problem:
         """Another polynomial to minimise, in the same variables and over the same region."""
         other = object.__new__(Problem)
         other.variables, other.notices, other.sense = self.variables, (), Sense.MIN
-        other.objective, other.region = objective, self.region
+        other.objective, other.region, other._condition = objective, self.region, self._condition
+        other.texts, other._declared, other._pinned, other._given = Texts(""), {}, {}, None
         return other
 
     def point(self, given: ArrayLike | str, what: str = "start") -> Reals:
@@ -167,17 +269,20 @@ class Problem:
             )
         return point
 
-    def latex(self, max_terms: int = 60, max_constraints: int = 12) -> str:
-        objective = self.objective.latex(max_terms)
-        if len(objective) > 200 * max_terms:
-            objective = r"\text{a formula too long to show}"
-        if self.region.is_whole_space:
-            names = [printing.latex_name(name) for name in self.variables]
-            listed = ", ".join(names if self.n < 5 else [names[0], r"\dots", names[-1]])
-            where = rf"\text{{over all}}\ {listed}"
-        else:
-            where = rf"\text{{subject to}}\ \ {self.region.latex(max_constraints)}"
-        return rf"\min\ \ {objective} \quad\allowbreak {where}"
+    def latex(self, max_terms: int = 60, max_constraints: int = 12, names: bool = False) -> str:
+        """The problem as it was understood. `names` adds a list of its variables and parameters."""
+        typed = self.parametric
+        condition = typed.condition if typed else self._condition
+        return typesetting.problem_latex(
+            self.sense,
+            typed.objective if typed else self.objective.root,
+            None if isinstance(self.region, MembershipRegion) else condition,
+            self.variables,
+            self.sliders,
+            max_terms=max_terms,
+            max_constraints=max_constraints,
+            list_names=names,
+        )
 
     def _repr_latex_(self) -> str:
         return "$" + self.latex().replace(r"\allowbreak", "") + "$"
@@ -187,13 +292,29 @@ class Problem:
         """The objective with a heading that lists the variables, so that none is lost."""
         return f"f({', '.join(self.variables)}) = {self.objective}"
 
+    def _written(self) -> Texts:
+        """The three fields in one spelling, with parameters by name where they can be."""
+        declared = "\n".join(f"{name} = {each.text}" for name, each in self._declared.items())
+        typed = self.parametric
+        if typed is None:
+            return Texts(self.objective_text, str(self.region), declared)
+        objective = f"f({', '.join(self.variables)}) = {printing.show(typed.objective)}"
+        if isinstance(self.region, MembershipRegion):
+            return Texts(objective, str(self.region), declared)
+        return Texts(objective, typesetting.pieces_text(typed.pieces), declared)
+
     def __str__(self) -> str:
         """Text that `Problem` reads back as an equal problem."""
-        region = str(self.region)
-        return f"minimize {self.objective_text}" + (f"\nsubject to\n{region}" if region else "")
+        objective, region, declared = self._written()
+        lines = (declared, f"{self.sense}imize {objective}", region and "subject to", region)
+        return "\n".join(filter(None, lines))
 
     def __repr__(self) -> str:
-        return f"Problem({self.objective_text!r}, {str(self.region)!r})"
+        objective, region, declared = self._written()
+        sense = "" if self.sense is Sense.MIN else f", sense={self.sense.value!r}"
+        return (
+            f"Problem({objective!r}, {region!r}{sense}{declared and f', parameters={declared!r}'})"
+        )
 
     def _identity(self) -> tuple[str, object]:
         return str(self), getattr(self.region, "is_member", None)

@@ -112,8 +112,6 @@ def test_a_bare_name_stands_for_its_numbered_family():
         ("x^2 + y^2 <= -1e-9", "empty"),
         ("x - x >= 1", "empty"),
         ("|x| <= -1", "empty"),
-        ("x^2 + y^2 = 1", "equality"),
-        ("|x| = 1", "equality"),
         ("x + y", "comparison"),
         ("[0, 1]^2", "name the variables"),
         ("{x >= 0 : y >= 0}", "unexpected"),

@@ -1,0 +1,118 @@
+"""A whole problem in LaTeX or in the input language, with each constraint as it was typed."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from rcm.language import printing, tree
+from rcm.language.conditions import Chain, Condition, Side, conjuncts
+from rcm.language.parameters import Slider, number_text
+from rcm.language.piecewise import Pieces
+from rcm.language.tree import Node, Sum
+
+_LATEX_SIGNS = {"<=": r"\le", ">=": r"\ge", "=": "="}
+_COMMA = r",\ \allowbreak "
+# In characters of LaTeX: a longer constraint is left out, and a shorter is kept on one line.
+_LONGEST, _UNBROKEN = 600, 90
+_CHARACTERS_A_TERM = 200
+_NAMES_LISTED = 12
+
+
+def pieces_text(pieces: Pieces) -> str:
+    """A region in the input language."""
+    rows = [[relation.text for relation in piece] for piece in pieces]
+    if len(rows) == 1:
+        return "\n".join(rows[0])
+    return " or\n".join(f"({' and '.join(row)})" for row in rows)
+
+
+def _side(side: Side) -> str:
+    if isinstance(side, float):
+        return r"-\infty" if side < 0 else r"\infty"
+    entries = side if isinstance(side, tuple) else (side,)
+    return ", ".join(printing.show(entry, latex=True) for entry in entries)
+
+
+def _condition_latex(condition: Condition, most: int) -> str:
+    if isinstance(condition, Chain):
+        text = _side(condition.sides[0])
+        for sign, side in zip(condition.signs, condition.sides[1:], strict=True):
+            text += f" {_LATEX_SIGNS[sign]} {_side(side)}"
+        return (
+            f"{{{text}}}" if len(text) < _UNBROKEN else text if len(text) < _LONGEST else r"\dots"
+        )
+    shown = [
+        _condition_latex(part, most)
+        if isinstance(part, Chain)
+        else f"({_condition_latex(part, most)})"
+        for part in condition.parts[:most]
+    ]
+    shown += [r"\dots"] * (len(condition.parts) > most)
+    return (_COMMA if condition.word == "and" else r"\ \text{or}\ \allowbreak ").join(shown)
+
+
+def _objective_latex(root: Node, most: int) -> str:
+    rest = ""
+    if isinstance(root, Sum) and len(root.terms) > most:
+        rest = rf" + \dots\ \text{{({len(root.terms):,} terms)}}"
+        root = tree.add(root.terms[:most])
+    text = printing.show(root, latex=True)
+    return (
+        r"\text{a formula too long to show}"
+        if len(text) > _CHARACTERS_A_TERM * most
+        else text + rest
+    )
+
+
+def _listed(items: Sequence[str], most: int) -> str:
+    return _COMMA.join(items if len(items) <= most else [*items[: most - 2], r"\dots", items[-1]])
+
+
+def _values(sliders: Mapping[str, Slider]) -> str:
+    values = [
+        f"{{{printing.latex_name(name)} = {_latex_number(slider.value)}}}"
+        for name, slider in sliders.items()
+    ]
+    return _listed(values, _NAMES_LISTED)
+
+
+def _latex_number(value: float) -> str:
+    mantissa, _, exponent = number_text(float(f"{value:.6g}")).partition("e")
+    return mantissa + (rf" \cdot 10^{{{int(exponent)}}}" if exponent else "")
+
+
+def names_latex(variables: Sequence[str], sliders: Mapping[str, Slider]) -> str:
+    """The variables, and the parameters with their values."""
+    names = _listed([printing.latex_name(name) for name in variables], _NAMES_LISTED)
+    text = rf"\text{{variable{'s' * (len(variables) > 1)}}}\ \ {names}"
+    if sliders:
+        text += rf" \quad\allowbreak \text{{parameter{'s' * (len(sliders) > 1)}}}\ \ "
+        text += _values(sliders)
+    return text
+
+
+def problem_latex(
+    sense: str,
+    objective: Node,
+    condition: Condition | None,
+    variables: Sequence[str],
+    sliders: Mapping[str, Slider],
+    *,
+    max_terms: int,
+    max_constraints: int,
+    list_names: bool,
+) -> str:
+    """`condition` is None for a set that only a membership function knows."""
+    parts = [rf"\{sense}\ \ {_objective_latex(objective, max_terms)}"]
+    if condition is None:
+        parts.append(r"\text{subject to}\ \ \text{a set given by a membership function}")
+    elif conjuncts(condition):
+        parts.append(rf"\text{{subject to}}\ \ {_condition_latex(condition, max_constraints)}")
+    elif not list_names:
+        names = [printing.latex_name(name) for name in variables]
+        parts.append(rf"\text{{over all}}\ {_listed(names, 4)}")
+    if list_names:
+        parts.append(names_latex(variables, sliders))
+    elif sliders:
+        parts.append(rf"\text{{where}}\ \ {_values(sliders)}")
+    return r" \quad\allowbreak ".join(parts)
