@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from rcm.errors import InputError
 from rcm.kernels.batches import Reals
 from rcm.kernels.compiler import EPS
 from rcm.kernels.polish import ISOLATED
@@ -12,22 +14,31 @@ from rcm.method import arguments
 from rcm.method.arguments import Rng
 from rcm.method.result import MESSAGES, Result, Status
 from rcm.model.interior import rounded
-from rcm.model.piece import squared_distance
+from rcm.model.piece import build_engine, squared_distance
 from rcm.model.polynomial import Polynomial
 from rcm.model.problem import Problem
 from rcm.model.region import MembershipRegion
+from rcm.model.sense import Sense
 from rcm.solver import without_interior
+from rcm.solver.optimum import Optimum
 from rcm.solver.piece_search import search_piece
-from rcm.solver.restarts import Finds
+from rcm.solver.restarts import Finds, settle
 from rcm.solver.unboundedness import FAR, Ladder, has_run_away, proved_escape
 
 CERTIFIED_GAP = 1e-4
 _MOST_MINIMIZERS = 64
+# Filled in with the words of the problem's sense.
+_RAY = (
+    "Unbounded {w.below}: f {w.falls} without limit along a ray that stays in the region, "
+    "so there is no {w.minimum}."
+)
 _PROVED = {
-    Status.UNBOUNDED: "Unbounded below: f falls without limit along a curve. There is no minimum.",
+    Status.UNBOUNDED: (
+        "Unbounded {w.below}: f {w.falls} without limit along a curve. There is no {w.minimum}."
+    ),
     Status.NOT_ATTAINED: (
-        "The infimum is apparently not attained: along a curve that leaves for infinity, f is "
-        "lower than at any point found."
+        "The {w.infimum} is apparently not attained: along a curve that leaves for infinity, f is "
+        "{w.lower} than at any point found."
     ),
 }
 
@@ -80,8 +91,8 @@ def _ray(problem: Problem, finds: Finds) -> tuple[Reals, Reals]:
     return x, ray
 
 
-def _best(problem: Problem, seed: int) -> Result:
-    region = problem.region
+def _best(typed: Problem, seed: int) -> Optimum:
+    problem, region = typed.minimised, typed.region
     searches: list[tuple[Finds, Ladder | None]] = [
         (without_interior.search_by_membership(problem, region.interior_point(), seed), None)
         if isinstance(region, MembershipRegion)
@@ -94,23 +105,19 @@ def _best(problem: Problem, seed: int) -> Result:
     finds = parts[0] if len(parts) == 1 else Finds.merged(*parts)
     x, ray, minimizers, is_finite = finds.points[0], None, np.empty((0, problem.n)), True
     if UNBOUNDED in finds.ends:
-        (x, ray), status, message = (
-            _ray(problem, finds),
-            Status.UNBOUNDED,
-            MESSAGES[Status.UNBOUNDED],
-        )
+        (x, ray), status, message = _ray(problem, finds), Status.UNBOUNDED, _RAY
     elif any(ladder.diverges for ladder in ladders) or has_run_away(problem, x):
         status = Status.UNBOUNDED
         message = (
-            "Apparently unbounded below: f kept falling, ever faster, along a curve that leaves "
-            "for infinity. There is no minimum."
+            "Apparently unbounded {w.below}: f kept {w.falling}, ever faster, along a curve that "
+            "leaves for infinity. There is no {w.minimum}."
         )
     elif all(finds.values[0] < other.values[0] for other in attained) and ladders:
         x = Finds.merged(*(ladder.rungs[-1] for ladder in ladders)).points[0]
         status = Status.NOT_ATTAINED
         message = (
-            "The infimum is apparently not attained: f kept falling, ever more slowly, along a "
-            "curve that leaves for infinity. There is no minimum."
+            "The {w.infimum} is apparently not attained: f kept {w.falling}, ever more slowly, "
+            "along a curve that leaves for infinity. There is no {w.minimum}."
         )
     elif finds.ends[0] == TOO_LARGE or not abs(finds.values[0]) < 1e280:
         status, message = Status.TOO_LARGE, MESSAGES[Status.TOO_LARGE]
@@ -123,14 +130,14 @@ def _best(problem: Problem, seed: int) -> Result:
         if not isinstance(region, MembershipRegion):
             minimizers[0] = _neatest(problem, minimizers[0])
         x, status = minimizers[0], Status.FOUND
-        message = f"The best point of {len(finds.values)} restarts; not proved to be the lowest."
-    return Result(
-        problem,
+        message = "The best point of {count} restarts; not proved to be the {w.lowest}."
+    return Optimum(
+        typed,
         x=x.copy(),
-        fun=problem.objective(x),
+        fun=typed.objective(x),
         success=status == Status.FOUND,
-        status=int(status),
-        message=message,
+        status=status,
+        message=message.format(w=typed.sense.words, count=len(finds.values)),
         minimizers=minimizers,
         isolated=is_finite,
         nit=len(finds.values),
@@ -139,33 +146,56 @@ def _best(problem: Problem, seed: int) -> Result:
     )
 
 
-def add_bound(problem: Problem, best: Result, most_work: float | None = None) -> Result:
-    """A copy of a result of `minimize`, with its lower bound."""
+def add_bound(problem: Problem, best: Result, most_work: float | None = None) -> Optimum:
+    """A copy of a result of `optimize`, with its `lower_bound`, or a maximum's `upper_bound`."""
     from rcm.proofs.lower_bound import LARGEST_PROGRAM, lower_bound  # Loads Clarabel.
 
-    result = Result(problem, **best)
+    sense, result = problem.sense, Optimum(problem, **best)
+    lowest = Result(problem.minimised, **{**best, "fun": sense.turn(best.fun)})
     allowed = CERTIFIED_GAP * max(1.0, abs(result.fun))
-    bound = lower_bound(problem, result, allowed, most_work or LARGEST_PROGRAM)
-    result.lower_bound, result.bound_message = bound.value, bound.reason
-    result.certified = bool(result.success and result.fun - bound.value <= allowed)
+    bound = lower_bound(problem.minimised, lowest, allowed, most_work or LARGEST_PROGRAM)
+    value = sense.turn(bound.value)
+    result["lower_bound" if sense is Sense.MIN else "upper_bound"] = value
+    result.certified = bool(result.success and lowest.fun - bound.value <= allowed)
+    is_loose = np.isfinite(value) and lowest.fun - bound.value > allowed
+    result.bound_message = f"The best bound proved is {value:.6g}." if is_loose else bound.reason
     if result.certified:
-        result.message = f"Certified: no feasible point is lower than {bound.value:.9g}."
+        result.message = f"Certified: no feasible point is {sense.words.lower} than {value:.9g}."
     else:
-        result.message += " " + bound.reason
+        result.message += " " + result.bound_message
     return result
 
 
-def minimize(problem: Problem, *, rng: Rng = None, certify: bool = False) -> Result:
-    """The lowest point that restarts of the line search, with a local polish, can find.
+def optimize(problem: Problem, *, rng: Rng = None, certify: bool = False) -> Optimum:
+    """The best point that restarts with a local polish can find, in the problem's own sense.
 
-    The result has x, fun, success, status, message, `nit` restarts, and the distinct `minimizers`
-    found (`isolated` is false if they seem to fill a curve or a face). With `certify` it also has
-    a proved `lower_bound`, its `bound_message`, and `certified`: whether the gap is within
+    The result has x, fun, success, status, message, `nit` restarts, the distinct `minimizers`
+    found (`isolated` is false if they seem to fill a curve or a face), and the first-order
+    `conditions` at each. With `certify` it also has a proved `lower_bound` (for a maximum,
+    `upper_bound`), its `bound_message`, and `certified`: whether the gap is within
     1e-4 * max(1, |fun|). An unbounded problem, or an infimum not attained, is no success.
     """
     with np.errstate(all="ignore"):
         result = _best(problem, arguments.seed_from(rng) % arguments.SEED_LIMIT)
     return add_bound(problem, result) if certify else result
+
+
+def minimize(problem: Problem, *, rng: Rng = None, certify: bool = False) -> Optimum:
+    """`optimize`, for a problem that is a minimisation."""
+    if problem.sense is not Sense.MIN:
+        raise InputError(
+            "This problem is a maximisation. Call rcm.optimize, which honours its sense.", "sense"
+        )
+    return optimize(problem, rng=rng, certify=certify)
+
+
+def polish(problem: Problem, point: ArrayLike) -> Reals:
+    """The local optimum that a descent from this feasible point ends at, within its piece."""
+    x, region = problem.point(point, "point"), problem.region
+    index = min(range(len(region.pieces)), key=lambda k: region.pieces[k].violation(x))
+    piece, hull = region.pieces[index], region.interiors[index].hull
+    with np.errstate(all="ignore"):
+        return settle(build_engine(problem.minimised.objective.root, [piece], hull), x, 0).points[0]
 
 
 def nearest_feasible(problem: Problem, point: Reals) -> Reals:

@@ -1,0 +1,158 @@
+"""The first-order conditions at a point: its active constraints and their Lagrange multipliers."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import nnls
+
+from rcm.kernels.batches import Reals
+from rcm.model.piece import Constraint, Piece
+from rcm.model.problem import Problem
+
+CONVENTION = (
+    "∇f = Σ λ ∇(left side − right side), summed over the active constraints as they are written. "
+    "So λ is the rate at which the optimal value changes as the right side grows."
+)
+# How far a polished point may be from the true one, as a share of its size.
+POLISHED = 1e-8
+# A point nearer to the origin than this is known no better than one at this distance.
+_LEAST_SIZE = 1e-6
+# Moving a point turns the normal of a tightly curved boundary by this many times as much.
+_TURNING = 100.0
+# Unit normals count as dependent if a combination of them is shorter than this.
+_DEPENDENT = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Active:
+    """A constraint that holds with equality at the point.
+
+    `normal` is the gradient of its left side less its right side, as `text` has them, and
+    `outward` the unit vector that leaves the region. `multiplier` is None if none exists.
+    """
+
+    constraint: Constraint
+    normal: Reals
+    outward: Reals
+    multiplier: float | None
+
+    @property
+    def text(self) -> str:
+        return self.constraint.show()
+
+    @property
+    def latex(self) -> str:
+        return self.constraint.show(latex=True)
+
+    def __repr__(self) -> str:
+        return f"Active({self.text!r}, multiplier={self.multiplier})"
+
+
+@dataclass(frozen=True, eq=False)
+class Conditions:
+    """Whether gradient = sum of multiplier * normal at x, with signs that suit the sense.
+
+    `is_regular` says that the normals are independent, so that an optimum here must meet them.
+    """
+
+    x: Reals
+    gradient: Reals
+    active: tuple[Active, ...]
+    hold: bool
+    are_unique: bool
+    is_regular: bool
+
+    @property
+    def note(self) -> str:
+        """A sentence for the cases in which the multipliers do not speak for themselves."""
+        if not self.hold and self.is_regular:
+            return "The first-order conditions fail here: a small feasible move improves f."
+        if not self.hold:
+            return (
+                "No Lagrange multipliers exist here: the normals of the active constraints are "
+                "linearly dependent, and no allowed combination of them gives the gradient."
+            )
+        if not self.active:
+            return "No constraint is active here, and the gradient is zero."
+        if not self.are_unique:
+            return (
+                "The multipliers are not unique, since the normals of the active constraints are "
+                "linearly dependent. This is one choice."
+            )
+        return ""
+
+
+def _units(vectors: Reals) -> tuple[Reals, Reals]:
+    """The rows at length 1, or 0, and the factors that make them so."""
+    lengths = np.hypot.reduce(vectors, axis=1, initial=0.0)
+    factors = 1 / np.where(lengths > 0, lengths, np.inf)
+    return vectors * factors[:, None], factors
+
+
+def _combination(vectors: Reals, target: Reals) -> tuple[Reals, float]:
+    """Weights of at least 0 that bring the rows nearest to the target, and what is left."""
+    if not len(vectors):
+        return np.empty(0), float(np.hypot.reduce(target, initial=0.0))
+    weights, left = nnls(vectors.T, target, maxiter=30 * len(vectors))
+    return weights, float(left)
+
+
+def _are_independent(units: Reals) -> bool:
+    return not len(units) or np.linalg.matrix_rank(units, _DEPENDENT) == len(units)
+
+
+def _are_unique(free: Reals, idle: Reals) -> bool:
+    """Whether no combination of the normals vanishes, where `idle` ones may only be added."""
+    if not _are_independent(free):
+        return False
+    basis = np.linalg.qr(free.T)[0]
+    rest = np.column_stack([idle - idle @ basis @ basis.T, np.ones(len(idle))])
+    return _combination(rest, np.eye(rest.shape[1])[-1])[1] > _DEPENDENT
+
+
+def _in_piece(problem: Problem, piece: Piece, x: Reals, tolerance: float) -> Conditions:
+    doubt = tolerance * max(float(np.abs(x).max()), _LEAST_SIZE)
+    excesses = np.array([c.excess(x) for c in piece.constraints])
+    normals = np.array([c.excess.gradient(x) for c in piece.constraints]).reshape(-1, piece.n)
+    is_equality = np.array([c.is_equality for c in piece.constraints], bool)
+    touched = np.flatnonzero(is_equality | (excesses >= -doubt * np.abs(normals).sum(axis=1)))
+    normals, is_equality = normals[touched], is_equality[touched]
+    units, factors = _units(normals)
+    gradient = problem.objective.gradient(x)
+    # An equality may push either way.
+    weights, left = _combination(
+        np.vstack([units, -units[is_equality]]), -problem.sense.turn(gradient)
+    )
+    pushes = weights[: len(units)]
+    pushes[is_equality] -= weights[len(units) :]
+    slope = float(np.abs(gradient).max())
+    allowed = _TURNING * tolerance * slope
+    if left > allowed:
+        allowed += doubt * float(np.abs(problem.objective.hessian(x)).sum(axis=1).max())
+    hold = bool(left <= allowed)
+    pushes[np.abs(pushes) <= _DEPENDENT * slope] = 0.0
+    active = []
+    for j, normal, unit, push in zip(touched, normals, units, pushes * factors, strict=True):
+        constraint = piece.constraints[j]
+        side = -1.0 if " >= " in constraint.show() else 1.0
+        multiplier = float(-side * problem.sense.sign * push) + 0.0
+        active.append(Active(constraint, side * normal + 0.0, unit, multiplier if hold else None))
+    is_regular, is_free = _are_independent(units), is_equality | (pushes != 0)
+    are_unique = hold and (is_regular or _are_unique(units[is_free], units[~is_free]))
+    return Conditions(x, gradient, tuple(active), hold, bool(are_unique), bool(is_regular))
+
+
+def first_order(problem: Problem, point: ArrayLike, tolerance: float = POLISHED) -> Conditions:
+    """The conditions at a feasible point, which is known to within `tolerance` of its size.
+
+    Where pieces of a region meet, they must hold in each, so a piece that fails is the one shown.
+    """
+    x, pieces = problem.point(point, "point"), problem.region.pieces
+    homes = [piece for piece in pieces if len(pieces) > 1 and piece.contains(x)]
+    homes = homes or [min(pieces, key=lambda piece: piece.violation(x))]
+    with np.errstate(all="ignore"):
+        found = [_in_piece(problem, piece, x, tolerance) for piece in homes]
+    return min(found, key=lambda conditions: conditions.hold)
