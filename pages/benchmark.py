@@ -2,12 +2,70 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import streamlit as st
 
-from rcm.figures.growth import growth_figure
+from rcm.figures import benchmark
+from rcm.storage.setup import Setup
+from rcm.studies.paper_tables import Cell, mean_share, published
 from rcm.studies.table_text import Table, report
 from rcm.ui import shell, state, work
-from rcm.ui.experiments import benchmark_cells
+from rcm.ui.paper_cells import benchmark_cells
+
+
+def settings() -> None:
+    state.ranged(st.slider, "Variables n, up to", "max_n")
+    state.ranged(st.slider, "Degree, up to", "max_degree", step=2)
+    state.ranged(st.slider, "Polynomials of each size", "samples")
+    st.toggle(
+        "Find the true minimum too", help="This takes most of the time.", **state.bound("compare")
+    )
+    whole = {"max_n": 5, "max_degree": 10, "samples": 100, "compare": False}
+    st.button("Run the paper's whole 25 × 100 table", on_click=state.change, kwargs=whole)
+    st.caption("This page makes its own polynomials. Your problem is kept for the other pages.")
+
+
+def steps_sentence(cells: Sequence[Cell]) -> str:
+    last = cells[-1]
+    return (
+        f"With n = {last.n} and degree {last.degree}, a run takes **{last.steps:.0f} steps** on "
+        f"average. The paper reports {published('steps', last.n, last.degree):.0f}."
+    )
+
+
+def success_sentence(cells: Sequence[Cell]) -> str:
+    share, n = min((mean_share(cells, "stall_found", cell.n), cell.n) for cell in cells)
+    if share == 1:
+        return "Here **every run** ends at the best known minimum. Try larger polynomials."
+    return (
+        f"With n = {n}, **{share:.0%} of runs** end at the best known minimum. The stall rule "
+        "stops the others too early."
+    )
+
+
+def cost_sentence(cells: Sequence[Cell]) -> str:
+    return (
+        f"Here a random step takes at most **{max(cell.timed_ratio for cell in cells):.1f} "
+        "times** as long as an axis step. The paper's worst-case count of operations says up to "
+        f"{max(cell.counted_ratio for cell in cells):,.0f} times."
+    )
+
+
+def findings(cells: Sequence[Cell], with_minimum: bool) -> None:
+    panels = [
+        ("steps", "How many steps?", benchmark.steps_figure, steps_sentence),
+        ("found", "Does it find the minimum?", benchmark.success_figure, success_sentence),
+        ("cost", "Is a random step expensive?", benchmark.cost_figure, cost_sentence),
+    ]
+    panels = [panel for panel in panels if with_minimum or panel[0] != "found"]
+    for column, (name, title, figure, sentence) in zip(
+        st.columns(len(panels), gap="medium"), panels, strict=True
+    ):
+        with column:
+            st.markdown(f"**{title}**")
+            shell.chart(figure(cells, shell.style()), name, 390)
+            st.markdown(sentence(cells))
 
 
 def show_table(table: Table) -> None:
@@ -16,40 +74,28 @@ def show_table(table: Table) -> None:
     st.caption(table.note)
 
 
-with shell.page() as setup:
-    with st.sidebar:
-        state.ranged(st.slider, "Variables n, up to", "max_n")
-        state.ranged(st.slider, "Degree, up to", "max_degree", step=2)
-        state.ranged(st.slider, "Polynomials in each cell", "samples")
-        st.toggle(
-            "Compare with minimize and the bound",
-            help="This takes most of the time.",
-            **state.bound("compare"),
-        )
-        whole = {"max_n": 5, "max_degree": 10, "samples": 100, "compare": False}
-        st.button("Run the paper's whole 25 × 100 table", on_click=state.change, kwargs=whole)
+def section_five(setup: Setup) -> None:
     work.prepare("walk")
     with st.container(key="progress"):
         cells = benchmark_cells(setup)
-    capped = " (the most that one request allows; rcm bench has no cap)" * (
-        cells[0].samples < setup.samples
-    )
+    is_capped = cells[0].samples < setup.samples
+    capped = " (the most that one request allows; rcm bench has no cap)" if is_capped else ""
     st.markdown(
-        f"**Section V, measured here on {cells[0].samples} random polynomials a cell{capped}.** "
-        "Each has whole coefficients in [−100, 100] below its top degree. Runs start at the "
-        "origin with p = 0.5, and stop after 10 steps shorter than 0.001."
+        f"**The paper's experiment, run again on {cells[0].samples} random polynomials of each "
+        f"size{capped}.** n is the number of variables. Each run starts at the origin with "
+        "p = 0.5, and stops after 10 steps in a row shorter than 0.001."
     )
-    steps, *others = report(cells)
-    left, right = st.columns([3, 2])
-    with left:
-        show_table(steps)
-    with right:
-        shell.heading("Mean steps,", "by variables and degree.")
-        shell.chart(growth_figure(cells, shell.style()), "growth", 280)
-    *paired, costs = others
-    width = 2 if setup.max_degree <= 6 else 1
-    for first in range(0, len(paired), width):
-        for column, table in zip(st.columns(width), paired[first : first + width], strict=False):
-            with column:
-                show_table(table)
-    show_table(costs)
+    findings(cells, setup.compare)
+    with st.expander("The tables behind the charts"):
+        st.caption(
+            "Each polynomial is the sum of the variables' top powers, plus every lower monomial "
+            "with a random whole coefficient from −100 to 100."
+        )
+        for table in report(cells):
+            show_table(table)
+
+
+with shell.page() as setup:
+    with st.sidebar:
+        settings()
+    section_five(setup)

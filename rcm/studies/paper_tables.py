@@ -109,6 +109,17 @@ class Cell:
     below_proved_bound: float | None = None
     certified: float | None = None
 
+    @property
+    def timed_ratio(self) -> float:
+        """The cost of a random step, in axis steps."""
+        return self.random_seconds / self.axis_seconds
+
+    @property
+    def counted_ratio(self) -> float:
+        """The same by Section IV's counts of operations."""
+        axis, line = operation_counts(self.n, self.degree)
+        return line / axis
+
 
 def _measure(problem: Problem, seed: int, compare: bool, bounded: bool) -> dict[str, float]:
     start = np.zeros(problem.n)
@@ -176,6 +187,11 @@ def measure_cells(
             Cell(n, degree, samples, axis_seconds=costs.axis, random_seconds=costs.random, **means)
         )
     return cells
+
+
+def mean_share(cells: Sequence[Cell], field: str, n: int) -> float:
+    """Over all degrees, for n variables."""
+    return float(np.mean([getattr(cell, field) for cell in cells if cell.n == n]))
 
 
 def fitted_growth(cells: Sequence[Cell]) -> tuple[float, float, float] | None:

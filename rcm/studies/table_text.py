@@ -9,7 +9,6 @@ from rcm.studies.paper_tables import (
     PUBLISHED_GROWTH,
     Cell,
     fitted_growth,
-    operation_counts,
     published,
 )
 
@@ -48,19 +47,6 @@ def _beside(field: str, show: Callable[[float], str]) -> Callable[[Cell], str]:
     return entry
 
 
-def _found(cell: Cell) -> str:
-    return f"{cell.stall_found:.0%} / {cell.minimize_found:.0%}"
-
-
-def _costs(cell: Cell) -> str:
-    axis, line = operation_counts(cell.n, cell.degree)
-    measured = f"{duration(cell.axis_seconds)} / {duration(cell.random_seconds)}"
-    return (
-        f"{measured}: {cell.random_seconds / cell.axis_seconds:.1f}× ({axis:,} / {line:,}: "
-        f"{line / axis:.0f}×)"
-    )
-
-
 def growth_sentence(cells: Sequence[Cell]) -> str:
     form = "K = {:.3g}·exp({:.3f} n + {:.3f} d)"
     fit = fitted_growth(cells)
@@ -85,9 +71,10 @@ def report(cells: Sequence[Cell], with_bound: bool = True) -> list[Table]:
             True,
         ),
         (
-            "Found the global minimum: the paper's rule / minimize",
-            "The share of runs that ended within a relative 1e-6 of the best known minimum.",
-            _found,
+            "Runs that end at the global minimum",
+            "Within a relative 1e-6 of the best known minimum. In brackets, the share for "
+            "minimize, which restarts.",
+            lambda cell: f"{cell.stall_found:.0%} ({cell.minimize_found:.0%})",
             compared,
         ),
         (
@@ -112,19 +99,25 @@ def report(cells: Sequence[Cell], with_bound: bool = True) -> list[Table]:
         ),
         (
             "Table III with the solver's error taken off",
-            "The share of runs below the proved bound, and after the slash the share certified.",
-            lambda c: (
+            "The share of runs below the proved bound. In brackets, the share of minima certified.",
+            lambda cell: (
                 "too large"
-                if c.certified is None
-                else f"{c.below_proved_bound:.0%} / {c.certified:.0%}"
+                if cell.certified is None
+                else f"{cell.below_proved_bound:.0%} ({cell.certified:.0%})"
             ),
             bounded,
         ),
         (
-            "Cost of an axis step / a random step",
-            "Measured for a whole line search. In brackets, Section IV's worst-case operation "
-            "counts for the restriction alone, which expand each monomial by itself.",
-            _costs,
+            "Time of an axis step",
+            "Measured for a whole line search.",
+            lambda cell: duration(cell.axis_seconds),
+            True,
+        ),
+        (
+            "Cost of a random step, in axis steps",
+            "In brackets, the same by Section IV's worst-case operation counts. Those are for the "
+            "restriction alone, and expand each monomial by itself.",
+            lambda cell: f"{cell.timed_ratio:.1f} ({cell.counted_ratio:.0f})",
             True,
         ),
     ]

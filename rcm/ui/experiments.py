@@ -2,21 +2,16 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from functools import partial
 
 from rcm.figures.failures import ARRIVED_WITHIN
 from rcm.method.descent import descend
 from rcm.method.result import Result, Status
-from rcm.proofs import sum_of_squares
 from rcm.storage.setup import Setup
-from rcm.studies.paper_tables import Cell, measure_cells
-from rcm.ui import work
 from rcm.ui.study import Study
 
 GALLERY_RUNS = 12
-_TABLE_BOUND_WORK = 2e8
 
 
 @dataclass(frozen=True)
@@ -50,24 +45,3 @@ def gallery_runs(setup: Setup) -> Gallery:
         return result
 
     return Gallery(study, setup, [run(setup.seed + k) for k in range(GALLERY_RUNS)])
-
-
-def benchmark_cells(setup: Setup) -> list[Cell]:
-    """The cap lowers the sample size."""
-    sizes, degrees = range(1, setup.max_n + 1), range(2, setup.max_degree + 1, 2)
-    seconds = 0.0
-    for n in sizes:
-        for degree in degrees:
-            terms, program = math.comb(n + degree - 1, n), sum_of_squares.work(n, degree // 2, [])
-            seconds += 1e-3 + 2.5e-5 * terms
-            if setup.compare:
-                seconds += 0.012 + 4e-4 * terms + 2e-9 * program * (program <= _TABLE_BOUND_WORK)
-    samples = min(setup.samples, int(work.BENCHMARK_SECONDS / seconds))
-
-    def compute() -> list[Cell]:
-        with work.progress_bar("Minimising random polynomials…") as progress:
-            return measure_cells(
-                sizes, degrees, samples, 0, setup.compare, _TABLE_BOUND_WORK, progress
-            )
-
-    return work.CACHE.get(("cells", sizes, degrees, samples, setup.compare), compute)

@@ -120,6 +120,9 @@ def test_the_benchmark_page_opens_on_a_live_run():
     app = opened("benchmark")
     assert app.table[0].value.iloc[0].tolist()[:2] == ["1", "11.0 (10.0)"]
     assert "other hardware" in text(app)
+    assert len(app.get("plotly_chart")) == 3
+    assert len(app.expander[0].table) == len(app.table)
+    assert "The paper reports 58." in text(app)
 
 
 def test_the_cache_drops_what_was_used_longest_ago():
