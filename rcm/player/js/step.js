@@ -1,0 +1,237 @@
+// The paper's step in plain floats, for whatever follows the hand: restrict f to the line, list
+// the feasible candidates, and take the lowest. Ties and stopping are as in docs/method.md.
+
+import { Region } from "./chords.js";
+import { Draws } from "./draws.js";
+import { Roots, horner } from "./roots.js";
+import { heading } from "./rules.js";
+import { EPS, Tape, dotSize, unit } from "./tape.js";
+
+/**
+ * @typedef {import("./tape.js").Vector} Vector
+ * @typedef {"stayed" | "moved" | "unbounded" | "too large"} Outcome
+ * @typedef {{length: number, fun: number, kind: "critical" | "end" | "stay"}} Candidate
+ *
+ * @typedef {object} Step Python's Step. All values are of f as typed.
+ * @property {number[]} origin
+ * @property {number[]} direction Of length 1.
+ * @property {number} length Has a sign, and is infinite where f is unbounded.
+ * @property {number[]} x
+ * @property {number} fun
+ * @property {Outcome} outcome
+ * @property {number[][]} intervals
+ * @property {number[]} coefficients Of f along the line, lowest power first.
+ * @property {Candidate[]} candidates In order of length.
+ * @property {number} winner Its place among the candidates, or -1 if the search failed.
+ * @property {number | null} axis
+ * @property {number | null} toss
+ * @property {boolean} adapted
+ * @property {import("./rules.js").Kind} kind
+ *
+ * @typedef {import("./rules.js").RuleSettings & {seed: number, tol: number, patience: number,
+ *   maxSteps: number, minSteps?: number}} Settings
+ *
+ * @typedef {object} Run Python's Playback.
+ * @property {Step[]} steps
+ * @property {number[][]} path
+ * @property {number[]} values
+ * @property {"stalled" | "step limit" | "unbounded" | "too large"} status
+ * @property {number | null} stalledAt Where the stall rule first held.
+ */
+
+// Changes of f that differ by less than this share of their terms' size may be a tie. They are
+// one if the rounding of those terms and of f itself could explain the difference.
+const CLOSE = 1e-6, TERM_ROUNDING = 1e-13, VALUE_ROUNDINGS = 8;
+// Lengths closer than this share are equally short.
+const SAME_LENGTH = 1e-9;
+// A leading coefficient below this share of its terms' size is rounding.
+const BLUR = 1024 * EPS;
+// Terms this many times larger than f blur a minimum, which is then searched again from nearby.
+const FAR = 1e6, MOST_PASSES = 12;
+const LARGEST = 1e290;
+const MOST_NUDGES = 6;
+
+export class Problem {
+  /** @param {import("./tape.js").TapeData} data */
+  constructor(data) {
+    this.data = data;
+    this.n = data.n;
+    this.tape = new Tape(data);
+    this.region = new Region(this.tape, data.pieces);
+    this.roots = new Roots(this.tape.width);
+    this.line = new Float64Array(this.tape.width);
+    this.scratch = new Float64Array(this.tape.width);
+    // What the last search saw and found.
+    this.degree = 0;
+    this.chords = [0, 0];
+    this.length = 0;
+    this.size = 0;
+  }
+
+  /** @param {number[]} values */
+  setParameters(values) {
+    this.tape.setInputs(values);
+    this.region = new Region(this.tape, this.data.pieces);
+  }
+
+  /** f as typed. @param {Vector} x */
+  value(x) {
+    return this.data.sign * this.tape.value(0, x) + 0;
+  }
+
+  /** @param {Vector} x */
+  contains(x) {
+    return this.region.contains(x);
+  }
+
+  /** The sense in which the restriction falls for ever on a feasible ray, or 0. */
+  openSense() {
+    const { degree, chords } = this, leading = degree ? this.line[degree] : 0;
+    if (chords[chords.length - 1] === Infinity && leading < 0) return 1;
+    return chords[0] === -Infinity && (degree % 2 ? -leading : leading) < 0 ? -1 : 0;
+  }
+
+  /**
+   * Restricts f and the region to a line. Returns the lengths to compare, in order: the critical
+   * points inside the feasible intervals, and the intervals' ends.
+   * @param {number[]} x @param {number[]} direction @param {boolean} follows
+   */
+  survey(x, direction, follows) {
+    const { tape, line, scratch, roots } = this, lengths = [];
+    const chords = (this.chords = direction.some(Boolean) ? this.region.chords(x, direction, follows) : [0, 0]);
+    this.degree = tape.restrict(0, x, direction, line);
+    if (follows || this.openSense()) {
+      // Where f is level along the line, rounding must not tilt it.
+      tape.restrict(0, x.map(Math.abs), direction.map(Math.abs), scratch, tape.sizes);
+      while (this.degree && Math.abs(line[this.degree]) < BLUR * scratch[this.degree]) this.degree -= 1;
+    }
+    for (let k = 0; k < this.degree; k++) scratch[k] = (k + 1) * line[k + 1];
+    const count = roots.find(scratch, Math.max(0, this.degree - 1), chords[0], chords[chords.length - 1]);
+    for (let j = 0; j < chords.length; j += 2) {
+      const low = chords[j], high = chords[j + 1];
+      if (low > -Infinity) lengths.push(low);
+      for (let k = 0; k < count; k++) if (low < roots.found[k] && roots.found[k] < high) lengths.push(roots.found[k]);
+      if (low < high && high < Infinity) lengths.push(high);
+    }
+    return lengths;
+  }
+
+  /** Sets `length` to the winner's. @param {number[]} x @param {number[]} lengths @returns {Outcome} */
+  compare(x, lengths) {
+    const { line, degree } = this, sense = this.openSense(), leastGain = EPS * Math.abs(line[0]);
+    this.length = this.size = 0;
+    for (let k = 0; k <= degree; k++) if (!(Math.abs(line[k]) < LARGEST)) return "too large";
+    if (sense) {
+      this.length = sense * Infinity;
+      return "unbounded";
+    }
+    let best = 0;
+    for (const t of lengths) {
+      let change = 0, size = 0;
+      for (let k = degree; k > 0; k--) {
+        change = (change + line[k]) * t;
+        size = (size + Math.abs(line[k])) * Math.abs(t);
+      }
+      if (change < -LARGEST) {
+        this.length = 0;
+        return "too large";
+      }
+      if (change >= -leastGain) continue;
+      let margin = leastGain;
+      if (Math.abs(change - best) < CLOSE * (size + this.size)) {
+        this.tape.value(0, x);
+        margin += TERM_ROUNDING * (size + this.size) + VALUE_ROUNDINGS * this.tape.noise;
+      }
+      // Staying put wins a tie; then the shorter step; then the positive one, which comes later.
+      const isShorter = Math.abs(t) <= Math.abs(this.length) * (1 + SAME_LENGTH);
+      if (change < best + (isShorter ? margin : -margin)) {
+        best = change;
+        this.length = t;
+        this.size = size;
+      }
+    }
+    return this.length ? "moved" : "stayed";
+  }
+
+  /** Moves x by `length`, and then inwards if rounding left it just outside.
+   * @param {number[]} x @param {number[]} direction */
+  advance(x, direction) {
+    const { length, chords } = this, end = chords.indexOf(length);
+    for (let i = 0; i < x.length; i++) x[i] += length * direction[i];
+    if (end < 0 || chords[end + 1 - 2 * (end % 2)] === length) return;
+    let nudge = (end % 2 ? -EPS : EPS) * (Math.abs(length) + dotSize(x, direction));
+    for (let count = 0; count < MOST_NUDGES && !this.region.contains(x, 0); count++, nudge *= 2) {
+      for (let i = 0; i < x.length; i++) x[i] += nudge * direction[i];
+    }
+  }
+
+  /**
+   * Moves x itself to the lowest feasible point of its line, and leaves the distance in `length`.
+   * @param {number[]} x Feasible. @param {number[]} direction Of length 1.
+   * @param {boolean} follows Whether the direction was turned to run along faces.
+   * @returns {Outcome}
+   */
+  search(x, direction, follows = false) {
+    let total = 0;
+    for (let pass = 0; pass < MOST_PASSES; pass++) {
+      const outcome = this.compare(x, this.survey(x, direction, follows));
+      if (outcome !== "moved") {
+        if (pass === 0) return outcome;
+        break;
+      }
+      this.advance(x, direction);
+      total += this.length;
+      if (this.size < FAR * Math.abs(horner(this.line, this.degree, this.length))) break;
+    }
+    this.length = total;
+    return "moved";
+  }
+}
+
+/**
+ * One search from a feasible point, with everything that it compared.
+ * @param {Problem} problem @param {number[]} origin @param {number[]} line Its direction.
+ * @returns {Step}
+ */
+export function lineSearch(problem, origin, line, adapted = false) {
+  const direction = unit(line) ?? line;
+  const lengths = problem.survey(origin, direction, adapted), { chords, degree } = problem;
+  const typed = problem.line.map((value) => problem.data.sign * value + 0);
+  if (!lengths.includes(0)) lengths.push(0);
+  /** @type {Candidate[]} */
+  const candidates = lengths
+    .sort((a, b) => a - b)
+    .map((t) => ({ length: t, fun: horner(typed, degree, t), kind: chords.includes(t) ? "end" : t ? "critical" : "stay" }));
+  const x = [...origin], outcome = problem.search(x, direction, adapted);
+  const { length } = problem, fun = problem.value(x);
+  const misses = lengths.map((t) => Math.abs(t - length));
+  const winner = outcome === "moved" || outcome === "stayed" ? misses.indexOf(Math.min(...misses)) : -1;
+  if (winner >= 0) Object.assign(candidates[winner], { length, fun });
+  const intervals = chords.flatMap((low, k) => (k % 2 ? [] : [[low, chords[k + 1]]]));
+  const coefficients = [...typed.subarray(0, degree + 1)];
+  const found = { origin, direction, length, x, fun, outcome, intervals, coefficients, candidates, winner };
+  return { ...found, kind: "aimed", axis: null, toss: null, adapted };
+}
+
+/**
+ * Steps from a feasible start until `patience` in a row are shorter than `tol`, or `minSteps`.
+ * @param {Problem} problem @param {number[]} start @param {Settings} settings
+ * @returns {Run}
+ */
+export function run(problem, start, settings) {
+  const { tol, patience, maxSteps, minSteps = 0 } = settings, draws = new Draws(settings.seed, problem.n);
+  /** @type {Run} */
+  const result = { steps: [], path: [start], values: [problem.value(start)], status: "step limit", stalledAt: null };
+  for (let k = 0, short = 0; k < Math.max(maxSteps, minSteps); k++) {
+    const { direction, ...drawn } = heading(problem, result.path[k], k, draws, settings);
+    const step = { ...lineSearch(problem, result.path[k], direction, drawn.adapted), ...drawn };
+    result.steps.push(step);
+    result.path.push(step.x);
+    result.values.push(step.fun);
+    short = Math.abs(step.length) < tol && step.kind !== "aimed" ? short + 1 : 0;
+    if (short >= patience) result.stalledAt ??= k + 1;
+    if (step.outcome === "unbounded" || step.outcome === "too large") return { ...result, status: step.outcome };
+    if (result.stalledAt && k + 1 >= minSteps) break;
+  }
+  return result.stalledAt === result.steps.length ? { ...result, status: "stalled" } : result;
+}
