@@ -81,8 +81,8 @@ def contour_trace(style: Style) -> Spec:
         "autocontour": False,
         # Halfway between levels, where rank is linear in f, so that the lines come out smooth.
         "contours": {"start": 0.5, "end": LEVELS - 0.5, "size": 1},
-        "colorscale": [[0, style.colour("low")], [1, style.colour("high")]],
-        "line": style.line("ink", 0.6, opacity=0.3),
+        "colorscale": style.colour_scale,
+        "line": style.line("ink", 0.8, opacity=0.4),
         "colorbar": {
             "title": {"text": "f"},
             "thickness": 10,

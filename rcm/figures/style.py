@@ -24,9 +24,11 @@ _COLOURS = {
     "muted": ("#5F6673", "#A3ABBA"),
     "grid": ("#D9DCE2", "#343A46"),
     "paper": ("#FFFFFF", "#0E1117"),
-    "low": ("#FFF8DF", "#6A7488"),
-    "high": ("#98A5BB", "#161B26"),
+    "low": ("#FFFBD6", "#B4B093"),
+    "middle": ("#C3CCC8", "#515E6E"),
+    "high": ("#66759A", "#10162A"),
 }
+BANDS = 16
 DASHES = {"axis": "solid", "random": "dash"}
 SYMBOLS = {"axis": "square", "random": "circle"}
 
@@ -44,13 +46,28 @@ class Style:
     def palette(self) -> dict[str, str]:
         return {meaning: self.colour(meaning) for meaning in _COLOURS}
 
-    def between(self, p: float, opacity: float = 1.0) -> str:
-        """From the colour of random steps at p = 0, through grey, to that of axis steps at 1."""
-        end, share = ("random", 2 * p) if p < 0.5 else ("axis", 2 - 2 * p)
+    @property
+    def colour_scale(self) -> list[list[Any]]:
+        """Of contours, from the best value of f to the worst."""
+        return [[k / 2, self.colour(name)] for k, name in enumerate(("low", "middle", "high"))]
+
+    @property
+    def look(self) -> Spec:
+        """What a widget in the browser needs: `Look` in rcm/player/js/dom.js."""
+        shades = [self._blend("low", "middle", "high", k / (BANDS - 1)) for k in range(BANDS)]
+        palette = {**self.palette, "contour": self.colour("ink", 0.4)}
+        return {"palette": palette, "shades": shades, "scale": self.scale, "dark": self.dark}
+
+    def _blend(self, first: str, middle: str, last: str, at: float, opacity: float = 1.0) -> str:
+        end, share = (first, 2 * at) if at < 0.5 else (last, 2 - 2 * at)
         pairs = zip(
-            *(bytes.fromhex(_COLOURS[k][self.dark][1:]) for k in (end, "muted")), strict=True
+            *(bytes.fromhex(_COLOURS[k][self.dark][1:]) for k in (end, middle)), strict=True
         )
         return f"rgba({','.join(str(round(a + (b - a) * share)) for a, b in pairs)},{opacity:g})"
+
+    def between(self, p: float, opacity: float = 1.0) -> str:
+        """From the colour of random steps at p = 0, through grey, to that of axis steps at 1."""
+        return self._blend("random", "muted", "axis", p, opacity)
 
     def line(
         self, meaning: str, width: float = 2.5, dash: str = "solid", opacity: float = 1

@@ -1,0 +1,52 @@
+// Small helpers for building a widget's elements, and the types that all widgets share.
+
+/**
+ * The theme, from `Style.look`. `shades` are the contour bands, best first.
+ * @typedef {{palette: Record<string, string>, shades: string[], scale: number, dark: boolean}} Look
+ */
+
+/**
+ * What surrounds a widget. `send` reaches Python, and is null in a file or a notebook.
+ * @typedef {{send: ((name: string, value: any) => void) | null, plotly: () => Promise<any>}} Host
+ */
+
+/** @typedef {{update: (data: any) => void, destroy: () => void}} Widget */
+
+/**
+ * Append fixed markup. Text that a user typed never goes through here: use `setText`.
+ * @param {Element} parent
+ * @param {string} markup
+ * @returns {HTMLElement} the last element added
+ */
+export function append(parent, markup) {
+  parent.insertAdjacentHTML("beforeend", markup);
+  return /** @type {HTMLElement} */ (parent.lastElementChild);
+}
+
+/**
+ * @param {Element} root
+ * @param {string} name
+ * @returns {HTMLInputElement} the element with this `data-part`, typed for the inputs among them
+ */
+export function part(root, name) {
+  return /** @type {HTMLInputElement} */ (root.querySelector(`[data-part="${name}"]`));
+}
+
+/**
+ * Leaves equal text alone, which spares a layout and a screen reader's repetition.
+ * @param {Element} element
+ * @param {string} text
+ */
+export function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+/**
+ * @param {HTMLElement} root
+ * @param {Look} look
+ */
+export function applyLook(root, look) {
+  for (const [name, colour] of Object.entries(look.palette)) root.style.setProperty(`--rcm-${name}`, colour);
+  root.style.setProperty("--rcm-scale", String(look.scale));
+  root.style.colorScheme = look.dark ? "dark" : "light";
+}

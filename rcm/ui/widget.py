@@ -1,0 +1,85 @@
+"""Mounting a widget of rcm/player/js in a Streamlit page, with its events handled in Python."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any
+
+import streamlit as st
+import streamlit.components.v1 as components
+
+from rcm.player import assets
+from rcm.ui import shell, state
+
+# Streamlit calls this for each new message, and the function that it returns on leaving the page.
+_BRIDGE = """
+const connections = new WeakMap();
+export default function ({ parentElement, data, setStateValue }) {
+  if (!connections.has(parentElement)) {
+    const element = parentElement.appendChild(document.createElement("div"));
+    const load = (name) => import(new URL(`${data.folder}/${name}.js`, location.href));
+    const connected = Promise.all([load("streamlit"), load(data.module)]).then(
+      ([{ Connection }, { mount }]) => new Connection(element, mount, data.plotly));
+    connected.catch(() => (element.textContent = "The picture could not be loaded. Reload."));
+    connections.set(parentElement, connected);
+  }
+  const connected = connections.get(parentElement);
+  connected.then((connection) => connection.receive(data, setStateValue));
+  return () => {
+    connections.delete(parentElement);
+    connected.then(({ widget, element }) => (widget.destroy(), element.remove()));
+  };
+}
+"""
+
+
+@cache
+def _version() -> str:
+    """Part of the modules' address, so that no browser mixes those of two releases."""
+    sources = (path.read_bytes() for path in sorted(assets.MODULE_FOLDER.glob("*.js")))
+    return hashlib.sha256(b"".join(sources)).hexdigest()[:10]
+
+
+def _served(name: str, folder: Any) -> str:
+    """Declaring a folder as a component makes the server serve its files."""
+    component = components.declare_component(name, path=folder)
+    base = "/" + st.get_option("server.baseUrlPath").strip("/")
+    return f"{base.rstrip('/')}/component/{component.name}"
+
+
+def _set_theme(is_dark: Any) -> None:
+    state.session().dark = bool(is_dark)
+
+
+def show_widget(
+    module: str,
+    data_json: str,
+    events: Mapping[str, Callable[[Any], None]] | None = None,
+    key: str = "",
+) -> None:
+    """`events` maps each name that the widget may send to its handler. Values come from a browser,
+    so a handler checks them."""
+    key = key or module
+    handlers, seen_key = {"dark": _set_theme, **(events or {})}, f"{key}_seen"
+
+    def handle() -> None:
+        for number, name, value in st.session_state[key].get("events") or ():
+            if number > st.session_state.get(seen_key, 0):
+                st.session_state[seen_key] = number
+                handlers[name](value)
+
+    # Shadow DOM would break Plotly's layout.
+    mount = st.components.v2.component(
+        "rcm_widget", css=assets.styles(), js=_BRIDGE, isolate_styles=False
+    )
+    message = {
+        "module": module,
+        "folder": _served(f"modules_{_version()}", assets.MODULE_FOLDER),
+        "plotly": f"{_served('plotly', assets.PLOTLY_FOLDER)}/plotly.min.js",
+        "json": data_json,
+        "seen": st.session_state.get(seen_key, 0),
+        "isDark": shell.style().dark,
+    }
+    mount(key=key, data=message, on_events_change=handle)
