@@ -14,7 +14,7 @@ from rcm.studies.sweep import Sweep
 from rcm.studies.table_text import duration
 from rcm.ui import inputs, shell, state, verdict
 from rcm.ui.study import Study
-from rcm.ui.sweeps import P_VALUES, capped_sweep, classical_paths
+from rcm.ui.sweeps import P_VALUES, capped_sweep
 
 RANKS: tuple[Literal["best", "median", "worst"], ...] = ("best", "median", "worst")
 
@@ -71,7 +71,7 @@ def replay(setup: Setup, sweep: Sweep) -> None:
 
 
 def charts(setup: Setup, study: Study, sweep: Sweep) -> None:
-    style, rows, start = shell.style(), shown_rows(setup.shown), study.start(setup.start).point
+    style, rows = shell.style(), shown_rows(setup.shown)
     left, right = st.columns(2)
     with left:
         shell.heading(
@@ -91,8 +91,7 @@ def charts(setup: Setup, study: Study, sweep: Sweep) -> None:
         shell.chart(tuning.heat_figure(sweep, style), "success-by-step", 315)
     with right:
         shell.heading("The fall of f.", "Medians, in bands of 50 % and 80 % of the runs.")
-        others = {} if setup.spread else classical_paths(study, start, sweep.max_steps)
-        shell.chart(tuning.bands_figure(sweep, rows, others, style), "bands", 315)
+        shell.chart(tuning.bands_figure(sweep, rows, style), "bands", 315)
     shell.heading(
         "Where the runs go.", "A dot is a run that arrived, and a cross one that did not."
     )
@@ -126,8 +125,7 @@ def tune(setup: Setup, study: Study) -> None:
         f"Every p uses the same {len(sweep.seeds):,} seeds; the bands show the first "
         f"{sweep.traced}. The cost of an arrival is the work of all runs, divided by the arrivals, "
         f"in random steps. As measured here, an axis step takes {duration(costs.axis)} and a "
-        f"random one {duration(costs.random)}. Cyclic axes is the paper's equation (3), and "
-        "steepest descent is projected onto the region; both need one fixed start. With more than "
+        f"random one {duration(costs.random)}. With more than "
         "two variables, the maps show the first two."
     )
     inputs.lesson(setup)

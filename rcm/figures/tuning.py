@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,7 +11,9 @@ from rcm.figures.style import Spec, Style, label, trace
 from rcm.kernels.batches import Reals
 from rcm.studies.sweep import Sweep
 
-_DASHES = ("dash", "longdashdot", "solid", "longdash")
+# The bands stop at this share of the accuracy.
+_DEEPEST = 1e-4
+_PANEL_GAP = 0.08
 _CLOUD = 400
 
 
@@ -133,41 +135,36 @@ def band(steps: Reals, low: Reals, high: Reals, colour: str) -> Spec:
     return trace("none", outline, fill="toself", fillcolor=colour)
 
 
-def bands_figure(
-    sweep: Sweep, rows: Sequence[int], others: Mapping[str, Reals], style: Style
-) -> Spec:
-    """`others` are the paths of deterministic methods, by name."""
-    steps, floor = np.arange(sweep.max_steps + 1.0), 1e-4 * sweep.accuracy
-    bands = np.maximum(sweep.bands[list(rows)], floor)
-    traces = []
-    for quantiles, row, dash in zip(bands, rows, _DASHES, strict=False):
-        p = sweep.p[row]
-        traces += [
-            band(steps, quantiles[k], quantiles[-1 - k], style.between(p, 0.09)) for k in (0, 1)
+def bands_figure(sweep: Sweep, rows: Sequence[int], style: Style) -> Spec:
+    """One panel for each p, side by side on one scale, so that no band hides another."""
+    steps = np.arange(sweep.max_steps + 1.0)
+    bands = np.maximum(sweep.bands[list(rows)], _DEEPEST * sweep.accuracy)
+    traces, panels, titles = [], {}, []
+    for index, (quantiles, p) in enumerate(zip(bands, sweep.p[list(rows)], strict=True)):
+        suffix = str(index + 1) if index else ""
+        parts = [
+            band(steps, quantiles[0], quantiles[4], style.between(p, 0.18)),
+            band(steps, quantiles[1], quantiles[3], style.between(p, 0.35)),
+            trace("lines", np.column_stack([steps, quantiles[2]]), line=style.line("ink", 3)),
         ]
-        line = {**style.line("ink", 3, dash), "color": style.between(p)}
-        traces.append(
-            trace("lines", np.column_stack([steps, quantiles[2]]), name=f"p = {p:g}", line=line)
+        traces += [{**part, "xaxis": f"x{suffix}"} for part in parts]
+        domain = [index / len(rows), (index + 1 - _PANEL_GAP) / len(rows)]
+        panels[f"xaxis{suffix}"] = style.axis("step", range=[0, sweep.max_steps], domain=domain)
+        title = f"<b>p = {p:g}</b>"
+        place = {"x": sum(domain) / 2, "xanchor": "center", "y": 1, "yanchor": "bottom"}
+        titles.append(
+            {"text": title, "xref": "paper", "yref": "paper", "showarrow": False, **place}
         )
-    for (name, path), symbol in zip(others.items(), ("triangle-up", "cross"), strict=False):
-        values = np.maximum(sweep.problem.objective(path) - sweep.f_star, floor)
-        values = np.pad(values, (0, len(steps) - len(values)), "edge")
-        marker = {**style.marker("ink", 9, symbol), "maxdisplayed": 9}
-        traces.append(
-            trace(
-                "lines+markers",
-                np.column_stack([steps, values]),
-                name=name,
-                line=style.line("ink", 1),
-                marker=marker,
-            )
-        )
-    y = charts.log_axis(style, "f − f*", np.r_[bands.ravel(), sweep.accuracy])
-    # Named in the legend, since any place on the rule itself may have a curve through it.
-    shapes = [
-        {**style.rule("y", sweep.accuracy, "optimum"), "name": "accuracy", "showlegend": True}
-    ]
-    return style.figure(traces, style.axis("step", range=[0, sweep.max_steps]), y, shapes=shapes)
+    gap = sweep.problem.sense.words.gap
+    return style.figure(
+        traces,
+        panels.pop("xaxis"),
+        charts.log_axis(style, gap, np.r_[bands.ravel(), sweep.accuracy]),
+        **panels,
+        annotations=titles,
+        shapes=[style.rule("y", sweep.accuracy, "optimum", "accuracy")],
+        margin=style.margin(66, 12, 28, 47),
+    )
 
 
 def joined(paths: Sequence[Reals] | Reals) -> Reals:

@@ -7,17 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from rcm.kernels.batches import Reals
-from rcm.solver import rivals
 from rcm.studies.step_costs import estimated_seconds
 from rcm.studies.sweep import Sweep, sweep
 from rcm.ui import work
 from rcm.ui.study import Study
 
 P_VALUES = tuple(k / 10 for k in range(11))
-
-
-def _sweep_size(result: Sweep) -> int:
-    return result.steps.nbytes * 4 + result.ends.nbytes + result.paths.nbytes + result.bands.nbytes
 
 
 def capped_sweep(
@@ -51,17 +46,4 @@ def capped_sweep(
             )
 
     key = "sweep", None if start is None else start.tobytes(), tuple(p), runs, steps, accuracy, seed
-    return study.keep(key, compute, _sweep_size)
-
-
-def classical_paths(study: Study, start: Reals, steps: int) -> dict[str, Reals]:
-    def compute() -> dict[str, Reals]:
-        return {
-            "cyclic axes": rivals.cyclic_descent(study.problem, start, steps),
-            "steepest descent": rivals.steepest_descent(study.problem, start, steps),
-        }
-
-    steps = min(steps, study.most_steps)
-    return study.keep(
-        ("classical", start.tobytes(), steps), compute, lambda _: 2 * steps * start.nbytes
-    )
+    return study.keep(key, compute)

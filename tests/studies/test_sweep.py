@@ -3,7 +3,6 @@ import pytest
 from scipy import stats
 
 import rcm
-from rcm.solver import rivals
 from rcm.storage import presets
 from rcm.studies.statistics import wilson
 
@@ -135,12 +134,3 @@ def test_wilsons_interval_is_scipys(count):
     assert wilson(count / 50, 50) == pytest.approx(
         stats.binomtest(count, 50).proportion_ci(method="wilson")
     )
-
-
-def test_the_classical_methods_behave_as_known():
-    gauss_seidel = rivals.cyclic_descent(rcm.Problem("x^2 + xy + y^2"), np.array([1.0, 1]), 3)
-    assert gauss_seidel.tolist() == [[1, 1], [-0.5, 1], [-0.5, 0.25], [-0.125, 0.25]]
-    face = rcm.Problem("(x - 2)^2 + (y - 2)^2", "x + y <= 1")
-    path = rivals.steepest_descent(face, np.array([-2.0, 0]), 100)
-    assert path[-1] == pytest.approx([0.5, 0.5], abs=1e-6)
-    assert face.region.contains(path).all()
