@@ -1,11 +1,11 @@
-"""Polynomials in several variables, kept as typed and expanded exactly only on demand."""
+"""Polynomials in several variables, kept as typed and multiplied out only on demand."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property, reduce
+from functools import cached_property
 from operator import mul
 from typing import Any
 
@@ -17,10 +17,15 @@ from rcm.errors import InputError
 from rcm.kernels.batches import Reals
 from rcm.kernels.engine import Engine
 from rcm.language import printing, tree
-from rcm.language.tree import Constant, Node, Number, Power, Product, Sum, Variable
+from rcm.language.tree import Constant, Node, Number, Sum, Variable
+from rcm.model import expansion
+from rcm.model.budget import Budget, TooHard
 from rcm.model.compile import compile_tape
 
 Terms = dict[tuple[int, ...], Fraction]
+Irrational = Callable[[Constant], Fraction]
+# For algebra that no caller has given a budget.
+_SECONDS = 2.0
 
 
 def as_points(points: ArrayLike, n: int, what: str = "point") -> Reals:
@@ -99,55 +104,72 @@ class Polynomial:
     def hessian(self, point: ArrayLike) -> Reals:
         return self.engine.hessian(as_points(point, len(self.variables)))
 
-    def expand(self, irrational: Callable[[Constant], Fraction] | None = None) -> Any:
-        """The expansion as a FLINT polynomial. `irrational` may replace constants such as pi."""
-        context = ring(len(self.variables))
-        generators = dict(zip(self.variables, context.gens(), strict=True))
-
-        def convert(node: Node) -> Any:
-            if isinstance(node, Variable):
-                return generators[node.name]
-            if isinstance(node, Constant) and irrational:
-                return context.constant(rational(irrational(node)))
-            if isinstance(node, Number | Constant):
-                return context.constant(rational(node.value))
-            parts = [convert(child) for child in tree.children(node)]
-            if isinstance(node, Power):
-                return parts[0] ** node.exponent
-            if isinstance(node, Product):
-                return reduce(mul, parts) * rational(node.coefficient)
-            # In pairs, since adding one term at a time takes quadratic time.
-            while len(parts) > 1:
-                parts = [sum(parts[k + 1 : k + 2], parts[k]) for k in range(0, len(parts), 2)]
-            return parts[0]
-
-        return convert(self.root)
-
     @cached_property
+    def expansion_size(self) -> expansion.Size:
+        """The terms, bytes and work that multiplying out would take, at most."""
+        return expansion.size(self.root, len(self.variables))
+
+    def _multiplied_out(self, budget: Budget | None, irrational: Irrational | None = None) -> Any:
+        context = ring(len(self.variables))
+
+        def constant(node: Number | Constant) -> Any:
+            value = irrational(node) if irrational and isinstance(node, Constant) else node.value
+            return context.constant(rational(value))
+
+        generators = dict(zip(self.variables, context.gens(), strict=True))
+        return expansion.evaluate(self.root, generators, constant, budget)
+
+    def expand(self, budget: Budget, irrational: Irrational | None = None) -> Any:
+        """The expansion as a FLINT polynomial, which is not kept here. Raises TooHard if it would
+        not be small. `irrational` may replace constants such as pi."""
+        if self.expansion_size.is_small:
+            return self._multiplied_out(budget, irrational)
+        if irrational or not self.linear_part:
+            raise TooHard
+        *slopes, offset = map(rational, self.linear_part)
+        context = ring(len(self.variables))
+        return sum(map(mul, context.gens(), slopes), context.constant(-offset))
+
+    @property
     def exact(self) -> Any:
-        return self.expand()
+        return self.expand(Budget(_SECONDS))
 
     @cached_property
     def terms(self) -> Terms:
-        """Exponents to exact coefficients."""
-        return terms_of(self.exact)
+        """Exponents to exact coefficients. This multiplies out, whatever it costs."""
+        return terms_of(self._multiplied_out(None))
 
-    @property
+    def exact_value(self, point: Sequence[Any], budget: Budget | None = None) -> Any:
+        """At a point of FLINT's rationals, or of any numbers that can be combined with them."""
+        values = dict(zip(self.variables, point, strict=True))
+        return expansion.evaluate(self.root, values, lambda node: rational(node.value), budget)
+
+    @cached_property
     def degree(self) -> int:
-        return max(0, int(self.exact.total_degree()))
+        """After cancelling."""
+        return expansion.true_degree(self.root, self.variables)
 
     @cached_property
     def linear_part(self) -> list[Fraction] | None:
-        """(a, b) if this is a.x - b; otherwise None."""
-        if self.degree > 1:
+        """(a, b) if this is a.x - b. Otherwise None, as also where high powers cancel only in
+        numbers too long to work with."""
+        cancels = self.root.degree > 1
+        if cancels and self.degree > 1:
             return None
-        row = [Fraction(0)] * (len(self.variables) + 1)
-        for exponents, value in self.terms.items():
-            if 1 in exponents:
-                row[exponents.index(1)] = value
-            else:
-                row[-1] = -value
-        return row
+        try:
+            terms = expansion.tangent(
+                self.root, self.variables, Budget(_SECONDS) if cancels else None
+            )
+        except TooHard:
+            return None
+        zero = tree.ZERO.value
+        return [*(terms.get(name, zero) for name in self.variables), -terms.get("", zero)]
+
+    @property
+    def constant(self) -> Fraction | None:
+        """The value, if it is the same everywhere."""
+        row = self.linear_part
+        return None if row is None or any(row[:-1]) else -row[-1]
 
     @cached_property
     def is_rational(self) -> bool:

@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from rcm.language import tree
+from rcm.model.budget import Budget
 from rcm.model.polynomial import rational
 from rcm.proofs.exact import plane, shape, space
-from rcm.proofs.exact.budget import Budget
 from rcm.proofs.exact.line import along, cells
 from rcm.proofs.exact.linear import Flat, Vector, cone_direction
 from rcm.proofs.verdicts import ExactPiece, Verdict, Witness, floats, short_rational, shown

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from rcm.kernels.batches import Reals
+from rcm.model.budget import Budget
 from rcm.model.polynomial import rational
 from rcm.model.problem import Problem
 from rcm.proofs.exact import plane, shape
-from rcm.proofs.exact.budget import Budget
 from rcm.proofs.exact.line import along, cells
 from rcm.proofs.exact.linear import (
     Flat,

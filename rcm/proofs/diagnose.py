@@ -10,11 +10,11 @@ from functools import partial
 
 from rcm.language.tree import Constant
 from rcm.method import arguments
+from rcm.model.budget import Budget, TooHard
 from rcm.model.problem import Problem
 from rcm.model.region import MembershipRegion
 from rcm.proofs.boundedness import is_bounded
 from rcm.proofs.convexity import has_volume, is_convex
-from rcm.proofs.exact.budget import Budget, TooHard
 from rcm.proofs.verdicts import ExactPiece, Verdict, Witness
 
 LABELS = {

@@ -14,13 +14,13 @@ from flint import fmpq, fmpq_mat
 from rcm.kernels.batches import Reals
 from rcm.language import tree
 from rcm.method.result import Result, Status
+from rcm.model.budget import TooHard
 from rcm.model.piece import Constraint, Piece
 from rcm.model.polynomial import Polynomial, rational
 from rcm.model.problem import Problem
 from rcm.model.region import MembershipRegion
 from rcm.proofs import sum_of_squares
 from rcm.proofs.exact import shape
-from rcm.proofs.exact.budget import TooHard
 from rcm.proofs.exact.linear import Flat, Vector, affine_row, substitute
 
 # In the units of `sum_of_squares.work`. The first allows 56 monomials:

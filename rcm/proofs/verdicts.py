@@ -12,6 +12,7 @@ import numpy as np
 
 from rcm.kernels.batches import Reals
 from rcm.language.tree import Constant
+from rcm.model.budget import Budget
 from rcm.model.piece import Piece
 from rcm.model.polynomial import Polynomial, rational
 from rcm.proofs.exact.linear import Flat, Vector, affine_row
@@ -62,7 +63,11 @@ class ExactPiece:
         irrational: Callable[[Constant], Fraction] | None,
     ) -> None:
         def expand(polynomial: Polynomial) -> Any:
-            return polynomial.exact if polynomial.is_rational else polynomial.expand(irrational)
+            return (
+                polynomial.exact
+                if polynomial.is_rational
+                else polynomial.expand(Budget(1), irrational)
+            )
 
         self.piece, self.anchor, self.typed_objective = piece, anchor, objective
         self.full_objective = expand(objective)

@@ -7,7 +7,7 @@ import sympy
 from flint import fmpq_poly
 
 import rcm
-from rcm.proofs.exact.budget import Budget
+from rcm.model.budget import Budget
 from rcm.proofs.exact.line import cells
 from rcm.proofs.exact.linear import feasible_point
 

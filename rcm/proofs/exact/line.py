@@ -9,7 +9,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-from rcm.proofs.exact.budget import Budget, TooHard
+from rcm.model.budget import Budget, TooHard
 from rcm.proofs.exact.linear import Vector, substitute
 
 _SHIFT = fmpz_poly([1, 1])

@@ -12,8 +12,8 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 
 from rcm.kernels.batches import Reals
+from rcm.model.budget import Budget, TooHard
 from rcm.model.polynomial import ring
-from rcm.proofs.exact.budget import Budget, TooHard
 
 Vector = list[Any]
 

@@ -14,8 +14,8 @@ import numpy as np
 from flint import fmpq, fmpq_poly
 
 from rcm.kernels.batches import Reals
+from rcm.model.budget import Budget, TooHard
 from rcm.model.polynomial import ring
-from rcm.proofs.exact.budget import Budget, TooHard
 from rcm.proofs.exact.line import Cell, cells, root_bound, squarefree, univariate
 from rcm.proofs.exact.linear import Vector, feasible_point
 

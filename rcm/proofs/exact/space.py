@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from rcm.kernels.batches import Integers, Reals
-from rcm.proofs.exact.budget import Budget
+from rcm.model.budget import Budget
 from rcm.proofs.exact.linear import Vector, affine_row, curvature_rows, is_convex_quadratic
 
 _MOST_WORK = 3e6

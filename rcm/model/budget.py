@@ -1,0 +1,20 @@
+"""Exact algebra can take any time at all, so it asks before each step."""
+
+from __future__ import annotations
+
+import time
+
+
+class TooHard(Exception):
+    """The work would pass its budget. The answer is then "unknown"."""
+
+
+class Budget:
+    def __init__(self, seconds: float) -> None:
+        self.seconds = seconds
+        # The thread's own time, so that a busy server does not change a verdict.
+        self._start = time.thread_time()
+
+    def check(self) -> None:
+        if time.thread_time() - self._start > self.seconds:
+            raise TooHard
