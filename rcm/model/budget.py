@@ -3,6 +3,10 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+Item = TypeVar("Item")
 
 
 class TooHard(Exception):
@@ -18,3 +22,9 @@ class Budget:
     def check(self) -> None:
         if time.thread_time() - self._start > self.seconds:
             raise TooHard
+
+    def each(self, items: Iterable[Item]) -> Iterator[Item]:
+        """The items, with a check before each."""
+        for item in items:
+            self.check()
+            yield item

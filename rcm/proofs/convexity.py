@@ -10,6 +10,7 @@ import numpy as np
 
 from rcm.kernels.batches import Reals
 from rcm.model.budget import Budget
+from rcm.model.feasibility import decide
 from rcm.model.polynomial import rational
 from rcm.model.problem import Problem
 from rcm.proofs.exact import plane, shape
@@ -19,18 +20,21 @@ from rcm.proofs.exact.linear import (
     Vector,
     affine_row,
     curvature_rows,
-    feasible_point,
     is_convex_quadratic,
     negative_eigenvalues,
 )
+from rcm.proofs.exact.projection import inner_points
 from rcm.proofs.verdicts import ExactPiece, Verdict, Witness, floats, shown
+
+# Volume is decided by cylindrical decomposition in up to so many variables.
+_MOST_VARIABLES = 3
 
 
 def _chord(pieces: Sequence[ExactPiece], a: Vector, b: Vector, budget: Budget) -> Verdict | None:
     """A chord that leaves the region, if the line through a and b has one."""
     direction = [v - u for u, v in zip(a, b, strict=True)]
-    lines = [[along(g, a, direction) for g in piece.conditions] for piece in pieces]
-    line = cells([side for sides in lines for side in sides], budget, 60)
+    lines = [[along(g, a, direction) for g in budget.each(piece.conditions)] for piece in pieces]
+    line = cells([side for sides in lines for side in sides], budget, plane.FLOAT_BITS)
     ends = np.cumsum([0, *map(len, lines)])
     inside = [any(max(cell.signs[i:j], default=0) <= 0 for i, j in pairwise(ends)) for cell in line]
     for gap in range(1, len(line) - 1):
@@ -42,17 +46,31 @@ def _chord(pieces: Sequence[ExactPiece], a: Vector, b: Vector, budget: Budget) -
                 *([u + line[k].at * d for u, d in zip(a, direction, strict=True)] for k in stops)
             )
             reason = f"The chord from {shown(points[0])} to {shown(points[1])} leaves the region."
-            return Verdict(False, reason, Witness("chord", points))
+            return Verdict(False, reason, Witness("chord", points, label="outside"))
     return None
+
+
+def _lines_near(piece: ExactPiece, point: Vector) -> Iterator[tuple[Vector, Vector]]:
+    """Most lines near a point of a curve or a surface cut it, and often twice."""
+    size = max(1, *map(abs, point))
+    for moves in np.random.Generator(np.random.PCG64(0)).integers(-4, 5, (8, 2, piece.n)).tolist():
+        a, b = (
+            [x + size * rational(k / 16) for x, k in zip(point, move, strict=True)]
+            for move in moves
+        )
+        yield piece.lifted(a), piece.lifted(b)
 
 
 def _suspect_lines(
     problem: Problem, pieces: Sequence[ExactPiece]
 ) -> Iterator[tuple[Vector, Vector]]:
-    """Lines on which floating-point arithmetic sees a gap. `_chord` has the last word."""
+    """Lines that probably leave the region and come back. `_chord` has the last word."""
     anchors = [(piece, piece.anchor) for piece in pieces if piece.anchor is not None]
     for (p, a), (q, b) in islice(combinations(anchors, 2), 12):
         yield p.lifted(p.reduced(a)), q.lifted(q.reduced(b))
+    for piece, anchor in anchors[:4]:
+        if piece.curved_equalities:
+            yield from _lines_near(piece, piece.reduced(anchor, 2))
     engine = problem.engine
     for piece, anchor in anchors[:4]:
         radii = (1 + np.abs(anchor).max()) * np.geomspace(0.5, 30, 150)
@@ -91,7 +109,7 @@ def _is_one_nappe(g: Any, linear: Sequence[Any], budget: Budget) -> bool:
 def _plane_convexity(piece: ExactPiece, doubtful: list[int], budget: Budget) -> Verdict | None:
     """A closed set with a plain boundary is convex if it is connected and has no dent."""
     constraints = piece.constraints
-    inner = plane.inner_points(constraints, budget)
+    inner = list(inner_points(constraints, budget))
     for other in inner[1:]:
         if chord := _chord([piece], piece.lifted(inner[0]), piece.lifted(other), budget):
             return chord
@@ -114,15 +132,14 @@ def is_convex(problem: Problem, pieces: Sequence[ExactPiece], budget: Budget) ->
     if problem.region.typed and all(map(shape.is_convex, problem.region.typed)):
         return Verdict(True, "Each constraint is linear or convex.")
     if len(pieces) == 1:
+        by_rule = [shape.is_convex(node) for node in piece.typed]
+        if all(by_rule):
+            return Verdict(True, "Each constraint is linear or convex.")
         linear = [g for g in piece.constraints if g.total_degree() == 1]
-        typed = [
-            piece.flat.restrict(g, piece.n)
-            for g, node in zip(piece.inequalities, piece.typed, strict=True)
-            if shape.is_convex(node)
-        ]
+        typed = [g for g, is_known in zip(piece.restricted, by_rule, strict=True) if is_known]
         doubtful = [
             j
-            for j, g in enumerate(piece.constraints)
+            for j, g in enumerate(budget.each(piece.constraints))
             if not (g in typed or is_convex_quadratic(g) or _is_one_nappe(g, linear, budget))
         ]
         if not doubtful:
@@ -134,9 +151,11 @@ def is_convex(problem: Problem, pieces: Sequence[ExactPiece], budget: Budget) ->
     return verdict or Verdict(None, "No chord was found that leaves it, but that is no proof.")
 
 
-def _flat_verdict(piece: ExactPiece, reason: str, normal: Reals | None) -> Verdict:
+def _flat_verdict(
+    piece: ExactPiece, reason: str, normal: Reals | None, label: str = "flat region"
+) -> Verdict:
     point = piece.anchor if piece.anchor is not None else np.zeros(piece.piece.n)
-    return Verdict(False, reason, Witness("flat", point[None], normal))
+    return Verdict(False, reason, Witness("flat", point[None], normal, label))
 
 
 def _pinned_normal(piece: ExactPiece, budget: Budget) -> Reals | None:
@@ -144,39 +163,50 @@ def _pinned_normal(piece: ExactPiece, budget: Budget) -> Reals | None:
     rows = [affine_row(g) for g in piece.inequalities if g.total_degree() == 1]
     # With x = y / t, a strict inequality a.x < b becomes a.y - b t <= -1.
     weak = [[*row[:-1], -row[-1], 0] for row in rows] + [[0] * piece.piece.n + [-1, -1]]
-    if feasible_point([[*row[:-1], -1] for row in weak], budget) is not None:
+    weights = decide([[*row[:-1], -1] for row in weak], [], budget).weights
+    if weights is None or not any(weights[:-1]):
         return None
-    for row in weak[:-1]:
-        if feasible_point([*weak, [*row[:-1], -1]], budget) is None:
-            return floats(row[:-2])[0]
-    return None
+    # The rows with a weight add up to 0 <= 0, so none of them has any slack.
+    return floats(next(row[:-1] for row, w in zip(rows, weights, strict=False) if w))[0]
+
+
+def _is_strictly_inside(piece: ExactPiece, point: Reals) -> bool:
+    """Intervals settle most cases, and multiply nothing out."""
+    box = {name: (x, x) for name, x in zip(piece.piece.variables, point.tolist(), strict=True)}
+    if all(shape.enclose(node, box)[1] < 0 for node in piece.typed):
+        return True
+    exact = list(map(rational, point.tolist()))
+    return all(g(*exact) < 0 for g in piece.inequalities)
 
 
 def has_volume(piece: ExactPiece, budget: Budget) -> Verdict:
     n = piece.piece.n
     flat = "a point" if n == 1 else "a line" if n == 2 else "a plane"
     size = "length" if n == 1 else "area" if n == 2 else "volume"
-    if piece.equalities:
-        normal = floats(affine_row(piece.equalities[0])[:-1])[0]
-        return _flat_verdict(
-            piece, f"An equality holds it within {flat}, which has no {size}.", normal
-        )
-    inner = [] if piece.anchor is None else [list(map(rational, piece.anchor.tolist()))]
-    if not inner or any(g(*inner[0]) >= 0 for g in piece.inequalities):
+    if piece.flat_equalities:
+        reason = f"An equality holds it within {flat}, which has no {size}."
+        return _flat_verdict(piece, reason, piece.flat_equalities[0].row[:-1])
+    if any(c.excess.degree for c in piece.curved_equalities):
+        where = "at single points" if n == 1 else "on a curve" if n == 2 else "on a surface"
+        reason = f"A curved equality holds only {where}, so there is no {size}."
+        return _flat_verdict(piece, reason, None, f"no {size}")
+    inner = piece.anchor
+    if inner is None or not _is_strictly_inside(piece, inner):
+        if any(shape.enclose(node, {})[0] >= 0 for node in piece.typed):
+            return _flat_verdict(piece, "A sum of squares is at most 0 only where it is 0.", None)
         if (normal := _pinned_normal(piece, budget)) is not None:
             return _flat_verdict(piece, f"Its inequalities squeeze it into {flat}.", normal)
-        for g in piece.inequalities:
+        for g in budget.each(piece.inequalities):
             if g.total_degree() == 2 and is_convex_quadratic(g):
                 lowest = Flat.solving([affine_row(g.derivative(i)) for i in range(n)], n)
                 if lowest and g(*lowest.origin) >= 0:
                     normal = floats(next(row for row in curvature_rows(g) if any(row)))[0]
                     reason = f"A constraint holds only at its own minimum, so there is no {size}."
                     return _flat_verdict(piece, reason, normal)
-        if any(shape.enclose(node, {})[0] >= 0 for node in piece.typed):
-            return _flat_verdict(piece, "A sum of squares is at most 0 only where it is 0.", None)
-        if n > 2:
+        if n > _MOST_VARIABLES:
             return Verdict(None, "No point was found strictly inside it.")
-        inner = [point[:n] for point in plane.inner_points(piece.constraints, budget)]
-        if not inner:
+        point = next(inner_points(piece.constraints, budget), None)
+        if point is None:
             return _flat_verdict(piece, "No point meets all its constraints strictly.", None)
-    return Verdict(True, f"It holds a small ball around {shown(floats(inner[0])[0])}.")
+        inner = floats(point[:n])[0]
+    return Verdict(True, f"It holds a small ball around {shown(inner)}.")

@@ -11,11 +11,13 @@ from functools import partial
 from rcm.language.tree import Constant
 from rcm.method import arguments
 from rcm.model.budget import Budget, TooHard
+from rcm.model.polynomial import Irrational
 from rcm.model.problem import Problem
 from rcm.model.region import MembershipRegion
-from rcm.proofs.boundedness import is_bounded
+from rcm.model.sense import Sense
+from rcm.proofs.boundedness import is_compact, is_radially_unbounded
 from rcm.proofs.convexity import has_volume, is_convex
-from rcm.proofs.verdicts import ExactPiece, Verdict, Witness
+from rcm.proofs.verdicts import AgreeToRounding, ExactPiece, Verdict, Witness
 
 LABELS = {
     "convex": "The region is convex",
@@ -25,8 +27,14 @@ LABELS = {
     "guaranteed": "Theorem 1 applies",
 }
 ANSWERS = {True: "yes", False: "no", None: "unknown"}
+# For each verdict.
 _SECONDS = 0.6
-_OVER_BUDGET = Verdict(None, "The exact test would take too long.")
+# An irrational constant is moved by about this share of itself: far more than its own rounding.
+_NUDGE = 1e-12
+_GROWTH = {
+    Sense.MIN: ("radially unbounded", "grows"),
+    Sense.MAX: ("radially unbounded below", "falls"),
+}
 
 
 @dataclass(frozen=True)
@@ -41,6 +49,22 @@ class Diagnosis:
     guaranteed: bool | None
     reasons: dict[str, str]
     witnesses: dict[str, Witness]
+    sense: Sense = Sense.MIN
+
+    @property
+    def labels(self) -> dict[str, str]:
+        """What each verdict answers. To be maximised, f must fall far out instead of growing."""
+        return {**LABELS, "radially_unbounded": f"f is {_GROWTH[self.sense][0]} on it"}
+
+    @property
+    def theorem(self) -> str:
+        """What Theorem 1 assumes, in the words of this problem's sense."""
+        name, does = _GROWTH[self.sense]
+        return (
+            "Theorem 1 needs a convex, full-dimensional region and the paper's rule with p < 1. "
+            f"Then either the region must be compact (closed and bounded), or f {name}: it {does} "
+            "without limit as x runs off within the region."
+        )
 
     def at(self, p: float) -> Diagnosis:
         """With the theorem's last assumption, p < 1, counted in."""
@@ -57,15 +81,17 @@ class Diagnosis:
     def __str__(self) -> str:
         return "\n".join(
             f"{label}: {ANSWERS[getattr(self, name)]}. {self.reasons[name]}"
-            for name, label in LABELS.items()
+            for name, label in self.labels.items()
         )
 
 
 def _within(seconds: float, judge: Callable[[Budget], Verdict]) -> Verdict:
     try:
         return judge(Budget(seconds))
+    except AgreeToRounding:
+        return Verdict(None, "The equalities agree only to within rounding.")
     except (TooHard, OverflowError):
-        return _OVER_BUDGET
+        return Verdict(None, "The exact test would take too long.")
 
 
 def _settled_by(decisive: bool, verdicts: Iterable[Verdict]) -> Verdict:
@@ -78,33 +104,29 @@ def _settled_by(decisive: bool, verdicts: Iterable[Verdict]) -> Verdict:
     return next((verdict for verdict in seen if verdict.value is None), seen[0])
 
 
-def _judge(
-    problem: Problem, irrational: Callable[[Constant], Fraction] | None, seconds: float
-) -> dict[str, Verdict]:
+def _judge(problem: Problem, irrational: Irrational | None, seconds: float) -> dict[str, Verdict]:
     region = problem.region
     anchors = [interior.point for interior in region.interiors] + [None] * len(region.unproved)
     pieces = [
-        ExactPiece(problem.objective, piece, anchor, irrational)
+        ExactPiece(problem.minimised.objective, piece, anchor, irrational)
         for piece, anchor in zip(region.pieces + region.unproved, anchors, strict=True)
     ]
-    if not all(piece.is_consistent for piece in pieces):
-        unknown = Verdict(None, "The equalities agree only to within rounding.")
-        return dict.fromkeys(list(LABELS)[:4], unknown)
 
-    def bounded(with_objective: bool, budget: Budget) -> Verdict:
-        return _settled_by(False, (is_bounded(piece, with_objective, budget) for piece in pieces))
+    def on_union(decisive: bool, judge: Callable[[ExactPiece, Budget], Verdict]) -> Verdict:
+        return _within(
+            seconds,
+            lambda budget: _settled_by(decisive, (judge(p, budget) for p in budget.each(pieces))),
+        )
 
     verdicts = {
         "convex": _within(seconds, partial(is_convex, problem, pieces)),
-        "full_dimensional": _within(
-            seconds, lambda budget: _settled_by(True, (has_volume(p, budget) for p in pieces))
-        ),
-        "compact": _within(seconds, partial(bounded, False)),
+        "full_dimensional": on_union(True, has_volume),
+        "compact": on_union(False, is_compact),
     }
     verdicts["radially_unbounded"] = (
         Verdict(True, "On a compact region there is no way out to infinity.")
         if verdicts["compact"].value
-        else _within(seconds, partial(bounded, True))
+        else on_union(False, lambda p, budget: is_radially_unbounded(p, problem.sense, budget))
     )
     if isinstance(region, MembershipRegion):
         # What was judged is the whole space, which tells about a subset only if f grows.
@@ -119,10 +141,10 @@ def _judge(
     return verdicts
 
 
-def _nudged(sense: int, constant: Constant) -> Fraction:
+def _nudged(side: int, constant: Constant) -> Fraction:
     """A rational just beside the constant; equal constants move alike."""
     share = int.from_bytes(hashlib.sha256(str(abs(constant.value)).encode()).digest()[:2]) + 2**15
-    return Fraction(f"{float(constant.value) * (1 + sense * share * 1e-17):.14e}")
+    return Fraction(f"{float(constant.value) * (1 + side * _NUDGE * share / 2**16):.14e}")
 
 
 def _agreed(verdicts: Sequence[Verdict]) -> Verdict:
@@ -131,17 +153,27 @@ def _agreed(verdicts: Sequence[Verdict]) -> Verdict:
     return Verdict(None, "The answer hangs on the last digit of an irrational constant.")
 
 
-def _conclusion(verdicts: dict[str, Verdict]) -> Verdict:
+def _conclusion(verdicts: dict[str, Verdict], problem: Problem) -> Verdict:
     convex, solid, compact, grows = (verdict.value for verdict in verdicts.values())
+    growth, optimisers = _GROWTH[problem.sense][0], f"{problem.sense.words.minimiser}s"
     failures = [
         ("the region is not convex", convex is False),
         ("the region is not full-dimensional", solid is False),
-        ("the region is not compact and f is not radially unbounded on it", grows is False),
+        (f"the region is not compact and f is not {growth} on it", grows is False),
     ]
     if failed := [text for text, fails in failures if fails]:
-        return Verdict(False, f"It promises nothing here: {'; '.join(failed)}.")
+        reason = f"It promises nothing here: {'; '.join(failed)}."
+        pieces = problem.region.pieces
+        if all(any(c.is_equality for c in piece.curved) for piece in pieces):
+            reason += (
+                " Almost every line meets a curved equality only at single points, so a run can "
+                "only hop between such points or stay put."
+            )
+        return Verdict(False, reason)
     if convex and solid and (compact or grows):
-        return Verdict(True, "For any p < 1 the steps converge in probability to the minimisers.")
+        return Verdict(
+            True, f"For any p < 1 the steps converge in probability to the {optimisers}."
+        )
     return Verdict(None, "An assumption could not be decided.")
 
 
@@ -155,11 +187,12 @@ def diagnose(problem: Problem) -> Diagnosis:
         verdicts = _judge(problem, None, _SECONDS)
     else:
         # Rounding pi or a root can tip a borderline case, so judge on both sides of it.
-        sides = [_judge(problem, partial(_nudged, sense), _SECONDS / 2) for sense in (1, -1)]
+        sides = [_judge(problem, partial(_nudged, side), _SECONDS / 2) for side in (1, -1)]
         verdicts = {name: _agreed([side[name] for side in sides]) for name in sides[0]}
-    verdicts["guaranteed"] = _conclusion(verdicts)
+    verdicts["guaranteed"] = _conclusion(verdicts, problem)
     return Diagnosis(
         **{name: verdict.value for name, verdict in verdicts.items()},
         reasons={name: verdict.reason for name, verdict in verdicts.items()},
         witnesses={name: verdict.witness for name, verdict in verdicts.items() if verdict.witness},
+        sense=problem.sense,
     )

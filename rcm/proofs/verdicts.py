@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -11,11 +10,18 @@ from typing import Any, Literal
 import numpy as np
 
 from rcm.kernels.batches import Reals
-from rcm.language.tree import Constant
-from rcm.model.budget import Budget
-from rcm.model.piece import Piece
-from rcm.model.polynomial import Polynomial, rational
+from rcm.language import tree
+from rcm.model.budget import Budget, TooHard
+from rcm.model.piece import Constraint, Piece
+from rcm.model.polynomial import Irrational, Polynomial, rational, ring
 from rcm.proofs.exact.linear import Flat, Vector, affine_row
+
+# What multiplying out all the formulae of a piece may take.
+_EXPANSION_SECONDS, _EXPANSION_BYTES = 0.6, 32e6
+
+
+class AgreeToRounding(TooHard):
+    """The equalities have a solution in floats, but none in exact arithmetic."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,12 +30,19 @@ class Witness:
 
     ray: its start and a second point; curve: points along it, outwards; chord: its two ends and a
     point between them outside the region; flat: a point of the region, with `normal` if a plane
-    or line is known to hold the whole region.
+    or line is known to hold the whole region. `label` is a few words to write beside it.
     """
 
     kind: Literal["ray", "curve", "chord", "flat"]
     points: Reals
     normal: Reals | None = None
+    label: str = ""
+    other_branches: tuple[Reals, ...] = ()
+
+    @property
+    def branches(self) -> tuple[Reals, ...]:
+        """`points`, and any other branches of the same curve that show the same."""
+        return self.points, *self.other_branches
 
 
 @dataclass(frozen=True)
@@ -48,49 +61,84 @@ def shown(point: Reals) -> str:
     return f"({', '.join(entries)})"
 
 
+def is_flat_equality(constraint: Constraint) -> bool:
+    return constraint.is_equality and constraint.excess.linear_part is not None
+
+
 def short_rational(value: float, digits: int = 4) -> Any:
     return rational(Fraction(f"{value:.{digits}g}"))
 
 
 class ExactPiece:
-    """A piece with rational coefficients, and the same within the flat of its equalities."""
+    """A piece with rational coefficients, and the same within the flat of its linear equalities.
+
+    A curved equality counts as two inequalities. Nothing is multiplied out until it is asked for,
+    and what would be too large raises TooHard then.
+    """
 
     def __init__(
         self,
         objective: Polynomial,
         piece: Piece,
-        anchor: Reals | None,
-        irrational: Callable[[Constant], Fraction] | None,
+        anchor: Reals | None = None,
+        irrational: Irrational | None = None,
     ) -> None:
-        def expand(polynomial: Polynomial) -> Any:
-            return (
-                polynomial.exact
-                if polynomial.is_rational
-                else polynomial.expand(Budget(1), irrational)
-            )
-
         self.piece, self.anchor, self.typed_objective = piece, anchor, objective
-        self.full_objective = expand(objective)
-        self.equalities = [expand(c.excess) for c in piece.constraints if c.is_equality]
-        self.typed = [c.excess.root for c in piece.constraints if not c.is_equality]
-        self.inequalities = [expand(c.excess) for c in piece.constraints if not c.is_equality]
-        flat = Flat.solving(list(map(affine_row, self.equalities)), piece.n)
-        self.is_consistent = flat is not None
-        self.flat = flat or Flat([rational(0)] * piece.n, [], [])
-        self.dimension = len(self.flat.free)
-        # A point or a line is treated as part of a plane.
-        self.n = max(2, self.dimension)
+        self._irrational = irrational
+        self.flat_equalities = [c for c in piece.constraints if is_flat_equality(c)]
+        self._others = [c for c in piece.constraints if not is_flat_equality(c)]
+        self.curved_equalities = [c for c in self._others if c.is_equality]
+        # The formulae of `inequalities`.
+        self.typed = [c.excess.root for c in self._others]
+        self.typed += [tree.negate(c.excess.root) for c in self.curved_equalities]
+
+    def _expanded(self, polynomials: list[Polynomial]) -> list[Any]:
+        curved = [p for p in polynomials if p.linear_part is None]
+        if sum(p.expansion_size.nbytes for p in curved) > _EXPANSION_BYTES:
+            raise TooHard
+        budget = Budget(_EXPANSION_SECONDS)
+        return [p.expand(budget, None if p.is_rational else self._irrational) for p in polynomials]
+
+    @cached_property
+    def equalities(self) -> list[Any]:
+        return self._expanded([c.excess for c in self.flat_equalities])
+
+    @cached_property
+    def inequalities(self) -> list[Any]:
+        stated = self._expanded([c.excess for c in self._others])
+        return stated + [-g for g, c in zip(stated, self._others, strict=True) if c.is_equality]
+
+    @cached_property
+    def flat(self) -> Flat:
+        flat = Flat.solving(list(map(affine_row, self.equalities)), self.piece.n)
+        if flat is None:
+            raise AgreeToRounding
+        return flat
+
+    @property
+    def dimension(self) -> int:
+        return len(self.flat.free)
+
+    @property
+    def n(self) -> int:
+        """A point or a line is treated as part of a plane."""
+        return max(2, self.dimension)
 
     @cached_property
     def objective(self) -> Any:
-        return self.flat.restrict(self.full_objective, self.n)
+        return self.flat.restrict(self._expanded([self.typed_objective])[0], self.n)
+
+    @cached_property
+    def restricted(self) -> list[Any]:
+        """`inequalities`, within the flat."""
+        budget = Budget(_EXPANSION_SECONDS)
+        return [self.flat.restrict(g, self.n) for g in budget.each(self.inequalities)]
 
     @cached_property
     def constraints(self) -> list[Any]:
         """Each is at most zero. Variables that only pad to a plane are held within [-1, 1]."""
-        padding = self.objective.context().gens()[self.dimension :]
-        restricted = [self.flat.restrict(g, self.n) for g in self.inequalities]
-        return [g for g in restricted if g] + [sense * t - 1 for t in padding for sense in (1, -1)]
+        padding = ring(self.n).gens()[self.dimension :]
+        return [g for g in self.restricted if g] + [s * t - 1 for t in padding for s in (1, -1)]
 
     def reduced(self, point: Reals, digits: int = 17) -> Vector:
         coordinates = [short_rational(point[i], digits) for i in self.flat.free]

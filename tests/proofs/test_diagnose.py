@@ -2,14 +2,13 @@ import random
 
 import numpy as np
 import pytest
-import scipy.optimize
 import sympy
 from flint import fmpq_poly
 
 import rcm
 from rcm.model.budget import Budget
+from rcm.proofs.diagnose import LABELS
 from rcm.proofs.exact.line import cells
-from rcm.proofs.exact.linear import feasible_point
 
 # Convex, full-dimensional, compact, radially unbounded: y for yes and n for no.
 VERDICTS = [
@@ -174,10 +173,59 @@ def test_exact_cells_have_the_roots_and_signs_that_sympy_finds(seed):
         assert cell.signs == [0 if cell.is_root and abs(v) < 1e-10 else np.sign(v) for v in values]
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_exact_feasibility_agrees_with_highs(seed):
-    rows = np.random.default_rng(seed).integers(-4, 5, (7, 4))
-    point = feasible_point(rows.tolist(), Budget(10))
-    peer = scipy.optimize.linprog(np.zeros(3), rows[:, :3], rows[:, 3], bounds=(None, None))
-    assert (point is not None) == peer.success
-    assert point is None or all(np.dot(row[:3], point) <= row[3] for row in rows.tolist())
+@pytest.mark.parametrize(("objective", "region", "expected"), VERDICTS[::3])
+def test_maximising_minus_f_has_the_same_verdicts(objective, region, expected):
+    lowest = rcm.diagnose(rcm.Problem(objective, region))
+    highest = rcm.diagnose(rcm.Problem(f"max -({objective})", region))
+    assert [getattr(highest, name) for name in LABELS] == [getattr(lowest, name) for name in LABELS]
+    assert "minimiser" not in str(highest)
+
+
+@pytest.mark.parametrize(
+    ("objective", "words"),
+    [
+        ("x^2 + y^2", "f rises without limit"),
+        ("5 - (x - y)^2", "f stays at 5 "),
+        ("7 - x^2 - (1 - xy)^2", "f keeps rising along the curve x*y = 1"),
+        ("-x^2 - y^2", "f is radially unbounded below on it: yes"),
+        ("-x^2 - y^2", "to the maximisers"),
+    ],
+)
+def test_a_maximisation_is_told_about_its_own_f(objective, words):
+    assert words in str(rcm.diagnose(rcm.Problem(f"max {objective}")))
+
+
+@pytest.mark.parametrize(
+    ("objective", "region", "equation", "branches"),
+    [
+        ("x1^2 + (1 - x1 x2)^2", "", "x1 x2 - 1", 2),
+        ("x1^2 + (1 - x1 x2)^2", "x2 >= 0", "x1 x2 - 1", 1),
+        ("x2^2 + (3 - x1^2 x2)^2", "", "x1^2 x2 - 3", 2),
+        ("(x1 - 1)^2 + (2 - (x1 - 1)(x2 + 5))^2", "", "(x1 - 1)(x2 + 5) - 2", 2),
+        ("x2 + 0x1", "x1 x2 >= 1; x1 >= 0", "x1 x2 - 1", 1),
+        ("(x2 - x1^2)^2 - x2/1000", "", "x2 - x1^2", 2),
+        ("x1^2 + (1 - x1 x2)^2 + x3^2", "", "(x1 x2 - 1)^2 + x3^2", 2),
+    ],
+)
+def test_the_witness_is_the_valley_along_which_f_falls(objective, region, equation, branches):
+    problem = rcm.Problem(objective, region)
+    witness = rcm.diagnose(problem).witnesses["radially_unbounded"]
+    assert (witness.kind, len(witness.branches)) == ("curve", branches)
+    for points in witness.branches:
+        assert rcm.Problem(equation).objective(points) == pytest.approx(0, abs=1e-9)
+        assert (np.diff(problem.objective(points)) < 0).all()
+        assert np.abs(points).max(axis=1).min() < 6 < 500 < np.abs(points[-1]).max()
+
+
+@pytest.mark.parametrize(
+    ("region", "expected"),
+    [
+        ("(pi x + sqrt(2) y + sqrt(3) z + sqrt(5))^100 <= 1", [True, True, None, True]),
+        ("x^2 + y^2 + z^2 <= 1", [True, True, True, True]),
+    ],
+)
+def test_large_powers_are_judged_as_typed(region, expected):
+    found = rcm.diagnose(
+        rcm.Problem("(0.123x + 1.37y + 2.11z + 0.7)^100 + x^2 + y^2 + z^2", region)
+    )
+    assert [getattr(found, name) for name in list(LABELS)[:4]] == expected

@@ -1,4 +1,4 @@
-"""Exact linear algebra: flats, feasibility of inequalities, and convex quadratics."""
+"""Exact linear algebra: flats, cones and convex quadratics."""
 
 from __future__ import annotations
 
@@ -13,9 +13,24 @@ from flint import fmpq, fmpq_mat
 
 from rcm.kernels.batches import Reals
 from rcm.model.budget import Budget, TooHard
+from rcm.model.feasibility import Vector, decide
 from rcm.model.polynomial import ring
 
-Vector = list[Any]
+# FLINT holds the GIL. Each of these keeps one call to about a third of a second.
+_ECHELON_WORK = 1e10
+_SUBSTITUTION_WORK = 3e7
+_CHARACTERISTIC_WORK = 3e9
+
+
+def height(polynomial: Any) -> int:
+    """The bits of its longest coefficient."""
+    return max((int(value.height_bits()) for value in polynomial.coeffs()), default=0)
+
+
+def _row_bits(rows: Sequence[Vector]) -> float:
+    """The mean length of the rows' longest entries, once each row is in whole numbers."""
+    whole = (fmpq_mat([list(row)]).numer_denom()[0].entries() for row in rows)
+    return sum(max(map(abs, row)).bit_length() for row in whole) / len(rows)
 
 
 def affine_row(polynomial: Any) -> Vector:
@@ -29,6 +44,9 @@ def _echelon(rows: Sequence[Vector]) -> dict[int, Vector]:
     """The reduced rows, by their pivot's column."""
     if not rows:
         return {}
+    rank = min(len(rows), len(rows[0]))
+    if rank**2 * len(rows) * (1 + len(rows[0]) - rank) * _row_bits(rows) ** 1.5 > _ECHELON_WORK:
+        raise TooHard
     matrix, rank = fmpq_mat([list(row) for row in rows]).rref()
     return {next(j for j, v in enumerate(row) if v): row for row in matrix.tolist()[:rank]}
 
@@ -66,7 +84,10 @@ class Flat:
 def substitute(polynomial: Any, origin: Vector, axes: Sequence[Vector], n: int) -> Any:
     """The polynomial at origin + sum of t_k * axes[k], in a ring of n variables."""
     degree = max(0, int(polynomial.total_degree()))
-    if len(polynomial) * math.comb(len(axes) + degree, degree) * (1 + degree // 8) > 3e7:
+    if (
+        len(polynomial) * math.comb(len(axes) + degree, degree) * (1 + degree // 8)
+        > _SUBSTITUTION_WORK
+    ):
         raise TooHard
     context = ring(n)
     coordinates = [
@@ -79,39 +100,13 @@ def substitute(polynomial: Any, origin: Vector, axes: Sequence[Vector], n: int) 
     return polynomial.compose(*coordinates, ctx=context)
 
 
-def feasible_point(rows: Sequence[Vector], budget: Budget) -> Vector | None:
-    """Some x with a.x <= b for each row (a, b), or None: the dual simplex with Bland's rule."""
-    n = len(rows[0]) - 1
-    # Each line gives a slack as a constant plus multiples of the non-basic variables.
-    table = [[-fmpq(v) for v in row[:n]] + [fmpq(row[n])] for row in rows]
-    basic, others = list(range(n, n + len(rows))), list(range(n))
-    while True:
-        budget.check()
-        short = [i for i, line in enumerate(table) if basic[i] >= n and line[n] < 0]
-        if not short:
-            values = {name: line[n] for name, line in zip(basic, table, strict=True)}
-            return [values.get(j, fmpq(0)) for j in range(n)]
-        i = min(short, key=basic.__getitem__)
-        helpful = [j for j in range(n) if table[i][j] > 0 or (others[j] < n and table[i][j])]
-        if not helpful:
-            return None
-        j = min(helpful, key=others.__getitem__)
-        pivot = table[i][j]
-        solved = [1 / pivot if k == j else -v / pivot for k, v in enumerate(table[i])]
-        for line in table:
-            factor, line[j] = line[j], fmpq(0)
-            if factor:
-                line[:] = [v + factor * w for v, w in zip(line, solved, strict=True)]
-        table[i], basic[i], others[j] = solved, others[j], basic[i]
-
-
 def cone_direction(normals: Sequence[Vector], n: int, budget: Budget) -> Vector | None:
     """A direction d, not zero, with a.d <= 0 for each normal a; or None."""
     level = Flat.solving([[*normal, 0] for normal in normals], n)
     if level and level.axes:
         return level.axes[0]
     total = [sum(column) for column in zip(*normals, strict=True)]
-    return feasible_point([[*normal, 0] for normal in normals] + [[*total, -1]], budget)
+    return decide([[*normal, 0] for normal in normals] + [[*total, -1]], [], budget).point
 
 
 def curvature_rows(quadratic: Any) -> list[Vector]:
@@ -121,7 +116,7 @@ def curvature_rows(quadratic: Any) -> list[Vector]:
 
 def negative_eigenvalues(matrix: Sequence[Vector]) -> int:
     """Of a symmetric matrix. Its characteristic roots are real, so Descartes' count is exact."""
-    if len(matrix) > 40:
+    if len(matrix) ** 4 * (len(matrix) + _row_bits(matrix)) ** 1.5 > _CHARACTERISTIC_WORK:
         raise TooHard
     coefficients = fmpq_mat([list(row) for row in matrix]).charpoly().coeffs()
     signs = [(c > 0) == (k % 2 == 0) for k, c in enumerate(coefficients) if c]

@@ -1,12 +1,12 @@
-"""Decisions about {all polynomials <= 0} in the plane, by cylindrical decomposition.
+"""Decisions about {all polynomials <= 0} in the plane: its far parts and its boundary.
 
-Between the roots of a few polynomials in x, the projection, the curves keep their number and
-order above x. One vertical line in each such strip therefore tells everything about the strip.
+Between the roots of the projection, the curves keep their number and order above x. One vertical
+line in each such strip therefore tells everything about the strip.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
@@ -14,103 +14,41 @@ import numpy as np
 from flint import fmpq, fmpq_poly
 
 from rcm.kernels.batches import Reals
-from rcm.model.budget import Budget, TooHard
+from rcm.model.budget import Budget
+from rcm.model.feasibility import decide
 from rcm.model.polynomial import ring
-from rcm.proofs.exact.line import Cell, cells, root_bound, squarefree, univariate
-from rcm.proofs.exact.linear import Vector, feasible_point
+from rcm.proofs.exact.line import Cell, cells, root_bound, samples, squarefree, univariate
+from rcm.proofs.exact.linear import Vector
+from rcm.proofs.exact.projection import factors, leading, projection, resultant
 
 X, Y, C = 0, 1, 2
+# Bisections that locate a root as well as a float can hold it.
+FLOAT_BITS = 64
 
 
-def _resultant(p: Any, q: Any, variable: int, budget: Budget) -> Any:
-    """FLINT cannot be interrupted, so refuse beforehand what would take over about a second."""
-    budget.check()
-    a, b = int(p.degrees()[variable]), int(q.degrees()[variable])
-    if a < 1 or b < 1:
-        return p if a < 1 else q
-    terms = 1
-    for other, (u, v) in enumerate(zip(p.degrees(), q.degrees(), strict=True)):
-        if other != variable:
-            terms *= 1 + min(a * int(v) + b * int(u), int(p.total_degree() * q.total_degree()))
-    bits = (a + b) * max(c.height_bits() for c in (*p.coeffs(), *q.coeffs()))
-    if terms**2 * min(a, b) ** 2 * (1 + bits / 500) * min(1, (len(p) + len(q)) / 40) > 2e9:
-        raise TooHard
-    return p.resultant(q, variable)
+def column(polynomials: Sequence[Any], x: Any, budget: Budget, bits: int = 12) -> list[Cell]:
+    """The cells of the vertical line at x."""
+    return cells([univariate(p.subs({X: x}), Y) for p in polynomials], budget, bits)
 
 
-def _factors(polynomials: Sequence[Any], budget: Budget) -> list[Any]:
-    factors: list[Any] = []
-    for polynomial in polynomials:
-        budget.check()
-        if len(polynomial) > 1500 or polynomial.total_degree() > 60:
-            raise TooHard
-        factors += [factor for factor, _ in polynomial.factor()[1] if factor not in factors]
-    return factors
-
-
-def _leading(polynomial: Any, variable: int) -> Any:
-    top = polynomial.degrees()[variable]
-    return polynomial.context().from_dict(
-        {
-            (*exponents[:variable], 0, *exponents[variable + 1 :]): value
-            for exponents, value in polynomial.terms()
-            if exponents[variable] == top
-        }
-    )
-
-
-def _projection(factors: Sequence[Any], budget: Budget) -> list[Any]:
-    curves = [factor for factor in factors if factor.degrees()[Y] > 0]
-    return [
-        *(_leading(factor, Y) for factor in factors),
-        *(_resultant(c, c.derivative(Y), Y, budget) for c in curves if c.degrees()[Y] > 1),
-        *(_resultant(a, b, Y, budget) for a, b in combinations(curves, 2)),
-    ]
-
-
-def _column(polynomials: Sequence[Any], x: Any, budget: Budget, turns: int = 12) -> list[Cell]:
-    return cells([univariate(p.subs({X: x}), Y) for p in polynomials], budget, turns)
-
-
-def _strips(
-    polynomials: Sequence[Any], budget: Budget, cuts: Sequence[Any] = (), extra: Sequence[Any] = ()
-) -> Iterator[tuple[Any, list[Cell]]]:
-    """One x in each strip, and the cells above it. `cuts` add strips, and `extra` adds signs."""
-    projection = [*_projection(_factors(polynomials, budget), budget), *cuts]
-    for strip in cells([univariate(p, X) for p in projection], budget, 6):
-        if not strip.is_root:
-            yield strip.at, _column([*polynomials, *extra], strip.at, budget, 40)
-
-
-def inner_points(polynomials: Sequence[Any], budget: Budget) -> list[Vector]:
-    """A point in each component of the set where all are negative."""
-    return [
-        [x, cell.at]
-        for x, column in _strips(polynomials, budget)
-        for cell in column
-        if all(value < 0 for value in cell.signs) and not cell.is_root
-    ]
-
-
-def _root_span(polynomials: Sequence[Any], variable: int, budget: Budget) -> tuple[Any, Any]:
+def root_span(polynomials: Sequence[Any], variable: int, budget: Budget) -> tuple[Any, Any]:
     """Whole numbers below and above every real root, with zero between them."""
-    lines = [cells([univariate(polynomial, variable)], budget, 4) for polynomial in polynomials]
-    return min(fmpq(0), *(line[0].at for line in lines)), max(
-        fmpq(0), *(line[-1].at for line in lines)
-    )
+    lines = [samples([univariate(polynomial, variable)], budget) for polynomial in polynomials]
+    ends = [fmpq(0), *(line[k] for line in lines for k in (0, -1))]
+    return min(ends), max(ends)
 
 
 def _curve(polynomials: Sequence[Any], far: Any, index: int, budget: Budget) -> Reals:
     """Points along the cell that runs off to infinity, from as far in as it keeps its place."""
-    pattern = [cell.signs for cell in _column(polynomials, far, budget)]
+    pattern = [cell.signs for cell in column(polynomials, far, budget)]
     outer = max(fmpq(256), abs(far)) * (1 if far > 0 else -1)
     points = []
     for k in range(40):
         x = outer * fmpq(round(2 ** (20 - k / 4)), 2**20)
-        column = _column(polynomials, x, budget, 30)
-        if [cell.signs for cell in column] != pattern:
+        line = column(polynomials, x, budget, FLOAT_BITS)
+        if [cell.signs for cell in line] != pattern:
             break
-        points.append([float(x), float(column[index].at)])
+        points.append([float(x), float(line[index].at)])
     return np.array(points[::-1])
 
 
@@ -130,8 +68,8 @@ class _FarSweep:
         axes = (y, x) if swap else (x, y)
         self.sides = [g.compose(*axes, ctx=space) for g in constraints]
         self.surface = objective.compose(*axes, ctx=space) - c
-        self.projection = _projection([*_factors(self.sides, budget), self.surface], budget)
-        self.lowest, self.highest = _root_span([_leading(p, X) for p in self.projection], C, budget)
+        self.projection = projection([*factors(self.sides, budget), self.surface], Y, budget)
+        self.lowest, self.highest = root_span([leading(p, X) for p in self.projection], C, budget)
 
     def _at(self, level: Any) -> tuple[list[Any], list[Any]]:
         return [*self.sides, self.surface.subs({C: level})], [
@@ -140,17 +78,17 @@ class _FarSweep:
 
     def way_out(self, level: Any) -> tuple[int, int] | None:
         """The sense of x, and the index of a cell that goes on for ever in it."""
-        polynomials, projection = self._at(level)
-        far = max(root_bound(univariate(p, X)) for p in projection)
+        polynomials, cuts = self._at(level)
+        far = max(root_bound(univariate(p, X)) for p in cuts)
         for sense in (1, -1):
-            column = _column(polynomials, sense * far, self.budget)
-            if inside := [k for k, cell in enumerate(column) if cell.meets(len(polynomials))]:
-                return sense, min(inside, key=lambda k: column[k].is_root)
+            line = column(polynomials, sense * far, self.budget)
+            if inside := [k for k, cell in enumerate(line) if cell.meets(len(polynomials))]:
+                return sense, min(inside, key=lambda k: line[k].is_root)
         return None
 
     def curve(self, level: Any, sense: int, index: int) -> Reals:
-        polynomials, projection = self._at(level)
-        near = _root_span(projection, X, self.budget)[sense > 0] + sense
+        polynomials, cuts = self._at(level)
+        near = root_span(cuts, X, self.budget)[sense > 0] + sense
         return _curve(polynomials, near, index, self.budget)[:, :: -1 if self.swap else 1]
 
 
@@ -181,7 +119,7 @@ def _common_zeros(system: Sequence[Any], budget: Budget) -> list[Vector] | None:
     for variable in (X, Y):
         common = fmpq_poly(0)
         for p, q in combinations([p for p in system if p], 2):
-            common = common.gcd(univariate(_resultant(p, q, 1 - variable, budget), variable))
+            common = common.gcd(univariate(resultant(p, q, 1 - variable, budget), variable))
         if not common:
             return None
         common = squarefree(common)
@@ -213,7 +151,7 @@ def has_plain_boundary(constraints: Sequence[Any], budget: Budget) -> bool:
         for point in points:
             if all(g(*point) <= 0 for g in constraints):
                 rows = [[gx(*point), gy(*point), -1] for g, (gx, gy) in pairs if not g(*point)]
-                if feasible_point(rows, budget) is None:
+                if decide(rows, [], budget).is_empty:
                     return False
     return True
 
@@ -224,11 +162,12 @@ def dents(constraints: Sequence[Any], index: int, budget: Budget) -> list[Vector
     gx, gy = g.derivative(X), g.derivative(Y)
     bend = gx.derivative(X) * gy**2 - 2 * gx.derivative(Y) * gx * gy + gy.derivative(Y) * gx**2
     # The bend matters only on the curve itself, so its own shape needs no projection.
-    curves = _factors([g], budget)
-    turning = [_resultant(f, bend, Y, budget) for f in curves if bend and bend % f]
+    curves = factors([g], budget)
+    turning = [resultant(f, bend, Y, budget) for f in curves if bend and bend % f]
+    cuts = [*projection(factors(constraints, budget), Y, budget), *turning]
     return [
         [x, cell.at]
-        for x, column in _strips(constraints, budget, turning, [bend])
-        for cell in column
+        for x in samples([univariate(p, X) for p in cuts], budget)
+        for cell in column([*constraints, bend], x, budget, FLOAT_BITS)
         if cell.signs[index] == 0 and cell.meets(len(constraints)) and cell.signs[-1] < 0
     ]

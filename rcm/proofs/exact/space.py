@@ -12,13 +12,18 @@ from rcm.kernels.batches import Integers, Reals
 from rcm.model.budget import Budget
 from rcm.proofs.exact.linear import Vector, affine_row, curvature_rows, is_convex_quadratic
 
-_MOST_WORK = 3e6
+# Boxes times terms times variables in one round, and exponents in all the polynomials.
+_MOST_WORK, _MOST_EXPONENTS = 3e6, 2e5
+# The cube's surface is covered in at most so many variables: it has 2^n orthants.
+_MOST_VARIABLES = 8
+# More than the rounding of any sum of terms, as a share of their sizes; and than its underflow.
+_ROUNDING, _UNDERFLOW = 1e-11, 1e-290
 
 
-def recession_normals(polynomials: Sequence[Any]) -> list[Vector]:
+def recession_normals(polynomials: Sequence[Any], budget: Budget) -> list[Vector]:
     """a.d <= 0 for each direction d in which the linear and convex quadratic ones allow a ray."""
     normals = []
-    for polynomial in polynomials:
+    for polynomial in budget.each(polynomials):
         if is_convex_quadratic(polynomial):
             normals.append(affine_row(polynomial)[:-1])
             if polynomial.total_degree() == 2:
@@ -46,7 +51,7 @@ def _least(exponents: Integers, coefficients: Reals, low: Reals, high: Reals) ->
     signs = 1 - 2 * ((low < 0) @ exponents.T % 2)
     ends = [np.prod(size[:, None] ** exponents, axis=2) for size in (small, large)]
     weights = signs * coefficients
-    return (weights * np.where(weights > 0, *ends) - 1e-11 * abs(weights) * ends[1]).sum(axis=1)
+    return (weights * np.where(weights > 0, *ends) - _ROUNDING * abs(weights) * ends[1]).sum(axis=1)
 
 
 def _cover(forms: Sequence[tuple[Integers, Reals]], n: int, budget: Budget) -> bool:
@@ -59,7 +64,7 @@ def _cover(forms: Sequence[tuple[Integers, Reals]], n: int, budget: Budget) -> b
         budget.check()
         if len(low) * size > _MOST_WORK:
             return False
-        unproved = np.all([_least(*form, low, high) <= 1e-290 for form in forms], axis=0)
+        unproved = np.all([_least(*form, low, high) <= _UNDERFLOW for form in forms], axis=0)
         low, high = low[unproved], high[unproved]
         if not len(low):
             return True
@@ -77,9 +82,9 @@ def leading_terms_confine(polynomials: Sequence[Any], budget: Budget) -> bool:
     """An unbounded set has a direction in which no leading form is positive, however the
     variables are weighted. This looks for weights under which there is none."""
     polynomials = [p for p in polynomials if p.total_degree() > 0]
-    if not polynomials or sum(map(len, polynomials)) > 30_000:
+    n = polynomials[0].context().nvars() if polynomials else 0
+    if not 0 < n * sum(map(len, polynomials)) <= _MOST_EXPONENTS:
         return False
-    n = polynomials[0].context().nvars()
     supports = [np.array(p.monoms(), dtype=np.int64) for p in polynomials]
     for weights in dict.fromkeys(map(tuple, _weightings(supports))):
         forms = []
@@ -93,6 +98,6 @@ def leading_terms_confine(polynomials: Sequence[Any], budget: Budget) -> bool:
             pure = exponents[np.count_nonzero(exponents, axis=1) == 1]
             if (values > 0).all() and not (exponents % 2).any() and pure.any(axis=0).all():
                 return True
-        if n <= 8 and _cover(forms, n, budget):
+        if n <= _MOST_VARIABLES and _cover(forms, n, budget):
             return True
     return False
