@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import logsumexp
 
 from rcm.kernels.batches import Reals
 from rcm.kernels.search import MOVED, UNBOUNDED
 from rcm.model.problem import Problem
 from rcm.model.sense import Sense
+from rcm.studies.aimed_lines import aimed_lines
 from rcm.studies.step_costs import estimated_seconds
 
 # A fall of less than this share of f is rounding: the point is a minimiser already.
@@ -28,7 +28,7 @@ _HALVINGS, _THINNEST_ARC = 24, 1e-9
 # Poles are located to about this angle, so two that are nearer are one.
 _SAME_POLE = 1e-4
 # The widths, in radians, of the bundles of lines that are aimed at each minimiser.
-_BUNDLE_WIDTHS = (0.3, 0.1, 0.03, 0.01, 1e-3, 1e-4)
+_BUNDLE_WIDTHS = (0.4, 0.2, 0.1, 0.05, 0.02, 0.005, 1e-3, 1e-4)
 _MOST_AIMS = 6
 _FEWEST_LINES, _MOST_LINES = 32, 8000
 
@@ -172,30 +172,13 @@ def fan(
     )
 
 
-def _weighted_directions(offsets: Reals, count: int) -> tuple[Reals, Reals]:
-    """Unit vectors, and weights that make their mean that of uniform directions.
-
-    Half are uniform. The rest come in bundles around each offset, so that a cone too narrow for
-    a uniform sample is still measured. A bundle is a normal vector squeezed towards its aim, and
-    its density over the uniform one is width (sin² + width² cos²)^(-n/2) of the angle to the aim.
-    """
-    n = offsets.shape[1]
-    directions = np.random.Generator(np.random.PCG64(0)).normal(size=(count, n))
-    distances = np.linalg.norm(offsets, axis=1)
-    nearest = [k for k in np.argsort(distances) if distances[k]][:_MOST_AIMS]
-    bundles = [(offsets[k] / distances[k], width) for k in nearest for width in _BUNDLE_WIDTHS]
-    size = count // 2 // max(1, len(bundles))
-    if not size:
-        bundles = []
-    for k, (aim, width) in enumerate(bundles):
-        part = directions[k * size : (k + 1) * size]
-        part[:] = width * part + (1 - width) * np.outer(part @ aim, aim)
-    directions /= np.linalg.norm(directions, axis=1, keepdims=True)
-    log_densities = [np.full(count, np.log(1 - size * len(bundles) / count))]
-    for aim, width in bundles:
-        spread = 1 - (1 - width**2) * (directions @ aim) ** 2
-        log_densities.append(np.log(width * size / count) - n / 2 * np.log(spread))
-    return directions, np.exp(-logsumexp(log_densities, axis=0))
+def _sample(offsets: Reals, count: int) -> tuple[Reals, Reals]:
+    """Half of the lines go in bundles at the nearest minimisers, which finds a narrow cone."""
+    uniform = np.random.Generator(np.random.PCG64(0)).normal(size=(count, offsets.shape[1]))
+    uniform /= np.linalg.norm(uniform, axis=1, keepdims=True)
+    nearest = offsets[np.argsort(np.linalg.norm(offsets, axis=1))[:_MOST_AIMS]]
+    aims = np.repeat(nearest, len(_BUNDLE_WIDTHS), axis=0)
+    return aimed_lines(uniform, aims, np.tile(_BUNDLE_WIDTHS, len(nearest)), 0.5)
 
 
 def escape_chance(
@@ -207,7 +190,7 @@ def escape_chance(
     """
     n = problem.n
     count = int(np.clip(seconds / estimated_seconds(problem), _FEWEST_LINES, _MOST_LINES))
-    directions, weights = _weighted_directions(minimizers - point, count)
+    directions, weights = _sample(minimizers - point, count)
     values = _search(problem, point, np.vstack([np.eye(n), directions])).values
     level = _level(problem, point, minimizers, values, fall)
     reaches = values[n:] < level
@@ -219,5 +202,5 @@ def escape_chance(
         share=share,
         axes=tuple((values[:n] < level).tolist()),
         lines=count,
-        error=float(np.linalg.norm(weights * (reaches - share)) / weights.sum()),
+        error=float(np.linalg.norm(weights * (reaches - share))),
     )

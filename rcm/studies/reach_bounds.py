@@ -2,7 +2,8 @@
 
 Unrolled, recursion (8) is an integral over K directions, with a minimum or maximum wherever
 minimisers tie. It is evaluated on a scrambled Sobol rule, which needs no grid over x and so holds
-in narrow valleys and in any dimension. Independent scramblings give the error.
+in narrow valleys and in any dimension. Independent scramblings give the error. Beyond the plane
+the first step is sampled by importance, since few uniform lines would meet the target.
 """
 
 from __future__ import annotations
@@ -11,10 +12,11 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial.distance import cdist
 from scipy.special import ndtri
 
 from rcm.errors import InputError
@@ -29,6 +31,7 @@ from rcm.model.polynomial import Polynomial, as_points
 from rcm.model.problem import Problem
 from rcm.model.region import Region
 from rcm.solver.minimize import minimize
+from rcm.studies.aimed_lines import aimed_lines
 from rcm.studies.parallel import Progress, Workers, run_tasks
 from rcm.studies.step_costs import estimated_seconds
 from rcm.studies.sweep import require_minimum
@@ -37,6 +40,23 @@ from rcm.studies.window import require_constraints
 _SCRAMBLINGS = 4
 _STUDENT_T = 3.182  # 95 %, with three degrees of freedom
 _SOBOL_DIMENSIONS = 2000
+# Keeps the normal quantiles of a sample finite.
+_OFF_THE_ENDS = 1e-12
+# A radius that is typed as the error message shows it, to six digits, is still valid.
+_RADIUS_SLACK = 1e-6
+# From this many variables on, few random lines meet the target, so the first step's are aimed:
+# this share of them, at this many minimisers, in bundles this many times as wide as the radius.
+_AIMED_FROM, _AIMED_SHARE, _MOST_AIMS, _BUNDLE_RADII = 3, 0.75, 4, 1.5
+_TASK_SECONDS = 0.02
+
+
+class Target(NamedTuple):
+    """Success is f within `accuracy` of `f_star`, which holds within `radius` of each centre."""
+
+    f_star: float
+    accuracy: float
+    centres: Reals
+    radius: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,19 +109,20 @@ class ReachBounds:
         return iter((self.lower, self.upper))
 
 
-def largest_radius(problem: Problem, best: Result, accuracy: float) -> float:
-    """The distance from the minimisers to the nearest feasible point with f >= f* + accuracy."""
-    level = tree.number(Fraction(best.fun) + Fraction(accuracy))
-    above = Relation(level, problem.objective.root)
+def largest_radius(problem: Problem, f_star: float, accuracy: float, centres: Reals) -> float:
+    """The distance from the centres to the nearest feasible point that misses the accuracy."""
+    objective = problem.minimised.objective
+    level = tree.number(Fraction(problem.sense.turn(f_star)) + Fraction(accuracy))
+    above = Relation(level, objective.root)
     pieces = [[*(c.relation for c in piece.constraints), above] for piece in problem.region.pieces]
-    outside = problem.with_objective(problem.objective)
+    outside = problem.with_objective(objective)
     try:
         outside.region = Region(problem.variables, pieces)
     except InputError:
         return math.inf
     distances = (
         Polynomial(problem.variables, squared_distance(problem.variables, centre))
-        for centre in best.minimizers
+        for centre in centres
     )
     return math.sqrt(min(minimize(outside.with_objective(d), rng=0).fun for d in distances))
 
@@ -122,28 +143,72 @@ def _directions(n: int, steps: int, p: float, count: int, scrambling: int) -> Re
     if n <= 2:
         lines = np.concatenate([np.cos(np.pi * samples), np.sin(np.pi * samples)], axis=2)
     else:
-        lines = ndtri(np.clip(samples, 1e-12, 1 - 1e-12))
+        lines = ndtri(np.clip(samples, _OFF_THE_ENDS, 1 - _OFF_THE_ENDS))
     lines = lines / np.linalg.norm(lines, axis=2, keepdims=True) if n > 1 else np.ones_like(samples)
     on_axis = toss < p
     lines[on_axis] = np.eye(n)[(toss[on_axis] / p * n).astype(int).clip(max=n - 1)]
     return lines
 
 
-def _shares(
-    engine: Engine, rules: list[Reals], level: float, centres: Reals, radius: float, points: Reals
-) -> Reals:
-    counts = [engine.entry_counts(points, rule, level, centres, radius) for rule in rules]
-    sizes = np.array([len(rule) for rule in rules])[:, None, None]
-    return np.asarray(np.cumsum(counts, axis=3)[..., :-1].swapaxes(0, 1) / sizes)
+@dataclass(frozen=True, eq=False)
+class _Quadrature:
+    """The work for one batch of points. `level` is that of the function that is minimised."""
+
+    engine: Engine
+    target: Target
+    level: float
+    p: float
+    # For each scrambling, sequences of directions; and random directions for the first step.
+    rules: list[Reals]
+    first_lines: list[Reals]
+
+    def followed(self, points: Reals, rule: Reals) -> Reals:
+        """Both bounds at each point after 0, 1, ... steps, by following every sequence."""
+        target = self.target
+        counts = self.engine.entry_counts(points, rule, self.level, target.centres, target.radius)
+        return np.asarray(np.cumsum(counts, axis=2)[..., :-1] / len(rule))
+
+    def aimed(self, points: Reals, uniform: Reals) -> Reals:
+        """Both bounds after one random step, from lines aimed at the nearest centres."""
+        centres, radius = self.target.centres, self.target.radius
+        distances = cdist(points, centres)
+        nearest = np.argsort(distances, axis=1)[:, :_MOST_AIMS]
+        reach = np.take_along_axis(distances, nearest, axis=1) / (_BUNDLE_RADII * radius)
+        offsets = centres[nearest] - points[:, None]
+        lines, weights = aimed_lines(uniform, offsets, 1 / np.maximum(reach, 1), _AIMED_SHARE)
+        ends, outcomes = self.engine.search(points[:, None], lines)
+        _, lengths, values, tied = outcomes.T
+        near = (cdist(centres, ends) < radius).any(axis=0)
+        ties = np.flatnonzero(near & np.isfinite(tied))
+        others = ends[ties] + (tied - lengths)[ties, None] * lines.reshape(ends.shape)[ties]
+        near[ties] = (cdist(centres, others) < radius).any(axis=0)
+        arrived = np.reshape([near, near | (values <= self.level)], (2, *weights.shape))
+        return np.asarray((arrived * weights).sum(axis=2))
+
+    def __call__(self, points: Reals) -> Reals:
+        """By bound, scrambling, point and step. One more scrambling holds a first axis step."""
+        shares = np.stack([self.followed(points, rule) for rule in self.rules], axis=1)
+        if shares.shape[-1] == 1:
+            return shares
+        axes = np.zeros_like(shares[:, :1])
+        axes[:, 0, :, :2] = self.followed(points, np.eye(points.shape[1])[:, None])
+        if self.first_lines:
+            random = np.stack([self.aimed(points, lines) for lines in self.first_lines], axis=1)
+            first = np.maximum((1 - self.p) * random + self.p * axes[..., 1], shares[..., 0])
+            # The sequences still say what becomes of the runs that the first step leaves short.
+            left, short = 1 - shares[..., 2:], 1 - shares[..., 1:2]
+            staying = np.divide(left, short, out=np.zeros_like(left), where=short > 0)
+            shares[..., 1], shares[..., 2:] = first, 1 - (1 - first[..., None]) * staying
+        return np.concatenate([shares, axes], axis=1)
 
 
 def checked_radius(radius: float | None, largest: float, accuracy: float) -> float:
     if radius is None:
         return largest
-    if arguments.positive("radius", radius) > largest * (1 + 1e-6):
+    if arguments.positive("radius", radius) > largest * (1 + _RADIUS_SLACK):
         raise InputError(
             f"The radius ε = {radius:g} is too large for the accuracy η = {accuracy:g}: within it "
-            f"f rises more than η above f*. The largest valid ε is {largest:.6g}.",
+            f"f is more than η from f*. The largest valid ε is {largest:.6g}.",
             "radius",
         )
     return radius
@@ -162,7 +227,8 @@ def reach_bounds(
     best: Result | None = None,
     progress: Progress = None,
 ) -> ReachBounds:
-    """Bounds on the probability that f - f* <= accuracy after `steps` steps, from each point.
+    """Bounds on the probability that f is within `accuracy` of f* after `steps` steps, from each
+    point, under the paper's rule with the share `p` of axis steps.
 
     The lower bound is the probability of coming within `radius` of a minimiser (by default the
     largest valid radius), and the upper that of reaching the level; ties count against the first
@@ -173,40 +239,51 @@ def reach_bounds(
     accuracy, n = arguments.positive("accuracy", accuracy), problem.n
     given = np.atleast_2d(as_points(points, n))
     best = require_minimum(problem, best)
-    radius = checked_radius(radius, largest_radius(problem, best, accuracy), accuracy)
+    largest = largest_radius(problem, best.fun, accuracy, best.minimizers)
+    target = Target(best.fun, accuracy, best.minimizers, checked_radius(radius, largest, accuracy))
     if branches is None:
         branches = 4096 if steps <= 1 and n <= 2 else 8192
     branches = arguments.whole_number("branches", branches, 1)
-    return integrate(problem, best, given, steps, p, accuracy, radius, branches, workers, progress)
+    return integrate(problem, target, given, steps, p, branches, workers, progress)
+
+
+def searches_per_branch(n: int, steps: int) -> int:
+    """At most, for one point, where no minimisers tie."""
+    return steps + (n >= _AIMED_FROM and steps > 1)
 
 
 def integrate(
     problem: Problem,
-    best: Result,
+    target: Target,
     given: Reals,
     steps: int,
     p: float,
-    accuracy: float,
-    radius: float,
     branches: int,
     workers: Workers,
     progress: Progress,
 ) -> ReachBounds:
     """`reach_bounds` for arguments that are already checked, which for the radius takes time."""
     n, count = problem.n, 1 << max(0, (branches // _SCRAMBLINGS).bit_length() - 1)
-    rules = [_directions(n, steps, p * (steps > 1), count, k) for k in range(_SCRAMBLINGS)]
-    if steps == 1:
-        rules.append(np.eye(n)[:, None])
-
+    is_aimed = n >= _AIMED_FROM and steps > 0
+    # One step is linear in p, so its random directions are kept apart from its axes.
+    drawn_p, followed = (p, count) if steps != 1 else (0.0, 1 if is_aimed else count)
+    quadrature = _Quadrature(
+        problem.engine,
+        target,
+        problem.sense.turn(target.f_star) + target.accuracy,
+        drawn_p,
+        [_directions(n, steps, drawn_p, followed, k) for k in range(_SCRAMBLINGS)],
+        [_directions(n, 1, 0, count, k)[:, 0] for k in range(_SCRAMBLINGS) if is_aimed],
+    )
     flat = given.reshape(-1, n)
     inside = np.flatnonzero(problem.region.contains(flat))
-    size = max(1, int(0.02 / (estimated_seconds(problem) * count * _SCRAMBLINGS * max(1, steps))))
+    seconds = estimated_seconds(problem) * count * _SCRAMBLINGS * max(1, steps)
+    size = max(1, int(_TASK_SECONDS / seconds))
     parts = [inside[k : k + size] for k in range(0, len(inside), size)]
-    shares = np.full((2, len(rules), len(flat), steps + 1), np.nan)
-    work = partial(_shares, problem.engine, rules, best.fun + accuracy, best.minimizers, radius)
-    outcomes = run_tasks(work, [flat[part] for part in parts], workers, progress)
+    shares = np.full((2, _SCRAMBLINGS + (steps > 0), len(flat), steps + 1), np.nan)
+    outcomes = run_tasks(quadrature, [flat[part] for part in parts], workers, progress)
     for outcome, part in zip(outcomes, parts, strict=True):
         shares[:, :, part] = outcome
-    shares = shares.reshape(2, len(rules), *given.shape[:-1], steps + 1)
-    axes = shares[:, _SCRAMBLINGS:] if steps == 1 else None
-    return ReachBounds(p, radius, best.fun, count * _SCRAMBLINGS, shares[:, :_SCRAMBLINGS], axes)
+    shares = shares.reshape(*shares.shape[:2], *given.shape[:-1], steps + 1)
+    random, axes = shares[:, :_SCRAMBLINGS], shares[:, _SCRAMBLINGS:] if steps == 1 else None
+    return ReachBounds(p, target.radius, target.f_star, count * _SCRAMBLINGS, random, axes)

@@ -2,56 +2,100 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
+from rcm.errors import InputError
 from rcm.figures import plane
 from rcm.kernels.batches import Reals
 from rcm.storage.setup import Setup
-from rcm.studies.reach_bounds import ReachBounds, checked_radius, integrate, largest_radius
+from rcm.studies.reach_bounds import (
+    ReachBounds,
+    Target,
+    checked_radius,
+    integrate,
+    largest_radius,
+    searches_per_branch,
+)
+from rcm.studies.slices import Slice
 from rcm.studies.step_costs import estimated_seconds
-from rcm.studies.sweep import require_minimum
 from rcm.ui import work
 from rcm.ui.study import Study
 
+# The radius costs one optimisation for each minimiser. Leaving some out keeps the bounds valid.
+MOST_CENTRES = 24
+_FEWEST_NODES, _MOST_NODES = 12, 81
+_FEWEST_BRANCHES, _MOST_CURVE_BRANCHES = 16, 4096
+# Nodes give way to branches until each has so many. Later steps in space, which are not aimed,
+# succeed so seldom that fewer would leave streaks.
+_USUAL_BRANCHES, _UNAIMED_BRANCHES = 256, 1024
 
-def radii(study: Study, setup: Setup) -> tuple[float, float]:
-    """The radius to use, and the largest valid one."""
-    best = require_minimum(study.problem, study.best)
+
+class Goal(NamedTuple):
+    target: Target
+    largest_radius: float
+
+
+def goal(study: Study, setup: Setup) -> Goal:
+    """For a problem that has an optimum."""
+    f_star, centres = study.best.fun, study.best.minimizers[:MOST_CENTRES]
     largest = study.keep(
-        ("radius", setup.eta), lambda: largest_radius(study.problem, best, setup.eta)
+        ("radius", setup.eta), lambda: largest_radius(study.problem, f_star, setup.eta, centres)
     )
-    return checked_radius(setup.epsilon or None, largest, setup.eta), largest
+    radius = checked_radius(setup.epsilon or None, largest, setup.eta)
+    return Goal(Target(f_star, setup.eta, centres, radius), largest)
+
+
+def _affordable_branches(study: Study, steps: int) -> float:
+    """Over all the points of one map."""
+    searches = searches_per_branch(study.problem.n, steps)
+    return work.MAP_SECONDS / estimated_seconds(study.problem) / searches
 
 
 def _bounds(
-    study: Study, points: Reals, setup: Setup, steps: int, p: float, branches: int
+    study: Study, target: Target, points: Reals, steps: int, p: float, branches: int
 ) -> ReachBounds:
     """One-step bounds are computed once, whatever p is."""
-    radius = radii(study, setup)[0]
 
     def compute() -> ReachBounds:
-        with work.progress_bar("Evaluating the recursion…") as progress:
-            settings = steps, p, setup.eta, radius, branches
-            return integrate(study.problem, study.best, points, *settings, work.POOL, progress)
+        with work.progress_bar("Working out the bounds…") as progress:
+            return integrate(study.problem, target, points, steps, p, branches, work.POOL, progress)
 
-    key = "reach", hash(points.tobytes()), steps, p if steps > 1 else None, setup.eta, radius
-    found = study.keep(key, compute, lambda bounds: 2 * bounds.shares.nbytes)
+    settings = steps, p if steps > 1 else None, target.accuracy, target.radius
+    found = study.keep(("reach", hash(points.tobytes()), *settings), compute)
     return found.at(p) if steps == 1 else found
 
 
-def bound_maps(study: Study, box: Reals, start: Reals, setup: Setup, p: float) -> ReachBounds:
-    """Over the first two variables, with any others held at the start's values."""
-    n, steps = study.problem.n, setup.horizon
-    searches = work.MAP_SECONDS / estimated_seconds(study.problem) / steps
-    size = int(np.clip((searches / 260) ** 0.5, 12, 81))
-    branches = int(np.clip(searches / size**2, 16, 512))
-    nodes = plane.grid(box[:, :2], size)[1]
-    points = np.concatenate(
-        [nodes, np.broadcast_to(start[2:], (*nodes.shape[:-1], max(0, n - 2)))], -1
+def bound_maps(
+    study: Study, target: Target, box: Reals, cut: Slice, steps: int, p: float
+) -> ReachBounds:
+    """On a grid over the slice. The cap lowers the numbers of nodes and of branches."""
+    affordable = _affordable_branches(study, steps)
+    if affordable < _FEWEST_BRANCHES * _FEWEST_NODES ** len(cut.shown):
+        advice = " Try a smaller K." if steps > 1 else ""
+        raise InputError(
+            f"This problem is too expensive for maps over the start.{advice}", "horizon"
+        )
+    wanted = _UNAIMED_BRANCHES if cut.held and steps > 1 else _USUAL_BRANCHES
+    for size in range(_MOST_NODES, _FEWEST_NODES - 1, -3):
+        points = cut.lift(plane.grid(box[:, cut.shown], size)[1])
+        feasible = int(study.problem.region.contains(points).sum())
+        if feasible * wanted <= affordable:
+            break
+    # The few nodes that happen to lie on a flat region would not make a map.
+    if len(study.problem.region.hull) or not feasible:
+        raise InputError(
+            "There are no maps over the start: the region is a curve or a surface, or is very thin"
+            + (", or this slice misses it." if cut.held else "."),
+            "region",
+        )
+    branches = int(min(affordable / feasible, 2 * wanted))
+    return _bounds(study, target, points, steps, p, branches)
+
+
+def bounds_by_step(study: Study, target: Target, start: Reals, steps: int, p: float) -> ReachBounds:
+    branches = np.clip(
+        _affordable_branches(study, steps) / 4, _FEWEST_BRANCHES, _MOST_CURVE_BRANCHES
     )
-    return _bounds(study, points, setup, steps, p, branches)
-
-
-def bounds_by_step(study: Study, start: Reals, setup: Setup, steps: int, p: float) -> ReachBounds:
-    branches = work.MAP_SECONDS / 4 / estimated_seconds(study.problem) / steps
-    return _bounds(study, start[None], setup, steps, p, int(np.clip(branches, 16, 4096)))
+    return _bounds(study, target, start[None], steps, p, int(branches))

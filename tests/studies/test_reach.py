@@ -3,6 +3,8 @@ import pytest
 
 import rcm
 from rcm.kernels.engine import Engine
+from rcm.solver.minimize import optimize
+from rcm.studies.slices import read_slice
 
 BOWL = rcm.Problem("x1^2 + x2^2 - x2 + 1")
 CENTRE = np.array([0, 0.5])
@@ -88,3 +90,47 @@ def test_a_point_outside_the_region_has_no_value():
     )
     assert np.isnan(bounds.lower[0])
     assert bounds.lower[1] == 1
+
+
+BALL = rcm.Problem("x^2 + y^2 + z^2")
+
+
+def test_one_step_in_space_is_accurate_where_it_is_small():
+    points = np.random.default_rng(1).uniform(-2, 2, (200, 3))
+    bounds = rcm.reach_bounds(BALL, points, steps=1, p=0, accuracy=0.01, branches=512)
+    exact = 1 - np.sqrt(1 - 0.01 / (points**2).sum(axis=1))
+    # 512 uniform directions would meet the target less than once from most of these points.
+    assert np.median(exact) < 1 / 512
+    assert bounds.lower == pytest.approx(exact, rel=0.15)
+    assert bounds.upper == pytest.approx(exact, rel=0.15)
+
+
+def test_bounds_in_space_grow_with_the_steps_and_are_one_within_the_target():
+    bounds = rcm.reach_bounds(BALL, [[1, 0.05, 0], [0.05, 0, 0]], steps=4, p=0.6, accuracy=0.01)
+    assert (np.diff(bounds.by_step) >= 0).all()
+    assert bounds.by_step[0, 0, 1] == pytest.approx(0.6 / 3 + 0.4 * 0.005, abs=1e-4)
+    assert bounds.by_step[:, 1] == pytest.approx(1)
+
+
+@pytest.mark.parametrize("steps", [0, 1, 3])
+@pytest.mark.parametrize("formula", ["x^2 + 4y^2 + 2", "x^2 + 4y^2 + z^2 + 2"])
+def test_a_maximisation_has_the_bounds_of_its_mirror_image(formula, steps):
+    low, high = rcm.Problem(formula), rcm.Problem(f"-({formula})", sense="max")
+    points = np.random.default_rng(2).uniform(-1, 1, (5, low.n))
+    first, second = (
+        rcm.reach_bounds(problem, points, steps=steps, p=0.3, accuracy=0.2, best=optimize(problem))
+        for problem in (low, high)
+    )
+    assert (second.f_star, second.radius) == pytest.approx((-2, 0.05**0.5))
+    assert second.by_step == pytest.approx(first.by_step, abs=0.01)
+
+
+def test_a_slice_holds_one_variable():
+    start = np.array([1.0, 2, 3])
+    assert read_slice("", BALL, start).lift(np.array([7, 8])).tolist() == [7, 8, 3]
+    cut = read_slice(" y=−0.5", BALL, start)
+    assert cut.lift(np.array([7, 8])).tolist() == [7, -0.5, 8]
+    assert cut.distances(start[None]) == [2.5]
+    for text in ("w = 1", "y", "y = nan", "y = 1 = 2"):
+        with pytest.raises(rcm.InputError, match="holds one variable"):
+            read_slice(text, BALL, start)
