@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import math
 import random
-from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from fractions import Fraction
 from functools import cache, reduce
 from operator import mul
 from typing import Any, NamedTuple
@@ -20,9 +18,10 @@ from rcm.model.budget import Budget, TooHard
 # FLINT holds the GIL for the whole of a product. These keep one to about a fifth of a second.
 _MOST_BYTES = 8e6
 _MOST_WORK = 1e8
-# Adding fractions takes time quadratic in their length: 30 ms at this one.
+# Python's least common multiple takes time quadratic in the length: 30 ms at this one.
 _MOST_BITS = 150_000
 _WORD = 64
+_ZERO, _ONE = flint.fmpq(0), flint.fmpq(1)
 
 
 def evaluate(
@@ -81,45 +80,57 @@ def true_degree(root: Node, variables: Sequence[str]) -> int:
     return max(0, int(evaluate(root, line, residue).degree()))
 
 
-def _bits(value: Fraction) -> int:
-    return value.numerator.bit_length() + value.denominator.bit_length()
-
-
 class Tangent:
-    """The terms of degree 0 and 1 of a polynomial. The key of the constant term is ""."""
+    """A value, under the key "", and the partial derivatives that are not plainly zero.
 
-    def __init__(self, terms: dict[str, Fraction]) -> None:
+    The numbers are FLINT's rationals, or others that can be combined with those.
+    """
+
+    def __init__(self, terms: dict[str, Any]) -> None:
         self.terms = terms
+
+    def __getitem__(self, name: str) -> Any:
+        return self.terms.get(name, _ZERO)
 
     def __add__(self, other: Tangent) -> Tangent:
         terms = {**self.terms, **other.terms}
         for name in self.terms.keys() & other.terms.keys():
-            terms[name] = _short(self.terms[name] + other.terms[name])
+            terms[name] = _short(self[name] + other[name])
         return Tangent(terms)
 
     def __mul__(self, other: Tangent) -> Tangent:
-        terms: dict[str, Fraction] = defaultdict(Fraction)
-        if factor := other.terms.get(""):
-            terms.update((name, _short(factor * value)) for name, value in self.terms.items())
-        if factor := self.terms.get(""):
+        terms = {}
+        if factor := other[""]:
+            terms = {name: _short(factor * value) for name, value in self.terms.items()}
+        if factor := self[""]:
             for name in filter(None, other.terms):
-                terms[name] = _short(terms[name] + factor * other.terms[name])
+                terms[name] = _short(terms.get(name, _ZERO) + factor * other[name])
         return Tangent(terms)
 
     def __pow__(self, exponent: int) -> Tangent:
         return reduce(mul, [self] * exponent)
 
 
-def _short(value: Fraction) -> Fraction:
-    if _bits(value) > _MOST_BITS:
+def _short(value: Any) -> Any:
+    if value.height_bits() > _MOST_BITS:
         raise TooHard
     return value
 
 
-def tangent(root: Node, variables: Sequence[str], budget: Budget | None) -> dict[str, Fraction]:
-    """The coefficient of each variable in the expansion, and under "" its constant term."""
-    units = {name: Tangent({name: tree.ONE.value}) for name in variables}
-    return dict(evaluate(root, units, lambda node: Tangent({"": node.value}), budget).terms)
+def exact_constant(node: Number | Constant) -> Any:
+    return flint.fmpq(*node.value.as_integer_ratio())
+
+
+def tangent(
+    root: Node,
+    point: Mapping[str, Any],
+    budget: Budget | None,
+    constant: Callable[[Number | Constant], Any] = exact_constant,
+) -> Tangent:
+    """The formula's exact value and gradient at a point."""
+    units = {name: Tangent({"": value, name: _ONE}) for name, value in point.items()}
+    found: Tangent = evaluate(root, units, lambda node: Tangent({"": constant(node)}), budget)
+    return found
 
 
 class Size(NamedTuple):

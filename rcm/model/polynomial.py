@@ -140,9 +140,9 @@ class Polynomial:
         return terms_of(self._multiplied_out(None))
 
     def exact_value(self, point: Sequence[Any], budget: Budget | None = None) -> Any:
-        """At a point of FLINT's rationals, or of any numbers that can be combined with them."""
+        """At a point of FLINT's rationals."""
         values = dict(zip(self.variables, point, strict=True))
-        return expansion.evaluate(self.root, values, lambda node: rational(node.value), budget)
+        return expansion.evaluate(self.root, values, expansion.exact_constant, budget)
 
     @cached_property
     def degree(self) -> int:
@@ -156,13 +156,12 @@ class Polynomial:
         cancels = self.root.degree > 1
         if cancels and self.degree > 1:
             return None
+        origin = dict.fromkeys(self.variables, flint.fmpq(0))
         try:
-            terms = expansion.tangent(
-                self.root, self.variables, Budget(_SECONDS) if cancels else None
-            )
+            found = expansion.tangent(self.root, origin, Budget(_SECONDS) if cancels else None)
         except TooHard:
             return None
-        zero = tree.ZERO.value
+        terms, zero = {name: fraction(v) for name, v in found.terms.items()}, tree.ZERO.value
         return [*(terms.get(name, zero) for name in self.variables), -terms.get("", zero)]
 
     @property
