@@ -102,7 +102,7 @@ def new_page(chromium: Browser, width: int = 1366, height: int = 768) -> Page:
 def wait_until_drawn(page: Page) -> None:
     page.wait_for_function(
         """() => document.querySelector("[data-test-script-state=notRunning]")
-            && document.querySelector("[data-testid=stMain] .main-svg")
+            && document.querySelector("[data-testid=stMain] :is(.main-svg, .rcm-widget canvas)")
             && !document.querySelector(".rcm-player:not([data-step])")"""
     )
 

@@ -7,7 +7,7 @@ from rcm.method.line_search import Step, line_search
 from rcm.method.result import Status
 from rcm.model.problem import Problem
 from rcm.proofs.diagnose import diagnose
-from rcm.solver.minimize import minimize
+from rcm.solver.minimize import minimize, optimize
 from rcm.solver.scipy_method import scipy_method
 from rcm.studies.reach_bounds import reach_bounds
 from rcm.studies.sweep import sweep
@@ -24,6 +24,7 @@ __all__ = [
     "diagnose",
     "line_search",
     "minimize",
+    "optimize",
     "reach_bounds",
     "scipy_method",
     "steps",

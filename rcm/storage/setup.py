@@ -83,6 +83,8 @@ class Setup:
     gradients: bool = setting(False, Scope.PICTURE)
     predict: bool = setting(False, Scope.SCREEN)
     present: bool = setting(False, Scope.SCREEN)
+    # What a scene of an exported file opens on: "run" (also if empty), "swarm" or "race".
+    view: str = setting("", Scope.PAGE)
     # A slice of a 3-D problem: the variable held and its value, as in "z = 0.5".
     slice: str = setting("", Scope.PAGE)
     # Compare. A step size of 0 means one that suits the problem.
@@ -103,7 +105,7 @@ class Setup:
     eta: float = setting(0.1, Scope.PAGE, _POSITIVE)
     epsilon: float = setting(0.0, Scope.PAGE, _SIZE)
     # Failures.
-    case: str = setting("no-minimum", Scope.SCREEN)
+    case: str = setting("no-minimum", Scope.PAGE)
     repair: bool = setting(False, Scope.SCREEN)
     slab: float = setting(0.5, Scope.SCREEN, (0.01, 2.0))
     within: bool = setting(False, Scope.SCREEN)

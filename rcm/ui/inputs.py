@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from rcm.errors import InputError
 from rcm.figures.style import point
 from rcm.language import tree
+from rcm.language.printing import unicode_name
+from rcm.model.problem import Problem
 from rcm.storage import presets
 from rcm.storage.setup import Setup, point_text
 from rcm.ui import state, work
@@ -14,17 +21,30 @@ from rcm.ui.shape_picker import shape_picker
 from rcm.ui.study import Study
 from rcm.ui.text import literal, show_error
 
-_OBJECTIVE_HELP = """Type or paste a polynomial, and press Enter.
+_OBJECTIVE_HELP = """Type a polynomial, or paste a whole problem, and press Enter.
 - `2x^2 - 3xy + y**4`, `x₁² − x₁x₂`, `\\frac{1}{2}x_1^2`
-- `x2`, `x_2` and `x₂` are one variable. `xy` is x times y.
-- `1/2x` is x/2. Decimals take a point.
+- `max 3x + 5y` maximises. Constraints may follow `subject to`.
+- `x2`, `x_2` and `x₂` are one variable. `xy` is x times y, and `1/2x` is x/2.
 - Constants such as `pi` and `sqrt(3)` are fine. The degree may be up to 100."""
 _REGION_HELP = """One constraint a line, or separated by `;`. Ctrl+Enter applies it.
 - `-1 <= x <= 2`, `x, y >= 0`, `y in [0, 1]`
 - `x^2 + y^2 <= 4`, `|x| + |y| <= 1`, `sqrt(x^2 + y^2) <= 2`
-- Equalities must be linear: `x + y = 1`. `#` starts a comment."""
+- `x + y = 1`, `x^2 + y^2 = 1`. `#` starts a comment."""
+_PARAMETERS_HELP = """Constants with sliders, for use in the polynomial and the region.
+- `c = 1`, or with a range `c = 1 in [-2, 2]`. Ctrl+Enter applies it.
+- Several go on separate lines, or are separated by `;`."""
 _START_HELP = "`1, -2`, `[1 -2]` or `x=1, y=-1/2`. Leave it empty for a point inside the region."
 P_HELP = "The probability that a step searches along an axis. Otherwise its direction is random."
+_FIELDS = {
+    "objective": ("Polynomial", _OBJECTIVE_HELP, None),
+    "region": ("Region", _REGION_HELP, "the whole space"),
+    "parameters": ("Parameters", _PARAMETERS_HELP, "none"),
+}
+_DIMMED = """<style>
+[data-testid="stMainBlockContainer"] > div > :not(:has(> .st-key-fault, > .st-key-present)) {
+  opacity: 0.35 !important; pointer-events: none;
+}
+</style>"""
 
 
 def _preset_menu() -> None:
@@ -69,36 +89,84 @@ def _start_field(setup: Setup, study: Study | None) -> None:
     )
 
 
-def problem_fields(setup: Setup, *kernels: str) -> Study | None:
-    """Draw the fields, and return the problem if it could be read."""
+def _text_fields(setup: Setup) -> dict[str, DeltaGenerator]:
+    """Returns the place under each field, for its messages."""
+    below = {}
+    for name, (label, hint, example) in _FIELDS.items():
+        with st.container(key=f"{name}_field"):
+            bound = state.bound(name)
+            st.text_area(label, height="content", help=hint, placeholder=example, **bound)
+            below[name] = st.container()
+    if setup.sense:
+        # Only a file, a link or a flag sets this, and the page must still be able to undo it.
+        st.button(
+            f"Drop “sense = {literal(setup.sense[:9])}”", on_click=_set, args=({"sense": ""},)
+        )
+    return below
+
+
+def _set(values: Mapping[str, Any]) -> None:
+    state.change(**values)
+
+
+def _slide(problem: Problem, name: str, value: float) -> None:
+    _set(problem.texts_with({name: value})._asdict())
+
+
+def _sliders(problem: Problem) -> None:
+    for name, slider in problem.sliders.items():
+        if slider.low < slider.high:
+            key = f"slider_{name}_{slider.low}_{slider.high}"
+            tied = state.tied(key, slider.value, partial(_slide, problem, name))
+            label = literal(unicode_name(name))
+            st.slider(label, slider.low, slider.high, step=slider.step, format="%g", **tied)
+
+
+def _offers(study: Study) -> None:
+    for name, texts in study.keep("offers", lambda: study.problem.slider_offers).items():
+        label = f"Turn {literal(unicode_name(name))} into a slider"
+        st.button(label, on_click=_set, args=(texts._asdict(),))
+
+
+def _after_error(error: InputError, field: str, setup: Setup) -> Study | None:
+    """The last problem that could be read stays on the page, dimmed."""
+    last = state.session().last_good
+    where = "" if setup.present else ": see the message under it"
+    kept = " The picture is that of the last problem that could be read." if last else ""
+    st.info(f"The {_FIELDS[field][0].lower()} field has an error{where}.{kept}")
+    if setup.present:
+        show_error(error)
+    st.html(_DIMMED)
+    return Study(last) if last else None
+
+
+def problem_fields(setup: Setup, *kernels: str, sliders: bool = True) -> Study | None:
+    """Draw the fields, and return the problem. After an error it is the last good one, if any."""
     with st.sidebar:
         _preset_menu()
-        st.text_area(
-            "Polynomial", height="content", help=_OBJECTIVE_HELP, **state.bound("objective")
-        )
-        below_objective = st.container()
-        st.text_area(
-            "Region",
-            height="content",
-            help=_REGION_HELP,
-            placeholder="the whole space",
-            **state.bound("region"),
-        )
-        below_region = st.container()
+        below = _text_fields(setup)
     work.prepare(*kernels)
-    study = None
+    # Always there, so that an error moves no picture to another place and so resets it.
+    fault = st.container(key="fault")
+    study: Study | None
     try:
         study = Study(setup)
     except InputError as error:
-        field = "region" if error.field == "region" else "polynomial"
-        with below_region if field == "region" else below_objective:
+        field = error.field if error.field in _FIELDS else "objective"
+        with below[field]:
             show_error(error)
-        st.info(f"Mend the {field} in the sidebar, and the picture will come back.")
-        if setup.present:
-            show_error(error)
-    with below_region:
-        for notice in study.keep("notices", lambda: _notices(study)) if study else ():
-            st.caption(literal(notice))
+        with fault:
+            study = _after_error(error, field, setup)
+    else:
+        state.session().last_good = setup
+        with below["region"]:
+            for notice in study.keep("notices", partial(_notices, study)):
+                st.caption(literal(notice))
+            _offers(study)
+        if sliders:
+            with below["parameters"]:
+                _sliders(study.problem)
+    with below["region"]:
         shape_picker(setup)
     with st.sidebar:
         _start_field(setup, study)
@@ -114,7 +182,7 @@ def seed_field() -> None:
 def statement(study: Study, key: str = "statement") -> None:
     """The problem, typeset as it was understood."""
     with st.container(key=key):
-        latex = study.keep("latex", lambda: study.problem.latex(max_terms=14, max_constraints=8))
+        latex = study.keep("latex", lambda: study.problem.latex(14, 8, names=True))
         st.markdown(f"${latex}$")
 
 

@@ -20,7 +20,7 @@ _CORNERS = {2: "-2, -1\n2, -2\n2, 1\n0, 2\n-2, 1"}
 
 def _variables(setup: Setup) -> Sequence[str]:
     try:
-        return read_problem(setup.objective).variables or ("x", "y")
+        return read_problem(setup.objective, "", setup.parameters).variables or ("x", "y")
     except InputError:
         return ("x", "y")
 

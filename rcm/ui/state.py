@@ -27,6 +27,8 @@ class Session:
     rewrites: int = 0
     is_edited: bool = False
     dark: bool | None = None
+    # The last setup whose problem could be read. It stays on the page while a typo is mended.
+    last_good: Setup | None = None
 
 
 def session() -> Session:
@@ -58,15 +60,18 @@ def _open(setup: Setup, preset: str) -> None:
 def change(**values: Any) -> None:
     current = session()
     current.is_edited, current.faults = True, []
+    if not values.keys().isdisjoint(("objective", "region", "start")):
+        # Steps were aimed from one point of one picture.
+        values = {"aimed": "", **values}
     if not values.keys().isdisjoint(names_in(Scope.PROBLEM | Scope.RUN)):
-        values = {"step": 0, "min_steps": 0, **values}
+        values = {"step": 0, "min_steps": 0, "case": DEFAULT.case, **values}
         current.visit, current.has_chosen = secrets.token_hex(6), True
     current.setup = current.setup.changed(**values)
     if current.preset and not presets.matches(current.preset, current.setup):
         lesson = presets.load(current.preset)
         stale = [
             n
-            for n in ("title", "notes", "credit", "epsilon")
+            for n in (*names_in(Scope.PROSE), "epsilon")
             if getattr(current.setup, n) == getattr(lesson, n)
         ]
         current.setup = current.setup.changed(**{name: getattr(DEFAULT, name) for name in stale})
@@ -102,11 +107,18 @@ def follow_address(page_preset: str) -> None:
 
 def bound(name: str, default_argument: str = "value") -> dict[str, Any]:
     """The arguments that tie a widget to this field of the setup."""
-    key, value = f"field_{name}", getattr(session().setup, name)
+    value = getattr(session().setup, name)
+    return tied(f"field_{name}", value, lambda new: change(**{name: new}), default_argument)
+
+
+def tied(
+    key: str, value: Any, on_edit: Callable[[Any], None], default_argument: str = "value"
+) -> dict[str, Any]:
+    """The arguments that make a widget show this value, and report an edit."""
 
     def store() -> None:
         if st.session_state[key] is not None:
-            change(**{name: st.session_state[key]})
+            on_edit(st.session_state[key])
 
     if st.session_state.get(key) != value:
         st.session_state[key] = value

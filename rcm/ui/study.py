@@ -4,24 +4,21 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
 
-from rcm.errors import InputError
 from rcm.figures.plane import run_box
 from rcm.figures.style import Style
 from rcm.kernels.batches import Reals
-from rcm.method.descent import steps
-from rcm.method.playback import Playback, record
+from rcm.method.playback import Playback
 from rcm.method.result import Result, Status
-from rcm.model.interior import rounded
 from rcm.model.problem import Problem
 from rcm.player.data import player_data
 from rcm.proofs.diagnose import Diagnosis, diagnose
-from rcm.solver.minimize import add_bound, minimize, nearest_feasible
-from rcm.storage.setup import RANGES, Scope, Setup
+from rcm.solver.minimize import add_bound, optimize
+from rcm.storage.playing import Start, play, problem_of, start_of
+from rcm.storage.setup import MOST_STEPS, Scope, Setup
 from rcm.studies.step_costs import estimated_seconds
 from rcm.ui import work
 from rcm.ui.footprint import footprint
@@ -30,21 +27,10 @@ from rcm.ui.player.assets import to_json
 Value = TypeVar("Value")
 
 
-@dataclass(frozen=True)
-class Start:
-    """The point that runs use. `fault` says why it is not the one typed."""
-
-    point: Reals
-    fault: InputError | None = None
-    is_nearest: bool = False
-
-
 class Study:
     def __init__(self, setup: Setup) -> None:
         self.id = hashlib.sha256(repr(setup.key(Scope.PROBLEM)).encode()).hexdigest()
-        self.problem: Problem = work.CACHE.get(
-            self.id, lambda: Problem(setup.objective, setup.region)
-        )
+        self.problem: Problem = work.CACHE.get(self.id, lambda: problem_of(setup))
 
     def keep(self, key: Hashable, compute: Callable[[], Value], _size: object = None) -> Value:
         """Results hold on to their problem. It is charged once, and leaves the cache after them."""
@@ -63,11 +49,11 @@ class Study:
 
     @property
     def best(self) -> Result:
-        return self.keep("best", lambda: minimize(self.problem, rng=0))
+        return self.keep("best", lambda: optimize(self.problem, rng=0))
 
     @property
     def bounded(self) -> Result:
-        """`best`, with its lower bound."""
+        """`best`, with its proved bound."""
 
         def certify() -> Result:
             with work.BOUND_SLOTS:
@@ -80,19 +66,7 @@ class Study:
         return self.keep("diagnosis", lambda: diagnose(self.problem))
 
     def start(self, text: str) -> Start:
-        problem = self.problem
-        try:
-            typed = problem.point(text) if text.strip() else problem.start()
-        except InputError as error:
-            return Start(problem.start(), error)
-        if problem.region.contains(typed):
-            return Start(typed)
-        exact = self.keep(("nearest", text), lambda: nearest_feasible(problem, typed))
-        short = (rounded(exact, share) for share in (1e-4, 1e-7, 1e-10))
-        nearest = next(
-            (x for x in short if not any(p.violation(x) for p in problem.region.pieces)), exact
-        )
-        return Start(nearest, InputError("The start is outside the region.", "start"), True)
+        return self.keep(("start", text), lambda: start_of(self.problem, text))
 
     def box(self, points: Reals) -> Reals:
         return run_box(self.problem, np.atleast_2d(points), self.best.minimizers)
@@ -100,19 +74,13 @@ class Study:
     @property
     def most_steps(self) -> int:
         seconds = 3 * estimated_seconds(self.problem) + 2e-6 * self.problem.n
-        return int(np.clip(work.PLAYER_SECONDS / seconds, 20, RANGES["max_steps"][1]))
+        return int(np.clip(work.PLAYER_SECONDS / seconds, 20, MOST_STEPS))
 
     def run(self, setup: Setup) -> Playback:
-        def play() -> Playback:
-            start, most = self.start(setup.start).point, self.most_steps
-            run = steps(self.problem, start, p=setup.p, rng=setup.seed, adapted=setup.adapted)
-            lengths = min(setup.max_steps, most), min(setup.min_steps, most)
-            return record(self.problem, start, run, setup.tol, setup.patience, *lengths)
-
-        def size(run: Playback) -> int:
-            return sum(2000 + 32 * len(step.x) + 200 * len(step.candidates) for step in run.steps)
-
-        return self.keep(("run", setup.key(Scope.RUN | Scope.LENGTH)), play, size)
+        return self.keep(
+            ("run", setup.key(Scope.RUN | Scope.LENGTH)),
+            lambda: play(self.problem, self.start(setup.start).point, setup, self.most_steps),
+        )
 
     def player_json(self, setup: Setup, style: Style) -> str:
         def build() -> str:

@@ -12,8 +12,8 @@ from rcm.ui.text import literal
 
 _MARKS = {True: ("green", "✓"), False: ("red", "✗"), None: ("orange", "?")}
 _NO_MINIMUM = {
-    Status.UNBOUNDED: "f is unbounded below",
-    Status.NOT_ATTAINED: "f seems to keep falling as x runs off to infinity",
+    Status.UNBOUNDED: "f is unbounded {below}",
+    Status.NOT_ATTAINED: "f seems to keep {falling} as x runs off to infinity",
     Status.TOO_LARGE: "the values are too large to compute",
 }
 
@@ -50,29 +50,38 @@ def badge(diagnosis: Diagnosis, p: float) -> None:
 def f_star_sentence(best: Result) -> str:
     """`best` may not have its bound yet."""
     if not best.success:
-        return f"**No minimum was found:** {_NO_MINIMUM[best.status]}."
+        words = best.problem.sense.words
+        why = _NO_MINIMUM[best.status].format(**words._asdict())
+        return f"**No {words.minimum} was found:** {why}."
     value = f"**f\\* = {number(best.fun, 7)}**"
     if "certified" not in best:
         return f"{value}, the best found (looking for a proof…)."
     if best.certified:
-        return f"{value}, certified to within {number(max(best.fun - best.lower_bound, 1e-15), 1)}."
+        gap = abs(best.fun - best.get("lower_bound", best.get("upper_bound")))
+        return f"{value}, certified to within {number(max(gap, 1e-15), 1)}."
     return f"{value}, the best found; not certified."
 
 
 def run_sentence(best: Result, values: list[float]) -> str:
     if not best.success:
         return ""
+    sense, words = best.problem.sense, best.problem.sense.words
+    first, gap = (sense.turn(value - best.fun) for value in (values[0], values[-1]))
     # Relative to the fall as well, so that a tiny f does not make every run a success.
-    gap, scale = values[-1] - best.fun, max(abs(best.fun), min(1.0, values[0] - best.fun))
+    scale = max(abs(best.fun), min(1.0, first))
     if gap < -1e-9 * scale:
-        return f" This run ends **{number(-gap, 2)} lower**, so that is not the minimum."
+        return (
+            f" This run ends **{number(-gap, 2)} {words.lower}**, so that is not the "
+            f"{words.minimum}."
+        )
     if gap <= 1e-6 * scale:
         return " This run **ends at it**."
-    return f" This run ends **{number(gap, 2)} above it**."
+    return f" This run ends **{number(gap, 2)} {words.above} it**."
 
 
 def has_minimum(best: Result, lacking: str) -> bool:
     """If there is none, says so, and what the page therefore cannot show."""
     if not best.success:
-        st.warning(f"There is no minimum to reach, so there {lacking}. {best.message}")
+        minimum = best.problem.sense.words.minimum
+        st.warning(f"There is no {minimum} to reach, so there {lacking}. {best.message}")
     return bool(best.success)

@@ -138,3 +138,42 @@ def test_an_accuracy_finer_than_floats_can_show_still_draws(monkeypatch):
     app = opened("probability", f="x^3 + y^2", region="(x - 1e6)^2 + y^2 <= 1")
     assert not app.error
     assert len(app.get("plotly_chart")) == 6
+
+
+def test_an_error_leaves_the_last_good_problem_on_the_page():
+    app = opened(f="(x - 3)^2 + y^2 + 7")
+    app.text_area(key="field_objective").set_value("(x - 3)^2 + y^").run()
+    assert "last problem that could be read" in app.info[0].value
+    assert "f\\* = 7" in text(app)
+
+
+def test_a_parameters_error_stands_under_its_own_field():
+    app = opened(f="c x^2", parameters="c = 1 in [2, 0]")
+    assert "parameters field" in app.info[0].value
+
+
+def test_sliding_a_parameter_rewrites_its_text_and_keeps_the_preset():
+    app = opened("probability", preset="tilted-valley")
+    next(slider for slider in app.slider if slider.label == "c").set_value(-0.5).run()
+    assert app.text_area(key="field_parameters").value == "c = -0.5 in [-2, 2]"
+    assert app.session_state["rcm"].preset == "tilted-valley"
+    assert "no minimum" in text(app)
+
+
+@pytest.mark.parametrize(("c", "applies"), [(0.1, True), (0, False), (-0.1, False)])
+def test_the_tilted_valleys_badge_flips_at_zero(c, applies):
+    setup = presets.load("tilted-valley").changed(parameters=f"c = {c}")
+    assert Study(setup).diagnosis.guaranteed is applies
+
+
+@pytest.mark.parametrize(("c", "multipliers"), [(0.5, []), (2, [-1]), (3, [-2])])
+def test_the_presets_constraint_becomes_active_past_one(c, multipliers):
+    (at,) = Study(presets.load("active-constraint").changed(parameters=f"c = {c}")).best.conditions
+    assert [active.multiplier for active in at.active] == pytest.approx(multipliers)
+
+
+def test_a_pinned_variable_is_offered_as_a_slider():
+    app = opened(f="x^2 + y^2 - a x", region="a = 2\nx <= 5")
+    next(button for button in app.button if "slider" in button.label).click().run()
+    setup = app.session_state["rcm"].setup
+    assert (setup.region.strip(), Study(setup).problem.parameters) == ("x <= 5", {"a": 2})

@@ -19,6 +19,8 @@ _MENU = (
     "goldstein-price",
     "rosenbrock-disk",
     "concave-polygon",
+    "tilted-valley",
+    "active-constraint",
     "quartic-ball",
     "concave-polytope",
     "one-variable",
@@ -43,9 +45,10 @@ def load(name: str) -> Setup:
 
 
 def matches(name: str, setup: Setup) -> bool:
-    """Whether the setup still has the preset's polynomial and region."""
+    """Whether the setup still has the preset's polynomial and region. Parameters may move."""
     preset = load(name)
-    return (setup.objective.split(), setup.region.split()) == (
+    return (setup.objective.split(), setup.region.split(), setup.sense) == (
         preset.objective.split(),
         preset.region.split(),
+        preset.sense,
     )

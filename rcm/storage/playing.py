@@ -1,0 +1,52 @@
+"""What a setup means: its problem, its start and its run. Pages, exports and commands share it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from rcm.errors import InputError
+from rcm.kernels.batches import Reals
+from rcm.method.descent import steps
+from rcm.method.playback import Playback, record
+from rcm.model.interior import rounded
+from rcm.model.problem import Problem
+from rcm.solver.minimize import nearest_feasible
+from rcm.storage.setup import MOST_STEPS, Setup
+
+# The nearest feasible point is offered with as few digits as keep it feasible.
+_ROUNDINGS = (1e-4, 1e-7, 1e-10)
+
+
+@dataclass(frozen=True)
+class Start:
+    """The point that runs use. `fault` says why it is not the one typed."""
+
+    point: Reals
+    fault: InputError | None = None
+    is_nearest: bool = False
+
+
+def problem_of(setup: Setup) -> Problem:
+    return Problem(
+        setup.objective, setup.region, sense=setup.sense or None, parameters=setup.parameters
+    )
+
+
+def start_of(problem: Problem, text: str) -> Start:
+    try:
+        typed = problem.point(text) if text.strip() else problem.start()
+    except InputError as error:
+        return Start(problem.start(), error.with_traceback(None))
+    if problem.region.contains(typed):
+        return Start(typed)
+    exact = nearest_feasible(problem, typed)
+    short = (rounded(exact, share) for share in _ROUNDINGS)
+    pieces = problem.region.pieces
+    nearest = next((x for x in short if not all(piece.violation(x) for piece in pieces)), exact)
+    return Start(nearest, InputError("The start is outside the region.", "start"), True)
+
+
+def play(problem: Problem, start: Reals, setup: Setup, most_steps: int = MOST_STEPS) -> Playback:
+    run = steps(problem, start, p=setup.p, rng=setup.seed, adapted=setup.adapted)
+    lengths = min(setup.max_steps, most_steps), min(setup.min_steps, most_steps)
+    return record(problem, start, run, setup.tol, setup.patience, *lengths)
