@@ -185,9 +185,9 @@ class _System:
         start = list(map(rational, x.tolist()))
         moves = [abs(number.approximation - a) for number, a in zip(point, start, strict=True)]
         *gradient, least = self._tangents([self.objective], start + self.constants)[0]
-        explained = 2 * sum(map(abs, gradient)) * max(moves) + abs(least) / 2**algebraic.KNOWN_BITS
+        explained = 2 * sum(map(abs, gradient)) * max(moves) + abs(least) / 2**algebraic.PRECISION
         is_near = float(max(moves)) <= 2 * _DOUBTS[-1] * max(1.0, float(np.abs(x).max()))
-        return is_near and value.approximation <= least + explained
+        return is_near and (value + -(least + explained)).sign() <= 0
 
     def guesses(self, x: Reals) -> Iterator[list[Algebraic]]:
         size = float(np.abs(x).max())

@@ -12,8 +12,6 @@ from rcm.proofs.exact.line import Cell, cells, sign
 
 # The bits to which numbers must be known for a guess.
 PRECISION = 512
-# The bits of an `approximation` that can be relied on.
-KNOWN_BITS = 80
 # Nested square roots and cube roots, and a few of them together, have these degrees.
 _DEGREES = (2, 3, 4, 6, 8)
 # Any k numbers have a relation with PRECISION / k bits in each term. One that needs only this share
@@ -26,7 +24,7 @@ class Field:
 
     def __init__(self, modulus: Any, near: Any, budget: Budget) -> None:
         self.modulus, self.degree, self.budget = modulus, modulus.degree(), budget
-        roots = [cell.at for cell in self._roots([], 2 * KNOWN_BITS)]
+        roots = [cell.at for cell in self._roots([], PRECISION // 4)]
         self._place = min(range(len(roots)), key=lambda k: abs(roots[k] - near))
         self.root = roots[self._place]
 
