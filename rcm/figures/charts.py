@@ -211,11 +211,17 @@ def fan_figure(fan: Fan | None, style: Style) -> Spec:
     )
 
 
-def fan_sentence(fan: Fan, p: float) -> str:
+def fan_sentence(fan: Fan, p: float | None) -> str:
+    """`p` is None where the directions are not drawn as in the paper."""
     if not len(fan.arcs) and not any(fan.axes):
-        return "No line through this point reaches a lower level."
+        return f"No line through this point reaches a {fan.sense.words.lower} level."
+    past = "<" if fan.sense.sign > 0 else ">"
+    lines = (
+        f"Lines that reach f {past} {number(fan.level)}: {fan.share:.1%} of directions, and "
+        f"{sum(fan.axes)} of 2 axes."
+    )
+    if p is None:
+        return lines
     return (
-        f"Lines that reach f < {number(fan.level)}: {fan.share:.1%} of directions, and "
-        f"{sum(fan.axes)} of 2 axes. At p = {p:g} the next step takes one with probability "
-        f"{fan.probability(p):.3f}."
+        f"{lines} At p = {p:g} the next step takes one with probability {fan.probability(p):.3f}."
     )

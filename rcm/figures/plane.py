@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from rcm.figures.style import DASHES, SYMBOLS, Spec, Style, distinct, label, number, trace
+from rcm.figures.style import BANDS, DASHES, SYMBOLS, Spec, Style, distinct, label, number, trace
 from rcm.kernels.batches import Reals
 from rcm.kernels.memory import CURVED, LINEAR
 from rcm.model.problem import Problem
@@ -15,18 +15,36 @@ from rcm.proofs.verdicts import Witness
 from rcm.studies.escape_cone import Fan
 from rcm.studies.window import window
 
-LEVELS = 16
+LEVELS = BANDS
 # Ranks grow as this power, which puts more contours near the bottom.
 RANK_POWER = 1.7
+# In sizes of the picture: far enough to stand for infinity.
 _FAR = 1e3
+# A box whose sides differ by more than this would be a thin strip between equal axes.
+_MOST_EQUAL_ASPECT = 5
+# A side shorter than this share of the box's distance from the origin is only rounding.
+_NO_WIDTH = 1e-11
+_STRETCHED = "(the axes have different scales)"
+
+
+def is_stretched(box: Reals) -> bool:
+    """Whether a box in the plane is drawn with unequal axes, as in rcm/player/js/map.js."""
+    sides = box[1] - box[0]
+    return len(sides) == 2 and bool(sides.max() > _MOST_EQUAL_ASPECT * sides.min())
 
 
 def framed(box: Reals, margin: float = 0.06, squareness: float = 1.0) -> Reals:
-    """The box with a margin, and no side shorter than `squareness` times the longest."""
+    """The box with a margin, and no side shorter than `squareness` times the longest.
+
+    In the plane, sides of very different lengths keep their own scales.
+    """
     centre, sides = box.mean(axis=0), box[1] - box[0]
-    least = 1e-11 * np.abs(centre).max()
-    longest = sides.max() if sides.max() > least else max(2.0, 1e3 * least)
-    half = np.maximum(sides, squareness * longest) / 2 + margin * longest
+    least = _NO_WIDTH * np.abs(box).max()
+    if is_stretched(box) and sides.min() > least:
+        half = sides * (0.5 + margin)
+    else:
+        longest = sides.max() if sides.max() > least else max(2.0, 1e3 * least)
+        half = np.maximum(sides, squareness * longest) / 2 + margin * longest
     return np.array([centre - half, centre + half])
 
 
@@ -237,6 +255,8 @@ def map_axes(problem: Problem, box: Reals, style: Style) -> tuple[Spec, Spec]:
         )
         for name, ends in zip(problem.variables[:2], box.T, strict=False)
     )
+    if is_stretched(box):
+        return {**x, "title": {**x["title"], "text": f"{x['title']['text']} {_STRETCHED}"}}, y
     return x, {**y, "scaleanchor": "x"}
 
 

@@ -9,6 +9,7 @@
  * @property {number} n
  * @property {string[]} names
  * @property {number} sign 1, or -1 where the user's f is maximised
+ * @property {string[]} parameterNames
  * @property {number[]} parameters
  * @property {number[][]} constants the high and low part of each
  * @property {number[]} code
@@ -100,11 +101,6 @@ export class Field {
   /** @returns {Point[]} */
   get anchors() {
     return this.tape.anchors;
-  }
-
-  /** @param {number[]} parameters */
-  withParameters(parameters) {
-    return new Field({ ...this.tape, parameters, anchors: [] });
   }
 
   /**

@@ -38,7 +38,8 @@ export class Transport {
   step = 0;
   phase = PHASE.move;
   length = 0;
-  isSlow = false;
+  /** The phases at which a step stops, ending with the move. */
+  phases = [PHASE.move];
   /** Whether the length is kept from the audience. */
   isBlind = false;
   stepMilliseconds = STEP_MS;
@@ -137,9 +138,9 @@ export class Transport {
   /** @param {number} sense */
   advance(sense) {
     if (sense > 0 ? this.isAtEnd : this.step === 0) return;
-    const phases = PHASE.move;
-    const position = phases * this.step + this.phase - 1 + sense * (this.isSlow ? 1 : phases);
-    this.moveTo(Math.floor(position / phases), (position % phases) + 1);
+    const { phases } = this;
+    const position = phases.length * this.step + phases.indexOf(this.phase) + sense;
+    this.moveTo(Math.floor(position / phases.length), phases[position % phases.length]);
   }
 
   /** @param {number} sense */

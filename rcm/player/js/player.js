@@ -1,0 +1,394 @@
+// The player: it turns gestures into choices, shows the run that follows, and tells Python.
+
+import { scoreText } from "./captions.js";
+import { append, applyLook, part } from "./dom.js";
+import { Experiment } from "./experiment.js";
+import { Knobs } from "./knobs.js";
+import { Moment } from "./moment.js";
+import { MARKUP, Readout } from "./readout.js";
+import { CurveStage, MapStage } from "./stages.js";
+import { PHASE, Transport } from "./transport.js";
+
+/** @import {Host} from "./dom.js" */
+/** @import {Choices} from "./experiment.js" */
+/** @import {PlayerData} from "./moment.js" */
+/** @import {Point} from "./numbers.js" */
+/** @import {Mode, Stage, StageHost} from "./stages.js" */
+
+/**
+ * `onChange` hears of every choice, and `onStep` of every move of the transport.
+ * @typedef {Host & {onStep?: (step: number) => void, onChange?: (state: {start: Point, p: number,
+ *   seed: number, field: import("./field.js").Tape, isGivenProblem: boolean, predict: boolean}) => void}} PlayerHost
+ */
+
+const MORE_STEPS = 100;
+// A link holds this many directions, and little more.
+const MOST_AIMED = 150;
+const AIM_DIGITS = 4;
+const ZOOM = 1.5;
+/** @type {[string, string]} */
+const SKETCH_HELP = [
+  "Draw the region.",
+  "Click the corners of a convex polygon, or drag out a disk. Then drag its squares. Keys: arrows, Enter for a corner, D for a disk.",
+];
+
+export class Player {
+  /** @type {Stage | null} */
+  stage = null;
+  /** @type {Mode} */
+  mode = "";
+  isSurface = false;
+  /** @type {Point | null} The direction of the user's line, while they steer. */
+  heading = null;
+  /** @type {{choices: Partial<Choices>, step: number}[]} What each undo goes back to. */
+  history = [];
+  /** The step to be at, kept while runs of other lengths pass under the hand. */
+  wantedStep = 0;
+  /** Whether a gesture is under way, and whether Python owes an answer to one. */
+  isBusy = false;
+  /** @type {"" | "run" | "problem"} */
+  awaited = "";
+  /** @type {[PlayerData, number | undefined] | null} Data that came during a gesture. */
+  deferred = null;
+  /** @type {Point[] | null} The box of before a gesture, which its answer must not move. */
+  heldBox = null;
+  playsOnArrival = false;
+
+  /**
+   * @param {HTMLElement} element
+   * @param {PlayerHost} host
+   * @param {PlayerData} data
+   * @param {number} step
+   */
+  constructor(element, host, data, step) {
+    this.host = host;
+    this.root = append(element, MARKUP);
+    this.experiment = new Experiment(data);
+    this.data = data;
+    this.transport = new Transport(this.part("controls"), () => this.onMove());
+    this.knobs = new Knobs(this.part("knobs"), (changes, isFinal) => this.change(changes, isFinal));
+    this.readout = new Readout(this.root, (to) => this.transport.seek(to));
+    this.wire();
+    this.load(data, step);
+  }
+
+  /** @param {string} name */
+  part(name) {
+    return part(this.root, name);
+  }
+
+  wire() {
+    const clicks = {
+      steer: () => this.setMode(this.mode === "steer" ? "" : "steer"),
+      region: () => this.setMode(this.mode === "region" ? "" : "region"),
+      surface: () => this.setSurface(!this.isSurface),
+      undo: () => this.undo(),
+      more: () => this.goOn(),
+      "zoom-in": () => this.stage?.zoom(1 / ZOOM),
+      "zoom-out": () => this.stage?.zoom(ZOOM),
+      fit: () => this.fit(),
+    };
+    for (const [name, click] of Object.entries(clicks)) {
+      this.part(name).onclick = (event) => {
+        // After a click, space should play rather than press this button again.
+        if (event.detail) this.part(name).blur();
+        click();
+      };
+    }
+    for (const button of this.root.querySelectorAll("[data-save]")) {
+      button.addEventListener("click", () => this.save(button.getAttribute("data-save") ?? ""));
+    }
+    this.part("slow").onchange = () => this.setPace();
+    this.part("predict").onchange = () => {
+      this.setPace();
+      this.tell({ predict: this.predicts });
+    };
+    this.part("table").ontoggle = () => this.render();
+    this.root.onkeydown = (event) => {
+      const isUndo = event.key === "z" && (event.ctrlKey || event.metaKey) && event.target !== this.part("seed");
+      if (isUndo) this.undo();
+      else if (event.key === "Escape") this.setMode("");
+    };
+  }
+
+  get predicts() {
+    return this.part("predict").checked;
+  }
+
+  /** Whether another run can be had, from the browser or from Python. */
+  get canChange() {
+    return this.experiment.isLive || this.host.send !== null;
+  }
+
+  /**
+   * @param {PlayerData} data
+   * @param {number} [step] given for a run that the page, and not the player, asked for
+   */
+  load(data, step) {
+    if (this.isBusy) {
+      this.deferred = [data, step ?? this.deferred?.[1]];
+      return;
+    }
+    const isSameProblem = data.problemId === this.data.problemId;
+    const isAnswer = this.awaited === "problem" ? data.n === this.data.n : this.awaited === "run" && isSameProblem;
+    if (!isAnswer && step !== undefined) {
+      this.transport.pause();
+      this.transport.setLength(step, step);
+      Object.assign(this, { wantedStep: step, heldBox: null, history: [], playsOnArrival: false });
+    }
+    const isFresh = !this.stage || !(isAnswer || isSameProblem);
+    Object.assign(this, { awaited: "", deferred: null, experiment: new Experiment(data) });
+    this.data = this.experiment.data = { ...data, box: this.heldBox ?? data.box };
+    this.wholeBox = data.box;
+    applyLook(this.root, data.look);
+    this.root.dataset.layout = data.n > 3 ? "charts" : data.cone?.fans.length ? "fan" : "map";
+    this.knobs.load(data, !this.canChange);
+    this.part("predict").checked = data.settings.predict;
+    if (isFresh) this.openStage();
+    this.applyPace();
+    this.refresh();
+  }
+
+  openStage() {
+    const { n } = this.data;
+    this.stage?.destroy();
+    this.part("tools").replaceChildren();
+    this.mode = "";
+    this.isSurface &&= n === 2;
+    /** @type {StageHost} */
+    const host = {
+      tools: this.part("tools"),
+      say: (text) => this.readout.say("stage-note", text),
+      moveStart: (start, isFinal) => this.change({ start, ...(this.experiment.settings.aimed.length && { aimed: [] }) }, isFinal),
+      aim: (direction, isFinal) => this.aim(direction, isFinal),
+      reshape: (shape, isFinal) => this.change(shape === this.experiment.settings.region.shape ? {} : { region: this.experiment.regionOf(shape) }, isFinal),
+      change: (fields) => this.tell(fields),
+    };
+    const Kind = [CurveStage, MapStage][n - 1];
+    this.stage = Kind ? new Kind(this.part("stage"), host) : null;
+  }
+
+  /** @param {boolean} isSurface */
+  setSurface(isSurface) {
+    this.isSurface = isSurface;
+    this.openStage();
+    this.refresh();
+  }
+
+  /** @param {Mode} mode */
+  setMode(mode) {
+    if (mode === this.mode) return;
+    Object.assign(this, { mode, heading: null });
+    if (mode) {
+      this.transport.seek(this.moment.done);
+      this.part("stage").focus({ preventScroll: true });
+    } else this.render();
+  }
+
+  applyPace() {
+    const { transport, predicts } = this;
+    const isSlow = this.part("slow").checked;
+    // Predict stops at each line, for the audience to say where the step will land.
+    transport.phases = isSlow ? Object.values(PHASE) : predicts ? [PHASE.direction, PHASE.move] : [PHASE.move];
+    transport.isBlind = predicts;
+  }
+
+  setPace() {
+    this.applyPace();
+    this.transport.seek(this.transport.step);
+    this.announce();
+  }
+
+  fit() {
+    this.heldBox = null;
+    this.data.box = this.wholeBox ?? this.data.box;
+    this.refresh();
+    this.stage?.zoom(0);
+  }
+
+  onMove() {
+    const { step, length, timer } = this.transport;
+    this.wantedStep = step && step === length && !this.predicts ? Infinity : step;
+    // Playing hands the run over to the seed.
+    if (timer && this.mode === "steer") this.mode = "";
+    this.render();
+  }
+
+  /**
+   * @param {Partial<Choices>} changes
+   * @param {boolean} isFinal whether the gesture ends with them
+   * @param {number} [step] to go to
+   */
+  change(changes, isFinal, step) {
+    const hasNews = Object.keys(changes).length > 0;
+    if (!this.canChange || !(hasNews || this.isBusy)) return;
+    const { experiment } = this;
+    if (hasNews) experiment.change(changes);
+    const isRefused = isFinal && experiment.isEmpty;
+    if (isRefused) experiment.change(experiment.told);
+    const { region, start, values, aimed } = experiment.told;
+    const isUndoable = experiment.settings.region !== region || experiment.settings.aimed !== aimed;
+    if (isFinal && isUndoable) this.history.push({ choices: { region, start, values, aimed }, step: this.transport.step });
+    this.wantedStep = step ?? this.wantedStep;
+    this.heldBox = this.data.box;
+    this.isBusy = !isFinal;
+    const news = isFinal ? experiment.settle() : null;
+    this.refresh();
+    if (news) {
+      if (news.values || news.shape || news.texts) this.awaited = "problem";
+      // Where Python makes the run, the step wanted may not be here yet.
+      this.tell({ ...news, step: experiment.hitch && step !== undefined ? step : this.transport.step });
+    } else if (isFinal && this.deferred) this.load(...this.deferred);
+  }
+
+  /** @param {Record<string, any>} news */
+  tell(news) {
+    if (!this.host.send) return;
+    this.awaited ||= "run";
+    this.deferred = null;
+    this.host.send("change", news);
+  }
+
+  /**
+   * @param {Point} direction
+   * @param {boolean} isFinal takes the step
+   */
+  aim(direction, isFinal) {
+    const length = Math.hypot(...direction);
+    if (this.mode !== "steer" || !length) return;
+    this.heading = direction.map((entry) => Number((entry / length).toPrecision(AIM_DIGITS)));
+    const { run, settings } = this.experiment;
+    const { done } = this.moment;
+    if (!isFinal || done >= MOST_AIMED || this.experiment.hitch) return this.render();
+    // Steps that the seed took before this one become part of what is aimed.
+    const taken = run.steps.slice(0, done).map((step, k) => settings.aimed[k] ?? step.direction).filter((line) => line.some(Boolean));
+    this.change({ aimed: [...taken, this.heading] }, true, taken.length + 1);
+  }
+
+  undo() {
+    const { aimed } = this.experiment.settings;
+    // A link brings aimed steps, but no history of them.
+    const last = this.history.pop() ?? (aimed.length ? { choices: { aimed: aimed.slice(0, -1) }, step: aimed.length - 1 } : null);
+    if (!last) return;
+    const history = [...this.history];
+    this.change(last.choices, true, last.step);
+    this.history = history;
+    this.render();
+  }
+
+  goOn() {
+    const { length } = this.transport;
+    this.playsOnArrival = true;
+    this.change({ minSteps: Math.min(length + MORE_STEPS, this.data.mostSteps) }, true, length);
+  }
+
+  /** Show a new run, or a new problem. */
+  refresh() {
+    const { transport, experiment } = this;
+    const { length } = experiment.run.steps;
+    transport.setLength(length, Math.min(this.wantedStep, length) === transport.step ? undefined : this.wantedStep);
+    this.knobs.show(experiment.settings);
+    this.stage?.load(this.data, experiment.field, this.isBusy);
+    this.render();
+    this.announce();
+    if (this.playsOnArrival && !experiment.hitch) {
+      this.playsOnArrival = false;
+      if (!transport.isAtEnd) transport.play();
+    }
+  }
+
+  announce() {
+    const { start, settings, field, isGivenProblem } = this.experiment;
+    this.host.onChange?.({ start, p: settings.p, seed: settings.seed, field: field.tape, isGivenProblem, predict: this.predicts });
+  }
+
+  get moment() {
+    const { experiment, predicts, heading } = this;
+    const { step, phase } = this.transport;
+    const steering = this.mode === "steer";
+    const point = experiment.run.path[phase === PHASE.move ? step : step - 1];
+    const aim = steering && heading ? experiment.search(point, heading) : null;
+    return new Moment(experiment, { step, phase, isSlow: this.part("slow").checked }, { predicts, steering, aim });
+  }
+
+  /** What the page cannot do just now, and why. */
+  get notice() {
+    const { experiment, data } = this;
+    const why = experiment.hitch || data.whyNotLive;
+    if (experiment.isEmpty) return "No feasible point was found here: the region seems empty.";
+    if (why) return `${why} ${this.host.send ? "So the path waits for Python until you let go." : "So this file cannot change the run."}`;
+    if (this.mode === "steer" && this.transport.step >= MOST_AIMED) return `Only the first ${MOST_AIMED} steps can be aimed.`;
+    if (!experiment.isGivenProblem && !this.host.send) return `f* and the ${data.words.minimiser} are withdrawn: only Python can find them for this problem.`;
+    return data.cone && !data.cone.fans.length ? data.cone.note : "";
+  }
+
+  render() {
+    const { experiment, data, mode, root } = this;
+    const { run, settings } = experiment;
+    this.stage?.setMode?.(mode, settings.region.shape);
+    const { moment } = this;
+    this.stage?.show(moment);
+    this.readout.show(moment, mode === "region" ? SKETCH_HELP : undefined);
+    this.readout.say("notice", this.notice);
+    const scored = mode === "steer" ? Math.min(settings.aimed.length, moment.done) : settings.aimed.length;
+    const score = mode === "steer" || (scored && !moment.predicts);
+    this.readout.say("score", score ? scoreText(moment, scored, moment.predicts ? null : experiment.methodsRun) : "");
+    const isMap = this.stage instanceof MapStage;
+    const canGoOn = ["stalled", "step limit"].includes(run.status) && run.steps.length < data.mostSteps;
+    const shown = {
+      steer: this.canChange && (isMap || data.n === 3),
+      region: this.canChange && isMap,
+      surface: data.n === 2 && !mode,
+      undo: this.history.length > 0 || settings.aimed.length > 0,
+      more: this.canChange && canGoOn && (!moment.predicts || this.transport.isAtEnd),
+    };
+    for (const [name, isShown] of Object.entries(shown)) this.part(name).toggleAttribute("hidden", !isShown);
+    const pressed = { steer: mode === "steer", region: mode === "region", surface: this.isSurface };
+    for (const [name, isPressed] of Object.entries(pressed)) this.part(name).ariaPressed = String(isPressed);
+    const facts = {
+      step: moment.step,
+      phase: moment.phase,
+      start: JSON.stringify(run.path[0]),
+      end: JSON.stringify(run.path.at(-1)),
+      point: JSON.stringify(moment.point),
+      // "exact" is Python's run, "preview" the browser's, and "waiting" one that is out of date.
+      run: experiment.isExact ? "exact" : experiment.hitch || experiment.isEmpty ? "waiting" : "preview",
+      problem: experiment.isGivenProblem ? "given" : "moved",
+      predict: moment.predicts,
+    };
+    for (const [name, value] of Object.entries(facts)) if (root.dataset[name] !== String(value)) root.dataset[name] = String(value);
+    this.host.onStep?.(moment.step);
+  }
+
+  /** @param {string} name of a chart, or "stage" */
+  async save(name) {
+    const href = await (name === "stage" ? this.stage?.picture() : this.readout.plots[name].picture());
+    const download = `rcm-${name === "stage" ? "map" : name}-step-${this.transport.step}.png`;
+    Object.assign(document.createElement("a"), { href, download }).click();
+  }
+
+  destroy() {
+    this.transport.destroy();
+    this.readout.destroy();
+    this.stage?.destroy();
+    this.root.remove();
+  }
+}
+
+/**
+ * The player as a widget. Each update is a new scene, shown from its first step.
+ * @param {HTMLElement} element
+ * @param {PlayerHost} host
+ */
+export function mount(element, host) {
+  /** @type {Player | null} */
+  let player = null;
+  return {
+    /** @param {PlayerData} data */
+    update(data) {
+      player?.destroy();
+      player = new Player(element, host, data, 0);
+    },
+    destroy: () => player?.destroy(),
+  };
+}
