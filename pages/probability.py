@@ -77,7 +77,7 @@ def chosen_slice(setup: Setup, study: Study, start: Reals, box: Reals) -> Slice:
     key = f"slice {study.id} {held} {here}"
 
     def hold(axis: int, value: float) -> None:
-        state.change(slice=f"{names[axis]} = {point_text([value])}")
+        state.change(slice=f"{unicode_name(names[axis])} = {point_text([value])}")
 
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         st.segmented_control(

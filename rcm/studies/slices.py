@@ -8,6 +8,7 @@ import numpy as np
 
 from rcm.errors import InputError
 from rcm.kernels.batches import Reals
+from rcm.language.printing import unicode_name
 from rcm.model.problem import Problem
 
 
@@ -37,7 +38,10 @@ def read_slice(text: str, problem: Problem, start: Reals) -> Slice:
         return Slice(tuple(range(min(problem.n, 2))), start)
     name, _, typed = (part.strip() for part in text.replace("−", "-").partition("="))
     try:
-        held, value = problem.variables.index(name), float(typed)
+        held, value = (
+            [*map(unicode_name, problem.variables)].index(unicode_name(name)),
+            float(typed),
+        )
     except ValueError:
         held, value = 0, np.nan
     if not np.isfinite(value):

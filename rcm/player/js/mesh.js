@@ -123,12 +123,13 @@ export function levelSurface({ ranges, counts, cell, values }, measure, level) {
     for (let i = 0; i < 3; i++) point[i] = ranges[i][0] + (cell[i] * points[3 * vertex + i]) / count;
     const value = measure(point);
     const gradient = slopes(measure, point, cell, value);
-    const steepness = Math.hypot(gradient[0] * cell[0], gradient[1] * cell[1], gradient[2] * cell[2]);
+    const dx = gradient[0] * cell[0], dy = gradient[1] * cell[1], dz = gradient[2] * cell[2];
+    const steepness = Math.sqrt(dx * dx + dy * dy + dz * dz);
     // In cells. Where the surface pinches, Newton's step is no guide, and so is kept short.
     const move = Math.max(-0.5, Math.min(0.5, (level - value) / steepness));
     for (let i = 0; i < 3; i++) {
       const normal = gradient[i] / steepness || 0;
-      points[3 * vertex + i] = point[i] + (move * normal * cell[i] ** 2 || 0);
+      points[3 * vertex + i] = point[i] + (move * normal * cell[i] * cell[i] || 0);
       normals.push(normal);
     }
   });

@@ -20,7 +20,7 @@ const MOST_EQUAL_ASPECT = 5;
 const SMALL_PICTURE = 200;
 const MARGIN = 8, LABEL_ROOM = 12, PIXELS_A_TICK = 95;
 
-/** A subclass gives `paintStill`, which calls `aim`. `show`, `draw` and `zoom` are as on a map. */
+/** A subclass gives `paintStill`, which calls `aim`. */
 export class Orbit extends View {
   /** @type {Field | null} */
   field = null;
@@ -36,12 +36,13 @@ export class Orbit extends View {
   raster = new Raster();
 
   /**
+   * Draws again only if something has changed, and keeps the user's view.
    * @param {Look} look
    * @param {Field} field
    * @param {Point[]} box the lowest and highest corner of what should be seen
    * @param {boolean} [isQuick] while the field follows the hand
    */
-  show(look, field, box, isQuick = false) {
+  frame(look, field, box, isQuick = false) {
     if (look === this.look && field === this.field && String(box) === String(this.box)) return;
     Object.assign(this, { look, field, box });
     this.refresh(isQuick);

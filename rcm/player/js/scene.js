@@ -6,10 +6,9 @@ import { clamp } from "./numbers.js";
 import { Orbit, unitsOf } from "./orbit.js";
 import { Layer, flattened } from "./plot.js";
 import { silhouette } from "./raster.js";
-import { rankLevels } from "./terrain.js";
 import { VOLUME_DETAIL, Volume } from "./volume.js";
 
-/** @import {Point} from "./numbers.js" */
+/** @import {Point, Range} from "./numbers.js" */
 /** @import {Pen} from "./pen.js" */
 /** @import {Part, Raster} from "./raster.js" */
 /** @import {Face} from "./volume.js" */
@@ -49,6 +48,9 @@ export class SpaceScene extends Orbit {
   /** @type {Volume | null} */
   volume = null;
   isRough = false;
+  /** @type {{range: Range, origin: number}[]} By axis: the region in view with some room, and its value nearest to 0. */
+  extent = [];
+  show = this.frame;
   /** @type {{level: number, seeds: Point[]} | null} */
   wanted = null;
   /** @type {ReturnType<Volume["below"]> | null} */
@@ -65,16 +67,16 @@ export class SpaceScene extends Orbit {
    * Shows the feasible points that are at least as good as a value of f.
    * @param {number | null} level f as typed, or null to show none
    * @param {Point[]} [seeds] such as minimisers: even a very small part is found near these
+   * @param {boolean} [paints] false leaves the painting to a `show` that is about to follow
    */
-  setLevel(level, seeds = []) {
+  setLevel(level, seeds = [], paints = true) {
     if (level === (this.wanted?.level ?? null)) return;
     this.wanted = level === null ? null : { level, seeds };
     this.solid = null;
-    this.paintLevel();
+    if (paints) this.paintLevel();
   }
 
-  /** For each axis, the range of the region in view with some room, and its value nearest to 0. */
-  extent() {
+  measureExtent() {
     const { ranges } = this;
     const spans = ranges.map(([low, high]) => [high, low]);
     for (const { mesh } of this.volume?.faces ?? []) {
@@ -100,14 +102,14 @@ export class SpaceScene extends Orbit {
     if (!field) return;
     if (this.volume?.field !== field || String(this.volume.ranges) !== String(ranges) || (this.isRough && !isQuick)) {
       this.volume = new Volume(field, ranges, isQuick ? VOLUME_DETAIL.quick : VOLUME_DETAIL.full);
-      Object.assign(this, { isRough: isQuick, solid: null });
+      Object.assign(this, { isRough: isQuick, solid: null, extent: this.measureExtent() });
     }
-    const { faces } = this.volume, extent = this.extent();
+    const { faces } = this.volume, { extent } = this;
     this.home = { ...this.home, yaw: firstYaw(this.volume, this.home.pitch) };
     const origin = extent.map((axis) => axis.origin), units = unitsOf(ranges);
     const ends = extent.flatMap(({ range }, axis) => range.flatMap((end) => origin.with(axis, end)));
     this.aim(pen.look, ranges, units, [ends, ...faces.map(({ mesh }) => mesh.points)]);
-    this.paintRegion(pen, faces);
+    this.paintRegion(pen, this.volume);
     extent.forEach(({ range }, axis) => this.paintAxis(pen, origin, axis, range, field.names[axis]));
     if (new Set(units).size > 1 && !this.isSmall) {
       pen.inPixels.text([0, this.size[1]], "The axes have different scales.", { align: "left", halo: true, size: 13, shift: [2, -9] });
@@ -117,10 +119,10 @@ export class SpaceScene extends Orbit {
 
   /**
    * @param {Pen} pen
-   * @param {Face[]} faces
+   * @param {Volume} volume
    */
-  paintRegion(pen, faces) {
-    const { camera, raster } = this, plain = pen.inPixels, width = this.isSmall ? 1.5 : 2.6;
+  paintRegion(pen, volume) {
+    const { camera, raster } = this, { faces } = volume, plain = pen.inPixels, width = this.isSmall ? 1.5 : 2.6;
     const [walls, solid, sheets] = ["wall", "face", "sheet"].map((name) => faces.filter(({ kind }) => kind === name));
     /** @type {(some: Face[]) => void} */
     const outline = (some) => {
@@ -134,9 +136,8 @@ export class SpaceScene extends Orbit {
     raster.paint(pen, camera, solid, { colours: [pen.look.palette.region], opacity: [0.04, 0.24], shadow: 0 });
     outline(solid);
     if (!sheets.length) return;
-    const heights = sheets.flatMap((face) => [...face.heights]);
     const parts = sheets.map(({ mesh, heights: values }) => ({ mesh, values }));
-    paintContoured(pen, raster, camera, parts, rankLevels(heights, () => true, pen.look.shades.length - 1));
+    paintContoured(pen, raster, camera, parts, volume.levels(pen.look.shades.length - 1));
     outline(sheets);
   }
 

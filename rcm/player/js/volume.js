@@ -3,6 +3,7 @@
 import { atVertices, clip, contour, lattice, levelSurface, sheet, slopes } from "./mesh.js";
 import { clamp, scaledRange } from "./numbers.js";
 import { axes, dot, dotSize, unit } from "./tape.js";
+import { rankLevels } from "./terrain.js";
 import { along, planeAxes } from "./vectors.js";
 
 /** @import {Field} from "./field.js" */
@@ -89,7 +90,7 @@ function merged(blocks) {
  * @param {Bound[]} bounds
  * @param {boolean} marksWalls whether a cut by a wall of the box becomes an edge
  */
-function within(mesh, bounds, marksWalls) {
+export function within(mesh, bounds, marksWalls) {
   return bounds.reduce((part, { measure, slack, kind }) => {
     const values = atVertices(part, measure);
     if (kind !== "equality") return clip(part, values, slack, marksWalls || kind !== "wall");
@@ -100,6 +101,8 @@ function within(mesh, bounds, marksWalls) {
 export class Volume {
   /** @type {Lattice | undefined} */
   #heights;
+  /** @type {number[] | undefined} */
+  #levels;
 
   /**
    * @param {Field} field
@@ -128,6 +131,8 @@ export class Volume {
       ...walls,
     ]);
     this.faces = this.pieces.flatMap((piece) => this.facesOf(piece));
+    /** The unit normal of the plane that the region lies in, if it has an area there. */
+    this.flatNormal = this.findFlatNormal();
   }
 
   /**
@@ -190,8 +195,7 @@ export class Volume {
     }, face);
   }
 
-  /** The unit normal of the plane that the region lies in, if it has an area there. */
-  get flatNormal() {
+  findFlatNormal() {
     const { faces } = this;
     const first = faces.length ? unit(faces[0].mesh.normals.slice(0, 3)) : null;
     if (!first || !faces.some(({ mesh }) => mesh.triangles.length)) return null;
@@ -205,6 +209,15 @@ export class Volume {
     return (this.#heights ??= lattice(this.around, [this.size, this.size, this.size], this.height));
   }
 
+  /** Contour levels that suit the whole region. @param {number} count */
+  levels(count) {
+    const { faces, around, cell, size } = this;
+    if (this.#levels) return this.#levels;
+    const sheets = faces.filter(({ kind }) => kind === "sheet").flatMap((face) => [...face.heights]);
+    const isInside = (/** @type {number} */ node) => this.field.contains(around.map(([low], i) => low + cell[i] * (Math.floor(node / size ** i) % size)));
+    return (this.#levels = sheets.length ? rankLevels(sheets, () => true, count) : rankLevels(this.heights.values, isInside, count));
+  }
+
   /**
    * Lattices that hold the surface at this level: the whole one, or finer ones around small parts.
    * @param {number} level
@@ -216,7 +229,7 @@ export class Volume {
       .map((seed) => seed.map((x, i) => Math.round((x - around[i][0]) / cell[i])))
       .filter((node) => node.every((at) => at >= 0 && at < size))
       .map((node) => ({ low: node, high: node }));
-    const parts = [...lowBlocks(heights, level), ...seeded];
+    const parts = [...lowBlocks(heights, level), ...seeded.slice(0, MOST_PARTS / 2)];
     if (parts.length > MOST_PARTS) return [heights];
     const blocks = merged(
       parts.map(({ low, high }) => ({
