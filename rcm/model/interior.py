@@ -3,22 +3,36 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 from scipy.optimize import linprog
 
 from rcm.kernels.batches import Reals
 from rcm.kernels.compiler import EPS
-from rcm.kernels.engine import Engine
 from rcm.kernels.memory import CURVED, EQUALITY, LINEAR
 from rcm.language import tree
+from rcm.language.piecewise import Relation
+from rcm.model.budget import Budget, TooHard
+from rcm.model.feasibility import decide, decide_constraints
 from rcm.model.piece import Constraint, Piece, build_engine, orthonormal_rows
+from rcm.model.polisher import Polisher, every_scale
+
+_EXACT_SECONDS = 5.0
+# Up to this many curved inequalities are met one by one.
+_FEW = 6
+# Operations to spend on finding a point of a curved piece, and the most starts.
+_WORK, _MOST_STARTS = 4e8, 400
+# Where a gradient vanishes on the set, each iteration gains only a fraction of a digit.
+_ITERATIONS = 300
+# Distances from the boundary, as shares of a point's size, at which room is looked for.
+_MARGINS = (1e-2, 1e-5, 1e-9)
 
 
 @dataclass(frozen=True)
 class Interior:
     """`hull` has the orthonormal equations of the affine hull. `pinched` lists the curved
-    constraints that leave no room within it, as x^2 + y^2 <= 0 does."""
+    constraints that leave no room within it, as x^2 + y^2 = 1 and x^2 + y^2 <= 0 do."""
 
     point: Reals
     hull: Reals
@@ -26,7 +40,7 @@ class Interior:
 
 
 class EmptyPiece(Exception):
-    """`constraint` is the curved one that could not be met; None if the linear ones conflict."""
+    """`constraint` is one that could not be met; None if the piece is proved empty."""
 
     def __init__(self, constraint: Constraint | None = None) -> None:
         self.constraint = constraint
@@ -91,6 +105,8 @@ def _deepest(rows: Reals, hull: Reals, point: Reals) -> tuple[Reals, float, Real
 
 
 def _linear_interior(piece: Piece) -> tuple[Reals, Reals]:
+    """A point and the hull: in floats, or in exact arithmetic where they find no point."""
+    flat = Piece(piece.variables, [c for c in piece.constraints if c.kind != CURVED])
     equalities, rows = piece.rows(EQUALITY), piece.rows(LINEAR)
     hull = orthonormal_rows(equalities)
     point = _onto(hull, _guess(piece))
@@ -100,30 +116,46 @@ def _linear_interior(piece: Piece) -> tuple[Reals, Reals]:
         if _has_room(rows, point) or not tight.any():
             break
         if depth < -100 * max(_noise(rows[tight], point)):
-            point = _far_feasible(rows, hull, point)
-            break
+            return _exact_interior(flat)
         # Rows that pin each other hold as equalities.
         equalities, rows = np.vstack([equalities, rows[tight]]), rows[~tight]
         hull = orthonormal_rows(equalities)
         point = _onto(hull, point)
-    flat = Piece(piece.variables, [c for c in piece.constraints if c.kind != CURVED])
     tidy = _tidied(flat, point, 1e-14)
-    if not flat.contains(tidy):
-        raise EmptyPiece
-    return tidy, hull
+    return (tidy, hull) if flat.contains(tidy) else _exact_interior(flat)
 
 
-def _far_feasible(rows: Reals, hull: Reals, point: Reals) -> Reals:
-    """A last try without the price on distance, for faces that meet only far away."""
-    result = linprog(
-        np.r_[np.zeros(len(point)), -1.0],
-        np.column_stack([rows[:, :-1], np.ones(len(rows))]),
-        rows[:, -1],
-        np.column_stack([hull[:, :-1], np.zeros(len(hull))]),
-        hull[:, -1],
-        [(None, None)] * len(point) + [(None, 1.0)],
-    )
-    return result.x[:-1] if result.success else point
+def _exact_interior(flat: Piece) -> tuple[Reals, Reals]:
+    budget = Budget(_EXACT_SECONDS)
+    level = [c for c in flat.constraints if c.is_equality]
+    loose = [c for c in flat.constraints if not c.is_equality]
+    try:
+        found = decide_constraints([c.excess for c in loose], [c.excess for c in level], budget)
+        if (corner := found.point) is None:
+            raise EmptyPiece
+        point, inward = np.array([float(value) for value in corner]), np.zeros(flat.n)
+        touched = [c for c in loose if not c.excess.exact_value(corner)]
+        while touched:
+            # Either some direction leaves all these faces, or the proof names those that pin it.
+            found = decide(_normals(touched, -1), _normals(level, 0), budget)
+            if found.point is not None:
+                inward = np.array(
+                    [float(value / max(map(abs, found.point))) for value in found.point]
+                )
+                break
+            pinned = [c for c, weight in zip(touched, found.weights or (), strict=False) if weight]
+            level, touched = level + pinned, [c for c in touched if c not in pinned]
+    except (TooHard, OverflowError):
+        raise EmptyPiece(flat.constraints[-1]) from None
+    rows = Piece(flat.variables, [c for c in loose if c not in level]).rows(LINEAR)
+    slacks, rates = rows[:, -1] - rows[:, :-1] @ point, rows[:, :-1] @ inward
+    inner = point + inward * np.min(slacks[rates > 0] / rates[rates > 0] / 2, initial=1.0)
+    hull = orthonormal_rows(Piece(flat.variables, level).rows(EQUALITY, LINEAR))
+    return inner if flat.contains(inner) else point, hull
+
+
+def _normals(constraints: list[Constraint], right: int) -> list[list[Fraction | int]]:
+    return [[*(c.excess.linear_part or [])[:-1], right] for c in constraints]
 
 
 def rounded(point: Reals, share: float) -> Reals:
@@ -141,15 +173,17 @@ def _tidied(piece: Piece, point: Reals, share: float) -> Reals:
     return tidy if piece.violation(tidy) <= piece.violation(point) else point
 
 
-def _lowest(engine: Engine, start: Reals, enough: float) -> tuple[Reals, float]:
+def _lowest(polisher: Polisher, start: Reals, enough: float) -> tuple[Reals, float]:
     """The lowest point that restarts find; they stop once one is below `enough`."""
+    engine = polisher.engine
     best, least = start, float(engine.values(start)[0])
-    for seed in range(6):
+    for seed in range(3):
         count = 4 if seed == 0 else 16
         radii = (1 + np.max(np.abs(start))) * np.geomspace(0.3, 300, count)
         starts = np.vstack([best, engine.scatter(start, seed, 2, radii)])
         steps = np.arange(len(starts)) % 3 * min(engine.n, 10)
-        points, values, _, _ = engine.settle(starts, seed, steps, 60)
+        finds = polisher.settle(starts, seed, steps)
+        points, values = finds.points, finds.values
         winners = np.flatnonzero(values < enough)
         if len(winners):
             nearest = winners[np.argmin(np.abs(points[winners] - start).max(axis=1))]
@@ -180,49 +214,80 @@ def _centred(piece: Piece, hull: Reals, point: Reals, home: Reals) -> Reals:
 
 
 def find_interior(piece: Piece) -> Interior:
-    """Linear constraints go to a linear program. Each curved one in turn is then minimised over
-    those already met, until it is negative."""
-    point, hull = _linear_interior(piece)
-    try:
-        return _curved_interior(piece, piece.curved, point, hull)
-    except EmptyPiece as failure:
-        if len(piece.curved) == 1:
-            raise
-        # The earlier ones may have led into a part of their set that the last does not meet.
-        unmet = failure.constraint
-        order = sorted(piece.curved, key=lambda constraint: constraint is not unmet)
-        try:
-            return _curved_interior(piece, order, point, hull)
-        except EmptyPiece:
-            raise failure from None
+    """Linear constraints go to a linear program, and curved ones to the polish."""
+    home, hull = _linear_interior(piece)
+    curved, point = piece.curved, home
+    if not all(not c.is_equality and c.excess(home) < 0 for c in curved):
+        if len(curved) <= _FEW and not any(c.is_equality for c in curved):
+            point = _one_by_one(piece, home, hull)
+        if not _is_inside(piece, point):
+            return _all_at_once(piece, point, hull)
+    return Interior(point, hull)
 
 
-def _curved_interior(piece: Piece, order: list[Constraint], home: Reals, hull: Reals) -> Interior:
+def _one_by_one(piece: Piece, home: Reals, hull: Reals) -> Reals:
+    """Minimise each curved inequality over those already met, until it is negative.
+
+    The exact line search finds even a tiny or distant region in this way, and a point near `home`.
+    """
     point = home
     met = [constraint for constraint in piece.constraints if constraint.kind != CURVED]
-    pinched: list[Constraint] = []
-    for constraint in order:
+    for constraint in piece.curved:
         excess = constraint.excess(point)
         if not excess < 0:
             # The floor keeps the search from running off when the excess is unbounded below.
             floor = tree.number(-max(1.0, min(excess, 1e90)))
             allowed = Piece(piece.variables, met).with_relation(floor, constraint.excess.root)
-            point, excess = _lowest(build_engine(constraint.excess.root, [allowed], hull), point, 0)
-            grown = Piece(piece.variables, [*met, constraint])
-            if excess < 0:
-                centre = _centred(grown, hull, point, home)
-                # The middle of a chord can be a pinch, as the origin is for x^2 >= y^2.
-                point = centre if constraint.excess(centre) < 0 else point
-            if not constraint.excess(point) < 0 or _is_rounding(constraint, point):
-                point = _tidied(grown, point, 1e-7)
-                if not grown.contains(point):
-                    raise EmptyPiece(constraint)
-                pinched.append(constraint)
+            point, excess = _lowest(Polisher.of(constraint.excess.root, allowed, hull), point, 0)
+            if not excess < 0:
+                break
+            centre = _centred(Piece(piece.variables, [*met, constraint]), hull, point, home)
+            # The middle of a chord can be a pinch, as the origin is for x^2 >= y^2.
+            point = centre if constraint.excess(centre) < 0 else point
         met.append(constraint)
-    return Interior(point, hull, tuple(pinched))
+    return point
 
 
-def _is_rounding(constraint: Constraint, point: Reals) -> bool:
-    """Whether the excess is negative only by what rounding the point explains."""
+def _feasible_point(piece: Piece, hull: Reals, near: Reals, most: int) -> tuple[Reals, bool]:
+    """The end of the first start that the polish brings into the piece, or else a nearest miss."""
+    polisher, generator = Polisher.of(tree.ZERO, piece, hull), np.random.default_rng(0)
+    starts, count = np.vstack([near, near + np.eye(piece.n)[:2]]), 0
+    while True:
+        for start in starts[: most - count]:
+            end = polisher.settle(start, leaps=False, iterations=_ITERATIONS).points[0]
+            if piece.contains(tidy := _tidied(piece, _tidied(piece, end, 1e-7), 1e-3)):
+                return tidy, True
+        count += len(starts)
+        if count >= min(most, _WORK / polisher.cost):
+            return end, False
+        factors = every_scale(np.arange(count, count + 16))
+        starts = polisher.samples(near, np.outer(factors, 1 + np.abs(near)), generator)
+
+
+def _all_at_once(piece: Piece, near: Reals, hull: Reals) -> Interior:
+    """Find any feasible point, and then one that is a margin away from the curved boundary."""
+    point, is_found = _feasible_point(piece, hull, near, _MOST_STARTS)
+    if not is_found:
+        raise EmptyPiece(
+            next((c for c in piece.curved if not c.holds(point[None])[0]), piece.curved[0])
+        )
+    size = float(np.abs(point).max()) or 1.0
+    for margin in () if any(c.is_equality for c in piece.curved) else _MARGINS:
+        shrunk = [c for c in piece.constraints if c.kind != CURVED]
+        for c in piece.curved:
+            depth = min(margin * size * float(np.abs(c.excess.gradient(point)).max()), 1e90)
+            shrunk.append(Constraint(piece.variables, Relation(c.excess.root, tree.number(-depth))))
+        inner, is_found = _feasible_point(Piece(piece.variables, shrunk), hull, point, 4)
+        if is_found and _is_inside(piece, inner):
+            return Interior(inner, hull)
+    return Interior(point, hull, tuple(c for c in piece.curved if not _is_clear(c, point)))
+
+
+def _is_inside(piece: Piece, point: Reals) -> bool:
+    return all(_is_clear(constraint, point) for constraint in piece.curved)
+
+
+def _is_clear(constraint: Constraint, point: Reals) -> bool:
+    """Whether an inequality holds by more than rounding the point explains."""
     slope = np.abs(constraint.excess.gradient(point)) @ np.abs(point)
-    return bool(-constraint.excess(point) < 8 * EPS * slope)
+    return not constraint.is_equality and bool(-constraint.excess(point) > 8 * EPS * slope)

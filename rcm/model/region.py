@@ -12,9 +12,8 @@ from numpy.typing import ArrayLike
 
 from rcm.errors import InputError
 from rcm.kernels.batches import Reals
-from rcm.kernels.memory import CURVED, EQUALITY
+from rcm.kernels.memory import EQUALITY
 from rcm.language.piecewise import Pieces, Relation
-from rcm.language.regions import CURVED_EQUALITY
 from rcm.language.tokens import Source
 from rcm.language.tree import Node
 from rcm.model.interior import EmptyPiece, Interior, find_interior
@@ -44,7 +43,7 @@ class Region:
         self.unproved: list[Piece] = []
         unmet = None
         for relations in pieces:
-            piece = self._piece(relations, source)
+            piece = self._piece(relations)
             if piece is None:
                 continue
             try:
@@ -68,18 +67,14 @@ class Region:
             source,
         )
 
-    def _piece(self, relations: Sequence[Relation], source: Source | None) -> Piece | None:
+    def _piece(self, relations: Sequence[Relation]) -> Piece | None:
         constraints = []
         for relation in relations:
             constraint = Constraint(self.variables, relation)
-            if constraint.excess.degree == 0:
-                value = sum(constraint.excess.terms.values())
-                if value > 0 or (value and constraint.is_equality):
-                    return None
-            elif constraint.is_equality and constraint.kind == CURVED:
-                raise _error(CURVED_EQUALITY, relation, source)
-            else:
+            if (value := constraint.excess.constant) is None:
                 constraints.append(constraint)
+            elif value > 0 or (value and constraint.is_equality):
+                return None
         return Piece(self.variables, constraints)
 
     @property
@@ -120,34 +115,6 @@ class Region:
             "(" + " and ".join(constraint.show() for constraint in piece.constraints) + ")"
             for piece in self.pieces
         )
-
-    def latex(self, max_constraints: int = 12) -> str:
-        if self.is_whole_space:
-            return ""
-        pieces = [_latex_constraints(piece, max_constraints) for piece in self.pieces[:4]]
-        if len(self.pieces) == 1:
-            return pieces[0]
-        rest = [r"\dots"] * (len(self.pieces) > 4)
-        return r"\ \text{or}\ \allowbreak ".join([f"({piece})" for piece in pieces] + rest)
-
-
-def _latex_constraints(piece: Piece, most: int) -> str:
-    """A lower and an upper bound on one formula are joined into a chain."""
-    parts: list[str] = []
-    previous = None
-    for constraint in piece.constraints[: 2 * most]:
-        relation, text = constraint.relation, constraint.show(latex=True)
-        if previous and previous.right == relation.left and not relation.is_equality:
-            parts[-1] = parts[-1].partition(r" \ge ")[2] + r" \le " + text
-            previous = None
-        else:
-            parts.append(text if len(text) < 600 else r"\dots")
-            is_lower_bound = not relation.left.degree and not relation.is_equality
-            previous = relation if is_lower_bound and len(text) < 600 else None
-    cut = len(parts) > most or len(piece.constraints) > 2 * most
-    # Braces keep a short constraint on one line.
-    parts = [f"{{{part}}}" if len(part) < 90 else part for part in parts]
-    return r",\ \allowbreak ".join(parts[:most] + [r"\dots"] * cut)
 
 
 def _error(cause: str, relation: Relation, source: Source | None) -> InputError:
@@ -200,6 +167,3 @@ class MembershipRegion(Region):
 
     def __str__(self) -> str:
         return "(a set given by a membership function)"
-
-    def latex(self, max_constraints: int = 12) -> str:
-        return r"\text{a set given by a membership function}"

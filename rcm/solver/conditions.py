@@ -66,9 +66,14 @@ class Conditions:
     is_regular: bool
 
     @property
+    def rule_out(self) -> bool:
+        """Whether x cannot be a local optimum."""
+        return self.is_regular and not self.hold
+
+    @property
     def note(self) -> str:
         """A sentence for the cases in which the multipliers do not speak for themselves."""
-        if not self.hold and self.is_regular:
+        if self.rule_out:
             return "The first-order conditions fail here: a small feasible move improves f."
         if not self.hold:
             return (

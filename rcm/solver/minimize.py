@@ -7,31 +7,48 @@ from numpy.typing import ArrayLike
 
 from rcm.errors import InputError
 from rcm.kernels.batches import Reals
-from rcm.kernels.compiler import EPS
-from rcm.kernels.polish import ISOLATED
 from rcm.kernels.search import PROJECTED, TOO_LARGE, UNBOUNDED
+from rcm.kernels.sqp import ISOLATED
 from rcm.method import arguments
 from rcm.method.arguments import Rng
 from rcm.method.result import MESSAGES, Result, Status
 from rcm.model.interior import rounded
-from rcm.model.piece import build_engine, squared_distance
-from rcm.model.polynomial import Polynomial
+from rcm.model.piece import squared_distance
+from rcm.model.polisher import Finds
+from rcm.model.polynomial import Polynomial, as_points
 from rcm.model.problem import Problem
 from rcm.model.region import MembershipRegion
 from rcm.model.sense import Sense
-from rcm.solver import without_interior
+from rcm.solver.conditions import first_order
+from rcm.solver.membership import search_by_membership
 from rcm.solver.optimum import Optimum
-from rcm.solver.piece_search import search_piece
-from rcm.solver.restarts import Finds, settle
-from rcm.solver.unboundedness import FAR, Ladder, has_run_away, proved_escape
+from rcm.solver.piece_search import polisher_for, search_piece
+from rcm.solver.unboundedness import FAR, Escape, proved_escape
 
 CERTIFIED_GAP = 1e-4
 _MOST_MINIMIZERS = 64
+# Shares of a point's size: the digits that a polish leaves in doubt, and those that a cusp does.
+_NEAT, _CUSP = 1e-13, 1e-4
 # Filled in with the words of the problem's sense.
 _RAY = (
     "Unbounded {w.below}: f {w.falls} without limit along a ray that stays in the region, "
     "so there is no {w.minimum}."
 )
+_FOUND = "The best point of {count} restarts; not proved to be the {w.lowest}."
+_UNSETTLED = (
+    "The search did not settle: the first-order conditions fail at the {w.lowest} point found, so "
+    "it is no {w.minimum}. Rescaling the variables may help."
+)
+_APPARENT = {
+    Status.UNBOUNDED: (
+        "Apparently unbounded {w.below}: f kept {w.falling}, ever faster, along a curve that "
+        "leaves for infinity. There is no {w.minimum}."
+    ),
+    Status.NOT_ATTAINED: (
+        "The {w.infimum} is apparently not attained: f kept {w.falling}, ever more slowly, "
+        "along a curve that leaves for infinity. There is no {w.minimum}."
+    ),
+}
 _PROVED = {
     Status.UNBOUNDED: (
         "Unbounded {w.below}: f {w.falls} without limit along a curve. There is no {w.minimum}."
@@ -69,13 +86,26 @@ def _minimizers(problem: Problem, finds: Finds) -> tuple[Reals, bool]:
 
 
 def _neatest(problem: Problem, x: Reals) -> Reals:
-    """Prefer 3.0 to 2.9999999999999996 where it is as low, and feasible."""
-    neat = rounded(x, 1e-13)
-    if np.array_equal(neat, x):
+    """Prefer 3.0 to 2.9999999999999996 where it is as low, and as feasible.
+
+    At a cusp, rounding makes room for points that are visibly lower than the tip. So a round point
+    nearby also wins if it is feasible and x is not.
+    """
+
+    def violation(point: Reals) -> float:
+        return min(piece.violation(point) for piece in problem.region.pieces)
+
+    neat, tip = rounded(x, _NEAT), rounded(x, _CUSP)
+    if np.array_equal(tip, x):
         return x
-    neat_value, value = problem.engine.values([neat, x])
-    is_inside = any(not piece.violation(neat) for piece in problem.region.pieces)
-    return neat if is_inside and neat_value <= value + 4 * EPS * abs(value) else x
+    if not np.array_equal(neat, x):
+        neat_value, value = problem.engine.values([neat, x])
+        if neat_value <= value + _NEAT * abs(value) and violation(neat) <= violation(x):
+            x = neat
+    is_curved = any(piece.curved for piece in problem.region.pieces)
+    if is_curved and violation(x) and not violation(tip):
+        return x if first_order(problem, tip).is_regular else tip
+    return x
 
 
 def _ray(problem: Problem, finds: Finds) -> tuple[Reals, Reals]:
@@ -93,44 +123,36 @@ def _ray(problem: Problem, finds: Finds) -> tuple[Reals, Reals]:
 
 def _best(typed: Problem, seed: int) -> Optimum:
     problem, region = typed.minimised, typed.region
-    searches: list[tuple[Finds, Ladder | None]] = [
-        (without_interior.search_by_membership(problem, region.interior_point(), seed), None)
+    searches: list[tuple[Finds, Escape | None]] = [
+        (search_by_membership(problem, region.interior_point(), seed), None)
         if isinstance(region, MembershipRegion)
         else search_piece(problem, piece, interior, seed)
         for piece, interior in zip(region.pieces, region.interiors, strict=True)
     ]
-    ladders = [ladder for _, ladder in searches if ladder]
-    attained = [finds for finds, ladder in searches if not ladder]
-    parts = [finds for finds, _ in searches] + [ladder.rungs[-1] for ladder in ladders]
-    finds = parts[0] if len(parts) == 1 else Finds.merged(*parts)
+    finds = Finds.merged(*(finds for finds, _ in searches))
+    attained = min((finds.values[0] for finds, escape in searches if not escape), default=np.inf)
+    escapes = [e for _, e in searches if e and (e.diverges or e.values[-1] < attained)]
     x, ray, minimizers, is_finite = finds.points[0], None, np.empty((0, problem.n)), True
     if UNBOUNDED in finds.ends:
         (x, ray), status, message = _ray(problem, finds), Status.UNBOUNDED, _RAY
-    elif any(ladder.diverges for ladder in ladders) or has_run_away(problem, x):
-        status = Status.UNBOUNDED
-        message = (
-            "Apparently unbounded {w.below}: f kept {w.falling}, ever faster, along a curve that "
-            "leaves for infinity. There is no {w.minimum}."
-        )
-    elif all(finds.values[0] < other.values[0] for other in attained) and ladders:
-        x = Finds.merged(*(ladder.rungs[-1] for ladder in ladders)).points[0]
-        status = Status.NOT_ATTAINED
-        message = (
-            "The {w.infimum} is apparently not attained: f kept {w.falling}, ever more slowly, "
-            "along a curve that leaves for infinity. There is no {w.minimum}."
-        )
+    elif escapes:
+        escape = min(escapes, key=lambda escape: (not escape.diverges, escape.values[-1]))
+        x, status = escape.points[-1], Status.UNBOUNDED if escape.diverges else Status.NOT_ATTAINED
+        message = _APPARENT[status]
     elif finds.ends[0] == TOO_LARGE or not abs(finds.values[0]) < 1e280:
         status, message = Status.TOO_LARGE, MESSAGES[Status.TOO_LARGE]
     elif not isinstance(region, MembershipRegion) and (
-        escape := proved_escape(problem, finds.values[0])
+        proved := proved_escape(problem, finds.values[0])
     ):
-        status, message = escape, _PROVED[escape]
+        status, message = proved, _PROVED[proved]
     else:
         minimizers, is_finite = _minimizers(problem, finds)
+        status, message = Status.FOUND, _FOUND
         if not isinstance(region, MembershipRegion):
-            minimizers[0] = _neatest(problem, minimizers[0])
-        x, status = minimizers[0], Status.FOUND
-        message = "The best point of {count} restarts; not proved to be the {w.lowest}."
+            x = minimizers[0] = _neatest(problem, minimizers[0])
+            # The polish has checked the conditions at an isolated end.
+            if finds.ends[0] != ISOLATED and first_order(problem, x).rule_out:
+                status, message, minimizers = Status.STEP_LIMIT, _UNSETTLED, minimizers[:0]
     return Optimum(
         typed,
         x=x.copy(),
@@ -189,13 +211,17 @@ def minimize(problem: Problem, *, rng: Rng = None, certify: bool = False) -> Opt
     return optimize(problem, rng=rng, certify=certify)
 
 
-def polish(problem: Problem, point: ArrayLike) -> Reals:
-    """The local optimum that a descent from this feasible point ends at, within its piece."""
-    x, region = problem.point(point, "point"), problem.region
-    index = min(range(len(region.pieces)), key=lambda k: region.pieces[k].violation(x))
-    piece, hull = region.pieces[index], region.interiors[index].hull
-    with np.errstate(all="ignore"):
-        return settle(build_engine(problem.minimised.objective.root, [piece], hull), x, 0).points[0]
+def polish(problem: Problem, points: ArrayLike) -> Reals:
+    """The local optimum that short steps lead to from a feasible point, or from each of many."""
+    array, region = as_points(points, problem.n), problem.region
+    ends = array.reshape(-1, problem.n).copy()
+    # Where pieces meet, a descent can go on in the next one.
+    for _ in region.pieces[:3]:
+        for piece, interior in zip(region.pieces, region.interiors, strict=True):
+            polisher, inside = polisher_for(problem.minimised, piece, interior), piece.holds(ends)
+            with np.errstate(all="ignore"):
+                ends[inside] = polisher.settle(ends[inside], leaps=False, damping=30.0).points
+    return ends.reshape(array.shape)
 
 
 def nearest_feasible(problem: Problem, point: Reals) -> Reals:

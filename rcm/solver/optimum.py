@@ -6,7 +6,9 @@ from functools import cached_property
 from typing import Any
 
 from rcm.method.result import Result
+from rcm.model.budget import Budget
 from rcm.model.region import MembershipRegion
+from rcm.proofs import closed_form
 from rcm.solver.conditions import Conditions, first_order
 
 
@@ -25,3 +27,15 @@ class Optimum(Result):
         if isinstance(self.problem.region, MembershipRegion):
             return ()
         return tuple(first_order(self.problem, x) for x in self.minimizers)
+
+    @cached_property
+    def closed_forms(self) -> tuple[closed_form.ClosedForms | None, ...]:
+        """For each of the `conditions`: f, the point and the multipliers in closed form, if such
+        a form was found and checks exactly."""
+        budget = Budget(closed_form.SECONDS)
+        return tuple(
+            closed_form.closed_forms(
+                self.problem, at.x, {a.constraint: a.multiplier or 0.0 for a in at.active}, budget
+            )
+            for at in self.conditions
+        )

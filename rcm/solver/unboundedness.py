@@ -1,4 +1,9 @@
-"""Whether f keeps falling along an endless curve, so that no point is a minimiser."""
+"""Whether f keeps falling towards infinity, so that no point is a minimiser.
+
+One rule decides. Let s(R) be the lowest value of f at distance R. The minimum does not exist if
+s(R) keeps falling, to below every nearer point, for as long as floats can tell. Far out s(R) goes
+as a power of R, so its drops either shrink to a limit that is not attained, or f is unbounded.
+"""
 
 from __future__ import annotations
 
@@ -9,170 +14,147 @@ import numpy as np
 from rcm.kernels.batches import Reals
 from rcm.kernels.compiler import EPS
 from rcm.kernels.memory import EQUALITY
-from rcm.kernels.search import MOVED
-from rcm.language import tree
+from rcm.kernels.search import TOO_LARGE
+from rcm.kernels.sqp import ISOLATED, ROUNDING
 from rcm.method.result import Status
-from rcm.model.interior import EmptyPiece, find_interior
-from rcm.model.piece import Piece, build_engine
+from rcm.model.budget import Budget, TooHard
+from rcm.model.polisher import Finds, Polisher
 from rcm.model.polynomial import Polynomial, rational
 from rcm.model.problem import Problem
 from rcm.proofs.exact import shape
-from rcm.proofs.exact.budget import Budget, TooHard
 from rcm.proofs.exact.plane import far_values
 from rcm.proofs.exact.space import leading_terms_confine
 from rcm.proofs.verdicts import ExactPiece
-from rcm.solver.restarts import Finds, settle
 
-# Distances in units of the size of the region's interior point.
-NEAR, FAR = 100.0, 1e6
-_RUNGS, _GROWTH, _LAST = 10, 4.0, 1e90
+# In units of the size of the region's interior point: a fall that lasts this far has no end.
+FAR = 1e6
+_GROWTH, _LAST = 4.0, 1e90
+# Another coordinate that gets this many times as large takes over as the measure of distance.
+_WIDTH = 2.0
+# Drops in a row that make a trend.
+_TREND = 3
+# A drop that is expected to be within this many rounding errors may fail to show.
+_HIDDEN = 100.0
+# The largest coordinates of a point, which are tried as the one that runs off.
+_AXES = 3
 _SECONDS = 0.4
 
 
 @dataclass(frozen=True)
-class Ladder:
-    """The best points found with one coordinate forced ever further out, while f fell."""
+class Escape:
+    """The lowest points at distances that grow fourfold. f falls from each to the next."""
 
-    rungs: list[Finds]
-    escapes: bool
+    points: Reals
+    values: Reals
 
     @property
     def diverges(self) -> bool:
         """Whether the drops do not shrink, so that they add up to minus infinity."""
-        values = [rung.values[0] for rung in self.rungs[-3:]]
-        if self.rungs[-1].ends[0] > MOVED:
-            return True
-        if len(values) == 3:
-            noise = 1e-9 * abs(values[2]) + 1e-100
-            return bool(values[1] - values[2] >= max(values[0] - values[1], noise))
-        # Too short to show a trend, but it may have leapt to the end of the range at once.
-        return bool(np.abs(self.rungs[-1].points[0]).max() * _GROWTH > _LAST and values[-1] < -1e15)
+        drops = -np.diff(self.values)
+        return bool(np.median(drops[1:][-5:] / drops[:-1][-5:]) >= 1)
 
 
-def _rung(
-    objective: Polynomial, piece: Piece, hull: Reals, x: Reals, axis: int, bound: float
-) -> Finds | None:
-    """The best point near the curve through x, with coordinate `axis` moved past `bound`."""
-    ends = tree.number(bound), tree.Variable(piece.variables[axis])
-    outer = piece.with_relation(*(ends if bound > x[axis] else ends[::-1]))
-    # Along an algebraic curve the other coordinates go as powers of this one: all alike, or the
-    # large ones up and the small ones down.
-    trends = np.array([np.ones(len(x)), (np.abs(x) > 30) * 1.0 - (np.abs(x) < 1 / 30)])
-    powers = np.vstack([power * trends for power in (0, 1, -1, 0.5, -0.5, 2, -2)])
-    guesses = x * (abs(bound / x[axis]) if abs(x[axis]) > 1 else 1.0) ** powers
-    guesses = np.vstack([guesses * share for share in (1, 1 + 1e-9, 1 - 1e-9)])
-    guesses[:, axis] = bound
-    for guess in guesses if len(hull) else ():
-        # Back onto the equalities, with each coordinate moving in proportion to its size.
-        sizes = np.abs(guess) * (np.arange(len(x)) != axis)
-        if np.isfinite(guess).all():
-            guess -= sizes * np.linalg.lstsq(hull[:, :-1] * sizes, hull @ np.r_[guess, -1])[0]
-    starts = guesses[outer.holds(guesses)]
-    # Far out, the usual allowance for rounding is wider than the gap to an asymptote.
-    for constraint in outer.curved if len(starts) else ():
-        starts = starts[constraint.excess(starts) <= 0]
-    if not len(starts):
-        try:
-            starts = find_interior(outer).point[None]
-        except EmptyPiece:
-            return None
-    engine = build_engine(objective.root, [outer], hull)
-    lowest = np.unique(engine.values(starts), return_index=True)[1]
-    return Finds.merged(settle(engine, starts[lowest[:2]], 0))
+def blur(objective: Polynomial, polisher: Polisher, x: Reals) -> float:
+    """What rounding can do to f at x. With constraints it can also leave x just outside."""
+    nudges = 4 * EPS * np.abs(x)
+    if not polisher.is_box:
+        nudges = ROUNDING * (np.abs(x) + 1)
+    return objective.wobble(x, nudges) + 4 * EPS * abs(objective(x))
 
 
-def _blur(objective: Polynomial, x: Reals) -> float:
-    """What rounding the coordinates of x can do to f."""
-    return objective.wobble(x, 4 * EPS * x)
+def _lowest_at(polisher: Polisher, guesses: Reals, axis: int, reach: float) -> Finds:
+    """The lowest point near the guesses where x[axis] = reach, and the rest are not far beyond."""
+    high = np.full(polisher.piece.n, _WIDTH * abs(reach))
+    low = -high
+    low[axis] = high[axis] = reach
+    face = polisher.within(low, high)
+    if (face.low > face.high).any():
+        return Finds(guesses[:1], np.array([np.inf]), np.zeros(1, np.int64), guesses[:1])
+    return Finds.merged(face.settle(guesses, leaps=False, damping=1e-3))[:1]
 
 
-def _is_past_floats(objective: Polynomial, rungs: list[Finds], rung: Finds) -> bool:
-    """Whether several drops are followed by a rung that only rounding explains."""
-    if len(rungs) < 3:
+def _guesses(points: list[Reals], x: Reals, radius: float) -> Reals:
+    """Along an algebraic curve, each coordinate goes as a power of the distance."""
+    if len(points) > 1:
+        before, last = points[-2:]
+        ratios = np.nan_to_num(last / before, nan=1, posinf=1, neginf=1)
+        return np.array([last * ratios, last + _GROWTH * (last - before), last])
+    x = points[0] if points else x
+    size = max(float(np.abs(x).max()), 2.0)
+    powered = np.sign(x) * np.abs(x) ** (np.log(radius) / np.log(size))
+    return np.array([powered, x * radius / size, x])
+
+
+def _follow(
+    objective: Polynomial, polisher: Polisher, x: Reals, axis: int, scale: float
+) -> tuple[Escape | None, Finds]:
+    """Trace s(R) outwards through the valley of x. Also gives the lowest point on the way."""
+    radius, size, side = 2 * scale, float(np.abs(x).max()), x[axis]
+    points: list[Reals] = []
+    values: list[float] = []
+    seen = []
+    while radius < min(_LAST, max(FAR * scale, _GROWTH**_TREND * size)):
+        guesses = _guesses(points, x, radius)
+        rung = _lowest_at(polisher, guesses, axis, float(np.copysign(radius, side)))
+        seen.append(rung)
+        point, value = rung.points[0], float(rung.values[0])
+        noise = blur(objective, polisher, point)
+        if rung.ends[0] == TOO_LARGE:
+            break
+        if not value < (values[-1] - noise if values else np.inf):
+            if len(values) > _TREND:
+                expected = (values[-2] - values[-1]) ** 2 / (values[-3] - values[-2])
+                if max(expected, value - values[-1]) <= _HIDDEN * noise:
+                    break
+            if radius > size:
+                return None, Finds.merged(*seen)
+            points, values = [], []
+        if value < np.inf:
+            points.append(point)
+            values.append(value)
+            if np.abs(point).max() > 0.99 * _WIDTH * radius:
+                axis = int(np.argmax(np.abs(point)))
+                radius, side = abs(point[axis]), point[axis]
+        radius *= _GROWTH
+    escape = Escape(np.array(points), np.array(values)) if len(values) > _TREND else None
+    return escape, Finds.merged(*seen)
+
+
+def _is_matched(objective: Polynomial, finds: Finds, escape: Escape) -> bool:
+    """Whether a much nearer point is as low as the escape gets, but for rounding."""
+    near = np.flatnonzero(finds.sizes <= np.abs(escape.points[-_TREND]).max())
+    if not len(near):
         return False
-    first, second, last = (earlier.values[0] for earlier in rungs[-3:])
-    rise, is_slowing = rung.values[0] - last, first - second > second - last
-    if rise < 0:
-        return bool(is_slowing and not rung.values[0] and -rise > 1e6 * (second - last))
-    return bool(rise <= 1e-15 * abs(last) + is_slowing * _blur(objective, rung.points[0]))
+    x, least = finds.points[near[0]], finds.values[near[0]]
+    nudges = 10 * ROUNDING * (np.abs(x) + 1) * (np.abs(x).max() < np.abs(escape.points[1]).max())
+    return bool(least - objective.wobble(x, nudges) <= escape.values[-1])
 
 
-def climb(objective: Polynomial, piece: Piece, hull: Reals, x: Reals) -> Ladder:
-    """Push the largest coordinates of x outwards in turn, and keep the longest ladder."""
-    longest: list[Finds] = []
-    for axis in np.argsort(-np.abs(x))[:3].tolist():
-        if np.isfinite(piece.bounds[bool(x[axis] >= 0)][axis]):
-            continue
-        point, value = x, objective(x)
-        rungs: list[Finds] = []
-        while len(rungs) < _RUNGS:
-            bound = float(np.copysign(_GROWTH * max(1.0, abs(point[axis])), point[axis]))
-            if abs(bound) > _LAST:
-                return Ladder(rungs, bool(rungs))
-            rung = _rung(objective, piece, hull, point, axis, bound)
-            if rung is None:
-                break
-            if 0 < value - rung.values[0] <= piece.rounding_gain(objective, rung.points[0]):
-                if len(rungs) >= 3:
-                    return Ladder(rungs, True)
-                break
-            if rung.ends[0] > MOVED and rung.values[0] < min(value, 0.0):
-                return Ladder([*rungs, rung], True)
-            if _is_past_floats(objective, rungs, rung):
-                return Ladder(rungs, True)
-            if not rung.values[0] < value:
-                break
-            rungs.append(rung)
-            point, value = rung.points[0], rung.values[0]
-        if len(rungs) == _RUNGS:
-            return Ladder(rungs, True)
-        longest = max(longest, rungs, key=len)
-    return Ladder(longest, False)
-
-
-def retrace(objective: Polynomial, piece: Piece, hull: Reals, far: Finds, near: float) -> bool:
-    """Whether the best point is merely where floats lost sight of an endless fall.
-
-    Then f exceeds its value there by a steady power of the distance on the way out, and does not
-    rise again beyond it.
-    """
-    x, value = far.points[0], far.values[0]
-    axis = int(np.argmax(np.abs(x)))
-    level = 1e-14 * abs(value)
-    gaps: list[float] = []
-    bound = float(np.copysign(near, x[axis]))
-    while abs(bound) < abs(x[axis]) / 2 and len(gaps) < 4 * _RUNGS:
-        rung = _rung(objective, piece, hull, x, axis, bound)
-        if rung is not None:
-            if rung.values[0] - value <= level:
-                break
-            gaps.append(rung.values[0] - value)
-        bound *= 2
-    ratios = np.divide(gaps[1:], gaps[:-1])
-    steady = [
-        gaps[k]
-        for k in range(3, len(gaps))
-        if ratios[k - 3 : k].max() < min(0.9, 1.2 * ratios[k - 3 : k].min())
-    ]
-    if not steady:
-        return False
-    beyond = _rung(objective, piece, hull, x, axis, _GROWTH * x[axis])
-    return beyond is not None and bool(beyond.values[0] - value <= level + 0.01 * steady[-1])
-
-
-def has_run_away(problem: Problem, x: Reals) -> bool:
-    """Whether x is so far down a valley that it stopped only because floats could not follow."""
-    anchor, value = problem.region.interior_point(), problem.objective(x)
-    is_far = np.abs(x).max() > FAR * (1 + np.abs(anchor).max())
-    if not (is_far and value < -FAR * (1 + abs(problem.objective(anchor)))):
-        return False
-    # In a pinched set, SLSQP stops a fall only because it gives up.
-    is_pinched = any(interior.pinched for interior in problem.region.interiors)
-    return bool(is_pinched or value < -1e200 or _blur(problem.objective, x) > -1e-9 * value)
+def find_escape(
+    objective: Polynomial, polisher: Polisher, finds: Finds, scale: float
+) -> tuple[Finds, Escape | None]:
+    """Follow the restarts that did not settle. Adds any lower points that this meets."""
+    sizes = finds.sizes
+    is_unsettled = (finds.ends != ISOLATED) | (sizes > FAR * scale)
+    suspects = np.flatnonzero(is_unsettled & (finds.values < np.inf))
+    if not len(suspects) or np.isfinite(polisher.high - polisher.low).all():
+        return finds, None
+    found = None
+    for x in finds.points[list({suspects[0]: 0, suspects[np.argmin(sizes[suspects])]: 0})]:
+        is_open = np.isinf(np.where(x >= 0, polisher.high, polisher.low))
+        for axis in [i for i in np.argsort(-np.abs(x)).tolist() if is_open[i]][:_AXES]:
+            escape, rungs = _follow(objective, polisher, x, axis, scale)
+            if escape and escape.diverges:
+                return finds, escape
+            if escape is None and rungs.values[0] < finds.values[0]:
+                finds = Finds.merged(finds, polisher.settle(rungs.points[0]))
+            elif escape and not (found and found.values[-1] <= escape.values[-1]):
+                found = escape
+    return finds, None if found is None or _is_matched(objective, finds, found) else found
 
 
 def proved_escape(problem: Problem, value: float) -> Status | None:
-    """For two free variables at most: an exact test for values below this one far out.
+    """For two free variables at most: whether s(R) falls below this value, by exact algebra.
 
     It sees valleys that are too narrow or too distant for floats. None if there are none, or if
     the test does not apply or would take too long.
@@ -186,8 +168,8 @@ def proved_escape(problem: Problem, value: float) -> Status | None:
         roots = [polynomial.root for polynomial in polynomials]
         if not all(p.is_rational for p in polynomials) or shape.confines(roots, piece.variables):
             continue
-        exact = ExactPiece(problem.objective, piece, None, None)
         try:
+            exact = ExactPiece(problem.objective, piece, None, None)
             if exact.n == 2 and not leading_terms_confine(
                 [*exact.constraints, exact.objective], budget
             ):

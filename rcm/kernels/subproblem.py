@@ -1,0 +1,281 @@
+"""The quadratic program that gives one step of the polish, by Goldfarb and Idnani's dual method.
+
+It minimises g.d + d.H.d / 2 subject to excess + normal.d <= 0, or = 0, for each row. With
+H = L L' and z = L' d, that is the point of a polyhedron nearest to a given one. Each multiplier
+has a cap, which turns its row into a penalty: so there is a step even if the rows conflict.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from rcm.kernels.batches import Integers, Reals
+from rcm.kernels.compiler import EPS, Pointer, address, inner, plain, shifted
+from rcm.kernels.vectors import add_multiple, copy, dot, dot_size, largest
+
+# A row depends on the working ones if less than this share of it lies outside their span.
+_DEPENDENT = 1e-13
+# The relative error that the solves leave in a step.
+_STEP_ERROR = 1e-12
+# A pivot below this share of its diagonal entry is rounding.
+_LEAST_PIVOT = 1e-15
+# How many of each `open_work` needs.
+TABLES, VECTORS, MATRICES = 4, 16, 4
+
+
+class Work(NamedTuple):
+    """The constraints of one piece as m rows, and the scratch space of a polish."""
+
+    n: int
+    m: int
+    rows: Pointer  # normal and right side; the n lower bounds come first, then the n upper ones
+    sources: Pointer  # the polynomial of a curved row, and 0 for a linear one
+    is_equality: Pointer
+    working: Pointer  # the rows that the step keeps at zero
+    queue: Pointer  # those of the step before, which are tried first
+    units: Pointer  # the least scale of each variable
+    excesses: Pointer
+    noises: Pointer  # what rounding the point can do to each excess
+    slacks: Pointer  # how far the step may violate each row; infinite for a working one
+    lengths: Pointer  # of the normals, in scaled variables
+    multipliers: Pointer
+    caps: Pointer  # on the multipliers
+    weights: Pointer  # of the violations in the merit function
+    scales: Pointer
+    gradient: Pointer
+    step: Pointer
+    z: Pointer
+    column: Pointer
+    shares: Pointer
+    trial: Pointer
+    best: Pointer
+    hessian: Pointer
+    factor: Pointer  # L
+    basis: Pointer  # orthonormal, for the working normals as z sees them
+    triangle: Pointer  # row k has working normal k in that basis
+
+
+@inner
+def open_work(rows: Reals, tables: Integers, vectors: Reals, matrices: Reals) -> Work:
+    """The fields of `Work`, in their order, are the rows of the three arrays."""
+    table, vector, matrix = address(tables), address(vectors), address(matrices)
+    m, area = len(rows), matrices.shape[1]
+    return Work(
+        n=rows.shape[1] - 1,
+        m=m,
+        rows=address(rows),
+        sources=table,
+        is_equality=shifted(table, m),
+        working=shifted(table, 2 * m),
+        queue=shifted(table, 3 * m),
+        units=vector,
+        excesses=shifted(vector, m),
+        noises=shifted(vector, 2 * m),
+        slacks=shifted(vector, 3 * m),
+        lengths=shifted(vector, 4 * m),
+        multipliers=shifted(vector, 5 * m),
+        caps=shifted(vector, 6 * m),
+        weights=shifted(vector, 7 * m),
+        scales=shifted(vector, 8 * m),
+        gradient=shifted(vector, 9 * m),
+        step=shifted(vector, 10 * m),
+        z=shifted(vector, 11 * m),
+        column=shifted(vector, 12 * m),
+        shares=shifted(vector, 13 * m),
+        trial=shifted(vector, 14 * m),
+        best=shifted(vector, 15 * m),
+        hessian=matrix,
+        factor=shifted(matrix, area),
+        basis=shifted(matrix, 2 * area),
+        triangle=shifted(matrix, 3 * area),
+    )
+
+
+@inner
+def row_of(work: Work, j: int) -> Pointer:
+    return shifted(work.rows, j * (work.n + 1))
+
+
+@inner
+def factorize(matrix: Pointer, n: int) -> float:
+    """Cholesky's factor, in place. Returns the least share of a diagonal entry left as its pivot.
+
+    Negative pivots are flipped, which heads away from a saddle instead of towards it.
+    """
+    firmness, floor = 1.0, 1e-40 * largest(matrix, n * n) + 1e-100
+    for i in range(n):
+        row = shifted(matrix, i * n)
+        for j in range(i):
+            row[j] = (row[j] - dot(row, shifted(matrix, j * n), j)) / matrix[j * n + j]
+        pivot = row[i] - dot(row, row, i)
+        share = pivot / abs(row[i]) if pivot > floor else -1.0
+        firmness = min(firmness, share)
+        row[i] = math.sqrt(max(abs(pivot), _LEAST_PIVOT * abs(row[i]), floor))
+    return firmness
+
+
+@inner
+def solve_lower(matrix: Pointer, width: int, vector: Pointer, size: int) -> None:
+    for i in range(size):
+        row = shifted(matrix, i * width)
+        vector[i] = (vector[i] - dot(row, vector, i)) / row[i]
+
+
+@inner
+def solve_transposed(matrix: Pointer, width: int, vector: Pointer, size: int) -> None:
+    for i in range(size - 1, -1, -1):
+        row = shifted(matrix, i * width)
+        vector[i] /= row[i]
+        add_multiple(vector, -vector[i], row, i)
+
+
+@inner
+def correct(work: Work, count: int, point: Pointer) -> None:
+    """Move the point the least way that takes `shares` off the working rows' excesses."""
+    n, change = work.n, work.column
+    solve_lower(work.triangle, n, work.shares, count)
+    for i in range(n):
+        change[i] = 0.0
+    for k in range(count):
+        add_multiple(change, work.shares[k], shifted(work.basis, k * n), n)
+    solve_transposed(work.factor, n, change, n)
+    add_multiple(point, -1.0, change, n)
+
+
+@inner
+def _room(work: Work, j: int, sense: float) -> float:
+    """How far multiplier j can move in this sense."""
+    if sense > 0.0 or work.is_equality[j]:
+        return work.caps[j] - sense * work.multipliers[j]
+    return work.multipliers[j]
+
+
+@inner
+def _most_violated(work: Work) -> int:
+    """Write the step that z stands for, and find the row that it suits worst; -1 if none."""
+    n, step = work.n, work.step
+    copy(step, work.z, n)
+    solve_transposed(work.factor, n, step, n)
+    worst, most = -1, 0.0
+    for j in range(work.m):
+        if work.slacks[j] == math.inf:
+            continue
+        row = row_of(work, j)
+        left = work.excesses[j] + dot(row, step, n)
+        if _room(work, j, left / abs(left) if left else 1.0) > 0.0:
+            beyond = abs(left) - work.slacks[j] - _STEP_ERROR * dot_size(row, step, n)
+            if beyond > most * work.lengths[j]:
+                worst, most = j, beyond / work.lengths[j]
+    return worst
+
+
+@inner
+def _release(work: Work, position: int, count: int) -> None:
+    """Take a row out of the working set, and rotate the basis to keep the triangle."""
+    n, triangle = work.n, work.triangle
+    work.slacks[work.working[position]] = work.noises[work.working[position]]
+    for k in range(position, count - 1):
+        work.working[k] = work.working[k + 1]
+        copy(shifted(triangle, k * n), shifted(triangle, (k + 1) * n), k + 2)
+        length = math.hypot(triangle[k * n + k], triangle[k * n + k + 1])
+        cos, sin = triangle[k * n + k] / length, triangle[k * n + k + 1] / length
+        triangle[k * n + k] = length
+        for i in range(k + 2, count):
+            a, b = triangle[i * n + k], triangle[i * n + k + 1]
+            triangle[i * n + k], triangle[i * n + k + 1] = cos * a + sin * b, cos * b - sin * a
+        first, second = shifted(work.basis, k * n), shifted(work.basis, (k + 1) * n)
+        for i in range(n):
+            first[i], second[i] = cos * first[i] + sin * second[i], cos * second[i] - sin * first[i]
+
+
+@inner
+def _admit(work: Work, j: int, count: int) -> int:
+    """Move multiplier j until its row holds or it is at its limit. Returns the new count.
+
+    The working rows keep holding meanwhile, and those whose multipliers reach a limit leave.
+    """
+    n, shares, multipliers = work.n, work.shares, work.multipliers
+    while True:
+        rest, parts = shifted(work.basis, count * n), shifted(work.triangle, count * n)
+        copy(rest, row_of(work, j), n)
+        solve_lower(work.factor, n, rest, n)
+        size, left = math.sqrt(dot(rest, rest, n)), work.excesses[j] + dot(rest, work.z, n)
+        sense = 1.0 if left >= 0.0 else -1.0
+        move, blocker = _room(work, j, sense), -1
+        if not (move > 0.0 and 0.0 < size < math.inf):
+            work.slacks[j] = 2.0 * max(work.slacks[j], EPS * abs(work.excesses[j]))
+            return count
+        doubt = work.noises[j] + _STEP_ERROR * dot_size(rest, work.z, n)
+        for k in range(count):
+            parts[k] = 0.0
+        length = size
+        for _ in range(2):
+            for k in range(count):
+                part = dot(rest, shifted(work.basis, k * n), n)
+                add_multiple(rest, -part, shifted(work.basis, k * n), n)
+                parts[k] += part
+            length = math.sqrt(dot(rest, rest, n))
+            # A second pass is needed only after a cancellation.
+            if length > 0.1 * size:
+                break
+        copy(shares, parts, count)
+        solve_transposed(work.triangle, n, shares, count)
+        is_dependent = count == n or length <= _DEPENDENT * size
+        for k in range(count):
+            doubt += abs(shares[k]) * work.noises[work.working[k]]
+            if abs(shares[k] * work.triangle[k * n + k]) > _DEPENDENT * size:
+                room = _room(work, work.working[k], -sense * shares[k] / abs(shares[k]))
+                if room < move * abs(shares[k]):
+                    move, blocker = max(room, 0.0) / abs(shares[k]), k
+        if is_dependent and (abs(left) <= doubt or move == math.inf):
+            work.slacks[j] = 2.0 * max(work.slacks[j], abs(left), doubt)
+            return count
+        holds = not is_dependent and abs(left) <= move * length * length
+        if holds:
+            move = abs(left) / (length * length)
+        multipliers[j] += sense * move
+        for k in range(count):
+            multipliers[work.working[k]] -= sense * move * shares[k]
+        if not is_dependent:
+            add_multiple(work.z, -sense * move, rest, n)
+        if holds:
+            for i in range(n):
+                rest[i] /= length
+            parts[count], work.working[count], work.slacks[j] = length, j, math.inf
+            return count + 1
+        stopped = j if blocker < 0 else work.working[blocker]
+        # Exactly at its limit, so that rounding does not call it back.
+        is_capped = abs(multipliers[stopped]) > 0.5 * work.caps[stopped]
+        multipliers[stopped] = math.copysign(work.caps[stopped], multipliers[stopped])
+        if not is_capped:
+            multipliers[stopped] = 0.0
+        if blocker < 0:
+            return count
+        _release(work, blocker, count)
+        count -= 1
+
+
+@inner
+def solve_subproblem(work: Work, queued: int) -> int:
+    """Write the step and the multipliers, and count the working rows.
+
+    `z` holds -g and `factor` L, and `working` still holds the `queued` rows of the last step.
+    """
+    n, count = work.n, plain(0)
+    solve_lower(work.factor, n, work.z, n)
+    for j in range(work.m):
+        work.multipliers[j] = 0.0
+        work.slacks[j] = work.noises[j] if work.lengths[j] > 0.0 else math.inf
+    for k in range(queued):
+        work.queue[k] = work.working[k]
+    for k in range(queued + 3 * work.m):
+        j = work.queue[k] if k < queued else _most_violated(work)
+        if j < 0:
+            break
+        count = _admit(work, j, count)
+    for k in range(count):
+        j = work.working[k]
+        work.shares[k] = work.excesses[j] + dot(row_of(work, j), work.step, n)
+    correct(work, count, work.step)
+    return count

@@ -1,0 +1,147 @@
+"""Local minimisers of a polynomial on one piece of a region: the Python face of the polish."""
+
+from __future__ import annotations
+
+import copy
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rcm.kernels import sqp
+from rcm.kernels.batches import Integers, Reals
+from rcm.kernels.engine import Engine
+from rcm.kernels.memory import CURVED
+from rcm.kernels.subproblem import MATRICES, TABLES, VECTORS
+from rcm.language.tree import Node
+from rcm.model.piece import Piece, build_engine
+
+ITERATIONS = 80
+# A wider range than this squared is a stand-in for no bound, and says nothing of the scale.
+_LARGEST_UNIT = 100.0
+_GOLDEN = 0.6180339887498949
+
+
+@dataclass(frozen=True)
+class Finds:
+    """Where polishes ended. `ends` are those of `kernels.sqp`; an infeasible end has value inf.
+
+    `rays` has the direction of the endless fall for each end that is UNBOUNDED.
+    """
+
+    points: Reals
+    values: Reals
+    ends: Integers
+    rays: Reals
+
+    def __getitem__(self, index: slice | Integers) -> Finds:
+        return Finds(self.points[index], self.values[index], self.ends[index], self.rays[index])
+
+    @property
+    def sizes(self) -> Reals:
+        return np.asarray(np.abs(self.points).max(axis=1))
+
+    @staticmethod
+    def merged(*parts: Finds) -> Finds:
+        """All of them, lowest first."""
+        columns = zip(*((f.points, f.values, f.ends, f.rays) for f in parts), strict=True)
+        finds = Finds(*map(np.concatenate, columns)) if parts[1:] else parts[0]
+        return finds[np.argsort(finds.values, kind="stable")]
+
+
+class Polisher:
+    """`low` and `high` are the bounds on the variables, and `rows` the kernel's constraints."""
+
+    def __init__(self, engine: Engine, piece: Piece) -> None:
+        self.engine, self.piece, n = engine, piece, piece.n
+        self.low, self.high = (np.array(ends) for ends in piece.bounds)
+        general = []
+        for j, constraint in enumerate(piece.constraints):
+            if np.count_nonzero(constraint.row[:-1]) != 1:
+                general.append(j)
+            elif constraint.is_equality:
+                i = np.argmax(np.abs(constraint.row[:-1]))
+                self.low[i] = self.high[i] = constraint.row[-1] * constraint.row[i]
+        self.is_box = not general
+        self._has_lines = not any(c.is_equality for c in piece.curved)
+        self.rows = np.zeros((2 * n + len(general), n + 1))
+        self.rows[:n, :n], self.rows[n : 2 * n, :n] = -np.eye(n), np.eye(n)
+        self._tables = np.zeros((TABLES, len(self.rows)), np.int64)
+        for k, j in enumerate(general, 2 * n):
+            constraint = piece.constraints[j]
+            self.rows[k] = constraint.row
+            self._tables[:2, k] = (j + 1) * (constraint.kind == CURVED), constraint.is_equality
+
+    @classmethod
+    def of(cls, objective: Node, piece: Piece, hull: Reals) -> Polisher:
+        return cls(build_engine(objective, [piece], hull), piece)
+
+    def within(self, low: Reals, high: Reals) -> Polisher:
+        """With tighter bounds. The line search does not know them, so polish without `leaps`."""
+        tighter = copy.copy(self)
+        tighter.low, tighter.high = np.maximum(self.low, low), np.minimum(self.high, high)
+        return tighter
+
+    def settle(
+        self,
+        starts: ArrayLike,
+        seed: int = 0,
+        steps: Integers | int = 0,
+        *,
+        leaps: bool = True,
+        damping: float = 1.0,
+        iterations: int = ITERATIONS,
+    ) -> Finds:
+        """Polish each start, feasible or not, and keep their order.
+
+        With `leaps`, a feasible start first takes its `steps` of the adapted method, and the polish
+        searches whole lines where it can. The first step is about 1 / `damping` of a start's size.
+        """
+        n, rows = self.piece.n, self.rows.copy()
+        rows[:n, n], rows[n : 2 * n, n] = -self.low, self.high
+        points = np.clip(np.reshape(starts, (-1, n)), self.low, self.high, dtype=float, order="C")
+        vectors, widths = np.zeros((VECTORS, len(rows))), self.high - self.low
+        vectors[0, :n] = np.where(widths > 1, np.sqrt(np.abs(widths)), widths)
+        vectors[0, :n][(widths <= 0) | (widths > _LARGEST_UNIT**2)] = 1.0
+        count = len(points)
+        finds = Finds(points, np.empty(count), np.empty(count, np.int64), np.empty_like(points))
+        sqp.settle(
+            self.engine._block.copy(),
+            rows,
+            self._tables.copy(),
+            vectors,
+            np.zeros((MATRICES, (n + 1) * n)),
+            points,
+            seed,
+            np.full(count, steps, np.int64),
+            iterations,
+            float(damping),
+            leaps and self._has_lines,
+            finds.ends,
+            finds.values,
+            finds.rays,
+        )
+        finds.values[np.isnan(finds.values)] = np.inf
+        return finds
+
+    def samples(self, centre: Reals, reaches: Reals, generator: np.random.Generator) -> Reals:
+        """A uniform point of the bounds for each row of `reaches`, which cuts endless ranges short.
+
+        A wide range may only stand in for an endless one, so every fourth point cuts all of them.
+        """
+        is_cut = ~np.isfinite(self.high - self.low) | (np.arange(len(reaches)) % 4 == 3)[:, None]
+        low = np.where(is_cut, np.maximum(self.low, centre - reaches), self.low)
+        high = np.where(is_cut, np.minimum(self.high, centre + reaches), self.high)
+        return np.asarray(low + (high - low) * generator.random(low.shape))
+
+    @property
+    def cost(self) -> int:
+        """About how many operations one start takes: a dozen Hessians and quadratic programs."""
+        n, tape = self.piece.n, self.engine.tape
+        lines = 3 * len(tape.code) + 10 * int(tape.degrees.max()) ** 2
+        return 12 * n * (lines + n * len(tape.starts) + n * n)
+
+
+def every_scale(index: Integers) -> Reals:
+    """Factors from 0.3 to 600, which any run of consecutive indices spreads evenly."""
+    return np.asarray(10.0 ** (3.3 * (index * _GOLDEN % 1) - 0.5))
