@@ -5,14 +5,12 @@ from __future__ import annotations
 import json
 import re
 from functools import cache
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from rcm.storage.exports import plain
 
 MODULE_FOLDER = Path(__file__).parent / "js"
-PLOTLY_FOLDER = Path(str(files("plotly") / "package_data"))
 _IMPORT = re.compile(r'^(?:import|export) [^;]*?from "\./([\w-]+)\.js";', re.MULTILINE)
 # A page with no server has no address for a module, so each is given one in turn.
 _INLINE = """
@@ -22,15 +20,7 @@ for (const [name, source] of modules) {
   addresses[name] = URL.createObjectURL(new Blob([linked], { type: "text/javascript" }));
 }
 const { mount } = await import(addresses[modules.at(-1)[0]]);
-let loading;
-const plotly = () => loading ??= new Promise((resolve) => {
-  // Where AMD is in use, as in some notebooks, Plotly would register there and not on the window.
-  const text = `(function (define, module, exports) {${plotlySource}\\n}).call(window);`;
-  const src = URL.createObjectURL(new Blob([text], { type: "text/javascript" }));
-  const onload = () => resolve(window.Plotly);
-  document.head.append(Object.assign(document.createElement("script"), { src, onload }));
-});
-mount(document.getElementById(elementId), { send: null, plotly }).update(data);
+mount(document.getElementById(elementId), { send: null }).update(data);
 """
 
 
@@ -55,13 +45,11 @@ def modules(entry: str) -> dict[str, str]:
     return {**needed, entry: source}
 
 
-def inline_script(entry: str, data_json: str, element_id: str, with_plotly: bool = False) -> str:
+def inline_script(entry: str, data_json: str, element_id: str) -> str:
     """A script element that mounts the widget `entry` with no host to send to."""
-    plotly = (PLOTLY_FOLDER / "plotly.min.js").read_text("utf-8") if with_plotly else ""
     return (
         '<script type="module">\n'
         f"const modules = {to_json(list(modules(entry).items()))};\n"
-        f"const plotlySource = {to_json(plotly)};\n"
         f"const elementId = {to_json(element_id)};\n"
         f"const data = {data_json};{_INLINE}</script>"
     )

@@ -1,4 +1,4 @@
-"""A region that can be reshaped by hand, a disk or a convex polygon: from a problem, and to text."""
+"""A region that the hand can reshape, a disk or a convex polygon: from a problem, and to text."""
 
 from __future__ import annotations
 

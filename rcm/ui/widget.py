@@ -21,7 +21,7 @@ export default function ({ parentElement, data, setStateValue }) {
     const element = parentElement.appendChild(document.createElement("div"));
     const load = (name) => import(new URL(`${data.folder}/${name}.js`, location.href));
     const connected = Promise.all([load("streamlit"), load(data.module)]).then(
-      ([{ Connection }, { mount }]) => new Connection(element, mount, data.plotly));
+      ([{ Connection }, { mount }]) => new Connection(element, mount));
     connected.catch(() => (element.textContent = "The picture could not be loaded. Reload."));
     connections.set(parentElement, connected);
   }
@@ -42,9 +42,9 @@ def _version() -> str:
     return hashlib.sha256(b"".join(sources)).hexdigest()[:10]
 
 
-def _served(name: str, folder: Any) -> str:
+def _module_address() -> str:
     """Declaring a folder as a component makes the server serve its files."""
-    component = components.declare_component(name, path=folder)
+    component = components.declare_component(f"modules_{_version()}", path=assets.MODULE_FOLDER)
     base = "/" + st.get_option("server.baseUrlPath").strip("/")
     return f"{base.rstrip('/')}/component/{component.name}"
 
@@ -70,14 +70,13 @@ def show_widget(
                 st.session_state[seen_key] = number
                 handlers[name](value)
 
-    # Shadow DOM would break Plotly's layout.
+    # Without shadow DOM, keys and styles work as they do in an exported file.
     mount = st.components.v2.component(
         "rcm_widget", css=assets.styles(), js=_BRIDGE, isolate_styles=False
     )
     message = {
         "module": module,
-        "folder": _served(f"modules_{_version()}", assets.MODULE_FOLDER),
-        "plotly": f"{_served('plotly', assets.PLOTLY_FOLDER)}/plotly.min.js",
+        "folder": _module_address(),
         "json": data_json,
         "seen": st.session_state.get(seen_key, 0),
         "isDark": shell.style().dark,

@@ -7,7 +7,7 @@
 
 /**
  * What surrounds a widget. `send` reaches Python, and is null in a file or a notebook.
- * @typedef {{send: ((name: string, value: any) => void) | null, plotly: () => Promise<any>}} Host
+ * @typedef {{send: ((name: string, value: any) => void) | null}} Host
  */
 
 /** @typedef {{update: (data: any) => void, destroy: () => void}} Widget */

@@ -23,23 +23,26 @@ const ARROW_PIXELS = { gradient: 62, normal: 44 };
 /**
  * @param {Pen} pen
  * @param {Moment} moment
- * @param {number} from
- * @param {number} to
- * @param {{width: number, size: number, opacity: number}} weight
+ * @param {number} first
+ * @param {number} last
+ * @param {{width: number, size: number, opacity: number, shortest: number}} weight a step of
+ *   fewer pixels than `shortest` gets no mark
  */
-function drawSteps(pen, { run }, from, to, { width, size, opacity }) {
+function drawSteps(pen, { run }, first, last, { width, size, opacity, shortest }) {
   for (const [kind, { colour, dash, shape }] of Object.entries(KINDS)) {
     /** @type {Stroke} */
     const stroke = [];
     const ends = [];
-    for (let k = from; k < to; k++) {
+    for (let k = first; k < last; k++) {
       if (run.steps[k].kind !== kind || run.steps[k].outcome !== "moved") continue;
       stroke.push(run.path[k], run.path[k + 1], null);
-      ends.push(run.path[k + 1]);
+      // The last small steps would bury the star under their marks.
+      const [from, to] = [pen.pixel(run.path[k]), pen.pixel(run.path[k + 1])];
+      if (Math.hypot(to[0] - from[0], to[1] - from[1]) > shortest) ends.push(run.path[k + 1]);
     }
-    if (!ends.length) continue;
-    pen.line(stroke, { colour, dash, width, opacity, halo: opacity === 1 });
-    pen.marks(ends, { colour, shape, size, opacity, halo: opacity === 1 });
+    if (!stroke.length) continue;
+    pen.line(stroke, { colour, dash, width, opacity, halo: true });
+    pen.marks(ends, { colour, shape, size, opacity });
   }
 }
 
@@ -77,11 +80,8 @@ export function drawLine(pen, moment, ranges, samples = 2) {
  */
 export function drawPath(pen, moment) {
   const { run, done } = moment;
-  if (moment.future && done < run.steps.length) {
-    drawSteps(pen, moment, done, run.steps.length, { width: 2.2, size: 6, opacity: 0.62 });
-    pen.marks(run.path.slice(-1), { size: 9, opacity: 0.62, halo: false });
-  }
-  drawSteps(pen, moment, 0, done, { width: 3.4, size: 8, opacity: 1 });
+  if (moment.future) drawSteps(pen, moment, done, run.steps.length, { width: 2, size: 5, opacity: 0.7, shortest: 25 });
+  drawSteps(pen, moment, 0, done, { width: 3.8, size: 8, opacity: 1, shortest: 3 });
   pen.marks([moment.start], { size: 15, open: true });
   pen.marks([moment.point], { size: done ? 13 : 9 });
 }
@@ -91,7 +91,7 @@ export function drawPath(pen, moment) {
  * @param {Point[]} minimizers
  */
 export function drawStars(pen, minimizers) {
-  pen.marks(minimizers, { colour: "optimum", shape: "star", size: minimizers.length <= MOST_LARGE_STARS ? 22 : 10 });
+  pen.marks(minimizers, { colour: "optimum", shape: "star", size: minimizers.length <= MOST_LARGE_STARS ? 25 : 10 });
 }
 
 /**

@@ -25,7 +25,6 @@ import { PHASE } from "./transport.js";
  * @property {Record<string, string>} words those of a minimisation, turned round for a maximum
  * @property {Tape} field
  * @property {Point[]} box
- * @property {any} scene for the stages in space
  * @property {Run} run Python's exact one
  * @property {import("./step.js").Settings & {aimed: Point[], minSteps: number, predict: boolean,
  *   cone: boolean, gradients: boolean, slice: string}} settings

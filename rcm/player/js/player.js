@@ -6,7 +6,9 @@ import { Experiment } from "./experiment.js";
 import { Knobs } from "./knobs.js";
 import { Moment } from "./moment.js";
 import { MARKUP, Readout } from "./readout.js";
+import { SpaceStage } from "./stage3d.js";
 import { CurveStage, MapStage } from "./stages.js";
+import { SurfaceStage } from "./surface.js";
 import { PHASE, Transport } from "./transport.js";
 
 /** @import {Host} from "./dom.js" */
@@ -141,7 +143,7 @@ export class Player {
     this.data = this.experiment.data = { ...data, box: this.heldBox ?? data.box };
     this.wholeBox = data.box;
     applyLook(this.root, data.look);
-    this.root.dataset.layout = data.n > 3 ? "charts" : data.cone?.fans.length ? "fan" : "map";
+    this.readout.arrange(data);
     this.knobs.load(data, !this.canChange);
     this.part("predict").checked = data.settings.predict;
     if (isFresh) this.openStage();
@@ -162,9 +164,10 @@ export class Player {
       moveStart: (start, isFinal) => this.change({ start, ...(this.experiment.settings.aimed.length && { aimed: [] }) }, isFinal),
       aim: (direction, isFinal) => this.aim(direction, isFinal),
       reshape: (shape, isFinal) => this.change(shape === this.experiment.settings.region.shape ? {} : { region: this.experiment.regionOf(shape) }, isFinal),
+      redraw: () => this.readout.showCone(this.moment, this.stage?.angles),
       change: (fields) => this.tell(fields),
     };
-    const Kind = [CurveStage, MapStage][n - 1];
+    const Kind = [CurveStage, this.isSurface ? SurfaceStage : MapStage, SpaceStage][n - 1];
     this.stage = Kind ? new Kind(this.part("stage"), host) : null;
   }
 
@@ -329,6 +332,7 @@ export class Player {
     const { moment } = this;
     this.stage?.show(moment);
     this.readout.show(moment, mode === "region" ? SKETCH_HELP : undefined);
+    this.readout.showCone(moment, this.stage?.angles);
     this.readout.say("notice", this.notice);
     const scored = mode === "steer" ? Math.min(settings.aimed.length, moment.done) : settings.aimed.length;
     const score = mode === "steer" || (scored && !moment.predicts);
@@ -355,6 +359,7 @@ export class Player {
       run: experiment.isExact ? "exact" : experiment.hitch || experiment.isEmpty ? "waiting" : "preview",
       problem: experiment.isGivenProblem ? "given" : "moved",
       predict: moment.predicts,
+      mode,
     };
     for (const [name, value] of Object.entries(facts)) if (root.dataset[name] !== String(value)) root.dataset[name] = String(value);
     this.host.onStep?.(moment.step);

@@ -22,7 +22,8 @@ import { Pen } from "./pen.js";
  */
 
 const MARGIN = [62, 12, 8, 40];
-const PIXELS_A_TICK = [62, 34];
+// At most this many ticks fit; rounding their spacing leaves between half and all of them.
+const PIXELS_A_TICK = 52, FEWEST_TICKS = 5;
 
 /** A canvas that is as sharp as the screen. */
 export class Layer {
@@ -89,7 +90,7 @@ export function labelledTicks({ range, log, whole }, most) {
 export function paintAxes(pen, { x, y, grid = true }) {
   const { left, top, width, height } = pen.area;
   const [right, bottom, plain, { scale }] = [left + width, top + height, pen.inPixels, pen.look];
-  const [across, up] = [width, height].map((length, i) => Math.max(3, Math.floor(length / PIXELS_A_TICK[i] / scale)));
+  const [across, up] = [width, height].map((length) => Math.max(FEWEST_TICKS, Math.floor(length / PIXELS_A_TICK / scale)));
   let columns = labelledTicks(x, across);
   const widest = Math.max(1, ...columns.map(([, text]) => pen.measure(text)));
   if (columns.length * (widest + 8) > width) columns = labelledTicks(x, Math.max(2, Math.floor(width / (widest + 16))));

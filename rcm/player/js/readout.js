@@ -7,8 +7,9 @@ import { boxRanges } from "./numbers.js";
 import { drawDirections, drawFan, drawProgress } from "./panels.js";
 import { Plot } from "./plot.js";
 import { drawRestriction } from "./restriction.js";
+import { drawSphere } from "./sphere.js";
 
-/** @import {Moment, Run} from "./moment.js" */
+/** @import {Moment, PlayerData, Run} from "./moment.js" */
 
 /** @type {(chart: string, name: string) => string} */
 const save = (chart, name) =>
@@ -52,9 +53,9 @@ export const MARKUP = `<div class="rcm-widget rcm-player" tabindex="-1" role="re
       <div class="rcm-key" data-part="directions-note"></div>
     </section>
     <section class="rcm-panel rcm-fan">
-      <header><b>Best step by angle</b><span class="rcm-note">Shaded: the escape cone.</span>${save("fan", "the best step by angle")}</header>
+      <header><b data-part="fan-title"></b><span class="rcm-note" data-part="fan-key"></span>${save("fan", "the escape cone")}</header>
       <div class="rcm-polynomial" data-part="fan-note"></div>
-      <div class="rcm-plot" data-part="fan" role="img" aria-label="Best step against the angle"></div>
+      <div class="rcm-plot" data-part="fan" role="img" aria-label="The escape cone"></div>
     </section>
   </div>
   <div class="rcm-desk">
@@ -100,6 +101,14 @@ export class Readout {
     this.plots = Object.fromEntries(names.map((name) => [name, new Plot(part(root, name))]));
   }
 
+  /** @param {PlayerData} data */
+  arrange({ n, cone, settings }) {
+    const isSphere = n === 3 && settings.cone;
+    this.root.dataset.layout = n > 3 ? "charts" : isSphere ? "sphere" : cone?.fans.length ? "fan" : "map";
+    this.say("fan-title", isSphere ? "Escape cone" : "Best step by angle");
+    this.say("fan-key", isSphere ? "Every line meets this half of the sphere." : "Shaded: the escape cone.");
+  }
+
   /**
    * @param {string} name
    * @param {string} text
@@ -122,7 +131,6 @@ export class Readout {
     this.say("polynomial", record && moment.showsCurve ? polynomialText(record.coefficients) : "");
     this.say("progress-note", drawProgress(plots.progress, moment));
     this.say("directions-note", drawDirections(plots.directions, moment));
-    if (data.cone?.fans.length) this.say("fan-note", drawFan(plots.fan, moment));
     this.say("caption-title", words[0]);
     this.say("caption", words[1]);
     const lines = [...data.rule.lines, "Write f along that whole line.", `Move to its ${lowest} feasible point.`];
@@ -132,6 +140,16 @@ export class Readout {
     });
     this.showKey(moment);
     this.showTable(moment);
+  }
+
+  /**
+   * @param {Moment} moment
+   * @param {import("./camera.js").Angles} [angles] of the scene, which the sphere turns with
+   */
+  showCone(moment, angles) {
+    const { layout } = this.root.dataset;
+    if (layout === "fan") this.say("fan-note", drawFan(this.plots.fan, moment));
+    if (layout === "sphere" && angles) this.say("fan-note", drawSphere(this.plots.fan, moment, angles));
   }
 
   /** @param {Moment} moment */

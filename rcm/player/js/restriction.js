@@ -12,7 +12,7 @@ import { projection } from "./plot.js";
 /** @typedef {{lengths: Range, changes: Range}} Frame the changes are of f from its value at length 0 */
 
 const SAMPLES = 110;
-// A candidate this near the winner, as a share of the frame's height, cannot be told from it.
+// A candidate this near the winner, as a share of the frame, cannot be told from it.
 const CLOSE_CALL = 0.035;
 const LEAST_MAGNIFICATION = 4;
 // A rise this many times the last one, seen from the winner, belongs to the tails and not the wells.
@@ -91,6 +91,7 @@ export function frames(step, change, sign, size) {
   const least = Math.min(...rivals.map(rise));
   const near = [won, ...rivals.filter((t) => rise(t) <= TOWERING * Math.max(least, rise(0)))];
   const isOneDip = near.every((t) => t === won || t === 0);
+  if (isOneDip && Math.abs(won) > CLOSE_CALL * (whole.lengths[1] - whole.lengths[0])) return { whole, inset: null };
   const inset = framed(isOneDip && isFeasible(2 * won) ? [0, won, 2 * won] : near, change, sign);
   const isWorthIt = height(inset) * LEAST_MAGNIFICATION < height(whole) && inset.lengths[0] < inset.lengths[1];
   return { whole, inset: isWorthIt ? inset : null };
@@ -132,7 +133,8 @@ function paint(pen, moment, step, change, { lengths, changes: [bottom, top] }, i
   if (!moment.showsWinner || !Number.isFinite(step.length)) return;
   pen.marks([at(step.length)], { size: 12 });
   const text = step.length ? moment.data.words.lowest : "stays";
-  if (isLabelled) pen.text(at(step.length), text, { halo: true, shift: [0, 17 * moment.data.field.sign] });
+  const shift = moment.data.field.sign * Math.min(17, (0.2 * pen.area.height) / pen.look.scale - 7);
+  if (isLabelled) pen.text(at(step.length), text, { halo: true, shift: [Math.abs(shift) < 13 ? 32 : 0, shift] });
 }
 
 /**

@@ -25,6 +25,7 @@ import { View } from "./view.js";
  * @property {(point: Point, isFinal: boolean) => void} moveStart
  * @property {(direction: Point, isFinal: boolean) => void} aim
  * @property {(shape: Shape, isFinal: boolean) => void} reshape
+ * @property {() => void} redraw the other panels, after the stage has turned
  * @property {(fields: Record<string, string>) => void} change of settings that only Python keeps
  */
 
@@ -35,6 +36,7 @@ import { View } from "./view.js";
  * @property {(factor: number) => void} zoom 0 goes back to the whole run
  * @property {() => string | Promise<string>} picture as a data URL
  * @property {() => void} destroy
+ * @property {import("./camera.js").Angles} [angles] the side from which a scene is seen
  * @property {(mode: Mode, shape: Shape | null) => void} [setMode]
  */
 

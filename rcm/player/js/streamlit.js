@@ -4,30 +4,10 @@
 
 /**
  * `seen` is the number of the last event that Python has handled, and `json` the widget's data.
- * @typedef {{json: string, seen: number, isDark: boolean, plotly: string}} Message
+ * @typedef {{json: string, seen: number, isDark: boolean}} Message
  */
 
 /** @typedef {[number, string, any]} NumberedEvent */
-
-/** @type {Promise<any> | null} */
-let plotly = null;
-
-/**
- * Streamlit sets `window.Plotly` to its own copy, so ours is kept apart.
- * @param {string} url
- */
-function loadPlotly(url) {
-  plotly ??= new Promise((resolve, reject) => {
-    const script = Object.assign(document.createElement("script"), { src: url });
-    script.onload = () => resolve(/** @type {any} */ (window).Plotly);
-    script.onerror = () => {
-      plotly = null;
-      reject(new Error("The plotting library could not be loaded. Reload the page."));
-    };
-    document.head.append(script);
-  });
-  return plotly;
-}
 
 /** @param {Element} element */
 function isOnDark(element) {
@@ -46,11 +26,10 @@ export class Connection {
   /**
    * @param {HTMLElement} element
    * @param {(element: HTMLElement, host: Host) => Widget} mount
-   * @param {string} plotlyUrl
    */
-  constructor(element, mount, plotlyUrl) {
+  constructor(element, mount) {
     this.element = element;
-    this.widget = mount(element, { send: (name, value) => this.send(name, value), plotly: () => loadPlotly(plotlyUrl) });
+    this.widget = mount(element, { send: (name, value) => this.send(name, value) });
   }
 
   /**
