@@ -6,14 +6,26 @@ import numpy as np
 
 from rcm.errors import InputError
 from rcm.kernels.batches import Reals
-from rcm.kernels.polish import UNFINISHED
 from rcm.kernels.search import MOVED
-from rcm.model.piece import build_engine, linear_form
+from rcm.kernels.sqp import UNFINISHED
+from rcm.model.piece import linear_form
+from rcm.model.polisher import Polisher
 from rcm.model.problem import Problem
 from rcm.model.region import MembershipRegion
-from rcm.solver.restarts import settle
 
 _MOST_MEASURED = 12
+# An edge this many times further out than the region's own point is that of an endless region.
+_AS_GOOD_AS_ENDLESS = 1e7
+_SAMPLED_REACHES = np.repeat([1.0, 4.0, 16.0], 4)
+
+
+def _starts(polisher: Polisher, anchor: Reals) -> Reals:
+    """No line runs within a curve, so its parts are looked for from points around it."""
+    if any(constraint.is_equality for constraint in polisher.piece.curved):
+        generator = np.random.Generator(np.random.PCG64(0))
+        reaches = np.outer(_SAMPLED_REACHES, 1 + np.abs(anchor))
+        return np.vstack([anchor, polisher.samples(anchor, reaches, generator)])
+    return np.vstack([anchor, polisher.engine.scatter(anchor, 0, 2, np.ones(3))])
 
 
 def region_extent(problem: Problem) -> Reals:
@@ -27,12 +39,12 @@ def region_extent(problem: Problem) -> Reals:
             for side, axis in np.ndindex(2, n if n <= _MOST_MEASURED else 0):
                 sense = 1.0 - 2 * side
                 form = linear_form(piece.variables, sense * np.eye(n)[axis])
-                engine = build_engine(form, [piece], interior.hull)
+                polisher = Polisher.of(form, piece, interior.hull)
                 if starts is None:
-                    starts = np.vstack([anchor, engine.scatter(anchor, 0, 2, np.ones(3))])
-                finds = settle(engine, starts, 0)
+                    starts = _starts(polisher, anchor)
+                finds = polisher.settle(starts)
                 edge = finds.points[np.argmin(finds.values), axis]
-                is_far = abs(edge - anchor[axis]) > 1e7 * (1 + np.abs(anchor).max())
+                is_far = abs(edge - anchor[axis]) > _AS_GOOD_AS_ENDLESS * (1 + np.abs(anchor).max())
                 is_open = is_far or (finds.ends > MOVED).any() or (finds.ends == UNFINISHED).all()
                 if not is_open:
                     extent[side, axis] = edge
