@@ -91,6 +91,7 @@ class Setup:
     methods: str = setting("", Scope.PAGE)
     step_size: float = setting(0.0, Scope.PAGE, _SIZE)
     momentum: float = setting(0.8, Scope.PAGE, (0.0, 0.99))
+    chance: bool = setting(False, Scope.PAGE)
     # Tune.
     runs: int = setting(1000, Scope.PAGE, (10, 20_000))
     budget: int = setting(50, Scope.PAGE, (1, MOST_STEPS))

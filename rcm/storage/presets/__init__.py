@@ -28,6 +28,9 @@ _MENU = (
     "axes-win",
     "axes-trapped",
     "mix-wins",
+    "race-wells",
+    "race-valley",
+    "race-axes",
     "unbounded",
     "ring-and-island",
     "narrow-cone",
@@ -35,7 +38,7 @@ _MENU = (
     "motzkin",
 )
 _FILES = {path.name[:-5] for path in files(__name__).iterdir() if path.name.endswith(".toml")}
-NAMES = (*_MENU, *sorted(_FILES.difference(_MENU)))
+NAMES = (*(name for name in _MENU if name in _FILES), *sorted(_FILES.difference(_MENU)))
 FIRST = NAMES[0]
 
 
