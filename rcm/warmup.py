@@ -12,21 +12,21 @@ from pathlib import Path
 
 import numpy as np
 
-from rcm.kernels import batches
-from rcm.kernels.compiler import CACHE_FOLDER, is_cached
-from rcm.kernels.engine import Engine
+from rcm.kernels.compiler import ENTRIES, is_cached
+from rcm.method.descent import descend, steps
+from rcm.model.polisher import Polisher
 from rcm.model.problem import Problem
 
 _ORIGIN = np.zeros(1)
 # In the order in which pages need them.
-_FIRST_CALLS: dict[str, Callable[[Engine], object]] = {
-    "evaluate_points": lambda engine: engine.values(_ORIGIN),
-    "draw_direction": lambda engine: engine.direction(_ORIGIN, 0, 0, 0.5, False),
-    "search_lines": lambda engine: engine.search(_ORIGIN, [1.0]),
-    "scatter": lambda engine: engine.scatter(_ORIGIN, 0, 1, np.ones(1)),
-    "settle": lambda engine: engine.settle(_ORIGIN, 0, 0, 1),
-    "walk": lambda engine: engine.walk(_ORIGIN, [0], 1, 0.5),
-    "follow_branches": lambda engine: engine.entry_counts(
+_FIRST_CALLS: dict[str, Callable[[Problem], object]] = {
+    "evaluate_points": lambda problem: problem.engine.values(_ORIGIN),
+    "search_lines": lambda problem: problem.engine.search_lines(_ORIGIN, [1.0]),
+    "draw_direction": lambda problem: next(steps(problem)),
+    "scatter": lambda problem: problem.engine.scatter(_ORIGIN, 0, 1, np.ones(1)),
+    "settle": lambda problem: Polisher(problem.engine, problem.region.pieces[0]).settle(_ORIGIN),
+    "walk": lambda problem: descend(problem, max_steps=1),
+    "follow_branches": lambda problem: problem.engine.entry_counts(
         _ORIGIN, np.ones((1, 1, 1)), 0, _ORIGIN, 1
     ),
 }
@@ -36,7 +36,8 @@ _STARTING = threading.Lock()
 
 @cache
 def _compiler_process() -> subprocess.Popen[bytes] | None:
-    if CACHE_FOLDER is None or all(map(is_cached, _FIRST_CALLS)):
+    missing = [ENTRIES[name] for name in _FIRST_CALLS if not is_cached(name)]
+    if not missing or missing[0].folder is None:
         return None
     return subprocess.Popen([sys.executable, "-m", "rcm.warmup"], cwd=Path(__file__).parent.parent)
 
@@ -48,7 +49,7 @@ def compile_in_background() -> subprocess.Popen[bytes] | None:
 
 
 def is_loaded(name: str) -> bool:
-    return bool(getattr(batches, name).signatures)
+    return bool(ENTRIES[name].is_loaded)
 
 
 def load(name: str) -> None:
@@ -56,7 +57,7 @@ def load(name: str) -> None:
     process = compile_in_background()
     while process and process.poll() is None and not is_cached(name):
         time.sleep(0.05)
-    _FIRST_CALLS[name](Problem("x^2").engine)
+    _FIRST_CALLS[name](Problem("x^2"))
 
 
 def start() -> None:
@@ -65,10 +66,16 @@ def start() -> None:
     threading.Thread(target=lambda: list(map(load, BASIC)), daemon=True).start()
 
 
+def _fill_cache() -> None:
+    for name, first_call in _FIRST_CALLS.items():
+        first_call(Problem("x^2"))
+        if not is_cached(name):
+            sys.exit("The compiled kernels could not be saved. Is the disk full?")
+
+
 if __name__ == "__main__":
     import gc
 
     # The compiler makes millions of objects, and this process ends before they matter.
     gc.disable()
-    for first_call in _FIRST_CALLS.values():
-        first_call(Problem("x^2").engine)
+    _fill_cache()

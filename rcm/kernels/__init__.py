@@ -1,1 +1,1 @@
-"""Compiled code: arrays in, arrays out. The rest of rcm calls it through `engine.Engine`."""
+"""Compiled arithmetic: arrays in, arrays out. Python calls it through `engine.Engine`."""

@@ -11,14 +11,20 @@ import math
 import numpy as np
 
 from rcm.kernels.compiler import Pointer, inner, plain, shifted
-from rcm.kernels.feasible import is_near, residual
-from rcm.kernels.memory import LINEAR, Memory
+from rcm.kernels.feasible import is_near, residual, row_of
+from rcm.kernels.memory import Memory
 from rcm.kernels.vectors import copy, extend_basis, normalize, project_out
 
 NO_AXIS = -1
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _FIRST, _SECOND = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
+# What each output of a step's stream is for.
 _COIN, _AXIS, _FACES, _SPHERE = 0, 1, 2, 3
+# How often an adapted direction follows the touched faces, and then lets go of one: that is what
+# leads off a face that the minimum is not on.
+_FOLLOW_FACES, _RELEASE_FACE = 0.75, 0.33
+# A unit direction that a projection leaves shorter than this has lost half its digits.
+_NOTHING_LEFT = 1e-8
 
 
 @inner
@@ -40,6 +46,18 @@ def uniform(stream: int, index: int) -> float:
 def coin(stream: int) -> float:
     """The toss of a step: it takes an axis when this is below p."""
     return uniform(stream, plain(_COIN))
+
+
+@inner
+def axis_share(stream: int) -> float:
+    """In [0, 1): how far along the list of axes the step's axis lies."""
+    return uniform(stream, plain(_AXIS))
+
+
+@inner
+def set_axis(memory: Memory, axis: int) -> None:
+    for i in range(memory.n):
+        memory.direction[i] = 1.0 if i == axis else 0.0
 
 
 @inner
@@ -74,40 +92,42 @@ def load_hull(memory: Memory) -> int:
 
 
 @inner
-def _adapt(memory: Memory, x: Pointer, stream: int) -> int:
-    """Turn `direction` into the affine hull and, three times in four, along the touched faces."""
+def adapt(memory: Memory, x: Pointer, stream: int) -> bool:
+    """Turn `direction` into the affine hull and, often, along the flat faces that x touches.
+
+    Says whether there was anything to turn it into.
+    """
     n, direction, basis = memory.n, memory.direction, memory.basis
     rank, faces = load_hull(memory), substream(stream, plain(_FACES))
-    if memory.piece_count == 1 and uniform(faces, plain(0)) < 0.75:
-        total = memory.pieces[1]
+    if memory.piece_count == 1 and uniform(faces, plain(0)) < _FOLLOW_FACES:
+        total = memory.constraint_count
         first = int(uniform(faces, plain(1)) * total)
-        # Letting go of one face now and then is what leads off a face that the minimum is not on.
-        release = uniform(faces, plain(2)) < 0.33
+        release = uniform(faces, plain(2)) < _RELEASE_FACE
         for k in range(total):
             j = (first + k) % total
-            row = shifted(memory.rows, j * (n + 1))
-            if memory.kinds[j] == LINEAR and rank < n - 1:
+            constraint, row = memory.constraints[j], row_of(memory, j)
+            if not (constraint.is_curved or constraint.is_equality) and rank < n - 1:
                 excess, noise = residual(row, x, n)
                 if is_near(excess, noise, x, n):
                     rank = rank if release else extend_basis(basis, rank, row, n)
                     release = False
-    if 0 < rank < n:
+    if not 0 < rank < n:
+        return False
+    project_out(direction, basis, rank, n)
+    if normalize(direction, n) < _NOTHING_LEFT:
+        draw_sphere(stream, direction, n)
         project_out(direction, basis, rank, n)
-        if normalize(direction, n) < 1e-8:
-            draw_sphere(stream, direction, n)
-            project_out(direction, basis, rank, n)
-            normalize(direction, n)
-    return rank if rank < n else 0
+        normalize(direction, n)
+    return True
 
 
 @inner
-def draw(memory: Memory, x: Pointer, stream: int, p: float, adapted: bool) -> tuple[int, int]:
-    """Set `direction`. Returns the axis or NO_AXIS, and how many flats it was turned into."""
-    n, direction, axis = memory.n, memory.direction, NO_AXIS
+def draw(memory: Memory, x: Pointer, stream: int, p: float, adapted: bool) -> tuple[int, bool]:
+    """The paper's mix, for exploring a region. Returns the axis or NO_AXIS, and if it turned."""
+    axis = NO_AXIS
     if coin(stream) < p:
-        axis = int(uniform(stream, plain(_AXIS)) * n)
-        for i in range(n):
-            direction[i] = 1.0 if i == axis else 0.0
+        axis = int(axis_share(stream) * memory.n)
+        set_axis(memory, axis)
     else:
-        draw_sphere(stream, direction, n)
-    return axis, _adapt(memory, x, stream) if adapted else 0
+        draw_sphere(stream, memory.direction, memory.n)
+    return axis, adapted and adapt(memory, x, stream)

@@ -4,14 +4,33 @@ from __future__ import annotations
 
 import math
 
-from rcm.kernels.compiler import EPS, Pointer, inner, plain, shifted
-from rcm.kernels.memory import CURVED, EQUALITY, Memory
-from rcm.kernels.roots import real_roots, taylor
-from rcm.kernels.tape import evaluate, restrict, restrict_finely
+from rcm.kernels.compiler import EPS, TINY, Pointer, inner, plain, shifted
+from rcm.kernels.cuts import cut, rounding_of_excess
+from rcm.kernels.memory import Memory, spend
+from rcm.kernels.tape import differentiate, evaluate
 from rcm.kernels.vectors import add_multiple, copy, dot, dot_size, largest
 
 # How far a line that counts as feasible may be off the region, and over what length that shows.
 BLUR, LONG = 1024.0 * EPS, 1e4
+# A face is touched within this many of its rounding errors, or this share of the point's size:
+# a step that ended on it may have been moved well inwards.
+_TOUCH_ROUNDINGS, _TOUCH_SHARE = 1e4, 1e-14
+# Rounding errors in a.direction for a line that runs along a face as given, or by projection.
+_PARALLEL_ROUNDINGS, _PROJECTED_ROUNDINGS = 8.0, 64.0
+# Rounding errors by which a point may leave a flat that it slid along, and by which it then
+# still counts as on that flat for another piece of the region.
+_SLIDE_ROUNDINGS, _SHARED_ROUNDINGS = 16.0, 64.0
+# A rounded point is moved inwards by at most this many rounding errors: 0.1 % of its size.
+_MOST_NUDGES = 1e13
+# Newton's method puts a point back on a curved equality. From a rounded root one step is enough,
+# and one longer than this share of the point's size would lead to some other root.
+_SNAP_STEPS, _LONGEST_SNAP = 3, 1e-6
+
+
+@inner
+def row_of(memory: Memory, j: int) -> Pointer:
+    """(a, b) of linear constraint j."""
+    return shifted(memory.rows, j * (memory.n + 1))
 
 
 @inner
@@ -23,14 +42,14 @@ def residual(row: Pointer, x: Pointer, n: int) -> tuple[float, float]:
 @inner
 def is_near(excess: float, noise: float, x: Pointer, n: int) -> bool:
     """Whether a constraint, scaled to a gradient of about 1, counts as touched."""
-    return excess >= -(1e4 * noise + 1e-14 * largest(x, n))
+    return excess >= -(_TOUCH_ROUNDINGS * noise + _TOUCH_SHARE * largest(x, n))
 
 
 @inner
 def _rate(row: Pointer, direction: Pointer, n: int, projected: bool) -> float:
     """a.direction, or 0 if the line runs along the face as nearly as floats can say."""
     rate = dot(row, direction, n)
-    noise = 64.0 if projected else 8.0 * dot_size(row, direction, n)
+    noise = _PROJECTED_ROUNDINGS if projected else _PARALLEL_ROUNDINGS * dot_size(row, direction, n)
     return 0.0 if abs(rate) <= EPS * noise else rate
 
 
@@ -38,46 +57,14 @@ def _rate(row: Pointer, direction: Pointer, n: int, projected: bool) -> float:
 def slides(memory: Memory, x: Pointer, direction: Pointer, projected: bool) -> bool:
     """Whether the line runs along a flat face that it touches, and so may be just outside it."""
     n = memory.n
-    for j in range(memory.pieces[memory.piece_count]):
-        row = shifted(memory.rows, j * (n + 1))
-        if memory.kinds[j] != CURVED:
+    for j in range(memory.constraint_count):
+        constraint, row = memory.constraints[j], row_of(memory, j)
+        if not constraint.is_curved:
             excess, noise = residual(row, x, n)
-            follows = projected or memory.kinds[j] == EQUALITY
+            follows = projected or constraint.is_equality == 1
             if is_near(excess, noise, x, n) and _rate(row, direction, n, follows) == 0.0:
                 return True
     return False
-
-
-@inner
-def _cut(memory: Memory, degree: int, source: Pointer, count: int, target: Pointer) -> int:
-    """The parts of the intervals where the polynomial in `scratch_line` is at most 0."""
-    c, roots = memory.scratch_line, memory.roots
-    root_count = real_roots(memory, c, degree, source[0], source[2 * count - 1], plain(0) == 1)
-    kept = k = 0
-    for j in range(count):
-        low, end = source[2 * j], source[2 * j + 1]
-        while k < root_count and roots[k] < low:
-            k += 1
-        while True:
-            at_root = k < root_count and roots[k] <= end
-            high = roots[k] if at_root else end
-            if high == math.inf:
-                sign = c[degree] if low > -math.inf else c[0]
-            elif low == -math.inf:
-                sign = -c[degree] if degree & 1 else c[degree]
-            else:
-                sign = taylor(c, degree, 0.5 * (low + high))[0]
-            if sign <= 0.0 or at_root:
-                start = low if sign <= 0.0 else high
-                if not kept or target[2 * kept - 1] < start:
-                    target[2 * kept] = start
-                    kept += 1
-                target[2 * kept - 1] = high
-            if not at_root:
-                break
-            low = high
-            k += 1
-    return kept
 
 
 @inner
@@ -85,17 +72,45 @@ def _insert(intervals: Pointer, count: int, low: float, high: float) -> int:
     """Add an interval to an ordered list, merging those that it meets."""
     kept = 0
     for j in range(count):
-        if intervals[2 * j] <= high and low <= intervals[2 * j + 1]:
-            low, high = min(low, intervals[2 * j]), max(high, intervals[2 * j + 1])
+        if intervals[j].low <= high and low <= intervals[j].high:
+            low, high = min(low, intervals[j].low), max(high, intervals[j].high)
         else:
-            intervals[2 * kept], intervals[2 * kept + 1] = intervals[2 * j], intervals[2 * j + 1]
+            intervals[kept].low, intervals[kept].high = intervals[j].low, intervals[j].high
             kept += 1
     j = kept
-    while j and intervals[2 * j - 2] > low:
-        intervals[2 * j], intervals[2 * j + 1] = intervals[2 * j - 2], intervals[2 * j - 1]
+    while j and intervals[j - 1].low > low:
+        intervals[j].low, intervals[j].high = intervals[j - 1].low, intervals[j - 1].high
         j -= 1
-    intervals[2 * j], intervals[2 * j + 1] = low, high
+    intervals[j].low, intervals[j].high = low, high
     return kept + 1
+
+
+@inner
+def _cut_by_flats(
+    memory: Memory, piece: int, x: Pointer, direction: Pointer, projected: bool, span: Pointer
+) -> None:
+    """Narrow the interval `span` to what the piece's linear constraints allow."""
+    n, low, high = memory.n, span.low, span.high
+    # With one piece, x is in it, and any violation at x is rounding.
+    at_home = memory.piece_count == 1
+    for j in range(memory.pieces[piece], memory.pieces[piece + 1]):
+        if memory.constraints[j].is_curved:
+            continue
+        row, is_equality = row_of(memory, j), memory.constraints[j].is_equality == 1
+        excess, noise = residual(row, x, n)
+        if (excess > 0.0 or is_equality) if at_home else abs(excess) <= _SHARED_ROUNDINGS * noise:
+            excess = 0.0
+        rate = _rate(row, direction, n, is_equality or (projected and is_near(excess, noise, x, n)))
+        spend(memory, 2 * n)
+        if rate == 0.0:
+            if excess > 0.0 or (is_equality and excess != 0.0):
+                low = math.inf
+            continue
+        if rate > 0.0 or is_equality:
+            high = min(high, 0.0 - excess / rate)
+        if rate < 0.0 or is_equality:
+            low = max(low, 0.0 - excess / rate)
+    span.low, span.high = low, high
 
 
 @inner
@@ -103,84 +118,53 @@ def feasible_intervals(
     memory: Memory, x: Pointer, direction: Pointer, start: float, end: float, projected: bool
 ) -> int:
     """Write the feasible t in [start, end] to `intervals`, and count them. x must be feasible."""
-    n, kinds, total = memory.n, memory.kinds, plain(1)
-    memory.intervals[0] = memory.intervals[1] = 0.0
-    # With one piece, x is in it, and any violation at x is rounding.
-    at_home = memory.piece_count == 1
+    total = plain(1)
+    memory.intervals[0].low = memory.intervals[0].high = 0.0
     for piece in range(memory.piece_count):
-        low, high = start, end
-        for j in range(memory.pieces[piece], memory.pieces[piece + 1]):
-            if kinds[j] == CURVED:
-                continue
-            row = shifted(memory.rows, j * (n + 1))
-            excess, noise = residual(row, x, n)
-            if (at_home and (excess > 0.0 or kinds[j] == EQUALITY)) or (
-                not at_home and abs(excess) <= 64.0 * noise
-            ):
-                excess = 0.0
-            follows = kinds[j] == EQUALITY or (projected and is_near(excess, noise, x, n))
-            rate = _rate(row, direction, n, follows)
-            if rate == 0.0:
-                if excess > 0.0 or (kinds[j] == EQUALITY and excess != 0.0):
-                    low = math.inf
-                continue
-            if rate > 0.0 or kinds[j] == EQUALITY:
-                high = min(high, 0.0 - excess / rate)
-            if rate < 0.0 or kinds[j] == EQUALITY:
-                low = max(low, 0.0 - excess / rate)
         source, target = memory.uncut, memory.cut
-        source[0], source[1] = low, high
-        count = 1 if low <= high and low < math.inf else 0
+        span = source[0]
+        span.low, span.high = start, end
+        _cut_by_flats(memory, piece, x, direction, projected, span)
+        count = 1 if span.low <= span.high and span.low < math.inf else 0
         for j in range(memory.pieces[piece], memory.pieces[piece + 1]):
-            for turn in range(2):
-                if kinds[j] != CURVED or not count:
-                    break
-                line = memory.scratch_line
-                if turn == 0:
-                    degree = restrict(memory, j + 1, x, direction, line)
-                elif source[2 * count - 1] - source[0] > LONG and slides(
-                    memory, x, direction, projected
-                ):
-                    # Just off a face, a line may meet far parts of a set that the face does not.
-                    degree = restrict_finely(memory, j + 1, x, direction, line, BLUR)[0]
-                else:
-                    break
-                excess = evaluate(memory, j + 1, x)[0]
-                line[0] = min(excess, 0.0) if at_home else excess
-                count = _cut(memory, degree, source, count, target)
+            blur = 0.0
+            while count and memory.constraints[j].is_curved:
+                count = cut(memory, j, x, direction, blur, source, count, target)
                 source, target = target, source
+                # Just off a face, a line may meet far parts of a set that the face does not.
+                is_long = count > 0 and source[count - 1].high - source[0].low > LONG
+                if blur or not (is_long and slides(memory, x, direction, projected)):
+                    break
+                blur = BLUR
         for j in range(count):
-            total = _insert(memory.intervals, total, source[2 * j], source[2 * j + 1])
+            total = _insert(memory.intervals, total, source[j].low, source[j].high)
     return total
 
 
 @inner
-def _is_inside(memory: Memory, x: Pointer, direction: Pointer, projected: bool) -> bool:
-    """Whether `trial` satisfies some piece: exactly, unless it slid along a face from x."""
-    n, trial, kinds = memory.n, memory.trial, memory.kinds
-    for piece in range(memory.piece_count):
-        inside = True
-        for j in range(memory.pieces[piece], memory.pieces[piece + 1]):
-            if kinds[j] != CURVED:
-                row = shifted(memory.rows, j * (n + 1))
-                excess, noise = residual(row, trial, n)
-                if kinds[j] == EQUALITY or _rate(row, direction, n, projected) == 0.0:
-                    excess = abs(excess) if kinds[j] == EQUALITY else excess
-                    inside = excess <= 16.0 * (noise + EPS * largest(trial, n))
-                elif abs(excess) > (n + 2) * noise:
-                    inside = excess < 0.0
-                else:
-                    inside = evaluate(memory, j + 1, trial)[0] <= 0.0
-            else:
-                excess = evaluate(memory, j + 1, trial)[0]
-                inside = excess <= 0.0 or (
-                    memory.piece_count == 1 and excess <= evaluate(memory, j + 1, x)[0]
-                )
-            if not inside:
-                break
-        if inside:
-            return True
-    return False
+def _meets(memory: Memory, j: int, x: Pointer, direction: Pointer, projected: bool) -> bool:
+    """Whether `trial` meets constraint j: exactly, unless it is an equality or was slid along."""
+    n, trial, constraint = memory.n, memory.trial, memory.constraints[j]
+    if constraint.is_curved:
+        if constraint.is_equality:
+            excess = abs(differentiate(memory, j + 1, trial, memory.normal))
+            allowed = rounding_of_excess(memory, trial, max(largest(x, n), largest(trial, n)))
+        else:
+            excess, allowed = evaluate(memory, j + 1, trial).high, 0.0
+        if excess <= allowed or memory.piece_count > 1:
+            return excess <= allowed
+        # A start may itself be outside by rounding.
+        before = evaluate(memory, j + 1, x).high
+        return excess <= (abs(before) if constraint.is_equality else before)
+    row = row_of(memory, j)
+    excess, noise = residual(row, trial, n)
+    spend(memory, n)
+    if constraint.is_equality or _rate(row, direction, n, projected) == 0.0:
+        excess = abs(excess) if constraint.is_equality else excess
+        return excess <= _SLIDE_ROUNDINGS * (noise + EPS * largest(trial, n))
+    if abs(excess) > (n + 2) * noise:
+        return excess < 0.0
+    return evaluate(memory, j + 1, trial).high <= 0.0
 
 
 @inner
@@ -193,12 +177,32 @@ def _undo_drift(memory: Memory, direction: Pointer, projected: bool) -> None:
         if abs(excess) > 2.0 * noise:
             add_multiple(trial, -excess, row, n)
     if memory.piece_count == 1 and projected:
-        for j in range(memory.pieces[1]):
-            row = shifted(memory.rows, j * (n + 1))
-            if memory.kinds[j] != CURVED and _rate(row, direction, n, projected) == 0.0:
+        for j in range(memory.constraint_count):
+            row = row_of(memory, j)
+            if not memory.constraints[j].is_curved and _rate(row, direction, n, projected) == 0.0:
                 excess = residual(row, trial, n)[0]
                 if excess > 0.0:
                     add_multiple(trial, -excess / dot(row, row, n), row, n)
+
+
+@inner
+def _snap(memory: Memory, piece: int, direction: Pointer, reach: float) -> float:
+    """Move `trial` along the line onto the piece's curved equalities, and return how far.
+
+    A root is found for the rounded point that the line starts from. Without this, each hop
+    would keep the error of the last and add its own.
+    """
+    n, trial, total = memory.n, memory.trial, 0.0
+    for j in range(memory.pieces[piece], memory.pieces[piece + 1]):
+        if memory.constraints[j].is_curved and memory.constraints[j].is_equality:
+            for _ in range(_SNAP_STEPS):
+                excess = differentiate(memory, j + 1, trial, memory.normal)
+                step = -excess / dot(memory.normal, direction, n)
+                if not 0.0 < abs(step) <= _LONGEST_SNAP * reach:
+                    break
+                add_multiple(trial, step, direction, n)
+                total += step
+    return total
 
 
 @inner
@@ -211,14 +215,20 @@ def place_trial(
     """
     n, trial, shift = memory.n, memory.trial, 0.0
     while True:
-        copy(trial, x, n)
-        add_multiple(trial, length + shift, direction, n)
-        if memory.pieces[memory.piece_count] == 0:
-            return length
-        _undo_drift(memory, direction, projected)
-        if _is_inside(memory, x, direction, projected):
-            return length + shift
-        first = 0.5 * EPS * (abs(length) + dot_size(x, direction, n)) + 1e-300
-        shift = math.copysign(max(3.0 * abs(shift), first), inward)
-        if not abs(shift) <= abs(inward) or abs(shift) > 1e13 * first:
+        reach = abs(length) + dot_size(x, direction, n)
+        for piece in range(memory.piece_count):
+            copy(trial, x, n)
+            add_multiple(trial, length + shift, direction, n)
+            if memory.constraint_count == 0:
+                return length
+            _undo_drift(memory, direction, projected)
+            snapped = _snap(memory, piece, direction, reach)
+            j, end = memory.pieces[piece], memory.pieces[piece + 1]
+            while j < end and _meets(memory, j, x, direction, projected):
+                j += 1
+            if j == end:
+                return length + shift + snapped
+        rounding = 0.5 * EPS * reach + TINY
+        shift = math.copysign(max(3.0 * abs(shift), rounding), inward)
+        if not abs(shift) <= abs(inward) or abs(shift) > _MOST_NUDGES * rounding:
             return math.nan

@@ -8,49 +8,88 @@ Well-separated roots are isolated sooner by subdivision, which is therefore trie
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
-from rcm.kernels.compiler import EPS, Pointer, fma, inner, shifted
-from rcm.kernels.memory import Memory
+from rcm.kernels.compiler import EPS, TINY, Pointer, fma, inner, shifted
+from rcm.kernels.memory import Memory, spend
 
 # An error e in a root of the derivative moves the value there by about e^2.
 _BRACKET_TOLERANCE = 1e-10
 _ROOT_TOLERANCE = EPS / 4.0
 # The deepest subdivision, and so how many parts can be pending, less two.
 PARTS = 10
+# Subdivision pays only between these degrees: below, the cascade is short; above, signs drown.
+_LEAST_SUBDIVIDED, _MOST_SUBDIVIDED = 4, 19
+# A Bernstein coefficient below this share of the largest has no sure sign.
+_SIGN_NOISE = 1e-12
+# A ratio of coefficients beyond this cannot be brought near 1 without overflow.
+_WIDEST_RATIO = 1e200
+# An endless bracket is searched in leaps of at most this factor, so that values stay finite.
+_LONGEST_LEAP = 1e20
+# Halving by orders of magnitude reaches any float well within this many turns.
+_MOST_REFINEMENTS = 200
+
+
+class Local(NamedTuple):
+    """A polynomial near one point. `bend` is half the second derivative."""
+
+    value: float
+    slope: float
+    bend: float
 
 
 @inner
-def taylor(c: Pointer, degree: int, t: float) -> tuple[float, float, float]:
-    """The value, the slope and half the second derivative at t."""
+def taylor(c: Pointer, degree: int, t: float) -> Local:
     value, slope, bend = c[degree], 0.0, 0.0
     for k in range(degree - 1, -1, -1):
         bend = fma(bend, t, slope)
         slope = fma(slope, t, value)
         value = fma(value, t, c[k])
-    return value, slope, bend
+    return Local(value, slope, bend)
+
+
+@inner
+def size_of_terms(c: Pointer, degree: int, t: float) -> float:
+    """What the rounding error of the value at t is proportional to."""
+    size = abs(c[degree])
+    for k in range(degree - 1, -1, -1):
+        size = fma(size, abs(t), abs(c[k]))
+    return size
+
+
+@inner
+def critical_points(
+    memory: Memory, c: Pointer, degree: int, low: float, high: float, only_minima: bool
+) -> int:
+    """`real_roots` of the derivative."""
+    slope = memory.slope
+    for k in range(degree):
+        slope[k] = (k + 1) * c[k + 1]
+    return real_roots(memory, slope, degree - 1, low, high, only_minima)
 
 
 @inner
 def _middle(c: Pointer, degree: int, low: float, high: float) -> float:
     """Halves the bracket, by orders of magnitude while it spans many."""
     if high == math.inf:
-        return max(4.0 * low, min(low * low, low * 1e20), 1.0)
+        return max(4.0 * low, min(low * low, low * _LONGEST_LEAP), 1.0)
     if low == 0.0:
         size = 0.0
         for k in range(degree + 1):
             size = max(size, abs(c[k]))
-        low = min(max(0.5 * abs(c[0]) / size, 1e-300), 0.25 * high)
+        low = min(max(0.5 * abs(c[0]) / size, TINY), 0.25 * high)
     return math.sqrt(low) * math.sqrt(high) if high > 8.0 * low else 0.5 * (low + high)
 
 
 @inner
 def _refine(
+    memory: Memory,
     c: Pointer,
     degree: int,
     low: float,
     high: float,
     t: float,
-    local: tuple[float, float, float],
+    local: Local,
     sense: float,
     tolerance: float,
 ) -> float:
@@ -58,7 +97,7 @@ def _refine(
     value, slope, bend = local
     order = float(degree)
     last = before_last = math.inf
-    for _ in range(200):
+    for _ in range(_MOST_REFINEMENTS):
         spread = (order - 1.0) * ((order - 1.0) * slope * slope - 2.0 * order * value * bend)
         if 0.0 < spread < math.inf:
             step = -order * value / (slope + sense * math.sqrt(spread))
@@ -80,6 +119,7 @@ def _refine(
         before_last, last = last, abs(target - t)
         t = target
         value, slope, bend = taylor(c, degree, t)
+        spend(memory, 3 * degree)
         if value == 0.0:
             return t
         if sense * value < 0.0:
@@ -116,22 +156,24 @@ def _positive_roots(memory: Memory, degree: int, limit: float, only_rising: bool
         found = shifted(memory.breaks, (k & 1) * width)
         known = shifted(memory.breaks, (1 - (k & 1)) * width)
         tolerance = _BRACKET_TOLERANCE if k else _ROOT_TOLERANCE
-        low, at_low = 0.0, (c[0], c[1], c[2] if order > 1 else 0.0)
+        low, at_low = 0.0, Local(c[0], c[1], c[2] if order > 1 else 0.0)
         brackets, count = count + 1, 0
+        spend(memory, order * (3 * brackets + 1))
         for j in range(brackets):
             high = known[j] if j < brackets - 1 else limit
             if not high > low:
                 continue
             at_high = (
-                (c[order] * math.inf, 0.0, 0.0) if high == math.inf else taylor(c, order, high)
+                Local(c[order] * math.inf, 0.0, 0.0) if high == math.inf else taylor(c, order, high)
             )
-            rises = at_low[0] < 0.0 < at_high[0]
-            if at_high[0] == 0.0 and count < order:
+            rises = at_low.value < 0.0 < at_high.value
+            if at_high.value == 0.0 and count < order:
                 found[count] = high
                 count += 1
-            elif rises or (at_high[0] < 0.0 < at_low[0] and (k or not only_rising)):
-                from_low = abs(at_low[0]) <= abs(at_high[0])
+            elif rises or (at_high.value < 0.0 < at_low.value and (k or not only_rising)):
+                from_low = abs(at_low.value) <= abs(at_high.value)
                 found[count] = _refine(
+                    memory,
                     c,
                     order,
                     low,
@@ -153,26 +195,30 @@ def _subdivided_roots(memory: Memory, degree: int, limit: float, only_rising: bo
     With t = scale * u / (1 - u), the polynomial has Bernstein coefficients on 0 <= u <= 1. They
     change sign at least as often as it does, so halving u soon leaves one change a part, or none.
     """
-    c, parts, width = memory.cascade, memory.parts, degree + 3
+    c, parts, bernstein, width = memory.cascade, memory.parts, memory.bernstein, degree + 1
     if c[0] == 0.0 or c[1] == 0.0:
         return -1
     scale, weight, noise = 1.0, 1.0, 0.0
     ratio, growth = abs(c[1] / c[degree]), 4.0 ** (degree - 1)
-    while 1e-200 < ratio < 1e200 and not 1.0 < ratio * ratio * growth <= growth * growth:
+    while (
+        1 / _WIDEST_RATIO < ratio < _WIDEST_RATIO
+        and not 1.0 < ratio * ratio * growth <= growth * growth
+    ):
         scale, ratio = (
             (4.0 * scale, ratio / growth) if ratio > 1.0 else (scale / 4.0, ratio * growth)
         )
     for k in range(degree + 1):
-        parts[k] = c[k] * weight
-        noise = max(noise, 1e-12 * abs(parts[k]))
+        bernstein[k] = c[k] * weight
+        noise = max(noise, _SIGN_NOISE * abs(bernstein[k]))
         weight *= scale * (k + 1) / max(degree - k, 1)
-    parts[degree + 1], parts[degree + 2] = 0.0, 1.0
+    spend(memory, 2 * degree)
+    parts[0].low, parts[0].high = 0.0, 1.0
     pending, count = 1, 0
     while pending:
         pending -= 1
-        part = shifted(parts, pending * width)
-        start, size = part[degree + 1], part[degree + 2]
-        low = scale * start / (1.0 - start)
+        part = shifted(bernstein, pending * width)
+        start, end = parts[pending].low, parts[pending].high
+        size, low = end - start, scale * start / (1.0 - start)
         changes, crossing, least = 0, 0, abs(part[0]) if start else math.inf
         for k in range(degree):
             is_change = (part[k] < 0.0) != (part[k + 1] < 0.0)
@@ -191,15 +237,17 @@ def _subdivided_roots(memory: Memory, degree: int, limit: float, only_rising: bo
                 for j in range(degree + 1 - k):
                     part[j] = 0.5 * (part[j] + part[j + 1])
                 left[k] = part[0]
-            left[degree + 1], part[degree + 1] = start, start + size / 2
-            left[degree + 2] = part[degree + 2] = size / 2
+            spend(memory, degree * width // 2)
+            parts[pending + 1].low = start
+            parts[pending + 1].high = parts[pending].low = start + size / 2
             pending += 2
         elif changes and (part[0] < 0.0 or not only_rising):
             share = part[crossing] / (part[crossing] - part[crossing + 1])
-            u, end = start + size * (crossing + share) / degree, start + size
+            u = start + size * (crossing + share) / degree
             t, high = scale * u / (1.0 - u), scale * end / (1.0 - end)
-            sense = 1.0 if part[0] < 0.0 else -1.0
-            root = _refine(c, degree, low, high, t, taylor(c, degree, t), sense, _ROOT_TOLERANCE)
+            sense, local = 1.0 if part[0] < 0.0 else -1.0, taylor(c, degree, t)
+            spend(memory, 3 * degree)
+            root = _refine(memory, c, degree, low, high, t, local, sense, _ROOT_TOLERANCE)
             memory.breaks[count] = root
             count += root <= limit
     return count
@@ -223,7 +271,9 @@ def real_roots(
         # -c(-t) has the negative roots as positive ones, and rises where c does.
         for k in range(degree + 1):
             cascade[k] = c[k] if side or k & 1 else -c[k]
-        found = _subdivided_roots(memory, degree, limit, only_rising) if 3 < degree < 20 else -1
+        found = -1
+        if _LEAST_SUBDIVIDED <= degree <= _MOST_SUBDIVIDED:
+            found = _subdivided_roots(memory, degree, limit, only_rising)
         if found < 0:
             found = _positive_roots(memory, degree, limit, only_rising)
         for k in range(found):

@@ -1,15 +1,15 @@
-"""The line search. The player, the sweeps, the probability maps and the polish all call it."""
+"""The line search. The player, the sweeps, the probability maps and the solver all call it."""
 
 from __future__ import annotations
 
 import math
 
-from rcm.kernels.compiler import EPS, Pointer, fma, inner, plain, shifted
+from rcm.kernels.compiler import EPS, TINY, Pointer, fma, inner, plain
 from rcm.kernels.feasible import BLUR, LONG, feasible_intervals, place_trial, slides
-from rcm.kernels.memory import OBJECTIVE, Memory
-from rcm.kernels.roots import real_roots, taylor
+from rcm.kernels.memory import OBJECTIVE, Memory, spend
+from rcm.kernels.roots import critical_points, taylor
 from rcm.kernels.tape import evaluate, restrict, restrict_finely
-from rcm.kernels.vectors import copy, dot_size
+from rcm.kernels.vectors import add_multiple, copy, dot_size, largest
 
 STAYED, MOVED, UNBOUNDED, TOO_LARGE = 0, 1, 2, 3
 
@@ -17,39 +17,71 @@ STAYED, MOVED, UNBOUNDED, TOO_LARGE = 0, 1, 2, 3
 # direction that was projected onto a face. FINE takes gains too small for a float to show.
 SURVEY, PROJECTED, FINE = 1, 2, 4
 
-# Words of a candidate: length, change of f, size of the terms, room towards the interval's middle.
-CANDIDATE = 4
+# Beyond this, a few more products would overflow.
 _LARGEST = 1e290
+# A double-double error above this share of f means that plain floats would lose half its digits.
+_PLAIN_FLOATS_FAIL = 2e-24
+# The error of a change of f, as a share of its terms: from the polynomial, and from f itself.
+_POLYNOMIAL_ERROR, _VALUE_ERROR = 1e-13, 1e-29
+# Two lengths, or a gain and the one promised, count as equal if they agree to this share.
+_ALIKE = 1e-9
+# Terms this many times larger than f have blurred the winner. Each look gains ten digits or so.
+_BLURRED, _MOST_LOOKS = 1e6, 12
+# A candidate ties with the winner within these shares of its terms and of f, and is another
+# point if it differs by this share of the winner's size.
+_TIE_OF_TERMS, _TIE_OF_F, _ELSEWHERE = 1e-12, 1e-15, 1e-4
 
 
 @inner
 def load_point(memory: Memory, x: Pointer) -> None:
     """Make x the current point."""
-    memory.f[0], memory.f[1], memory.f[2] = evaluate(memory, plain(OBJECTIVE), x)
+    f = memory.f
+    f.high, f.low, f.error = evaluate(memory, plain(OBJECTIVE), x)
 
 
 @inner
-def _open_sense(memory: Memory, degree: int, count: int) -> float:
+def _open_sense(memory: Memory, degree: int) -> float:
     """The sense in which f falls for ever on a feasible ray, or 0."""
-    leading = memory.line[degree]
-    if degree and memory.intervals[2 * count - 1] == math.inf and leading < 0.0:
+    leading, intervals = memory.line[degree], memory.intervals
+    if degree and intervals[memory.counts.intervals - 1].high == math.inf and leading < 0.0:
         return 1.0
-    if degree and memory.intervals[0] == -math.inf and (-leading if degree & 1 else leading) < 0.0:
+    if degree and intervals[0].low == -math.inf and (-leading if degree & 1 else leading) < 0.0:
         return -1.0
     return 0.0
 
 
 @inner
-def _list_candidates(memory: Memory, degree: int, count: int, survey: bool) -> int:
+def _restrict_objective(
+    memory: Memory, x: Pointer, direction: Pointer, projected: bool
+) -> tuple[int, bool]:
+    """Write f along the line to `line`. Returns the degree, and whether it is sure."""
+    f, line, intervals = memory.f, memory.line, memory.intervals
+    # Plain floats do, unless they would lose f's leading digits here, or claim that f is
+    # unbounded: a leading coefficient that should vanish can round to either sign.
+    degree, is_sure, finely = plain(0), True, f.error > _PLAIN_FLOATS_FAIL * abs(f.high)
+    if not finely:
+        degree = restrict(memory, plain(OBJECTIVE), x, direction, line)
+    if finely or _open_sense(memory, degree):
+        degree, is_sure = restrict_finely(memory, plain(OBJECTIVE), x, direction, line, 0.0)
+    # Where f is level along a boundary, it falls for ever on a line that is a rounding error off.
+    is_long = intervals[memory.counts.intervals - 1].high - intervals[0].low > LONG
+    if memory.constraint_count and (
+        _open_sense(memory, degree) or (is_long and slides(memory, x, direction, projected))
+    ):
+        degree, is_sure = restrict_finely(memory, plain(OBJECTIVE), x, direction, line, BLUR)
+    line[0], memory.counts.terms = f.high, degree + 1
+    return degree, is_sure
+
+
+@inner
+def _list_candidates(memory: Memory, degree: int, survey: bool) -> None:
     """The critical points inside the feasible intervals, and the intervals' ends."""
-    line, slope, intervals, roots = memory.line, memory.scratch_line, memory.intervals, memory.roots
-    for k in range(degree):
-        slope[k] = (k + 1) * line[k + 1]
-    last = intervals[2 * count - 1]
-    root_count = real_roots(memory, slope, degree - 1, intervals[0], last, not survey)
-    listed = 0
+    line, intervals, roots = memory.line, memory.intervals, memory.roots
+    count, listed = memory.counts.intervals, 0
+    first, last = intervals[0].low, intervals[count - 1].high
+    root_count = critical_points(memory, line, degree, first, last, not survey)
     for j in range(count):
-        low, high = intervals[2 * j], intervals[2 * j + 1]
+        low, high = intervals[j].low, intervals[j].high
         for k in range(-1, root_count + 1):
             length = low if k < 0 else high if k == root_count else roots[k]
             if abs(length) == math.inf or not (k < 0 or low < length):
@@ -60,11 +92,67 @@ def _list_candidates(memory: Memory, degree: int, count: int, survey: bool) -> i
             for power in range(degree, 0, -1):
                 change = fma(change, length, line[power])
                 size = fma(size, abs(length), abs(line[power]))
-            candidate = shifted(memory.candidates, CANDIDATE * listed)
-            candidate[0], candidate[1], candidate[2] = length, change * length, size * abs(length)
-            candidate[3] = 0.5 * (high - length if high - length > length - low else low - length)
+            candidate = memory.candidates[listed]
+            candidate.length, candidate.change = length, change * length
+            candidate.size = size * abs(length)
+            candidate.room = 0.5 * (high - length if high - length > length - low else low - length)
             listed += 1
-    return listed
+    memory.counts.candidates = listed
+    spend(memory, 2 * degree * listed)
+
+
+@inner
+def _move_to_lowest(
+    memory: Memory, x: Pointer, direction: Pointer, degree: int, options: int
+) -> tuple[int, float, float]:
+    """The polynomial ranks the candidates; f itself decides among those that it cannot separate."""
+    n, f, listed = memory.n, memory.f, memory.counts.candidates
+    high, low, error = f.high, f.low, f.error
+    projected = (options & PROJECTED) != 0
+    least_gain = 0.0 if options & FINE else EPS * abs(high)
+    promised = 0.0
+    for k in range(listed):
+        candidate = memory.candidates[k]
+        if candidate.change < -_LARGEST:
+            return TOO_LARGE, 0.0, 0.0
+        if candidate.room != 0.0:
+            pessimistic = candidate.change + _POLYNOMIAL_ERROR * candidate.size
+            promised = min(promised, pessimistic + 2.0 * least_gain)
+    best_length = best_change = best_size = best_doubt = 0.0
+    for attempt in range(2):
+        for k in range(listed):
+            candidate = memory.candidates[k]
+            optimistic = candidate.change - _POLYNOMIAL_ERROR * candidate.size
+            if not optimistic < -least_gain or (attempt == 0 and optimistic > promised):
+                continue
+            length = place_trial(memory, x, direction, candidate.length, candidate.room, projected)
+            if math.isnan(length):
+                continue
+            new = evaluate(memory, plain(OBJECTIVE), memory.trial)
+            change = (new.high - high) + (new.low - low)
+            # What rounding the point and the two values could explain.
+            reach = abs(length) + dot_size(x, direction, n)
+            doubt = 4.0 * EPS * abs(taylor(memory.line, degree, length).slope) * reach
+            doubt += _VALUE_ERROR * candidate.size + new.error + TINY
+            if not change < -(doubt + error + least_gain):
+                continue
+            if best_length != 0.0:
+                margin = doubt + best_doubt + 2.0 * EPS * abs(new.high)
+                gap = (new.high - f.high) + (new.low - f.low)
+                # Ties go to the shorter step, and then to the positive one, which comes later.
+                is_longer = abs(length) > abs(best_length) * (1 + _ALIKE)
+                if gap > margin or (gap >= -margin and is_longer):
+                    continue
+            best_length, best_change, best_size, best_doubt = length, change, candidate.size, doubt
+            f.high, f.low, f.error = new
+            copy(memory.best, memory.trial, n)
+        # A second look is needed only if the favourite failed.
+        if best_change <= promised + _ALIKE * abs(promised):
+            break
+    if best_length == 0.0:
+        return STAYED, 0.0, 0.0
+    copy(x, memory.best, n)
+    return MOVED, best_length, best_size
 
 
 @inner
@@ -72,80 +160,22 @@ def _search_once(
     memory: Memory, x: Pointer, direction: Pointer, start: float, end: float, options: int
 ) -> tuple[int, float, float]:
     """One pass. Returns the outcome, the length, and the size of the terms at the winner."""
-    n, f, line, counts = memory.n, memory.f, memory.line, memory.counts
-    high, low, error = f[0], f[1], f[2]
-    projected = (options & PROJECTED) != 0
-    count = feasible_intervals(memory, x, direction, start, end, projected)
-    counts[0], counts[1], counts[2], line[0] = count, 0, 1, high
-    copy(memory.centre, x, n)
-    if count == 1 and memory.intervals[0] == memory.intervals[1] and not options & SURVEY:
+    counts, first = memory.counts, memory.intervals[0]
+    projected, survey = (options & PROJECTED) != 0, (options & SURVEY) != 0
+    counts.intervals = feasible_intervals(memory, x, direction, start, end, projected)
+    counts.candidates, counts.terms, memory.line[0] = 0, 1, memory.f.high
+    copy(memory.origin, x, memory.n)
+    if counts.intervals == 1 and first.low == first.high and not survey:
         return STAYED, 0.0, 0.0
-
-    # Plain floats do, unless they would lose f's leading digits here, or claim that f is
-    # unbounded: a leading coefficient that should vanish can round to either sign.
-    degree, is_sure, finely = plain(0), True, error > 2e-24 * abs(high)
-    if not finely:
-        degree = restrict(memory, plain(OBJECTIVE), x, direction, line)
-    if finely or _open_sense(memory, degree, count):
-        degree, is_sure = restrict_finely(memory, plain(OBJECTIVE), x, direction, line, 0.0)
-    # Where f is level along a boundary, it falls for ever on a line that is a rounding error off.
-    is_long = memory.intervals[2 * count - 1] - memory.intervals[0] > LONG
-    if memory.pieces[memory.piece_count] and (
-        _open_sense(memory, degree, count) or (is_long and slides(memory, x, direction, projected))
-    ):
-        degree, is_sure = restrict_finely(memory, plain(OBJECTIVE), x, direction, line, BLUR)
-    line[0], counts[2] = high, degree + 1
+    degree, is_sure = _restrict_objective(memory, x, direction, projected)
     for k in range(degree + 1):
-        if not abs(line[k]) < _LARGEST:
+        if not abs(memory.line[k]) < _LARGEST:
             return TOO_LARGE, 0.0, 0.0
-    listed = counts[1] = _list_candidates(memory, degree, count, (options & SURVEY) != 0)
-    sense = _open_sense(memory, degree, count)
+    _list_candidates(memory, degree, survey)
+    sense = _open_sense(memory, degree)
     if sense and is_sure:
         return UNBOUNDED, sense * math.inf, 0.0
-
-    # The polynomial ranks the candidates; f itself decides among those that it cannot separate.
-    least_gain = 0.0 if options & FINE else EPS * abs(high)
-    promised = 0.0
-    for k in range(listed):
-        candidate = shifted(memory.candidates, CANDIDATE * k)
-        if candidate[1] < -_LARGEST:
-            return TOO_LARGE, 0.0, 0.0
-        if candidate[3] != 0.0:
-            promised = min(promised, candidate[1] + 1e-13 * candidate[2] + 2.0 * least_gain)
-    best_length = best_change = best_size = best_doubt = 0.0
-    for attempt in range(2):
-        for k in range(listed):
-            candidate = shifted(memory.candidates, CANDIDATE * k)
-            optimistic = candidate[1] - 1e-13 * candidate[2]
-            if not optimistic < -least_gain or (attempt == 0 and optimistic > promised):
-                continue
-            length = place_trial(memory, x, direction, candidate[0], candidate[3], projected)
-            if math.isnan(length):
-                continue
-            new_high, new_low, new_error = evaluate(memory, plain(OBJECTIVE), memory.trial)
-            change = (new_high - high) + (new_low - low)
-            # What rounding the point and the two values could explain.
-            reach = abs(length) + dot_size(x, direction, n)
-            doubt = 4.0 * EPS * abs(taylor(line, degree, length)[1]) * reach
-            doubt += 1e-29 * candidate[2] + new_error + 1e-300
-            if not change < -(doubt + error + least_gain):
-                continue
-            if best_length != 0.0:
-                margin = doubt + best_doubt + 2.0 * EPS * abs(new_high)
-                gap = (new_high - f[0]) + (new_low - f[1])
-                # Ties go to the shorter step, and then to the positive one, which comes later.
-                if gap > margin or (gap >= -margin and abs(length) > abs(best_length) * (1 + 1e-9)):
-                    continue
-            best_length, best_change, best_size, best_doubt = length, change, candidate[2], doubt
-            f[0], f[1], f[2] = new_high, new_low, new_error
-            copy(memory.best, memory.trial, n)
-        # A second look is needed only if the favourite failed.
-        if best_change <= promised + 1e-9 * abs(promised):
-            break
-    if best_length == 0.0:
-        return STAYED, 0.0, 0.0
-    copy(x, memory.best, n)
-    return MOVED, best_length, best_size
+    return _move_to_lowest(memory, x, direction, degree, options)
 
 
 @inner
@@ -157,15 +187,15 @@ def search(
     Returns the outcome and t, which is infinite when f is unbounded below.
     """
     total = 0.0
-    for index in range(12):
+    for look in range(_MOST_LOOKS):
         outcome, length, size = _search_once(
             memory, x, direction, start - total, end - total, options
         )
         if outcome != MOVED:
-            return (MOVED, total) if index else (outcome, length)
+            return (MOVED, total) if look else (outcome, length)
         total += length
         # Seen from afar, a minimum is blurred by the size of the terms. Look again from there.
-        if options & SURVEY or size < 1e6 * abs(memory.f[0]):
+        if options & SURVEY or size < _BLURRED * abs(memory.f.high):
             break
     return MOVED, total
 
@@ -179,3 +209,23 @@ def search_onwards(memory: Memory, x: Pointer, options: int) -> tuple[int, float
         for i in range(memory.n):
             direction[i] = -direction[i]
     return outcome, abs(length)
+
+
+@inner
+def place_tie(memory: Memory, x: Pointer, direction: Pointer, skip: int) -> bool:
+    """After a search, set `trial` to the next candidate that is as low as x and elsewhere."""
+    n, trial, before = memory.n, memory.trial, memory.line[0]
+    for k in range(memory.counts.candidates):
+        candidate = memory.candidates[k]
+        margin = _TIE_OF_TERMS * candidate.size + _TIE_OF_F * abs(before)
+        if abs(candidate.change - (memory.f.high - before)) <= margin:
+            copy(trial, memory.origin, n)
+            add_multiple(trial, candidate.length, direction, n)
+            add_multiple(trial, -1.0, x, n)
+            if largest(trial, n) > _ELSEWHERE * (1.0 + largest(x, n)):
+                if skip == 0:
+                    length, room, projected = candidate.length, candidate.room, plain(0) == 1
+                    placed = place_trial(memory, memory.origin, direction, length, room, projected)
+                    return not math.isnan(placed)
+                skip -= 1
+    return False

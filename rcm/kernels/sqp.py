@@ -234,7 +234,7 @@ def _merit_change(memory: Memory, work: Work, weight: float) -> float:
         trial[i] = min(max(trial[i], 0.0 - row_of(work, i)[n]), row_of(work, n + i)[n])
     if weight:
         high, low, error = evaluate(memory, plain(OBJECTIVE), trial)
-        change = (high - memory.f[0]) + (low - memory.f[1]) - error
+        change = (high - memory.f.high) + (low - memory.f.low) - error
     for j in range(work.m):
         if work.weights[j]:
             then = _violation(work, j, _excess(memory, work, j, trial))
@@ -305,8 +305,8 @@ def _descend_constrained(
         if place != _OUTSIDE:
             if end != UNFINISHED or not weight:
                 return end
-            if memory.f[0] <= least:
-                least = memory.f[0]
+            if memory.f.high <= least:
+                least = memory.f.high
                 copy(work.best, x, n)
         if end != UNFINISHED or iteration == iterations:
             break
@@ -329,7 +329,7 @@ def _descend_constrained(
         damping, is_firm = _convexify(work, count, slope, damping)
         count = solve_subproblem(work, count)
         promise, noise, is_held = _weigh(work, x)
-        noise += memory.f[2]
+        noise += memory.f.error
         if promise < -noise:
             # Rows that no longer bind have misled the model.
             count, damping, may_leap = plain(0), 4.0 * damping, False
@@ -401,5 +401,5 @@ def settle(
             end = _descend_constrained(memory, work, x, iterations, damping, 1.0, leaps)
         if end == INFEASIBLE:
             end = _descend_constrained(memory, work, x, iterations // 2, 1.0, 0.0, leaps and k < 0)
-        ends[k], values[k] = end, math.inf if end == INFEASIBLE else memory.f[0]
+        ends[k], values[k] = end, math.inf if end == INFEASIBLE else memory.f.high
         copy(shifted(address(rays), k * n), memory.direction, n)

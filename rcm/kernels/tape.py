@@ -4,13 +4,25 @@ polynomials in the step length, and backwards for derivatives."""
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
-from rcm.kernels.compiler import EPS, Pointer, fma, inner, shifted
-from rcm.kernels.memory import Memory
+from rcm.kernels.compiler import EPS, ZERO, Pointer, fma, inner, shifted
+from rcm.kernels.memory import Memory, spend
 from rcm.kernels.vectors import largest
 
 # The relative error of one double-double operation, with room to spare.
 FINE_EPS = 4.0 * EPS * EPS
+# Where a higher coefficient was lost in rounding, the next surely leads only if it is this many
+# times its own error: 1e-12 of its terms, or, on a blurred line, half of a float's digits.
+_SURE_LEAD, _SURE_LEAD_IF_BLURRED = 1e-12 / FINE_EPS, 1e8
+
+
+class Value(NamedTuple):
+    """high + low, and a bound on its error."""
+
+    high: float
+    low: float
+    error: float
 
 
 @inner
@@ -29,26 +41,25 @@ def _multiply_add(
 
 
 @inner
-def evaluate(memory: Memory, polynomial: int, x: Pointer) -> tuple[float, float, float]:
-    """The value as high + low, and a bound on its error."""
+def evaluate(memory: Memory, polynomial: int, x: Pointer) -> Value:
     code, values, first = memory.code, memory.values, memory.first_result
+    start, end = memory.starts[polynomial], memory.starts[polynomial + 1]
     for i in range(memory.n):
-        values[3 * i] = x[i]
+        values[i].high = x[i]
     high = low = error = 0.0
-    for k in range(memory.starts[polynomial], memory.starts[polynomial + 1]):
-        a, b, c = 3 * code[3 * k], 3 * code[3 * k + 1], 3 * code[3 * k + 2]
-        high, low = _multiply_add(
-            values[a], values[a + 1], values[b], values[b + 1], values[c], values[c + 1]
-        )
-        size_a, size_b = abs(values[a]), abs(values[b])
-        error = FINE_EPS * (size_a * size_b + abs(values[c])) + values[c + 2]
-        error += (size_a + values[a + 2]) * values[b + 2] + size_b * values[a + 2]
-        out = 3 * (first + k)
-        values[out], values[out + 1], values[out + 2] = high, low, error
+    for k in range(start, end):
+        instruction, out = code[k], values[first + k]
+        a, b, c = values[instruction.a], values[instruction.b], values[instruction.c]
+        high, low = _multiply_add(a.high, a.low, b.high, b.low, c.high, c.low)
+        size_a, size_b = abs(a.high), abs(b.high)
+        error = FINE_EPS * (size_a * size_b + abs(c.high)) + c.error
+        error += (size_a + a.error) * b.error + size_b * a.error
+        out.high, out.low, out.error = high, low, error
+    spend(memory, end - start)
     # A value smaller than its error has no sign: a square must not come out negative.
     if abs(high) <= error < math.inf:
-        return 0.0, 0.0, error
-    return high, low, error
+        high = low = ZERO
+    return Value(high, low, error)
 
 
 @inner
@@ -70,14 +81,15 @@ def restrict(memory: Memory, polynomial: int, x: Pointer, direction: Pointer, ou
     _load_line(memory, x, direction)
     code, slots, degrees = memory.code, memory.slots, memory.degrees
     coefficients, first = memory.coefficients, memory.first_result
-    result, degree = coefficients, 0
+    result, degree, work = coefficients, 0, 0
     for k in range(memory.starts[polynomial], memory.starts[polynomial + 1]):
-        i, j, m = code[3 * k], code[3 * k + 1], code[3 * k + 2]
+        i, j, m = code[k].a, code[k].b, code[k].c
         a, b = shifted(coefficients, slots[i]), shifted(coefficients, slots[j])
         c, result = shifted(coefficients, slots[m]), shifted(coefficients, slots[first + k])
         degree_a, degree_b, degree_c = degrees[i], degrees[j], degrees[m]
         degree = degree_a + degree_b
         result[0] = a[0] * b[0] + c[0]
+        work += (degree_a + 1) * (degree_b + 1)
         if degree + degree_c:
             # `while` loops stay scalar; vectorising loops this short costs more than it saves.
             t = 1
@@ -91,6 +103,7 @@ def restrict(memory: Memory, polynomial: int, x: Pointer, direction: Pointer, ou
                 t += 1
             degree = t - 1
         degrees[first + k] = degree
+    spend(memory, work)
     while degree > 0 and result[degree] == 0.0:
         degree -= 1
     for t in range(degree + 1):
@@ -116,7 +129,7 @@ def restrict_finely(
         errors[2 * i], errors[2 * i + 1] = offset if x[i] else 0.0, blur
     result = degree = 0
     for k in range(memory.starts[polynomial], memory.starts[polynomial + 1]):
-        i, j, m = code[3 * k], code[3 * k + 1], code[3 * k + 2]
+        i, j, m = code[k].a, code[k].b, code[k].c
         result, degree = slots[first + k], max(degrees[i] + degrees[j], degrees[m])
         for t in range(degree + 1):
             high = low = error = 0.0
@@ -129,6 +142,7 @@ def restrict_finely(
                 high, low = _multiply_add(highs[a], lows[a], highs[b], lows[b], high, low)
             highs[result + t], lows[result + t], errors[result + t] = high, low, error
         degrees[first + k] = degree
+        spend(memory, (degrees[i] + 1) * (degrees[j] + 1))
     is_leading = True
     for t in range(degree, -1, -1):
         is_noise = abs(highs[result + t]) <= errors[result + t] < math.inf
@@ -138,49 +152,49 @@ def restrict_finely(
     while degree > 0 and out[degree] == 0.0:
         lost = lost or errors[result + degree] > 0.0
         degree -= 1
-    margin = 1e8 if blur else 1e-12 / FINE_EPS
+    margin = _SURE_LEAD_IF_BLURRED if blur else _SURE_LEAD
     return degree, not lost or abs(out[degree]) > margin * errors[result + degree]
 
 
 @inner
 def differentiate(memory: Memory, polynomial: int, x: Pointer, gradient: Pointer) -> float:
     """Write the gradient and return the value."""
-    value = evaluate(memory, polynomial, x)[0]
-    code, values, adjoints, first = memory.code, memory.values, memory.adjoints, memory.first_result
+    value = evaluate(memory, polynomial, x).high
+    code, values, of, first = memory.code, memory.values, memory.derivatives, memory.first_result
     start, end = memory.starts[polynomial], memory.starts[polynomial + 1]
     for i in range(memory.n):
-        adjoints[3 * i] = 0.0
+        of[i].adjoint = 0.0
     for k in range(start, end):
-        adjoints[3 * (first + k)] = 1.0 if k == end - 1 else 0.0
+        of[first + k].adjoint = 1.0 if k == end - 1 else 0.0
     for k in range(end - 1, start - 1, -1):
-        a, b, weight = 3 * code[3 * k], 3 * code[3 * k + 1], adjoints[3 * (first + k)]
-        adjoints[a] += weight * values[b]
-        adjoints[b] += weight * values[a]
-        adjoints[3 * code[3 * k + 2]] += weight
+        a, b, weight = code[k].a, code[k].b, of[first + k].adjoint
+        of[a].adjoint += weight * values[b].high
+        of[b].adjoint += weight * values[a].high
+        of[code[k].c].adjoint += weight
     for i in range(memory.n):
-        gradient[i] = adjoints[3 * i]
+        gradient[i] = of[i].adjoint
+    spend(memory, 2 * (end - start))
     return value
 
 
 @inner
 def add_hessian(memory: Memory, polynomial: int, scale: float, hessian: Pointer) -> None:
     """Add scale times the Hessian, at the point where this polynomial was last differentiated."""
-    code, values, adjoints, first = memory.code, memory.values, memory.adjoints, memory.first_result
+    code, values, of, first = memory.code, memory.values, memory.derivatives, memory.first_result
     start, end, n = memory.starts[polynomial], memory.starts[polynomial + 1], memory.n
-    tangents, seconds = shifted(adjoints, 1), shifted(adjoints, 2)
     for column in range(n):
         for i in range(n):
-            tangents[3 * i], seconds[3 * i] = 1.0 if i == column else 0.0, 0.0
+            of[i].tangent, of[i].second = 1.0 if i == column else 0.0, 0.0
         for k in range(start, end):
-            a, b, out = 3 * code[3 * k], 3 * code[3 * k + 1], 3 * (first + k)
-            tangents[out] = tangents[a] * values[b] + values[a] * tangents[b]
-            tangents[out] += tangents[3 * code[3 * k + 2]]
-            seconds[out] = 0.0
+            a, b, out = code[k].a, code[k].b, of[first + k]
+            product = of[a].tangent * values[b].high + values[a].high * of[b].tangent
+            out.tangent, out.second = product + of[code[k].c].tangent, 0.0
         for k in range(end - 1, start - 1, -1):
-            a, b, out = 3 * code[3 * k], 3 * code[3 * k + 1], 3 * (first + k)
-            weight, second = adjoints[out], seconds[out]
-            seconds[a] += second * values[b] + weight * tangents[b]
-            seconds[b] += second * values[a] + weight * tangents[a]
-            seconds[3 * code[3 * k + 2]] += second
+            a, b, out = code[k].a, code[k].b, of[first + k]
+            weight, second = out.adjoint, out.second
+            of[a].second += second * values[b].high + weight * of[b].tangent
+            of[b].second += second * values[a].high + weight * of[a].tangent
+            of[code[k].c].second += second
         for i in range(n):
-            hessian[column * n + i] += scale * seconds[3 * i]
+            hessian[column * n + i] += scale * of[i].second
+    spend(memory, 6 * n * (end - start))

@@ -4,12 +4,17 @@ from __future__ import annotations
 
 import math
 
-from rcm.kernels.compiler import Pointer, inner, shifted
+from rcm.kernels.compiler import EPS, ZERO, Pointer, inner, shifted
+
+# What is left of a unit vector outside a basis is only rounding below this length.
+_IN_SPAN = 1e-10
+# Elimination has cancelled an entry when no more than this share of it is left.
+_CANCELLED = 1024.0 * EPS
 
 
 @inner
 def dot(a: Pointer, b: Pointer, n: int) -> float:
-    total = 0.0
+    total = ZERO
     for i in range(n):
         total += a[i] * b[i]
     return total
@@ -18,7 +23,7 @@ def dot(a: Pointer, b: Pointer, n: int) -> float:
 @inner
 def dot_size(a: Pointer, b: Pointer, n: int) -> float:
     """The size of the terms of a dot product, which its rounding error is proportional to."""
-    total = 0.0
+    total = ZERO
     for i in range(n):
         total += abs(a[i] * b[i])
     return total
@@ -26,7 +31,7 @@ def dot_size(a: Pointer, b: Pointer, n: int) -> float:
 
 @inner
 def largest(a: Pointer, n: int) -> float:
-    size = 0.0
+    size = ZERO
     for i in range(n):
         size = max(size, abs(a[i]))
     return size
@@ -49,8 +54,8 @@ def normalize(a: Pointer, n: int) -> float:
     """Scale to unit length, if possible, and return the former length."""
     size = largest(a, n)
     if not 0.0 < size < math.inf:
-        return 0.0
-    total = 0.0
+        return ZERO
+    total = ZERO
     for i in range(n):
         total += (a[i] / size) ** 2
     length = size * math.sqrt(total)
@@ -75,4 +80,33 @@ def extend_basis(basis: Pointer, rank: int, normal: Pointer, n: int) -> int:
     copy(row, normal, n)
     normalize(row, n)
     project_out(row, basis, rank, n)
-    return rank + 1 if normalize(row, n) > 1e-10 and rank < n else rank
+    return rank + 1 if normalize(row, n) > _IN_SPAN and rank < n else rank
+
+
+@inner
+def solve(matrix: Pointer, right: Pointer, n: int) -> bool:
+    """Replace `right` by the solution, spoiling the matrix. False if the matrix is singular.
+
+    That is judged by cancellation and not by size, so the units of the variables do not matter.
+    """
+    for k in range(n):
+        top, pivot = shifted(matrix, k * n), k
+        for i in range(k + 1, n):
+            if abs(matrix[i * n + k]) > abs(matrix[pivot * n + k]):
+                pivot = i
+        for j in range(k, n):
+            top[j], matrix[pivot * n + j] = matrix[pivot * n + j], top[j]
+        right[k], right[pivot] = right[pivot], right[k]
+        if top[k] == 0.0:
+            return False
+        for i in range(k + 1, n):
+            row = shifted(matrix, i * n)
+            factor = row[k] / top[k]
+            right[i] -= factor * right[k]
+            for j in range(k + 1, n):
+                left = row[j] - factor * top[j]
+                row[j] = 0.0 if abs(left) <= _CANCELLED * abs(row[j]) else left
+    for k in range(n - 1, -1, -1):
+        known = dot(shifted(matrix, k * n + k + 1), shifted(right, k + 1), n - k - 1)
+        right[k] = (right[k] - known) / matrix[k * n + k]
+    return True

@@ -1,25 +1,23 @@
-"""Equation (4) of the paper, and its stall rule."""
+"""The method as the library offers it: `steps` goes on for ever, and `descend` stops it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from copy import copy
 from dataclasses import replace
-from itertools import count
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rcm.kernels.batches import Reals
-from rcm.kernels.directions import NO_AXIS
 from rcm.method import arguments
 from rcm.method.arguments import Rng
-from rcm.method.line_search import Step, search_from
-from rcm.method.playback import record
-from rcm.method.result import MESSAGES, Result, Status
+from rcm.method.iteration import Steps
+from rcm.method.options import Method, Numbers, RuleFunction
+from rcm.method.playback import Playback, play
+from rcm.method.result import Result, Status, explain
+from rcm.method.stopping import Stop
 from rcm.model.problem import Problem
-from rcm.model.region import MembershipRegion
-
-_CHUNK = 2048
 
 
 def steps(
@@ -28,23 +26,22 @@ def steps(
     *,
     p: float = 0.5,
     rng: Rng = None,
+    rule: str | RuleFunction = "mixed",
+    weights: Numbers = None,
     adapted: bool = False,
-) -> Iterator[Step]:
+    aimed: Numbers = None,
+) -> Steps:
     """The method, without end: with probability p an axis, and otherwise a random direction.
+
+    That is the rule "mixed", whose axes are drawn in proportion to `weights` if it has them. The
+    other rules are "cyclic", "greedy", "gradient", "newton", and any function `rule(x, k, rng)`
+    that returns the direction of step k. `aimed` lists the directions of the first steps.
 
     `adapted=True` departs from the paper: directions stay in the region's affine hull and often
     follow the faces that the point touches.
     """
-    seed = arguments.seed_from(rng)
-    return _steps(problem, problem.start(x0), arguments.probability(p), seed, adapted)
-
-
-def _steps(problem: Problem, x: Reals, p: float, seed: int, adapted: bool) -> Iterator[Step]:
-    for k in count():
-        direction, axis, flats, toss = problem.engine.direction(x, seed, k, p, adapted)
-        step = search_from(problem, x, direction, flats > 0)
-        yield replace(step, axis=None if axis == NO_AXIS else axis, toss=toss, adapted=flats > 0)
-        x = step.x
+    method = Method.of(problem, rule=rule, p=p, weights=weights, adapted=adapted, aimed=aimed)
+    return Steps(problem, problem.start(x0), method, arguments.seed_from(rng))
 
 
 def descend(
@@ -56,65 +53,59 @@ def descend(
     max_steps: int = 1000,
     tol: float = 1e-3,
     patience: int | None = 10,
+    rule: str | RuleFunction = "mixed",
+    weights: Numbers = None,
     adapted: bool = False,
+    aimed: Numbers = None,
 ) -> Result:
     """Take `steps` until `patience` in a row are shorter than `tol`; None or tol=0 never stalls.
 
     The result has x, fun, nit, success, status, message, the nit + 1 points of `path` with their
-    values `path_fun`, each step's `lengths` and `axes` (-1 for a random direction), and the
-    `seed` that replays it. When f is unbounded below, it falls for ever along x + t * `ray`.
+    values `path_fun`, each step's `lengths`, `kinds`, `axes` (-1 for any other direction) and
+    `work`, and the `seed` that replays it. When f is unbounded, it is so along x + t * `ray`.
     """
-    start, p, seed = problem.start(x0), arguments.probability(p), arguments.seed_from(rng)
-    max_steps = arguments.whole_number("max_steps", max_steps, 0)
-    tol = arguments.positive("tol", tol, allow_zero=True)
-    patience = (
-        2**62 if patience is None else min(arguments.whole_number("patience", patience, 1), 2**62)
-    )
-    n = problem.n
-    rows = [np.r_[start, problem.objective(start), 0.0, NO_AXIS][None]]
-    status, taken, short = Status.STEP_LIMIT, 0, 0
-    if isinstance(problem.region, MembershipRegion):
-        # The kernels cannot call a membership function, so this run is driven from Python.
-        run = record(
-            problem, start, _steps(problem, start, p, seed, adapted), tol, patience, max_steps
-        )
-        rows += [
-            np.r_[s.x, s.fun, s.length, axis] for s, axis in zip(run.steps, run.axes, strict=True)
-        ]
-        status = run.status
-    else:
-        while status == Status.STEP_LIMIT and taken < max_steps:
-            walk = problem.engine.walk(
-                rows[-1][-1, :n],
-                [seed],
-                min(_CHUNK, max_steps - taken),
-                p,
-                adapted=adapted,
-                tolerance=tol,
-                patience=patience,
-                traced=1,
-                first_step=taken,
-                short_steps=short,
-            )
-            rows.append(walk.trace[0, : walk.steps[0]])
-            taken, short = taken + int(walk.steps[0]), int(walk.short_steps[0])
-            status = Status(int(walk.ends[0]))
-    trace = np.vstack(rows)
-    x, nit, ray = trace[-1, :n].copy(), len(trace) - 1, None
-    if status == Status.UNBOUNDED:
-        ray = np.sign(trace[-1, n + 1]) * problem.engine.direction(x, seed, nit - 1, p, adapted)[0]
+    stop, answers = Stop.of(max_steps, tol, patience), dict[int, ArrayLike]()
+    rule = partial(_noting, rule, answers) if callable(rule) else rule
+    run = steps(problem, x0, p=p, rng=rng, rule=rule, weights=weights, adapted=adapted, aimed=aimed)
+    start, method = run.x, run.method
+    trace = run.trace(stop)
+    status = Status(run.end)
+    values = problem.sense.turn(np.concatenate([problem.engine.values(start), trace.values]))
+    is_unbounded = status is Status.UNBOUNDED
+    if method.function:
+        method = replace(method, function=partial(_recalling, answers))
     return Result(
         problem,
-        x=x,
-        fun=float(trace[-1, n]),
-        nit=nit,
-        success=status == Status.STALLED,
+        partial(_replay, problem, start, method, run.seed, stop),
+        x=run.x.copy(),
+        fun=float(values[-1]),
+        nit=run.k,
+        success=status is Status.STALLED,
         status=status,
-        message=MESSAGES[status].format(patience=patience, tol=tol, steps=max_steps),
-        path=trace[:, :n].copy(),
-        path_fun=trace[:, n].copy(),
-        lengths=trace[1:, n + 1].copy(),
-        axes=trace[1:, n + 2].astype(int),
-        ray=ray,
-        seed=seed,
+        message=explain(status, problem.sense, stop.tol, stop.patience, run.k),
+        path=np.concatenate([start[None], trace.points]),
+        path_fun=values,
+        lengths=trace.lengths,
+        axes=trace.axes,
+        kinds=np.array([case.kind for case in method.cases])[trace.cases],
+        work=trace.work,
+        ray=np.sign(trace.lengths[-1]) * trace.directions[-1] if is_unbounded else None,
+        seed=run.seed,
     )
+
+
+def _noting(
+    rule: RuleFunction, answers: dict[int, ArrayLike], x: Reals, k: int, rng: np.random.Generator
+) -> ArrayLike:
+    """A user's function may not answer the same twice, nor survive pickling. Its answers do."""
+    answer = rule(x, k, rng)
+    answers[k] = copy(answer)
+    return answer
+
+
+def _recalling(answers: dict[int, ArrayLike], _x: Reals, k: int, _rng: object) -> ArrayLike:
+    return answers[k]
+
+
+def _replay(problem: Problem, start: Reals, method: Method, seed: int, stop: Stop) -> Playback:
+    return play(Steps(problem, start, method, seed), stop)

@@ -15,7 +15,8 @@ from rcm.kernels.batches import Reals
 from rcm.model.problem import Problem
 
 Outcome = Literal["stayed", "moved", "unbounded", "too large"]
-_OUTCOMES: tuple[Outcome, ...] = ("stayed", "moved", "unbounded", "too large")
+# In the order of the kernel's codes.
+OUTCOMES: tuple[Outcome, ...] = ("stayed", "moved", "unbounded", "too large")
 
 
 class Candidate(NamedTuple):
@@ -24,14 +25,37 @@ class Candidate(NamedTuple):
     kind: Literal["critical", "end", "stay"]
 
 
+class Line(NamedTuple):
+    """A direction of length `norm` to search along, and how it came about. See `Step`."""
+
+    direction: Reals
+    norm: float = 1.0
+    kind: str = "aimed"
+    k: int = 0
+    axis: int | None = None
+    toss: float | None = None
+    adapted: bool = False
+    work: float = 0.0
+
+    @classmethod
+    def exactly(cls, direction: Reals) -> Line:
+        """Scaling by a power of two keeps a direction such as (3, 1) exact."""
+        scaled = np.ldexp(direction, 1 - math.frexp(float(np.max(np.abs(direction))))[1])
+        return cls(scaled, math.hypot(*scaled))
+
+
 @dataclass(frozen=True, eq=False)
 class Step:
     """A move from `origin` to `x = origin + length * direction`, with `direction` of length 1.
 
-    `length` has a sign. Where f is unbounded below it is infinite, and x stays at the origin.
+    `length` has a sign. Where f is unbounded it is infinite, and x stays at the origin.
     `intervals` are the feasible lengths, and `coefficients` give f as a polynomial in the length,
-    lowest power first. In a run, `axis` is the coordinate of an axis step, `toss` the number that
-    was compared with p, and `adapted` says whether the direction was turned to fit the region.
+    lowest power first. `work` is what the step cost, in evaluations of f.
+
+    In a run, `index` counts the steps from 0 and `kind` says what the direction was: "axis",
+    "random", "gradient", "newton", "aimed", "custom", or "none" where the gradient is zero.
+    `axis` is the coordinate of an axis step, `toss` the number that was compared with p, and
+    `adapted` says whether the direction was turned to fit the region.
     """
 
     x: Reals
@@ -46,6 +70,9 @@ class Step:
     axis: int | None = None
     toss: float | None = None
     adapted: bool = False
+    kind: str = "aimed"
+    index: int = 0
+    work: float = 0.0
 
     def __post_init__(self) -> None:
         for array in (self.x, self.origin, self.direction, self.coefficients):
@@ -56,54 +83,63 @@ class Step:
         return self.outcome == "moved"
 
 
-def search_from(
-    problem: Problem, origin: Reals, direction: Reals, adapted: bool = False, norm: float = 1.0
-) -> Step:
-    """The search itself, for a feasible origin and a direction whose length is `norm`."""
-    options = search.PROJECTED if adapted else 0
-    limits = problem.region.limits(origin, direction)
-    survey = problem.engine.survey(origin, direction, limits, options)
-    (x,), ((outcome, length, fun, _),) = problem.engine.search(origin, direction, limits, options)
-    ends = survey.intervals.ravel().tolist()
-    if math.isfinite(min(map(abs, limits))) and not problem.region.contains(x):
+def search_along(problem: Problem, origin: Reals, line: Line) -> Step:
+    """The search itself, from a feasible origin."""
+    engine, turn, direction, norm = problem.engine, problem.sense.turn, line.direction, line.norm
+    options = search.PROJECTED if line.adapted else 0
+    limits = (0.0, 0.0) if line.kind == "none" else problem.region.limits(origin, direction)
+    survey = engine.survey(origin, direction, limits, options)
+    found = engine.search_lines(origin, direction, limits, options)
+    x, outcome, here = found.points[0], int(found.outcomes[0]), float(survey.coefficients[0])
+    length, value = float(found.lengths[0]), float(found.values[0])
+    is_limited = math.isfinite(min(map(abs, limits)))
+    if outcome == search.MOVED and is_limited and not problem.region.contains(x):
         # Rounding left a membership region; the bisection's own end point is inside.
         length = min(limits, key=lambda limit: abs(limit - length))
         x = origin + length * direction
-        if (fun := problem.objective(x)) >= survey.coefficients[0]:
-            x, fun, length, outcome = origin, survey.coefficients[0], 0.0, search.STAYED
+        if (value := float(engine.values(x)[0])) >= here:
+            x, value, length, outcome = origin, here, 0.0, search.STAYED
+    ends = survey.intervals.ravel().tolist()
     candidates = [
-        Candidate(t * norm, value, "end" if t in ends else "critical")
-        for t, value in survey.candidates.tolist()
+        Candidate(t * norm, fun, "end" if t in ends else "critical")
+        for t, fun in zip(survey.lengths.tolist(), turn(survey.values).tolist(), strict=True)
     ]
     if outcome == search.MOVED:
         # The winner's place and value were refined after the survey.
-        k = int(np.argmin(np.abs(survey.candidates[:, 0] - length))) if candidates else 0
+        k = int(np.argmin(np.abs(survey.lengths - length))) if candidates else 0
         kind = candidates[k].kind if candidates else "critical"
-        candidates[k : k + 1] = [Candidate(float(length * norm), float(fun), kind)]
+        candidates[k : k + 1] = [Candidate(length * norm, turn(value), kind)]
     if all(candidate.length for candidate in candidates):
-        candidates.append(Candidate(0.0, float(survey.coefficients[0]), "stay"))
+        candidates.append(Candidate(0.0, turn(here), "stay"))
     return Step(
         x=x,
-        fun=float(fun),
-        length=float(length * norm),
+        fun=turn(value),
+        length=length * norm,
         intervals=tuple((low * norm, high * norm) for low, high in survey.intervals.tolist()),
         candidates=tuple(sorted(candidates)),
         origin=origin,
         direction=direction / norm,
-        coefficients=survey.coefficients / norm ** np.arange(len(survey.coefficients)),
-        outcome=_OUTCOMES[int(outcome)],
+        coefficients=turn(survey.coefficients / norm ** np.arange(len(survey.coefficients))),
+        outcome=OUTCOMES[outcome],
+        axis=line.axis,
+        toss=line.toss,
+        adapted=line.adapted,
+        kind=line.kind,
+        index=line.k,
+        work=line.work + engine.in_evaluations(int(found.work[0])),
     )
 
 
+def search_from(problem: Problem, origin: Reals, direction: Reals) -> Step:
+    return search_along(problem, origin, Line(direction))
+
+
 def line_search(problem: Problem, point: ArrayLike | str, direction: ArrayLike | str) -> Step:
-    """Move to the lowest feasible point of the whole line through `point`, in either sense.
+    """Move to the best feasible point of the whole line through `point`, in either sense.
 
     Staying put wins a tie. Other ties go to the shorter step, and then to the positive one.
     """
     origin, heading = problem.start(point), problem.point(direction, "direction")
-    size = float(np.max(np.abs(heading)))
-    if not size:
+    if not heading.any():
         raise InputError("The direction must not be zero.", "direction")
-    # Scaling by a power of two keeps a direction such as (3, 1) exact.
-    heading = np.ldexp(heading, 1 - math.frexp(size)[1])
-    return search_from(problem, origin, heading, norm=math.hypot(*heading))
+    return search_along(problem, origin, Line.exactly(heading))

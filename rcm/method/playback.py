@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from rcm.kernels.batches import Reals
+from rcm.kernels.directions import NO_AXIS
+from rcm.method.iteration import Steps
 from rcm.method.line_search import Step
-from rcm.method.result import MESSAGES, Status
+from rcm.method.options import Method
+from rcm.method.result import Status, explain
+from rcm.method.stopping import Stop
 from rcm.model.problem import Problem
-
-_FAILURES = {"unbounded": Status.UNBOUNDED, "too large": Status.TOO_LARGE}
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,9 @@ class Playback:
     status: Status
     message: str
     stalled_at: int | None
+    method: Method
+    seed: int
+    stop: Stop
 
     @cached_property
     def path(self) -> Reals:
@@ -37,31 +41,36 @@ class Playback:
 
     @property
     def axes(self) -> Reals:
-        return np.array([-1 if step.axis is None else step.axis for step in self.steps])
+        return np.array([NO_AXIS if step.axis is None else step.axis for step in self.steps])
+
+    @property
+    def kinds(self) -> list[str]:
+        return [step.kind for step in self.steps]
+
+
+def play(run: Steps, stop: Stop, min_steps: int = 0) -> Playback:
+    """Take steps as `descend` does, but go on past a stall until there are `min_steps`."""
+    start = run.x
+    taken = list(run.until(stop._replace(max_steps=max(stop.max_steps, min_steps))))
+    stalled_at = run.k if run.end == Status.STALLED else None
+    if stalled_at is not None and stalled_at < min_steps:
+        taken += run.until(Stop(min_steps))
+    status = Status(run.end)
+    message = explain(status, run.problem.sense, stop.tol, stop.patience, run.k)
+    if stalled_at is not None and status is Status.STEP_LIMIT:
+        message = f"The stall rule would have stopped at step {stalled_at}; this run went on."
+    return Playback(
+        run.problem, start, taken, status, message, stalled_at, run.method, run.seed, stop
+    )
 
 
 def record(
     problem: Problem,
     start: Reals,
-    run: Iterable[Step],
+    run: Steps,
     tol: float,
     patience: int,
     max_steps: int,
     min_steps: int = 0,
 ) -> Playback:
-    """Take steps as `descend` does, but go on past a stall until there are `min_steps`."""
-    taken: list[Step] = []
-    status, short, stalled_at = Status.STEP_LIMIT, 0, None
-    for _, step in zip(range(max(max_steps, min_steps)), run, strict=False):
-        taken.append(step)
-        short = short + 1 if abs(step.length) < tol else 0
-        if short >= patience and stalled_at is None:
-            stalled_at = len(taken)
-        if step.outcome in _FAILURES or (stalled_at and len(taken) >= min_steps):
-            status = _FAILURES.get(step.outcome, Status.STALLED)
-            break
-    message = MESSAGES[status].format(patience=patience, tol=tol, steps=len(taken))
-    if status == Status.STALLED and stalled_at != len(taken):
-        status = Status.STEP_LIMIT
-        message = f"The stall rule would have stopped at step {stalled_at}; this run went on."
-    return Playback(problem, start, taken, status, message, stalled_at)
+    return play(run, Stop(max_steps, tol, patience), min_steps)

@@ -1,4 +1,4 @@
-"""One piece of a region: an intersection of polynomial inequalities and linear equalities."""
+"""One piece of a region: an intersection of polynomial inequalities and equalities."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from rcm.kernels.batches import Reals
 from rcm.kernels.compiler import EPS
-from rcm.kernels.engine import Engine
+from rcm.kernels.engine import ConstraintKind, Engine
 from rcm.kernels.memory import CURVED, EQUALITY, LINEAR
 from rcm.language import printing, tree
 from rcm.language.piecewise import Relation
@@ -22,11 +22,17 @@ from rcm.model.polynomial import Polynomial
 
 # A point counts as inside if changing its coordinates by this share of themselves could do it.
 _ROUNDING = 1e-12
+# Sliding along a face leaves rounding of the size of the largest coordinate in all of them. This
+# many such errors are allowed, for a size within these limits; a flat face has no upper limit.
+_SLIDE_ROUNDINGS, _LEAST_SIZE, _MOST_CURVED_SIZE = 32, 0.1, 10.0
+# Beyond this a bound is as good as infinite, and stays a float.
 _HUGE = Fraction(10**300)
+# A singular value below this share of the largest comes from equations that repeat others.
+_DEPENDENT = 1e-13
 
 
 class Constraint:
-    """excess <= 0, or excess = 0."""
+    """excess <= 0, or excess = 0 if `is_equality`. Unless `is_curved`, that is `row` . (x, -1)."""
 
     def __init__(self, variables: Sequence[str], relation: Relation) -> None:
         self.relation = relation
@@ -34,8 +40,8 @@ class Constraint:
         self.is_equality = relation.is_equality
         linear = self.excess.linear_part
         scale = max(map(abs, linear[:-1])) if linear else 0
+        self.is_curved = not scale
         self.kind = CURVED if not scale else EQUALITY if self.is_equality else LINEAR
-        # Beyond 1e300 a bound is as good as infinite, and stays a float.
         self.row = np.array(
             [float(max(-_HUGE, min(_HUGE, entry / scale))) for entry in linear]
             if linear and scale
@@ -44,21 +50,26 @@ class Constraint:
 
     def holds(self, points: Reals) -> NDArray[np.bool_]:
         """Allowing for rounding."""
-        if self.kind == CURVED:
+        if self.is_curved:
             excess, gradients = self.excess.engine.gradients(points)
         else:
             excess, gradients = points @ self.row[:-1] - self.row[-1], self.row[:-1]
         size = np.abs(points)
-        # Sliding along a face leaves rounding of the size of the largest coordinate in all of them.
-        scale = size.max(axis=1, keepdims=True).clip(0.1, 10.0 if self.kind == CURVED else np.inf)
-        slack = _ROUNDING * size + 32 * EPS * scale
+        most = _MOST_CURVED_SIZE if self.is_curved else np.inf
+        scale = size.max(axis=1, keepdims=True).clip(_LEAST_SIZE, most)
+        slack = _ROUNDING * size + _SLIDE_ROUNDINGS * EPS * scale
         allowed = (np.abs(gradients) * slack).sum(axis=1)
         return np.isfinite(allowed) & ((np.abs(excess) if self.is_equality else excess) <= allowed)
+
+    @property
+    def is_turned(self) -> bool:
+        """Whether `show` swaps the sides, so that 0 <= x reads x >= 0."""
+        return not (self.relation.left.degree or self.is_equality)
 
     def show(self, latex: bool = False) -> str:
         left, right = self.relation.left, self.relation.right
         sign = "=" if self.is_equality else r"\le" if latex else "<="
-        if not left.degree and not self.is_equality:
+        if self.is_turned:
             left, right, sign = right, left, r"\ge" if latex else ">="
         return f"{printing.show(left, latex)} {sign} {printing.show(right, latex)}"
 
@@ -68,7 +79,7 @@ def orthonormal_rows(rows: Reals) -> Reals:
     if not len(rows):
         return rows
     left, sizes, right = np.linalg.svd(rows[:, :-1], full_matrices=False)
-    kept = sizes > 1e-13 * sizes[0]
+    kept = sizes > _DEPENDENT * sizes[0]
     return np.column_stack([right[kept], left[:, kept].T @ rows[:, -1] / sizes[kept]])
 
 
@@ -88,13 +99,27 @@ class Piece:
 
     @property
     def curved(self) -> list[Constraint]:
-        return [constraint for constraint in self.constraints if constraint.kind == CURVED]
+        return [constraint for constraint in self.constraints if constraint.is_curved]
+
+    @property
+    def linear(self) -> list[Constraint]:
+        return [constraint for constraint in self.constraints if not constraint.is_curved]
+
+    @property
+    def inequality_rows(self) -> Reals:
+        """(a, b) of each linear a.x <= b."""
+        return np.array([c.row for c in self.linear if not c.is_equality]).reshape(-1, self.n + 1)
+
+    @property
+    def equality_rows(self) -> Reals:
+        """(a, b) of each linear a.x = b."""
+        return np.array([c.row for c in self.linear if c.is_equality]).reshape(-1, self.n + 1)
 
     @cached_property
     def bounds(self) -> tuple[Reals, Reals]:
         """The bounds that are stated on single variables."""
         lower, upper = np.full(self.n, -np.inf), np.full(self.n, np.inf)
-        for row in self.rows(LINEAR):
+        for row in self.inequality_rows:
             if np.count_nonzero(row[:-1]) == 1:
                 i = np.argmax(np.abs(row[:-1]))
                 if row[i] > 0:
@@ -112,12 +137,14 @@ class Piece:
 
     def violation(self, point: Reals) -> float:
         """The largest excess, with no allowance for rounding; 0 inside."""
-        flat, level = (self.rows(kind) @ np.r_[point, -1.0] for kind in (LINEAR, EQUALITY))
-        return float(max([0.0, *flat, *np.abs(level), *(c.excess(point) for c in self.curved)]))
+        extended = np.r_[point, -1.0]
+        flat = [*self.inequality_rows @ extended, *np.abs(self.equality_rows @ extended)]
+        curved = [abs(c.excess(point)) if c.is_equality else c.excess(point) for c in self.curved]
+        return float(max([0.0, *flat, *curved]))
 
     def rounding_gain(self, objective: Polynomial, point: Reals) -> float:
         """Amply, how much lower f is because rounding left the point just outside flat faces."""
-        flats = [(c, c.excess(point)) for c in self.constraints if c.kind != CURVED]
+        flats = [(c, c.excess(point)) for c in self.linear]
         missed = [(c, excess) for c, excess in flats if excess > 0 or (excess and c.is_equality)]
         if not missed or not np.isfinite(point).all():
             return 0.0
@@ -133,7 +160,7 @@ def build_engine(objective: Node, pieces: Sequence[Piece], hull: Reals) -> Engin
     constraints = [constraint for piece in pieces for constraint in piece.constraints]
     return Engine(
         compile_tape(pieces[0].variables, [objective, *(c.excess.root for c in constraints)]),
-        [constraint.kind for constraint in constraints],
+        [ConstraintKind(c.is_curved, c.is_equality) for c in constraints],
         [0, *accumulate(len(piece.constraints) for piece in pieces)],
         np.array([constraint.row for constraint in constraints]),
         hull,

@@ -106,7 +106,7 @@ class Polisher:
         count = len(points)
         finds = Finds(points, np.empty(count), np.empty(count, np.int64), np.empty_like(points))
         sqp.settle(
-            self.engine._block.copy(),
+            self.engine.memory(),
             rows,
             self._tables.copy(),
             vectors,
