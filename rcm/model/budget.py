@@ -19,8 +19,12 @@ class Budget:
         # The thread's own time, so that a busy server does not change a verdict.
         self._start = time.thread_time()
 
+    @property
+    def is_spent(self) -> bool:
+        return time.thread_time() - self._start > self.seconds
+
     def check(self) -> None:
-        if time.thread_time() - self._start > self.seconds:
+        if self.is_spent:
             raise TooHard
 
     def each(self, items: Iterable[Item]) -> Iterator[Item]:

@@ -23,11 +23,8 @@ from rcm.proofs.exact.linear import (
     is_convex_quadratic,
     negative_eigenvalues,
 )
-from rcm.proofs.exact.projection import inner_points
+from rcm.proofs.exact.projection import MOST_VARIABLES, inner_points
 from rcm.proofs.verdicts import ExactPiece, Verdict, Witness, floats, shown
-
-# Volume is decided by cylindrical decomposition in up to so many variables.
-_MOST_VARIABLES = 3
 
 
 def _chord(pieces: Sequence[ExactPiece], a: Vector, b: Vector, budget: Budget) -> Verdict | None:
@@ -203,7 +200,7 @@ def has_volume(piece: ExactPiece, budget: Budget) -> Verdict:
                     normal = floats(next(row for row in curvature_rows(g) if any(row)))[0]
                     reason = f"A constraint holds only at its own minimum, so there is no {size}."
                     return _flat_verdict(piece, reason, normal)
-        if n > _MOST_VARIABLES:
+        if n > MOST_VARIABLES:
             return Verdict(None, "No point was found strictly inside it.")
         point = next(inner_points(piece.constraints, budget), None)
         if point is None:

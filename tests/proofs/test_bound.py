@@ -1,27 +1,60 @@
+import contextlib
 import math
+import random
 
 import numpy as np
 import pytest
+from flint import fmpq
 
 import rcm
 from benchmarks.problems import PUBLIC
 from rcm.method.result import Result
+from rcm.model.budget import Budget, TooHard
+from rcm.proofs import subdivision
+from rcm.proofs.decomposition import by_decomposition
+from rcm.proofs.duality import by_duality
 from rcm.proofs.exact import shape
+from rcm.proofs.goal import Goal
 from rcm.proofs.lower_bound import lower_bound
+from rcm.proofs.relaxations import by_squares
+from rcm.solver.minimize import add_bound
 from rcm.studies.paper_tables import random_problem
 from tests.hard_problems import HARD
 
+WAYS = {
+    "duality": by_duality,
+    "squares": lambda goal, budget: by_squares(goal, 3e8, budget),
+    "decomposition": by_decomposition,
+    "subdivision": subdivision.by_subdivision,
+}
 
-def test_most_small_public_problems_are_certified_and_no_bound_is_too_high():
-    certified = []
+
+def goal_at(problem, x, reach=None, least=None):
+    """`reach` is the half-width of a box that is known to hold the region."""
+    x = np.array(x, float)
+    least = problem.objective(x) if least is None else least
+    box = dict.fromkeys(problem.variables, (-reach, reach)) if reach else {}
+    return Goal(
+        problem.objective, problem.region.pieces[0], x, least, 1e-4 * max(1, abs(least)), box
+    )
+
+
+def highest(bounds):
+    found = [-math.inf]
+    with np.errstate(all="ignore"), contextlib.suppress(TooHard):
+        found.extend(bound.value for bound in bounds)
+    return max(found)
+
+
+def test_all_small_public_problems_are_certified_and_no_bound_is_too_high():
     for row in PUBLIC.values():
-        result = rcm.minimize(rcm.Problem(row["objective"], row["region"]), rng=0, certify=True)
+        problem = rcm.Problem(row["objective"], row["region"])
+        result = add_bound(problem, rcm.minimize(problem, rng=0), None if problem.n <= 3 else 2e8)
         assert result.lower_bound <= row["minimum"] + 1e-15 * abs(row["minimum"])
         assert result.certified == (
             result.fun - result.lower_bound <= 1e-4 * max(1, abs(result.fun))
         )
-        certified += [result.certified] * (len(row["at"]) in (2, 3))
-    assert np.mean(certified) >= 0.85
+        assert result.certified or result.x.size > 3
 
 
 @pytest.mark.parametrize("name", HARD)
@@ -38,28 +71,26 @@ def test_a_wrong_best_point_cannot_lift_the_bound(seed, region):
     problem = rcm.Problem(str(random_problem(2, 4, seed).objective), region)
     true, start = rcm.minimize(problem, rng=0), problem.start()
     wrong = Result(problem, **{**true, "x": start, "fun": problem.objective(start)})
-    value = lower_bound(problem, wrong, 1e-4).value
+    value = lower_bound(problem, wrong, 1e-4, most=4e8).value
     assert value <= true.fun
     assert "<=" not in region or value >= true.fun - 0.01 * abs(true.fun)
 
 
 def test_without_a_useful_bound_there_is_a_reason():
-    motzkin = rcm.minimize(rcm.Problem(PUBLIC["motzkin"]["objective"]), rng=0, certify=True)
-    large = rcm.minimize(random_problem(5, 8, 0), rng=0, certify=True)
-    unbounded = rcm.minimize(rcm.Problem("x^3"), rng=0, certify=True)
-    for result, word in (
-        (motzkin, "sum of squares"),
-        (large, "too large"),
-        (unbounded, "no finite"),
+    no_squares = rcm.Problem("x^4 y^2 + x^2 y^4 - 3x^2 y^2 + 1 + z^2 + w^2")
+    for problem, word in (
+        (no_squares, "sum of squares"),
+        (random_problem(5, 8, 0), "too large"),
+        (rcm.Problem("x^3"), "no finite"),
     ):
+        result = rcm.minimize(problem, rng=0, certify=True)
         assert (result.lower_bound, result.certified) == (-math.inf, False)
         assert word in result.message
 
 
-def test_robinsons_bound_is_the_published_one():
-    result = rcm.minimize(rcm.Problem(PUBLIC["robinson"]["objective"]), rng=0, certify=True)
-    assert result.lower_bound == pytest.approx(-3825 / 4096, abs=1e-4)
-    assert not result.certified
+def test_robinsons_bound_by_squares_alone_is_the_published_one():
+    goal = goal_at(rcm.Problem(PUBLIC["robinson"]["objective"]), [1, 1])
+    assert highest(by_squares(goal, 1e9, Budget(60))) == pytest.approx(-3825 / 4096, abs=1e-4)
 
 
 def test_a_union_is_bounded_piece_by_piece():
@@ -94,3 +125,65 @@ def test_neither_uneven_scales_nor_a_square_typed_as_a_product_stop_a_proof(
     best = rcm.minimize(rcm.Problem(objective, region), rng=0, certify=True)
     assert best.certified
     assert least - 1e-4 <= best.lower_bound <= least
+
+
+@pytest.mark.parametrize(
+    ("objective", "region", "least"),
+    [
+        ("x^4 y^2 + x^2 y^4 + z^6 - 3x^2 y^2 z^2", "", 0),
+        ("x^2 y^2 + y^2 z^2 + z^2 x^2 + 1 - 4xyz", "", 0),
+        ("x^2 y^2 (x^2 + y^2 - 1)", "", -1 / 27),
+        ("-x", "(1 - x)^3 >= y; x, y >= 0", -1),
+        ("5x^4 y - 2", "xy >= 1; x + y <= 4; x >= 0", 5 * (2 - 3**0.5) ** 3 - 2),
+        ("xy - x^2 y^2 + x^3 y^3", "x, y >= 0", 0),
+        ("x - y", "2y - x >= 1; 3x - 5y >= 1; x, y >= 0", 3),
+        ("x + y + z", "x^40 + y^40 + z^40 <= 3", -3),
+        (
+            "(x/2 + y/3 + z/6)^100 - 100(x/2 + y/3 + z/6) + 50(x - y)^2 + 50(z - 1)^2",
+            "0 <= x, y, z <= 2",
+            -99,
+        ),
+    ],
+)
+def test_gaps_that_sums_of_squares_leave_are_closed(objective, region, least):
+    best = rcm.minimize(rcm.Problem(objective, region), rng=0, certify=True)
+    assert best.certified
+    assert least - 1e-4 * max(1, abs(least)) <= best.lower_bound <= least + 1e-15
+
+
+def random_text(chance, names, degree):
+    def monomial():
+        return "*".join(chance.choices(names, k=chance.randint(1, degree)))
+
+    return " + ".join(f"{chance.choice([-3, -2, -1, 1, 2, 3])}*{monomial()}" for _ in range(4))
+
+
+@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("seed", range(12))
+def test_no_way_proves_a_bound_above_a_feasible_point_whatever_it_is_told(seed, way):
+    chance, names = random.Random(seed), "xyz"[: 2 + seed % 2]
+    degree, listed = 2 if way == "duality" else 3, ", ".join(names)
+    problem = rcm.Problem(
+        f"f({listed}) = {random_text(chance, names, degree)} + {seed % 3}({' + '.join(names)})^2",
+        f"-2 <= {listed} <= 2; {random_text(chance, names, 2)} <= 1",
+    )
+    points = np.random.default_rng(seed).uniform(-2, 2, (5000, len(names)))
+    points = points[problem.region.contains(points)]
+    best = rcm.minimize(problem, rng=0)
+    least = min(best.fun + 1e-12, problem.objective(points).min())
+    for x, told in ((best.x, None), (best.x, least + 0.01), (points[0], None)):
+        assert highest(WAYS[way](goal_at(problem, x, 2.0, told), Budget(0.15))) <= least
+
+
+def test_enclosures_hold_the_exact_values():
+    chance, generator = random.Random(0), np.random.default_rng(0)
+    for _ in range(20):
+        a, b, c = (random_text(chance, "xy", 3) for _ in range(3))
+        polynomial = rcm.Problem(f"f(x, y) = ({a} + 1/3)^5 - ({b})^2 ({c} - 0.1)").objective
+        low = generator.normal(size=(2, 30))
+        high = low + 10.0 ** generator.uniform(-17, 1, (2, 30))
+        found = subdivision.enclosure(polynomial, subdivision.coordinates(low, high), Budget(60))
+        for share in (0, 0.3, 1):
+            for k, point in enumerate(np.clip(low + share * (high - low), low, high).T):
+                value = polynomial.exact_value([fmpq(*v.as_integer_ratio()) for v in point])
+                assert found.low[k] <= float(value) <= found.high[k]

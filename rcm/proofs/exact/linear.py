@@ -36,8 +36,11 @@ def _row_bits(rows: Sequence[Vector]) -> float:
 def affine_row(polynomial: Any) -> Vector:
     """(a, b) of the part a.x - b of a polynomial."""
     n = polynomial.context().nvars()
-    units = [tuple(int(i == j) for j in range(n)) for i in range(n)]
-    return [polynomial[unit] for unit in units] + [-polynomial[(0,) * n]]
+    row = [fmpq(0)] * n + [-polynomial[(0,) * n]]
+    for i, degree in enumerate(polynomial.degrees()):
+        if degree > 0:
+            row[i] = polynomial[(0,) * i + (1,) + (0,) * (n - 1 - i)]
+    return row
 
 
 def _echelon(rows: Sequence[Vector]) -> dict[int, Vector]:

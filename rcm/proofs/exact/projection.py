@@ -15,6 +15,8 @@ from rcm.model.budget import Budget, TooHard
 from rcm.proofs.exact.line import samples, univariate
 from rcm.proofs.exact.linear import Vector, height
 
+# The work grows doubly exponentially with the number of variables.
+MOST_VARIABLES = 3
 # FLINT cannot be interrupted, and holds the GIL. These keep a call to about a third of a second.
 _RESULTANT_WORK = 2e9
 _FACTOR_TERMS, _FACTOR_DEGREE, _FACTOR_BITS = 1500, 60, 1e6

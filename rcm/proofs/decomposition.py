@@ -1,0 +1,62 @@
+"""A lower bound in up to three free variables, by showing that no point is below a level.
+
+A cylindrical decomposition decides whether strict inequalities have a solution. It needs no box,
+no convexity and no multipliers, so it settles Motzkin's polynomial and minima at cusps.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from rcm.model.budget import Budget
+from rcm.model.feasibility import decide
+from rcm.proofs.exact.linear import affine_row
+from rcm.proofs.exact.projection import MOST_VARIABLES, inner_points
+from rcm.proofs.goal import Bound, Goal, rounded_down, short_binary
+from rcm.proofs.verdicts import ExactPiece
+
+# The level is this share of the allowed gap below the best value, and constraints are loosened by
+# 2^-bits of their largest coefficient. At a cusp f feels a root of that, so the second is tiny.
+_ATTEMPTS = ((1e-3, 40), (0.8, 120))
+
+
+def _have_room(linear: Sequence[Any], budget: Budget) -> bool:
+    """Whether some point meets them all strictly: a.y - b t <= -1 and t >= 1, for x = y / t."""
+    rows = [[*row[:-1], -row[-1], -1] for row in map(affine_row, linear)]
+    return not rows or not decide([*rows, [0] * (len(rows[0]) - 2) + [-1, -1]], [], budget).is_empty
+
+
+def _has_no_solution(below: Any, constraints: Sequence[Any], budget: Budget) -> bool:
+    """Each constraint makes the decomposition dearer, so one joins only once a point breaks it."""
+    used = [below]
+    while (point := next(inner_points(used, budget), None)) is not None:
+        broken = next((g for g in budget.each(constraints) if g(*point) >= 0), None)
+        if broken is None:
+            return False
+        used.append(broken)
+    return True
+
+
+def by_decomposition(goal: Goal, budget: Budget) -> Iterator[Bound]:
+    if len(goal.flat.free) > MOST_VARIABLES:
+        return
+    exact = ExactPiece(goal.objective, goal.piece)
+    near = exact.reduced(goal.x)
+    constraints = sorted(budget.each(exact.constraints), key=lambda g: -g(*near) / _size(g))
+    # If a feasible point is below the level, so is a point near it that meets the loosened
+    # constraints strictly. Linear ones that have room need no loosening for that.
+    have_room = _have_room([g for g in constraints if g.total_degree() == 1], budget)
+    for share, bits in _ATTEMPTS:
+        gap = share * goal.allowed
+        level = short_binary(goal.least - gap, gap, 4)
+        loosened = [
+            g if have_room and g.total_degree() == 1 else g - _size(g) / 2**bits
+            for g in constraints
+        ]
+        if _has_no_solution(exact.objective - level, loosened, budget):
+            yield Bound(rounded_down(level), "Proved by an exact cylindrical decomposition.")
+
+
+def _size(polynomial: Any) -> Any:
+    return max(map(abs, polynomial.coeffs()))
