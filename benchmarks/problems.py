@@ -6,10 +6,14 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-PUBLIC: dict[str, dict[str, Any]] = tomllib.loads(
-    Path(__file__).with_name("public_problems.toml").read_text("utf-8")
-)
+
+def _load(name: str) -> dict[str, dict[str, Any]]:
+    return tomllib.loads(Path(__file__).with_name(name).read_text("utf-8"))
 
 
-def is_solved(value: float, minimum: float) -> bool:
-    return abs(value - minimum) <= 1e-6 * max(1.0, abs(minimum))
+PUBLIC = _load("public_problems.toml")
+LIBRARY = _load("library_problems.toml")
+
+
+def is_solved(value: float, minimum: float, tolerance: float = 1e-6) -> bool:
+    return abs(value - minimum) <= tolerance * max(1.0, abs(minimum))

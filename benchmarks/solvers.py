@@ -1,148 +1,152 @@
-"""rcm.minimize beside three SciPy solvers on the public problems, and how often it is certified."""
+"""rcm.optimize beside SLSQP, SCIP and HiGHS: what each solves, how fast, and what is certified.
+
+Times are processor times. Each solver's model is built beforehand, as rcm's Problem is.
+"""
 
 from __future__ import annotations
 
-import signal
+import argparse
+import importlib.util
 import statistics
 import time
 import warnings
+from collections import Counter
 from collections.abc import Callable
-from typing import Any
-
-import numpy as np
-import scipy.optimize
-import sympy
+from functools import partial
+from typing import Any, NamedTuple
 
 import rcm
-from benchmarks.problems import PUBLIC, is_solved
-from rcm.kernels.memory import CURVED
+from benchmarks import linear_programs, peers
+from benchmarks.problems import LIBRARY, PUBLIC, is_solved
+from rcm.kernels.batches import Reals
+from rcm.solver.minimize import add_bound
 
-# The peers need a box. Where the problem states none, they get this one.
-BOX = 10.0
-# A solver that takes longer has not solved the problem.
-LONGEST_SECONDS = 10
+VALUE_TOLERANCE, FEASIBILITY = 1e-5, 1e-6
+# Problems of up to this many variables are certified.
+SMALL = 3
+CLASSIC = "classic"
+ROWS = {
+    **LIBRARY,
+    **{
+        name + " (classic)": {**row, "collection": CLASSIC, "sense": "min", "best": row["minimum"]}
+        for name, row in PUBLIC.items()
+    },
+}
 
 
-class Peer:
-    """A problem as a SciPy user would write it: plain Python functions with exact gradients."""
+def ours(problem: rcm.Problem, seed: int = 0) -> Callable[[], list[Reals]]:
+    return lambda: list(rcm.optimize(problem, rng=seed).minimizers[:1])
 
-    def __init__(self, problem: rcm.Problem) -> None:
-        self.symbols = sympy.symbols(problem.variables)
-        self.fun, self.jac = self._functions(problem.objective.to_sympy())
-        piece = problem.region.pieces[0]
-        lower, upper = piece.bounds
-        self.bounds = list(
-            zip(np.nan_to_num(lower, neginf=-BOX), np.nan_to_num(upper, posinf=BOX), strict=True)
+
+class Outcome(NamedTuple):
+    is_solved: bool
+    seconds: float
+
+
+def build(row: dict[str, Any]) -> rcm.Problem:
+    return rcm.Problem(row["objective"], row["region"], sense=row["sense"])
+
+
+def attempt(solver: Callable[[rcm.Problem], Any], row: dict[str, Any]) -> Outcome:
+    problem = build(row)
+    solve, began = solver(problem), time.process_time()
+    ends = solve()
+    seconds = time.process_time() - began
+    values = [problem.objective(x) for x in ends if peers.violation(problem, x) <= FEASIBILITY]
+    return Outcome(any(is_solved(v, row["best"], VALUE_TOLERANCE) for v in values), seconds)
+
+
+def summarise(title: str, names: list[str], outcomes: dict[str, dict[str, Outcome]]) -> None:
+    print(f"{title} ({len(names)})")
+    medians = []
+    for solver, by_name in outcomes.items():
+        times = [by_name[name].seconds for name in names]
+        medians.append(statistics.median(times))
+        print(
+            f"  {solver:6} solves {sum(by_name[name].is_solved for name in names):3}, median "
+            f"{medians[-1] * 1e3:7.1f} ms ({medians[-1] / medians[0]:5.1f} times the first), "
+            f"{sum(times):5.1f} s in all"
         )
-        self.constraints = []
-        for constraint in piece.constraints:
-            if constraint.kind == CURVED or np.count_nonzero(constraint.row[:-1]) > 1:
-                fun, jac = self._functions(-constraint.excess.to_sympy())
-                kind = "eq" if constraint.is_equality else "ineq"
-                self.constraints.append({"type": kind, "fun": fun, "jac": jac})
-
-    def _functions(self, expression: Any) -> tuple[Any, Any]:
-        expression = sympy.horner(expression.evalf(17))
-        gradient = [sympy.horner(expression.diff(x).expand()) for x in self.symbols]
-        fun, jac = (sympy.lambdify([self.symbols], e, "math") for e in (expression, gradient))
-        return lambda x: fun(np.asarray(x).tolist()), lambda x: np.array(jac(x.tolist()), float)
-
-    def violation(self, x: Any) -> float:
-        values = [(c["type"], c["fun"](x)) for c in self.constraints]
-        return float(max([0.0, *(abs(v) if kind == "eq" else -v for kind, v in values)]))
-
-    def slsqp(self) -> Any:
-        low, high = np.transpose(self.bounds)
-        starts = np.random.default_rng(0).uniform(low, high, (32, len(low)))
-        ends = [
-            scipy.optimize.minimize(
-                self.fun,
-                start,
-                jac=self.jac,
-                method="SLSQP",
-                bounds=self.bounds,
-                constraints=self.constraints,
-                options={"ftol": 1e-10},
-            ).x
-            for start in starts
-        ]
-        return min(ends, key=lambda x: (self.violation(x) > 1e-8, self.fun(x)))
-
-    def evolution(self) -> Any:
-        constraints = [
-            scipy.optimize.NonlinearConstraint(c["fun"], 0, 0 if c["type"] == "eq" else np.inf)
-            for c in self.constraints
-        ]
-        return scipy.optimize.differential_evolution(
-            self.fun, self.bounds, constraints=constraints, rng=0
-        ).x
-
-    def shgo(self) -> Any:
-        return scipy.optimize.shgo(self.fun, self.bounds, constraints=self.constraints or None).x
 
 
-class TooSlow(BaseException):
-    """Not an Exception, which a solver might swallow."""
+def certify(title: str, names: list[str]) -> None:
+    failed, wrong, times = [], [], []
+    for name in names:
+        problem, known = build(ROWS[name]), ROWS[name]["best"]
+        best, began = rcm.optimize(problem, rng=0), time.process_time()
+        result = add_bound(problem, best)
+        times.append(time.process_time() - began)
+        bound = result.get("lower_bound", result.get("upper_bound"))
+        failed += [name] * (not result.certified)
+        # A published value is rounded, so a bound may pass it by as much as a solution may.
+        is_past = problem.sense.turn(bound - known) > 0
+        wrong += [name] * (is_past and not is_solved(bound, known, VALUE_TOLERANCE))
+    print(
+        f"{title}: {len(names) - len(failed)} of {len(names)} certified, median "
+        f"{statistics.median(times) * 1e3:.0f} ms, longest {max(times):.1f} s; "
+        f"not certified: {failed}; bounds on the wrong side: {wrong}"
+    )
 
 
-def give_up(*_: object) -> None:
-    raise TooSlow
-
-
-def timed(solve: Callable[[], Any], repeats: int) -> tuple[Any, float]:
-    times = []
-    for _ in range(repeats):
-        began = time.perf_counter()
-        signal.alarm(LONGEST_SECONDS)
-        try:
-            answer = solve()
-        except TooSlow:
-            answer = None
-        signal.alarm(0)
-        times.append(time.perf_counter() - began)
-    return answer, min(times)
-
-
-def measure(row: dict[str, Any]) -> dict[str, tuple[bool, float]]:
-    problem = rcm.Problem(row["objective"], row["region"])
-    peer, fresh = Peer(problem), [rcm.Problem(row["objective"], row["region"]) for _ in range(2)]
-    solvers: dict[str, tuple[Callable[[], Any], int]] = {
-        "rcm.minimize": (lambda: rcm.minimize(fresh.pop(), rng=0).x, 2),
-        "SLSQP from 32 starts": (peer.slsqp, 2),
-        "differential evolution": (peer.evolution, 1),
-        "SHGO": (peer.shgo, 1),
-    }
-    outcomes = {}
-    for name, (solve, repeats) in solvers.items():
-        x, seconds = timed(solve, repeats)
-        is_feasible = x is not None and peer.violation(x) <= 1e-8
-        outcomes[name] = is_feasible and is_solved(problem.objective(x), row["minimum"]), seconds
-    return outcomes
+def compare_with_highs(count: int) -> None:
+    pairs = [linear_programs.outcomes(seed) for seed in range(count)]
+    differing = [seed for seed, pair in enumerate(pairs) if not linear_programs.agree(*pair)]
+    kinds = Counter(theirs for _, theirs in pairs)
+    print(
+        f"linear programs: {count - len(differing)} of {count} agree with HiGHS "
+        f"({kinds[linear_programs.EMPTY]} empty, {kinds[linear_programs.UNBOUNDED]} unbounded); "
+        f"seeds that differ: {differing}"
+    )
 
 
 def main() -> None:
+    collections = list(dict.fromkeys(row["collection"] for row in ROWS.values()))
+    names = ["rcm", "SLSQP", "SCIP"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--solvers", nargs="*", choices=names, default=names)
+    parser.add_argument("--collections", nargs="+", choices=collections, default=collections)
+    parser.add_argument("--seed", type=int, default=0, help="of rcm's restarts")
+    parser.add_argument("--no-bounds", action="store_true", help="certify nothing")
+    parser.add_argument("--programs", type=int, default=300, help="random linear programs")
+    parser.add_argument("--each", action="store_true", help="print every problem's times")
+    options = parser.parse_args()
+    if "SCIP" in options.solvers and not importlib.util.find_spec("pyscipopt"):
+        print("SCIP is left out: it needs `pip install pyscipopt`.")
+        options.solvers.remove("SCIP")
+    solvers: dict[str, Callable[[rcm.Problem], Any]] = {
+        "rcm": partial(ours, seed=options.seed),
+        "SLSQP": peers.slsqp,
+        "SCIP": peers.scip,
+    }
     warnings.simplefilter("ignore")
-    rcm.minimize(rcm.Problem("x^2"))
-    signal.signal(signal.SIGALRM, give_up)
-    rows = [measure(row) for row in PUBLIC.values()]
-    medians = {name: statistics.median(row[name][1] for row in rows) for name in rows[0]}
-    for name, median in medians.items():
-        solved = sum(row[name][0] for row in rows)
-        print(
-            f"{name}: {solved} of {len(rows)} in a median {median * 1e3:.1f} ms, "
-            f"{median / medians['rcm.minimize']:.1f} times ours"
-        )
-    small = [
-        rcm.Problem(row["objective"], row["region"])
-        for row in PUBLIC.values()
-        if len(row["at"]) in (2, 3)
-    ]
-    results = [timed(lambda p=p: rcm.minimize(p, rng=0, certify=True), 1) for p in small]  # type: ignore[misc]
-    median = statistics.median(seconds for _, seconds in results)
-    print(
-        f"certified in 2-D and 3-D: {sum(r.certified for r, _ in results)} of {len(small)}, in a "
-        f"median {median * 1e3:.0f} ms"
-    )
+    rcm.optimize(rcm.Problem("x + y", "1 <= x^2 + y^2 <= 2"), certify=True)
+
+    rows = {name: row for name, row in ROWS.items() if row["collection"] in options.collections}
+    outcomes: dict[str, dict[str, Outcome]] = {solver: {} for solver in options.solvers}
+    for name, row in rows.items():
+        for solver, by_name in outcomes.items():
+            by_name[name] = attempt(solvers[solver], row)
+            if options.each:
+                print(f"{name:28} {solver:6}", by_name[name], flush=True)
+    library = [name for name in rows if name in LIBRARY]
+    sizes = {name: build(row).n for name, row in rows.items()}
+    small = {
+        f"library, up to {SMALL} variables": [name for name in library if sizes[name] <= SMALL],
+        f"{CLASSIC}, 2 or 3 variables": [
+            name for name in rows if name not in LIBRARY and 2 <= sizes[name] <= SMALL
+        ],
+    }
+    groups = {c: [name for name in rows if rows[name]["collection"] == c] for c in collections}
+    for title, group in {**groups, **small, "library": library}.items():
+        if group and outcomes:
+            summarise(title, group, outcomes)
+    for solver, by_name in outcomes.items():
+        print(solver, "misses", [name for name in rows if not by_name[name].is_solved])
+    for title, group in small.items():
+        if group and not options.no_bounds:
+            certify(title, group)
+    if options.programs:
+        compare_with_highs(options.programs)
 
 
 if __name__ == "__main__":
