@@ -1,151 +1,45 @@
-"""The small charts of a run: the restriction, the progress, the directions, and the fan."""
+"""The small charts of a run: its progress, and the best step at each angle."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
-from rcm.figures.style import DASHES, SYMBOLS, Spec, Style, label, number, trace
+from rcm.figures.style import STEP_LOOKS, Spec, Style, number, trace
 from rcm.kernels.batches import Reals
 from rcm.studies.escape_cone import Fan
 
-# An oblique view of the sphere, as rows for the screen's right and up.
-_OBLIQUE = np.array([[0.8192, 0.5736, 0.0], [-0.2424, 0.3462, 0.9063]])
-
-
-def _changing_axis(style: Style, title: str, ticks: int) -> Spec:
-    """For a range that changes at every step: nothing in it makes Plotly measure the labels."""
-    axis = style.axis(nticks=ticks, tickangle=0, ticklabeloverflow="allow", exponentformat="e")
-    return {**axis, "title": {"text": title, "font": style.font(15)}}
-
-
-def restriction_figure(style: Style) -> Spec:
-    """Empty traces, which the player fills for each step."""
-    hover = {"hoverinfo": "x+y", "cliponaxis": False}
-    traces = [
-        trace(
-            "lines",
-            meta="feasible",
-            fill="toself",
-            fillcolor=style.colour("region", 0.13),
-            line=style.line("region", 1.5),
-        ),
-        trace("lines", meta="curve", line=style.line("muted", 1.5, "dot")),
-        trace("lines", meta="allowed", line=style.line("ink", 3.5)),
-        trace("markers", meta="critical", marker=style.marker("muted", 10, "diamond"), **hover),
-        trace("markers", meta="end", marker=style.marker("region", 11, "bowtie"), **hover),
-        trace(
-            "markers",
-            meta="above",
-            marker=style.marker("muted", 10, "triangle-up-open"),
-            cliponaxis=False,
-        ),
-        trace("markers", meta="here", marker=style.marker("ink", 13, "circle-open"), **hover),
-        trace(
-            "markers+text",
-            meta="winner",
-            marker=style.marker("ink", 13),
-            textposition="bottom center",
-            **hover,
-        ),
-    ]
-    return style.figure(
-        traces,
-        *(_changing_axis(style, *axis) for axis in (("step length λ", 7), ("f", 5))),
-        margin=style.margin(70, 14, 8, 44),
-    )
-
-
-def gaps(values: Any, f_star: float) -> Reals:
-    """f - f*, held above the rounding error so that a logarithmic axis can show it."""
-    gap = np.asarray(values) - f_star
-    floor = 1e-15 * max(abs(f_star), float(np.nanmax(gap)) * 1e-1) or 1e-15
-    return np.asarray(np.maximum(gap, floor))
+# A range of fewer decades than this is ticked at 1 and 3 as well.
+_FEW_DECADES = 1.5
+_LARGEST = 1e300
 
 
 def log_axis(style: Style, title: str, values: Reals) -> Spec:
     low, high = np.log10([np.nanmin(values), np.nanmax(values)])
     pad = max(0.07 * (high - low), 0.6 - (high - low) / 2)
     ticks: Spec = {"dtick": int((high - low) // 4) + 1}
-    if high - low < 1.5:
+    if high - low < _FEW_DECADES:
         marks = np.outer(10.0 ** np.arange(np.floor(low) - 1, high + 1), [1, 3]).ravel()
         ticks = {"tickvals": marks, "ticktext": [number(mark) for mark in marks]}
     return style.axis(title, type="log", range=[low - pad, high + pad], **ticks)
 
 
-def progress_figure(values: Sequence[float], axes: Any, f_star: float | None, style: Style) -> Spec:
-    if f_star is not None and values[0] <= f_star:
-        f_star = None  # The gap is zero throughout, which a logarithm cannot show.
-    heights = (
-        np.clip(np.nan_to_num(values), -1e300, 1e300) if f_star is None else gaps(values, f_star)
-    )
-    title = "f" if f_star is None else "f − f*"
-    if f_star is not None or heights.max() > 30 * heights.min() > 0:
-        y = log_axis(style, title, heights)
-    else:
-        pad = 0.1 * np.ptp(heights) or 1.0
-        y = style.axis(title, range=[heights.min() - pad, heights.max() + pad], nticks=4)
-    rows, size = np.column_stack([np.arange(len(heights)), heights]), 8 if len(axes) < 80 else 4
-    traces = [
-        trace("lines", rows, meta="whole", line=style.line("muted", 1.5, opacity=0.45)),
-        *(
-            trace(
-                "markers",
-                rows[1:][chosen],
-                meta=kind,
-                marker=style.marker(kind, size, SYMBOLS[kind]),
-                hoverinfo="x+y",
-            )
-            for kind, chosen in (("axis", axes >= 0), ("random", axes < 0))
-        ),
-        trace("markers", rows[-1:], meta="point", marker=style.marker("ink", 14, "circle-open")),
-    ]
-    last = max(1, len(axes))
-    x = style.axis(
-        "step", range=[-0.04 * last, 1.04 * last], nticks=min(6, last + 2), tickformat="d"
-    )
-    return style.figure(traces, x, y, margin=style.margin(62, 8, 6, 40))
-
-
-def on_disk(directions: Reals) -> Reals:
-    """Directions on the circle, on a view of the sphere, or by their first two coordinates."""
-    n = directions.shape[1]
-    return directions @ (_OBLIQUE.T if n == 3 else np.eye(n, 2))
-
-
-def directions_figure(variables: Sequence[str], style: Style) -> Spec:
-    angles = np.linspace(0, 2 * np.pi, 73)
-    circle = np.column_stack([np.cos(angles), np.sin(angles)])
-    guides = [circle]
-    if len(variables) == 3:
-        guides += [on_disk(np.insert(circle, axis, 0.0, axis=1)) for axis in range(3)]
-    tips = on_disk(np.eye(len(variables)))[: 3 if len(variables) == 3 else 2]
-    names = [label(name) for name in variables[: len(tips)]]
-    traces = [
-        trace("lines", guide, line=style.line("muted", 1, opacity=0.4 if k else 0.9))
-        for k, guide in enumerate(guides)
-    ]
-    traces.append(
-        trace("text", tips + 0.27 * tips / np.linalg.norm(tips, axis=1)[:, None], text=names)
-    )
-    traces.append(trace("lines", meta="line", line=style.line("ink", 2)))
-    traces += [
-        trace(
-            "markers",
-            meta=f"{kind}-{effect}",
-            marker=style.marker(kind, size, SYMBOLS[kind] + suffix),
-        )
-        for kind in DASHES
-        for effect, size, suffix in (
-            ("idle", 11 if kind == "axis" else 7, "-open"),
-            ("moved", 9, ""),
-        )
-    ]
-    hidden = {"visible": False, "range": [-1.15, 1.42], "constrain": "domain"}
+def progress_figure(values: Sequence[float], kinds: Sequence[str], style: Style) -> Spec:
+    """f by step, with each step marked as its kind is on a map."""
+    heights = np.clip(np.nan_to_num(values), -_LARGEST, _LARGEST)
+    is_wide = heights.max() > 10**_FEW_DECADES * heights.min() > 0
+    rows, size = np.column_stack([np.arange(len(heights)), heights]), 8 if len(kinds) < 80 else 4
+    traces = [trace("lines", rows, line=style.line("muted", 1.5, opacity=0.45))]
+    for kind in dict.fromkeys(kinds):
+        look, taken = STEP_LOOKS[kind], rows[1:][np.array(kinds) == kind]
+        marker = style.marker(look.colour, size, look.symbol)
+        traces.append(trace("markers", taken, name=kind, marker=marker, hoverinfo="x+y"))
+    last = style.marker("ink", 14, "circle-open")
     return style.figure(
-        traces, hidden, {**hidden, "scaleanchor": "x"}, margin=style.margin(0, 0, 0, 0)
+        [*traces, trace("markers", rows[-1:], meta="point", marker=last)],
+        style.axis("step", tickformat="d", nticks=min(6, len(rows) + 1)),
+        log_axis(style, "f", heights) if is_wide else style.axis("f"),
     )
 
 
@@ -183,9 +77,9 @@ def fan_series(fan: Fan) -> tuple[dict[str, Reals], list[float]]:
     }, [-span, span]
 
 
-def fan_figure(fan: Fan | None, style: Style) -> Spec:
-    """The paper's Figure 2. Without a fan, empty traces for the player to fill."""
-    series, span = fan_series(fan) if fan else ({}, None)
+def fan_figure(fan: Fan, style: Style) -> Spec:
+    """The paper's Figure 2."""
+    series, span = fan_series(fan)
     looks: dict[str, tuple[str, str, Spec]] = {
         "cone": (
             "in the cone",
@@ -203,8 +97,8 @@ def fan_figure(fan: Fan | None, style: Style) -> Spec:
     }
     traces = []
     for key, (name, mode, look) in looks.items():
-        named = {"name": name} if fan and np.isfinite(series[key][:, 1]).any() else {}
-        traces.append(trace(mode, series.get(key), meta=key, **look, **named))
+        named = {"name": name} if np.isfinite(series[key][:, 1]).any() else {}
+        traces.append(trace(mode, series[key], meta=key, **look, **named))
     x = style.axis("angle of the line", range=[-2, 182], dtick=45, ticksuffix="°")
     return style.figure(
         traces, x, style.axis("best λ", range=span, nticks=5), margin=style.margin(62, 16, 6, 40)

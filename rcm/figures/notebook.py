@@ -37,7 +37,7 @@ def result_figure(result: Result) -> Any:
     minimizers = result.get("minimizers", path[:0])
     if problem.n > 3:
         if "path" in result:
-            return as_figure(charts.progress_figure(result.path_fun, result.axes, None, style))
+            return as_figure(charts.progress_figure(result.path_fun, result.kinds, style))
         bars = {"type": "bar", "x": list(map(label, problem.variables)), "y": result.x}
         bars["marker"] = {"color": style.colour("optimum")}
         return as_figure(style.figure([bars], style.axis(), style.axis("best point")))
@@ -46,7 +46,7 @@ def result_figure(result: Result) -> Any:
         path, minimizers = (np.column_stack([x, problem.objective(x)]) for x in (path, minimizers))
     marks = [plane.minimizer_trace(minimizers, style)]
     if "path" in result:
-        marks += plane.path_traces(path, result.axes, style)
+        marks += plane.path_traces(path, result.kinds, style)
     if problem.n == 1:
         return as_figure(curve_figure(problem, box, marks, style))
     return as_figure(

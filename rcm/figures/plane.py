@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from rcm.figures.style import BANDS, DASHES, SYMBOLS, Spec, Style, distinct, label, number, trace
+from rcm.figures.style import BANDS, STEP_LOOKS, Spec, Style, distinct, label, number, trace
 from rcm.kernels.batches import Reals
-from rcm.kernels.memory import CURVED, LINEAR
+from rcm.model.piece import Constraint, Piece
 from rcm.model.problem import Problem
 from rcm.proofs.verdicts import Witness
 from rcm.studies.escape_cone import Fan
@@ -24,6 +24,7 @@ _FAR = 1e3
 _MOST_EQUAL_ASPECT = 5
 # A side shorter than this share of the box's distance from the origin is only rounding.
 _NO_WIDTH = 1e-11
+_REGION_NODES = 130
 _STRETCHED = "(the axes have different scales)"
 
 
@@ -70,7 +71,7 @@ def constraint_scales(problem: Problem, box: Reals) -> list[float]:
     scales: list[float] = []
     for piece in problem.region.pieces:
         for constraint in piece.constraints:
-            points = samples if constraint.kind == CURVED else samples[:1]
+            points = samples if constraint.is_curved else samples[:1]
             excess, gradients = problem.engine.gradients(points, len(scales) + 1)
             slope = np.linalg.norm(gradients[np.argsort(np.abs(excess))[:6]], axis=1).mean()
             scales.append(float(slope) if 0 < slope < np.inf else 1.0)
@@ -126,11 +127,41 @@ def outside_trace(style: Style) -> Spec:
     }
 
 
+def _curves(piece: Piece) -> list[Constraint]:
+    return [constraint for constraint in piece.curved if constraint.is_equality]
+
+
+def _zero_curve(ticks: list[Reals], values: Reals, line: Spec) -> Spec:
+    return {
+        "type": "contour",
+        "x": ticks[0],
+        "y": ticks[1],
+        "z": np.arcsinh(values).astype(np.float32),
+        "contours": {"type": "constraint", "operation": "=", "value": 0},
+        "line": line,
+        "hoverinfo": "skip",
+    }
+
+
+def curved_equalities(problem: Problem, box: Reals, style: Style) -> list[Spec]:
+    """Each curve, where its piece's inequalities hold."""
+    (ticks, points), traces = grid(box, _REGION_NODES), []
+    for piece in problem.region.pieces:
+        for curve in _curves(piece):
+            values = curve.excess(points)
+            for other in piece.constraints:
+                values[(other.excess(points) > 0) & (not other.is_equality)] = np.nan
+            traces.append(_zero_curve(ticks, values, style.line("region", 4)))
+    return traces
+
+
 def thin_parts(problem: Problem, box: Reals, style: Style) -> list[Spec]:
     """Lines, slivers and points, which fall between the nodes of any grid."""
     size, traces = float((box[1] - box[0]).max()), []
     for piece, interior in zip(problem.region.pieces, problem.region.interiors, strict=True):
-        anchor, rows = interior.point, piece.rows(LINEAR)
+        if _curves(piece) and sum(c.is_equality for c in piece.constraints) == 1:
+            continue
+        anchor, rows = interior.point, piece.inequality_rows
         normals = [
             *interior.hull[:, :-1],
             *rows[np.argsort(rows[:, -1] - rows[:, :-1] @ anchor), :-1],
@@ -177,7 +208,7 @@ def witness_traces(witness: Witness, box: Reals, style: Style) -> list[Spec]:
         "meta": "witness",
     }
     if witness.kind == "flat":
-        return [trace("text", points, text=["     flat region"], **text)]
+        return [trace("text", points, text=[f"     {witness.label}"], **text)]
     if witness.kind == "chord":
         marker = style.marker("witness", 4 if is_space else 11, "x")
         return [
@@ -188,34 +219,38 @@ def witness_traces(witness: Witness, box: Reals, style: Style) -> list[Spec]:
                 marker={**marker, "symbol": "circle"},
                 meta="witness",
             ),
-            trace("markers+text", points[2:], marker=marker, text=["outside"], **text),
+            trace("markers+text", points[2:], marker=marker, text=[witness.label], **text),
         ]
     if witness.kind == "ray":
         heading = (points[1] - points[0]) / np.linalg.norm(points[1] - points[0])
         points = points[0] + np.outer(np.r_[np.linspace(0, 1.5, 31), _FAR] * size, heading)
+    else:
+        points = np.vstack([np.vstack([each, np.nan * each[:1]]) for each in witness.branches])
     seen = ((points >= box[0]) & (points <= box[1])).all(axis=1)
-    shown = points[seen] if is_space else points
+    shown = np.where(seen[:, None], points, np.nan) if is_space else points
     anchor = points[seen][[2 * seen.sum() // 3]] if seen.any() else points[:1]
     if anchor[0, 0] > box[:, 0].mean() + size / 8:
         text["textposition"] = "top left"
     return [
         trace("lines", shown, line=line, meta="witness"),
-        trace("text", anchor, text=["   f does not grow   "], **text),
+        trace("text", anchor, text=[f"   {witness.label}   "], **text),
     ]
 
 
-def path_traces(path: Reals, axes: Any, style: Style) -> list[Spec]:
+def path_traces(path: Reals, kinds: Any, style: Style) -> list[Spec]:
     """Each step in the colour of its kind, and the last point."""
     traces, size = [], 3 if path.shape[1] == 3 else 7
-    for kind, chosen in (("axis", axes >= 0), ("random", axes < 0)):
-        ends = np.stack([path[:-1], path[1:], np.full_like(path[1:], np.nan)], axis=1)[chosen]
+    kinds = [k if isinstance(k, str) else "axis" if k >= 0 else "random" for k in kinds]
+    segments = np.stack([path[:-1], path[1:], np.full_like(path[1:], np.nan)], axis=1)
+    for kind in dict.fromkeys(kinds):
+        colour, dash, symbol = STEP_LOOKS[kind]
         traces.append(
             trace(
                 "lines+markers",
-                ends.reshape(-1, path.shape[1]),
+                segments[np.array(kinds) == kind].reshape(-1, path.shape[1]),
                 meta=kind,
-                line=style.line(kind, 6 if path.shape[1] == 3 else 3, DASHES[kind]),
-                marker=style.marker(kind, size, SYMBOLS[kind]),
+                line=style.line(colour, 6 if path.shape[1] == 3 else 3, dash),
+                marker=style.marker(colour, size, symbol),
             )
         )
     return [
@@ -263,19 +298,21 @@ def map_axes(problem: Problem, box: Reals, style: Style) -> tuple[Spec, Spec]:
 def region_traces(problem: Problem, box: Reals, style: Style) -> list[Spec]:
     if not problem.region.pieces[0].constraints:
         return []
-    (xs, ys), points = grid(box, 130)
+    (xs, ys), points = grid(box, _REGION_NODES)
     distances = outsideness(problem, points, constraint_scales(problem, box))
     z = np.tanh(distances / (box[1] - box[0]).max()).astype(np.float32)
-    return [{**outside_trace(style), "x": xs, "y": ys, "z": z}, *thin_parts(problem, box, style)]
+    # A region with no area is read against the contours around it, so those are not veiled.
+    veil = [{**outside_trace(style), "x": xs, "y": ys, "z": z}] if (z <= 0).any() else []
+    return [*veil, *curved_equalities(problem, box, style), *thin_parts(problem, box, style)]
 
 
 def map_figure(problem: Problem, box: Reals, style: Style, traces: Sequence[Spec] = ()) -> Spec:
     """Contours and region, under the given traces."""
     (xs, ys), points = grid(box, 90)
-    values = problem.objective(points)
+    values = problem.sense.turn(problem.objective(points))
     levels = rank_levels(values, problem.region.contains(points))
     contours = contour_trace(style)
-    ticks = levels[contours["colorbar"]["tickvals"]]
+    ticks = problem.sense.turn(levels[contours["colorbar"]["tickvals"]])
     contours["colorbar"]["ticktext"] = [number(v, distinct(*ticks[:2]) - 1) for v in ticks]
     z = np.interp(values, levels, np.arange(LEVELS + 1)).astype(np.float32)
     layers = [{**contours, "x": xs, "y": ys, "z": z}, *region_traces(problem, box, style), *traces]
@@ -284,16 +321,9 @@ def map_figure(problem: Problem, box: Reals, style: Style, traces: Sequence[Spec
 
 def cone_figure(problem: Problem, fan: Fan, minimizers: Reals, box: Reals, style: Style) -> Spec:
     """The paper's Figure 1: the level to reach, and the lines that reach it."""
-    (xs, ys), points = grid(box, 130)
-    level = {
-        "type": "contour",
-        "x": xs,
-        "y": ys,
-        "z": np.arcsinh(problem.objective(points) - fan.level).astype(np.float32),
-        "contours": {"type": "constraint", "operation": "=", "value": 0},
-        "line": style.line("optimum", 2.5, "dash"),
-        "hoverinfo": "skip",
-    }
+    ticks, points = grid(box, _REGION_NODES)
+    above = problem.objective(points) - fan.level
+    level = _zero_curve(ticks, above, style.line("optimum", 2.5, "dash"))
     traces = [
         cone_trace(cone_outline(fan, 50 * float((box[1] - box[0]).max())), style),
         level,

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import html
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from rcm.language.printing import unicode_name
 
@@ -39,8 +39,24 @@ _COLOURS = {
     "high": ("#66759A", "#10162A"),
 }
 BANDS = 16
-DASHES = {"axis": "solid", "random": "dash"}
-SYMBOLS = {"axis": "square", "random": "circle"}
+
+
+class StepLook(NamedTuple):
+    colour: str
+    dash: str
+    symbol: str
+
+
+# By the kind of step, in Plotly's names. The browser's are KINDS in rcm/player/js/marks.js.
+STEP_LOOKS = {
+    "axis": StepLook("axis", "solid", "square"),
+    "random": StepLook("random", "dash", "circle"),
+    "gradient": StepLook("slope", "dash", "cross"),
+    "newton": StepLook("slope", "solid", "diamond"),
+    "aimed": StepLook("aimed", "solid", "x"),
+    "custom": StepLook("slope", "dash", "circle"),
+    "none": StepLook("muted", "dot", "circle"),
+}
 
 
 @dataclass(frozen=True)

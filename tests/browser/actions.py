@@ -1,5 +1,12 @@
+"""What a user does, and what the page then shows. These work in the app and in an exported file."""
+
+import json
+import os
+import signal
+from contextlib import contextmanager
 from urllib.parse import parse_qsl, urlsplit
 
+import pytest
 from playwright.sync_api import expect
 
 from benchmarks.harness import wait_until_drawn
@@ -10,6 +17,18 @@ expect.set_options(timeout=30_000)
 def visit(page, app, address=""):
     page.goto(f"{app.url}/{address}")
     wait_until_drawn(page)
+
+
+@contextmanager
+def frozen(app):
+    """Whatever happens within owes nothing to the server."""
+    if not hasattr(signal, "SIGSTOP"):
+        pytest.skip("This system cannot pause a process.")
+    os.kill(app.pid, signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        os.kill(app.pid, signal.SIGCONT)
 
 
 def button(page, name):
@@ -24,28 +43,78 @@ def part(page, name):
     return page.locator(f"[data-part={name}]")
 
 
+def handle(page, name):
+    return page.locator(f"[data-handle={name}]")
+
+
+def expect_state(page, name, value):
+    expect(page.locator(".rcm-player")).to_have_attribute(f"data-{name}", str(value))
+
+
 def expect_step(page, step):
-    expect(page.locator(".rcm-player")).to_have_attribute("data-step", str(step))
+    expect_state(page, "step", step)
+
+
+def point(page, name):
+    """The run's "start" or "end", or the "point" that it is at."""
+    return json.loads(page.locator(".rcm-player").get_attribute(f"data-{name}"))
 
 
 def query(page):
     return dict(parse_qsl(urlsplit(page.evaluate("location.href")).query))
 
 
-def plot(page, layer, expression):
-    """Evaluate JavaScript with `plot` set to one layer of the main panel."""
-    return page.locator(f".rcm-{layer}").evaluate(f"(plot) => {expression}")
+def view(page):
+    """The map's ranges, and the pixels that they span."""
+    return json.loads(part(page, "stage").get_attribute("data-view"))
 
 
-def drawn_point(page):
-    """Where the marker of the current point really is on screen, in the problem's coordinates."""
-    return plot(
-        page,
-        "overlay",
-        """{
-          const trace = [...plot.querySelectorAll(".trace")]
-            .find((t) => t.__data__[0].trace.meta === "point");
-          const { e, f } = trace.querySelector(".point").transform.baseVal[0].matrix;
-          return [plot._fullLayout.xaxis.p2d(e), plot._fullLayout.yaxis.p2d(f)];
+def pixel(page, at):
+    """Where a point of the map is on screen."""
+    part(page, "stage").scroll_into_view_if_needed()
+    seen, corner = view(page), part(page, "stage").bounding_box()
+    (left, right), (bottom, top) = seen["ranges"]
+    x, y, width, height = seen["area"]
+    return (
+        corner["x"] + x + width * (at[0] - left) / (right - left),
+        corner["y"] + y + height * (top - at[1]) / (top - bottom),
+    )
+
+
+def drag(page, start, end, release=True):
+    page.mouse.move(*pixel(page, start))
+    page.mouse.down()
+    page.mouse.move(*pixel(page, end), steps=3)
+    if release:
+        page.mouse.up()
+
+
+def swipe(page, *fingers):
+    """Each finger goes from one point of the map to another."""
+    ends = [[pixel(page, at) for at in finger] for finger in fingers]
+    session = page.context.new_cdp_session(page)
+    for kind, share in (("touchStart", 0), ("touchMove", 0.5), ("touchMove", 1)):
+        touches = [
+            {"id": k, "x": a[0] + share * (b[0] - a[0]), "y": a[1] + share * (b[1] - a[1])}
+            for k, (a, b) in enumerate(ends)
+        ]
+        session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": touches})
+    session.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    session.detach()
+
+
+def painted(page, at, layer=1):
+    """The palette's name for what is drawn at a point: layer 0 lies still, and layer 1 moves."""
+    return part(page, "stage").evaluate(
+        """(stage, [x, y, layer]) => {
+          const canvas = stage.querySelectorAll("canvas")[layer];
+          const { left, top } = canvas.getBoundingClientRect();
+          const spot = [x - left, y - top].map((at) => Math.floor(at * devicePixelRatio));
+          const [r, g, b, a] = canvas.getContext("2d").getImageData(...spot, 1, 1).data;
+          const colour = `rgba(${r},${g},${b},${a / 255})`;
+          const { style } = stage.closest(".rcm-widget");
+          const name = [...style].find((key) => style.getPropertyValue(key) === colour);
+          return name?.replace("--rcm-", "") ?? colour;
         }""",
+        [*pixel(page, at), layer],
     )

@@ -1,4 +1,5 @@
 import re
+from urllib.parse import urlencode
 
 import numpy as np
 import pytest
@@ -6,7 +7,19 @@ from playwright.sync_api import expect
 
 import rcm
 from benchmarks.harness import wait_until_drawn
-from tests.browser.actions import button, drawn_point, expect_step, field, part, plot, query, visit
+from tests.browser.actions import (
+    button,
+    drag,
+    expect_step,
+    field,
+    painted,
+    part,
+    pixel,
+    point,
+    query,
+    view,
+    visit,
+)
 
 
 def test_type_a_problem_step_it_and_go_back(page, app):
@@ -25,7 +38,8 @@ def test_type_a_problem_step_it_and_go_back(page, app):
     ):
         button(page, name).click()
         expect_step(page, step)
-        assert drawn_point(page) == pytest.approx(path[step], abs=0.01)
+        assert point(page, "point") == pytest.approx(path[step])
+        assert painted(page, path[step]) == "ink"
     assert query(page)["f"] == "x⁴ + y⁴ − 4xy + x"
 
 
@@ -60,15 +74,28 @@ def test_text_being_typed_survives_a_rerun_and_bad_text_is_kept(page, app):
     expect(field(page, "Polynomial")).to_have_value("x^2 + sin(y)")
 
 
+def test_an_error_leaves_the_last_good_picture_at_its_step(page, app):
+    visit(page, app, "?preset=four-wells&step=5")
+    here = point(page, "point")
+    field(page, "Polynomial").fill("x^2 + (y")
+    field(page, "Polynomial").press("Enter")
+    expect(page.get_by_text("has an error")).to_be_visible()
+    wait_until_drawn(page)
+    expect_step(page, 5)
+    assert painted(page, here) == "ink"
+
+
 def test_slow_mode_splits_a_step(page, app):
     visit(page, app)
     page.get_by_label("Slow mode").check()
-    for phase in ("toss", "direction", "restriction", "move"):
-        assert drawn_point(page) == pytest.approx([2, 1], abs=0.01)
+    for line, phase in enumerate(("toss", "direction", "restriction", "move")):
+        assert point(page, "point") == [2, 1]
         button(page, "Next").click()
         expect(part(page, "caption-title")).to_have_text(f"Step 1, {phase}.")
+        lines = part(page, "lines").locator("li")
+        expect(page.locator(".rcm-lit")).to_have_text(lines.nth(line).inner_text())
     # On the line x = 2, the slope in y is 4y^3 - 6y + 2.5.
-    assert drawn_point(page) == pytest.approx([2, min(np.roots([4, 0, -6, 2.5]))], abs=0.01)
+    assert painted(page, [2, min(np.roots([4, 0, -6, 2.5]))]) == "ink"
 
 
 def test_the_run_goes_on_past_the_stall(page, app):
@@ -81,71 +108,78 @@ def test_the_run_goes_on_past_the_stall(page, app):
 
 
 def test_a_click_sets_the_start(page, app):
-    visit(page, app, "?preset=himmelblau&step=3")
-    x, y = plot(
-        page,
-        "overlay",
-        "['xaxis', 'yaxis'].map((a, i) => plot._fullLayout[a].d2p([-2, 4][i]) + "
-        "plot._fullLayout[a]._offset)",
-    )
-    corner = page.locator(".rcm-overlay").bounding_box()
-    page.mouse.click(corner["x"] + x, corner["y"] + y)
-    expect_step(page, 0)
-    start = np.array(field(page, "Start").input_value().split(","), float)
-    assert start == pytest.approx([-2, 4], abs=0.06)
-    assert drawn_point(page) == pytest.approx(start, abs=0.01)
+    visit(page, app, "?preset=himmelblau")
+    page.mouse.click(*pixel(page, [-2, 4]))
+    assert point(page, "start") == pytest.approx([-2, 4], abs=0.06)
+    expect(field(page, "Start")).to_have_value("{:g}, {:g}".format(*point(page, "start")))
 
 
-def test_contours_follow_a_zoom_and_a_pan_which_a_step_keeps(page, app):
+def test_the_map_zooms_and_pans_and_a_step_keeps_the_view(page, app):
     visit(page, app, "?preset=example-3")
-    before = plot(page, "overlay", "plot._fullLayout.xaxis.range")
-    page.locator(".rcm-overlay").hover()
+    before = view(page)["ranges"]
+    page.mouse.move(*pixel(page, [0, 0]))
     page.mouse.wheel(0, 300)
-    page.wait_for_function(
-        "(low) => document.querySelector('.rcm-backdrop').data[0].x[0] < low - 0.05", arg=before[0]
-    )
-    page.mouse.down()
-    page.mouse.move(400, 300, steps=4)
-    page.mouse.up()
-    page.wait_for_function(
-        "(high) => document.querySelector('.rcm-backdrop').data[0].x.at(-1) > high + 1",
-        arg=before[1],
-    )
-    moved = plot(page, "overlay", "plot._fullLayout.xaxis.range")
+    drag(page, [0, 0], [-1, 0])
+    moved = view(page)["ranges"]
+    assert np.ptp(moved[0]) > 1.5 * np.ptp(before[0])
+    assert np.mean(moved[0]) > np.mean(before[0]) + 0.9
     button(page, "Next").click()
     expect_step(page, 1)
-    assert plot(page, "overlay", "plot._fullLayout.xaxis.range") == pytest.approx(moved)
-    assert plot(page, "backdrop", "[plot.data[0].x[0], plot.data[0].x.at(-1)]") == pytest.approx(
-        moved
-    )
+    assert view(page)["ranges"] == moved
     assert field(page, "Start").input_value() == "0.8, -0.5"
-    button(page, "Surface").click()
-    assert plot(page, "space", "plot._fullData[0].type") == "surface"
+    part(page, "stage").hover()
+    button(page, "Fit").click()
+    assert view(page)["ranges"] == before
 
 
-def test_a_3d_camera_is_kept_across_a_step(page, app):
-    visit(page, app, "?preset=quartic-ball")
-    camera = "Object.values(plot._fullLayout.scene._scene.getCamera().eye)"
-    first = plot(page, "space", camera)
-    page.locator(".rcm-space").hover()
-    page.mouse.down()
-    page.mouse.move(500, 330, steps=4)
-    page.mouse.up()
-    page.mouse.wheel(0, -200)
-    page.wait_for_timeout(1500)
-    turned = plot(page, "space", camera)
-    assert turned != pytest.approx(first, abs=0.1)
-    button(page, "Next").click()
-    expect_step(page, 1)
-    page.wait_for_timeout(500)
-    assert plot(page, "space", camera) == pytest.approx(turned, abs=1e-3)
-
-
-def test_the_badge_opens_and_the_cone_follows_the_point(page, app):
+def test_the_view_follows_example_1_out_along_its_valley(page, app):
     visit(page, app, "?preset=example-1&cone=1")
-    first = part(page, "fan-note").inner_text()
+    first, near = part(page, "fan-note").inner_text(), view(page)["ranges"][1]
+    assert np.ptp(near) < 5
+    assert "witness" in {painted(page, [x, 1 / x]) for x in np.linspace(1, 1.3, 12)}
     button(page, "Last").click()
     expect(part(page, "fan-note")).not_to_have_text(first)
-    assert plot(page, "overlay", "plot.data.some((trace) => trace.meta === 'witness')")
+    assert not near[0] < point(page, "end")[1] < near[1]
+    assert painted(page, point(page, "end")) == "ink"
     page.get_by_role("button", name="The theorem applies: no").click()
     expect(page.get_by_text("f is radially unbounded on it: no.")).to_be_visible()
+
+
+def test_a_maximum_on_a_circle_is_told_in_its_own_words(page, app):
+    problem = {"f": "max x + y", "region": "x^2 + y^2 = 1", "x0": "-1, 0", "aimed": "1, 0"}
+    visit(page, app, "?" + urlencode({**problem, "step": 1}))
+    expect(part(page, "caption")).to_contain_text("f rises from −1 to 1.")
+    expect(part(page, "restriction-note")).to_contain_text("highest")
+    expect(part(page, "key")).to_contain_text("maximiser")
+    assert painted(page, [0.6, -0.8], layer=0) == "region"
+    drag(page, [-1, 0], [-0.3, -0.4])
+    assert np.hypot(*point(page, "start")) == pytest.approx(1, abs=1e-15)
+    assert point(page, "start") == pytest.approx([-0.6, -0.8], abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("rule", "why", "tally"),
+    [
+        ("cyclic", "it is the turn of x", "1/1 axis"),
+        ("newton", "quadratic model", "1/1 Newton"),
+    ],
+)
+def test_each_rule_has_its_own_captions_and_no_idle_controls(page, app, rule, why, tally):
+    visit(page, app, f"?preset=four-wells&rule={rule}")
+    expect(part(page, "p")).to_be_hidden()
+    expect(part(page, "seed")).to_be_hidden()
+    page.get_by_label("Slow mode").check()
+    button(page, "Next").click()
+    expect(part(page, "caption")).to_contain_text(why)
+    part(page, "scrubber").fill("0")
+    part(page, "scrubber").fill("1")
+    expect(part(page, "directions-note")).to_have_text(f"Moved: {tally}")
+
+
+def test_the_map_is_large_and_every_control_is_above_the_fold(page, app):
+    visit(page, app)
+    *_, width, height = view(page)["area"]
+    assert min(width, height) >= 390
+    expect(page.get_by_role("slider", name="share of axis steps")).to_have_count(1)
+    for name in ("p", "seed", "caption", "lines", "predict"):
+        expect(part(page, name)).to_be_in_viewport(ratio=1)

@@ -1,0 +1,83 @@
+"""The player on a page: its data goes down, and its gestures come back as changes of the setup."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from rcm.errors import InputError
+from rcm.language.parameters import Texts
+from rcm.player.assets import to_json
+from rcm.player.data import player_data
+from rcm.player.drawn import region_text
+from rcm.storage.setup import Scope, Setup, checked, point_text
+from rcm.ui import shell, state
+from rcm.ui.study import Study
+from rcm.ui.widget import show_widget
+
+# What the player sends just as the setup holds it.
+_FIELDS = {name: name for name in ("p", "seed", "step", "predict", "slice")} | {
+    "minSteps": "min_steps"
+}
+
+
+def _with_shape(setup: Setup, shape: dict[str, Any]) -> dict[str, str]:
+    problem = Study(setup).problem
+    fields = {"region": region_text(problem.variables, shape)}
+    try:
+        is_apart = Study(setup.changed(region="")).problem.region.is_whole_space
+    except InputError:
+        is_apart = False
+    if not is_apart:
+        # Constraints that were pasted with the objective would go on cutting the new region.
+        fields |= {"objective": str(problem).partition("\nsubject to\n")[0], "parameters": ""}
+    return fields
+
+
+def changes_for(setup: Setup, news: dict[str, Any]) -> dict[str, Any]:
+    """The fields of the setup that one gesture changes. See `Experiment.settle` in the browser."""
+    fields = {_FIELDS[name]: value for name, value in news.items() if name in _FIELDS}
+    if "start" in news:
+        fields["start"] = point_text(news["start"])
+        fields["aimed"] = setup.aimed  # The player says itself when a new start drops them.
+    if "aimed" in news:
+        fields["aimed"] = "; ".join(map(point_text, news["aimed"]))
+    if "texts" in news:
+        fields |= {name: checked(name, news["texts"][name]) for name in Texts._fields}
+    elif "shape" in news:
+        fields |= _with_shape(setup, news["shape"])
+    if "values" in news:
+        problem = Study(setup.changed(**fields)).problem
+        wanted = {name: news["values"].get(name, now) for name, now in problem.parameters.items()}
+        moved = {name: value for name, value in wanted.items() if value != problem.parameters[name]}
+        fields |= problem.texts_with(moved)._asdict()
+    return {name: checked(name, value) for name, value in fields.items()}
+
+
+def _take(news: dict[str, Any]) -> None:
+    try:
+        changes = changes_for(state.session().setup, news)
+    except InputError:
+        # The problem was broken in the sidebar meanwhile, and its message is shown there.
+        return
+    state.change(**changes)
+
+
+def player_json(setup: Setup, study: Study, is_solved: bool = True) -> str:
+    """Without `is_solved` it leaves out f* and the witnesses, and so need not wait for them."""
+    style = shell.style()
+
+    def build() -> str:
+        best = study.best if is_solved else None
+        witnesses = study.diagnosis.obstacles if is_solved and setup.witness else ()
+        run = study.run(setup)
+        return to_json(player_data(setup, run, best, style, witnesses, study.most_steps))
+
+    scopes = Scope.RUN | Scope.LENGTH | Scope.PICTURE
+    key = "player", setup.key(scopes), setup.predict, setup.slice, style, is_solved
+    return study.keep(key, build)
+
+
+def show_player(setup: Setup, study: Study, is_solved: bool, is_stale: bool = False) -> None:
+    page = to_json({"visit": state.session().visit, "step": setup.step, "isStale": is_stale})
+    data = player_json(setup, study, is_solved)
+    show_widget("explore", f'{page[:-1]},"data":{data}}}', {"change": _take}, key="player")
