@@ -1,218 +1,185 @@
-"""The scene of a problem in three variables. Meshes are light, since WebGL may run in software."""
+"""A still scene of a problem in three variables: its region, and a level surface of f."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.spatial import ConvexHull, HalfspaceIntersection, QhullError
 
 from rcm.figures import plane
+from rcm.figures.mesh import Measure, Mesh, zero_surface
 from rcm.figures.style import Spec, Style, label, number, trace
 from rcm.kernels.batches import Reals
-from rcm.kernels.memory import LINEAR
-from rcm.model.interior import Interior
-from rcm.model.piece import Piece
+from rcm.model.polynomial import Polynomial
 from rcm.model.problem import Problem
 
-_CELLS = 26
-# Shares of the region's volume that the level surfaces enclose, and their opacities.
-_SHELLS = ((0.015, 0.5), (0.12, 0.16))
+_NODES = 36
+# The lattice overhangs the box by this share, so that the box's walls cut every surface cleanly.
+_OVERHANG = 0.06
+# Unless another is asked for, the level surface holds this share of the region.
+_ENCLOSED = 0.05
+# A face that lies in another constraint's face is within it by this share of that one's values.
+_ROUNDING = 1e-9
+# Each face is found on the whole lattice, so a region with more is drawn more coarsely.
+_MOST_FINE_FACES = 12
+_EYE = np.array([0.56, -0.72, 0.41])
+_LIGHTING = {"ambient": 0.7, "diffuse": 0.5, "specular": 0.15, "vertexnormalsepsilon": 0}
 
 
-def zero_surface(field: Reals, points: Reals) -> tuple[Reals, Any]:
-    """Vertices and triangles where the field changes sign, by surface nets: one vertex in each
-    cell that the surface crosses, and a quadrilateral around each edge that it cuts."""
-    size, inside = len(field), field < 0
-    totals, counts = np.zeros((size + 1,) * 3 + (3,)), np.zeros((size + 1,) * 3)
-    rings = []
-    for axis, unit in enumerate(np.eye(3, dtype=int)):
-        cut = np.argwhere(np.diff(inside, axis=axis))
-        a, b = tuple(cut.T), tuple((cut + unit).T)
-        share = np.nan_to_num(field[a] / (field[a] - field[b]), nan=0.5)[:, None]
-        crossing = points[a] + share * (points[b] - points[a])
-        u, v = np.roll(unit, 1), np.roll(unit, 2)
-        ring = np.stack([cut + unit + offset for offset in (0 * u, u, u + v, v)], axis=1)
-        ring = np.where(inside[a][:, None, None], ring, ring[:, ::-1])
-        for corner in range(4):
-            np.add.at(totals, tuple(ring[:, corner].T), crossing)
-            np.add.at(counts, tuple(ring[:, corner].T), 1)
-        rings.append(ring)
-    used = counts > 0
-    quads = (np.cumsum(used).reshape(used.shape) - 1)[tuple(np.vstack(rings).transpose(2, 0, 1))]
-    return totals[used] / counts[used, None], np.vstack([quads[:, :3], quads[:, [0, 2, 3]]])
+class _Bound(NamedTuple):
+    """A constraint, or a wall of the box."""
+
+    measure: Measure
+    is_equality: bool = False
+    is_wall: bool = False
 
 
-def _clipped(vertices: Reals, triangles: Any, field: Reals) -> tuple[Reals, Any]:
-    """The part of a mesh where the field is at most zero."""
-    inside = field[triangles] <= 0
-    whole, parts = triangles[inside.all(axis=1)], [vertices]
-    for corners in triangles[inside.any(axis=1) & ~inside.all(axis=1)]:
-        outline = []
-        for a, b in zip(corners, np.roll(corners, -1), strict=True):
-            if field[a] <= 0:
-                outline.append(vertices[a])
-            if (field[a] <= 0) != (field[b] <= 0):
-                share = field[a] / (field[a] - field[b])
-                outline.append(vertices[a] + share * (vertices[b] - vertices[a]))
-        parts += [np.array([outline[0], *outline[k : k + 2]]) for k in range(1, len(outline) - 1)]
-    added = len(vertices) + np.arange(3 * len(parts) - 3).reshape(-1, 3)
-    return np.vstack(parts), np.vstack([whole, added])
+def _measure(polynomial: Polynomial, level: float = 0.0) -> Measure:
+    def measure(points: Reals) -> tuple[Reals, Reals]:
+        values, gradients = polynomial.engine.gradients(points)
+        return values - level, gradients
+
+    return measure
 
 
-def _mesh(vertices: Reals, triangles: Any, **options: Any) -> Spec:
-    columns = zip("xyzijk", (*vertices.T, *triangles.T), strict=True)
-    lighting = {"ambient": 0.75, "diffuse": 0.45, "specular": 0.05, "vertexnormalsepsilon": 0}
-    return {"type": "mesh3d", **dict(columns), "hoverinfo": "skip", "lighting": lighting, **options}
+def _walls(box: Reals) -> list[_Bound]:
+    def wall(normal: Reals, corner: Reals) -> _Bound:
+        return _Bound(lambda x: ((x - corner) @ normal, np.tile(normal, (len(x), 1))), is_wall=True)
+
+    return [wall(way * axis, box[int(way > 0)]) for axis in np.eye(3) for way in (-1, 1)]
 
 
-def _level_surfaces(
-    problem: Problem, points: Reals, scales: Sequence[float], style: Style
-) -> list[Spec]:
-    values, inside = problem.objective(points), problem.region.contains(points)
-    clipped = 100 <= inside.sum() < inside.size
-    sample = values[inside if clipped else np.isfinite(values)]
-    meshes = []
-    for share, opacity in _SHELLS if len(sample) else ():
-        level = float(np.quantile(sample, share))
-        vertices, triangles = zero_surface(values - level, points)
-        if clipped and len(vertices):
-            vertices, triangles = _clipped(
-                vertices, triangles, plane.outsideness(problem, vertices, scales)
-            )
-        if len(triangles):
-            colour = style.colour("optimum" if opacity > 0.3 else "muted")
-            meshes.append(
-                _mesh(
-                    vertices,
-                    triangles,
-                    color=colour,
-                    opacity=opacity,
-                    name=f"f = {number(level, 3)}",
-                )
-            )
-    return meshes
+def _within(mesh: Mesh, bounds: Sequence[_Bound], size: float, rim_at_walls: bool) -> Mesh:
+    """What is left of a mesh within these bounds. An equality leaves a curve."""
+    for bound in bounds:
+        values, gradients = bound.measure(mesh.points)
+        slack = _ROUNDING * size * np.abs(gradients).sum(axis=1)
+        if not bound.is_equality:
+            mesh = mesh.clipped(values - slack, rim_at_walls or not bound.is_wall)
+        elif (np.abs(values) > slack).any():
+            mesh = mesh.contour(values)
+    return mesh
 
 
-def _polytope(piece: Piece, anchor: Reals, box: Reals, style: Style) -> list[Spec]:
-    walls = np.vstack([np.c_[np.eye(3), box[1]], np.c_[-np.eye(3), -box[0]]])
-    rows = np.vstack([piece.rows(LINEAR), walls])
-    hull = ConvexHull(HalfspaceIntersection(rows * [1, 1, 1, -1], anchor).intersections)
-    edges = [
-        [*hull.points[np.intersect1d(hull.simplices[a], hull.simplices[b])], np.full(3, np.nan)]
-        for a, neighbours in enumerate(hull.neighbors)
-        for b in neighbours
-        if a < b and hull.equations[a, :3] @ hull.equations[b, :3] < 1 - 1e-9
-    ]
-    return [
-        _mesh(
-            hull.points, hull.simplices, color=style.colour("region"), opacity=0.1, flatshading=True
-        ),
-        trace("lines", np.vstack(edges), line=style.line("region", 4)),
-    ]
+def _surface(mesh: Mesh, **options: Any) -> list[Spec]:
+    columns = dict(zip("xyzijk", (*mesh.points.T, *mesh.triangles.T.astype(np.int32)), strict=True))
+    surface = {"type": "mesh3d", **columns, "hoverinfo": "skip", "lighting": _LIGHTING, **options}
+    return [surface] if len(mesh.triangles) else []
 
 
-def _reach(problem: Problem, anchor: Reals, direction: Reals, box: Reals) -> float:
-    """How far the region goes from the anchor, within the box."""
-    walls = np.where(direction > 0, box[1], box[0]) - anchor
-    exits = np.divide(walls, direction, out=np.full(3, np.inf), where=np.abs(direction) > 1e-12)
-    return float(max(0.0, min(problem.engine.chord(anchor, direction)[1], 0.98 * exits.min())))
+def _outline(meshes: Sequence[Mesh], line: Spec) -> list[Spec]:
+    lines = [mesh.lines for mesh in meshes if len(mesh.edges)]
+    return [trace("lines", np.vstack(lines), line=line)] if lines else []
 
 
-def _flat(problem: Problem, anchor: Reals, normals: Reals, box: Reals, style: Style) -> list[Spec]:
-    """A plane coloured by f, a segment, or a point."""
-    axes = np.linalg.svd(normals)[2][len(normals) :]
-    if not len(axes):
-        return [trace("markers", anchor[None], marker=style.marker("region", 12, "circle-open"))]
-    angles = np.linspace(0, 2 * np.pi, 121 if len(axes) == 2 else 3)
-    spokes = np.column_stack([np.cos(angles), np.sin(angles)])[:, : len(axes)] @ axes
-    rim = np.array([_reach(problem, anchor, spoke, box) * spoke for spoke in spokes])
-    outline = trace("lines", anchor + rim, line=style.line("region", 5))
-    if len(axes) == 1:
-        return [outline]
-    vertices = anchor + np.linspace(0, 1, 13)[:, None, None] * rim
-    index = np.arange(vertices.size // 3).reshape(vertices.shape[:2])
-    a, b, c, d = (
-        part.ravel() for part in (index[:-1, :-1], index[1:, :-1], index[1:, 1:], index[:-1, 1:])
-    )
-    values = problem.objective(vertices).ravel()
+def _sheet(problem: Problem, mesh: Mesh, style: Style) -> list[Spec]:
+    """A region with no volume, in the colours of a map and with its contours."""
+    values = problem.minimised.objective(mesh.points)
     levels = plane.rank_levels(values, np.ones(len(values), bool))
-    colours = {
-        "intensity": np.interp(values, levels, np.arange(len(levels))),
-        "colorscale": plane.contour_trace(style)["colorscale"],
-        "showscale": False,
-    }
+    ranks = np.interp(values, levels, np.arange(len(levels)))
+    colours = {"intensity": ranks, "colorscale": style.colour_scale, "showscale": False}
+    contours = [mesh.contour(values - level) for level in levels[1:-1]]
     return [
-        _mesh(vertices.reshape(-1, 3), np.c_[[*a, *a], [*b, *c], [*c, *d]], opacity=0.8, **colours),
-        outline,
+        *_surface(mesh, opacity=0.85, lighting={"ambient": 1, "diffuse": 0}, **colours),
+        *_outline(contours, style.line("ink", 2, opacity=0.5)),
+        *_outline([mesh], style.line("region", 6)),
     ]
 
 
-def _solid(
-    problem: Problem, piece: Piece, interior: Interior, box: Reals, style: Style
-) -> list[Spec] | None:
-    """None if only a grid can draw it."""
-    if len(interior.hull) or interior.pinched:
-        normals = interior.hull[:, :-1] if len(interior.hull) else np.eye(3)
-        return _flat(problem, interior.point, normals, box, style)
-    try:
-        return None if piece.curved else _polytope(piece, interior.point, box, style)
-    except QhullError:
-        return None
+def _level(problem: Problem, nodes: Reals) -> float:
+    """Of the function that is minimised."""
+    values, inside = problem.minimised.objective(nodes), problem.region.contains(nodes)
+    sample = values[np.isfinite(values) & (inside | ~inside.any())]
+    return float(np.quantile(sample, _ENCLOSED)) if len(sample) else 0.0
 
 
-def scene_traces(problem: Problem, box: Reals, style: Style) -> list[Spec]:
-    """Level surfaces, and the region."""
-    region, points = problem.region, plane.grid(box, _CELLS)[1]
-    scales = plane.constraint_scales(problem, box)
-    # A flat region is itself coloured by f, and shells would only hide it.
-    traces = [] if len(region.hull) == 1 else _level_surfaces(problem, points, scales, style)
-    if not region.pieces[0].constraints:
-        return traces
-    pieces = zip(region.pieces, region.interiors, strict=True)
-    solids = [_solid(problem, piece, interior, box, style) for piece, interior in pieces]
-    if None in solids:
-        field = plane.outsideness(problem, points, scales)
-        traces.append(
-            _mesh(*zero_surface(field, points), color=style.colour("region"), opacity=0.1)
-        )
-    return traces + [part for solid in solids for part in solid or ()]
+@np.errstate(all="ignore")  # f may overflow in a corner of the box.
+def scene_traces(
+    problem: Problem, box: Reals, style: Style, level: float | None = None
+) -> list[Spec]:
+    """The region, and in it the surface on which f, as typed, equals `level`."""
+    region, size = problem.region, float(np.ptp(box, axis=0).max())
+    around = box + _OVERHANG * (box - box[::-1])
+    nodes = plane.grid(around, _NODES)[1]
+    face_count = sum(len(piece.constraints) for piece in region.pieces)
+    face_nodes = nodes if face_count <= _MOST_FINE_FACES else plane.grid(around, _NODES // 2)[1]
+    lowered = _level(problem, nodes) if level is None else problem.sense.turn(level)
+    shell = zero_surface(_measure(problem.minimised.objective, lowered), nodes)
+    traces, shells = [], []
+    for piece in region.pieces:
+        bounds = [_Bound(_measure(c.excess), c.is_equality) for c in piece.constraints]
+        equalities = [bound for bound in bounds if bound.is_equality][:1]
+        faces = [
+            _within(
+                zero_surface(own.measure, face_nodes),
+                [*(bound for bound in bounds if bound is not own), *_walls(box)],
+                size,
+                bool(equalities),
+            )
+            for own in equalities or bounds
+        ]
+        if equalities:
+            traces += _sheet(problem, faces[0], style)
+            continue
+        for face in faces:
+            traces += _surface(face, color=style.colour("region"), opacity=0.1)
+        traces += _outline(faces, style.line("region", 5))
+        shells.append(_within(shell, [*bounds, *_walls(box)], size, True))
+    name = {"name": f"f = {number(problem.sense.turn(lowered), 3)}"}
+    for part in shells:
+        traces += _surface(part, color=style.colour("optimum"), opacity=0.35, **name)
+        name = {}
+    return traces + _outline(shells, style.line("optimum", 3))
 
 
-def scene_layout(
-    names: Sequence[str], box: Reals, style: Style, eye: Sequence[float] = (1.35, -1.15, 0.95)
+def _eye(problem: Problem) -> Reals:
+    """A flat region is seen from the side that is nearest to face on."""
+    hull = problem.region.hull
+    sides = _EYE * np.array([[1, 1, 1], [1, -1, 1], [-1, -1, 1], [-1, 1, 1]])
+    return np.asarray(sides[np.argmax(np.abs(sides @ hull[0, :-1]))] if len(hull) == 1 else _EYE)
+
+
+def space_figure(
+    problem: Problem,
+    box: Reals,
+    style: Style,
+    traces: Sequence[Spec] = (),
+    level: float | None = None,
 ) -> Spec:
-    sides = (box[1] - box[0]) / (box[1] - box[0]).max()
+    """The scene, under the given traces."""
+    # Plotly cuts a line that lies on the end of an axis.
+    frame = plane.framed(box, 0.01, 0)
     axes = {
         f"{letter}axis": {
             "title": {"text": label(name)},
             "range": ends.tolist(),
             "gridcolor": style.colour("grid"),
+            "showbackground": False,
             "zeroline": False,
             "showspikes": False,
-            "nticks": 5,
+            "nticks": 4,
             "tickfont": style.font(12, "muted"),
         }
-        for letter, name, ends in zip("xyz", names, box.T, strict=True)
+        for letter, name, ends in zip("xyz", problem.variables, frame.T, strict=True)
     }
-    return {
+    sides = np.ptp(box, axis=0)
+    shape = np.ones(3) if plane.is_stretched(box) else sides / sides.max()
+    scene = {
         **axes,
         "aspectmode": "manual",
-        "aspectratio": dict(zip("xyz", sides.tolist(), strict=True)),
+        # A parallel projection has no distance, so the box's own size fills the picture.
+        "aspectratio": dict(zip("xyz", (1.22 * shape).tolist(), strict=True)),
         "camera": {
-            "eye": dict(zip("xyz", eye, strict=True)),
-            "center": {"x": 0, "y": 0, "z": -0.12},
+            "eye": dict(zip("xyz", (2 * _eye(problem)).tolist(), strict=True)),
+            "projection": {"type": "orthographic"},
         },
     }
-
-
-def space_figure(problem: Problem, box: Reals, style: Style, traces: Sequence[Spec] = ()) -> Spec:
     return style.figure(
-        [*scene_traces(problem, box, style), *traces],
+        [*scene_traces(problem, box, style, level), *traces],
         {},
         {},
-        scene=scene_layout(problem.variables, box, style),
+        scene=scene,
         margin=style.margin(0, 0, 0, 0),
         legend={"x": 0, "y": 1, "font": style.font(13)},
     )
