@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rcm.kernels.batches import Reals
-from rcm.kernels.search import MOVED, UNBOUNDED
+from rcm.kernels.search import MOVED, TOO_LARGE, UNBOUNDED
 from rcm.model.problem import Problem
 from rcm.model.sense import Sense
 from rcm.studies.aimed_lines import aimed_lines
@@ -83,11 +83,13 @@ class _Best(NamedTuple):
 
 
 def _search(problem: Problem, point: Reals, directions: Reals) -> _Best:
-    outcome, length, value, tied = problem.engine.search(point, directions)[1].T
-    value[outcome == UNBOUNDED] = -np.inf
-    length[outcome > UNBOUNDED] = np.nan
-    # Staying put wins a tie, and then there is nothing to draw beside it.
-    return _Best(length, value, np.where(outcome == MOVED, tied, np.nan))
+    found = problem.engine.search_lines(point, directions)
+    return _Best(
+        np.where(found.outcomes == TOO_LARGE, np.nan, found.lengths),
+        np.where(found.outcomes == UNBOUNDED, -np.inf, found.values),
+        # Staying put wins a tie, and then there is nothing to draw beside it.
+        np.where(found.outcomes == MOVED, found.ties, np.nan),
+    )
 
 
 def _search_angles(problem: Problem, point: Reals, angles: Reals) -> _Best:

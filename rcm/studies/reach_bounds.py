@@ -176,13 +176,14 @@ class _Quadrature:
         reach = np.take_along_axis(distances, nearest, axis=1) / (_BUNDLE_RADII * radius)
         offsets = centres[nearest] - points[:, None]
         lines, weights = aimed_lines(uniform, offsets, 1 / np.maximum(reach, 1), _AIMED_SHARE)
-        ends, outcomes = self.engine.search(points[:, None], lines)
-        _, lengths, values, tied = outcomes.T
+        found = self.engine.search_lines(points[:, None], lines)
+        ends = found.points
         near = (cdist(centres, ends) < radius).any(axis=0)
-        ties = np.flatnonzero(near & np.isfinite(tied))
-        others = ends[ties] + (tied - lengths)[ties, None] * lines.reshape(ends.shape)[ties]
+        ties = np.flatnonzero(near & np.isfinite(found.ties))
+        further = (found.ties - found.lengths)[ties, None]
+        others = ends[ties] + further * lines.reshape(ends.shape)[ties]
         near[ties] = (cdist(centres, others) < radius).any(axis=0)
-        arrived = np.reshape([near, near | (values <= self.level)], (2, *weights.shape))
+        arrived = np.reshape([near, near | (found.values <= self.level)], (2, *weights.shape))
         return np.asarray((arrived * weights).sum(axis=2))
 
     def __call__(self, points: Reals) -> Reals:

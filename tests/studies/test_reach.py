@@ -3,6 +3,8 @@ import pytest
 
 import rcm
 from rcm.kernels.engine import Engine
+from rcm.method.batch import walk
+from rcm.method.stopping import Stop
 from rcm.solver.minimize import optimize
 from rcm.studies.slices import read_slice
 
@@ -52,8 +54,10 @@ def test_a_non_convex_constrained_problem_agrees_with_simulation(objective, regi
     problem = rcm.Problem(objective, region)
     bounds = rcm.reach_bounds(problem, [start], steps=5, p=0.4, accuracy=0.3)
     best = rcm.minimize(problem, rng=0)
-    walks = problem.engine.walk(start, np.arange(20_000), 5, 0.4, traced=20_000)
-    offsets = walks.trace[:, :, None, : problem.n] - best.minimizers
+    walks = walk(
+        problem, rcm.steps(problem, p=0.4).method, start, np.arange(20_000), Stop(5), 20_000
+    )
+    offsets = walks.trace.points[:, :, None] - best.minimizers
     near = (np.linalg.norm(offsets, axis=-1) < bounds.radius).any(axis=(1, 2))
     assert 0.02 < near.mean() < 0.98
     assert bounds.lower[0] == pytest.approx(near.mean(), abs=0.02)

@@ -18,7 +18,7 @@ const RADIANS_A_PIXEL = 0.008;
 const MOST_EQUAL_ASPECT = 5;
 // Pictures narrower than this, in pixels, are insets and have no numbers on their axes.
 const SMALL_PICTURE = 200;
-const MARGIN = 8, LABEL_ROOM = 12, PIXELS_A_TICK = 95;
+const MARGIN = 6, LABEL_ROOM = 9, PIXELS_A_TICK = 95;
 
 /** A subclass gives `paintStill`, which calls `aim`. */
 export class Orbit extends View {

@@ -103,11 +103,15 @@ export function escapeCone(problem, point, minimizers, most = MOST_SEARCHES) {
       return [];
     });
   }
-  // The edge of the cone is taken to pass halfway between a corner in it and one outside.
+  /** @type {(a: Corner, b: Corner) => Point} */
+  const edge = (a, b) => {
+    const share = Number.isFinite(a.value - b.value) ? (level - a.value) / (b.value - a.value) : 0.5;
+    return unit(along(a.direction, share, along(b.direction, -1, a.direction))) ?? a.direction;
+  };
   const patches = [...settled, ...triangles.filter((triangle) => triangle.some(isIn))].map((triangle) =>
     triangle.flatMap((a, k) => {
       const b = triangle[(k + 1) % 3];
-      return [...(isIn(a) ? [a.direction] : []), ...(isIn(a) === isIn(b) ? [] : [unit(along(a.direction, 1, b.direction)) ?? a.direction])];
+      return [...(isIn(a) ? [a.direction] : []), ...(isIn(a) === isIn(b) ? [] : [edge(a, b)])];
     }),
   );
   const total = patches.reduce((sum, [a, b, c, d]) => sum + area(a, b, c) + (d ? area(a, c, d) : 0), 0);
@@ -169,12 +173,13 @@ export function drawSphere(plot, moment, angles) {
       const [u, v] = axes(3).toSpliced(k, 1);
       pen.line(circle(u, v).map((line) => (dot(line, towards) < 0 ? null : line)), { colour: "muted", width: 1, opacity: 0.5 });
       pen.marks([near(axis)], { ...KINDS.axis, open: !cone.axes[k] });
-      pen.text(near(axis), data.field.names[k], { bold: true, halo: true, shift: [13, 7] });
+      pen.text(near(axis), data.field.names[k], { bold: true, halo: true, shift: [0, 15] });
     });
     const next = moment.isAim ? moment.record : moment.future || !moment.hasMoved ? run.steps[done] : undefined;
     if (!next || next.kind === "none") return;
     pen.marks([near(next.direction)], { size: 17, open: true });
-    pen.text(near(next.direction), moment.isAim ? "your line" : "next line", { halo: true, size: 13, align: "right", shift: [-12, 0] });
+    const isOnTheLeft = dot(near(next.direction), right) < 0;
+    pen.text(near(next.direction), moment.isAim ? "your line" : "next line", { halo: true, size: 13, align: isOnTheLeft ? "left" : "right", shift: [isOnTheLeft ? 12 : -12, -9] });
   });
   if (cone) return sentence(cone, moment);
   return moment.predicts ? "Predict hides the cone, since it points at the answer." : `The browser cannot find the cone. ${data.whyNotLive}`;

@@ -102,7 +102,11 @@ export class SpaceStage {
       if (event.detail) this.swap.blur();
       this.enlarge(!this.isSliceLarge);
     };
-    this.scene.onView = () => this.showSlice();
+    this.scene.onView = () => {
+      if (!this.moment) return;
+      this.showSlice();
+      host.redraw();
+    };
     this.part("slice").onchange = () => this.choose(this.part("slice").value);
     this.part("held-at").oninput = () => this.slide(false);
     this.part("held-at").onchange = () => this.slide(true);
@@ -341,7 +345,7 @@ export class SpaceStage {
    */
   describe({ data, field, value, run }, volume, note) {
     const { held } = this, { words } = data, select = this.part("slice");
-    const choices = [...(volume.flatNormal ? [["flat", "Face on"]] : []), ["step", "Slice by step"], ...field.names.map((name, i) => [String(i), `Hold ${name}`])];
+    const choices = [...(volume.flatNormal ? [["flat", "Face on"]] : []), ["step", "Step's plane"], ...field.names.map((name, i) => [String(i), `Hold ${name}`])];
     if (select.textContent !== choices.map(([, label]) => label).join("")) select.replaceChildren(...choices.map(([key, label]) => new Option(label, key)));
     const chosen = held ? String(held.axis) : volume.flatNormal && this.isFaceOn ? "flat" : "step";
     if (select.value !== chosen) select.value = chosen;
