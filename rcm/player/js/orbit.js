@@ -18,7 +18,7 @@ const RADIANS_A_PIXEL = 0.008;
 const MOST_EQUAL_ASPECT = 5;
 // Pictures narrower than this, in pixels, are insets and have no numbers on their axes.
 const SMALL_PICTURE = 200;
-const MARGIN = 6, LABEL_ROOM = 9, PIXELS_A_TICK = 95;
+const MARGIN = 6, LABEL_ROOM = 9, PIXELS_A_TICK = 80, CROWDED_PIXELS = 6;
 
 /** A subclass gives `paintStill`, which calls `aim`. */
 export class Orbit extends View {
@@ -32,6 +32,8 @@ export class Orbit extends View {
   turned = null;
   /** @type {Point | null} What zooming closes in on. */
   focus = null;
+  /** Pixels to keep free on the left, right, top and bottom, for what is drawn beside the picture. */
+  room = [0, 0, 0, 0];
   camera = new Camera(this.home, [0, 0, 0], [1, 1, 1], [1, 1]);
   raster = new Raster();
 
@@ -69,9 +71,9 @@ export class Orbit extends View {
    * @param {number[][]} clouds
    */
   aim(look, ranges, units, clouds) {
-    const margin = MARGIN + (this.isSmall ? 0 : LABEL_ROOM);
+    const margins = this.room.map((room) => MARGIN + (this.isSmall ? 0 : LABEL_ROOM + room));
     const camera = new Camera(this.angles, ranges.map(([low, high]) => (low + high) / 2), units, this.size);
-    this.camera = camera.fit(clouds, plotArea(this.size, [margin, margin, margin, margin], look));
+    this.camera = camera.fit(clouds, plotArea(this.size, margins, look));
   }
 
   /** @returns {(point: Point) => Point} */
@@ -127,7 +129,9 @@ export class Orbit extends View {
     // Numbers go on the side that is away from the middle of the picture.
     const side = Math.sign((to[0] - this.size[0] / 2) * dy - (to[1] - this.size[1] / 2) * dx) || 1;
     for (const [value, text] of marks ?? labelledTicks({ range }, room + 1)) {
-      if (!marks && value === through[axis]) continue;
+      // Where the axes meet, and under the name, a number would be covered.
+      const isCrowded = [to, at(through[axis])].some((spot) => Math.hypot(...spot.map((x, i) => x - at(value)[i])) < CROWDED_PIXELS);
+      if (!marks && isCrowded) continue;
       const shift = [side * dy * (7 + pen.measure(text, { size: 13 }) / 2 / pen.look.scale), -side * dx * 12];
       plain.marks([at(value)], { colour: "muted", size: 4, halo: false });
       plain.text(at(value), text, { size: 13, colour: "muted", halo: true, shift });

@@ -61,10 +61,12 @@ export class Raster {
    * @param {Camera} camera
    * @param {Part[]} parts
    * @param {Material} material
+   * @returns {number[]} the first row that may have changed, and the one after the last
    */
   add(camera, parts, material) {
     const { width, height, depths, pixels } = this;
     const table = tones(material), { levels = [] } = material;
+    let first = height, last = 0;
     for (const { mesh, values } of parts) {
       const { triangles } = mesh, places = camera.places(mesh.points), normals = camera.normals(mesh.normals);
       const light = new Float32Array(places.length / 3);
@@ -82,6 +84,8 @@ export class Raster {
         if (!area) continue;
         const left = Math.max(0, Math.ceil(ax + Math.min(0, bx, cx) - 0.5)), right = Math.min(width - 1, ax + Math.max(0, bx, cx) - 0.5);
         const top = Math.max(0, Math.ceil(ay + Math.min(0, by, cy) - 0.5)), bottom = Math.min(height - 1, ay + Math.max(0, by, cy) - 0.5);
+        first = Math.min(first, top);
+        last = Math.max(last, Math.floor(bottom) + 1);
         const bAcross = cy / area, bDown = -cx / area, cAcross = -by / area, cDown = bx / area;
         for (let y = top; y <= bottom; y++) {
           for (let x = left; x <= right; x++) {
@@ -101,6 +105,7 @@ export class Raster {
         }
       }
     }
+    return [first, last];
   }
 
   /**
@@ -111,15 +116,15 @@ export class Raster {
    * @param {Material} material
    */
   paint({ context }, camera, parts, material) {
-    if (!parts.some(({ mesh }) => mesh.triangles.length)) return;
-    this.pixels.fill(0);
-    this.add(camera, parts, material);
+    const [top, bottom] = this.add(camera, parts, material);
+    if (top >= bottom) return;
     const { width, height } = this;
     if (this.canvas?.width !== width || this.canvas.height !== height) this.canvas = new OffscreenCanvas(width, height);
     const image = new ImageData(new Uint8ClampedArray(this.pixels.buffer), width, height);
-    this.canvas.getContext("2d", { willReadFrequently: true })?.putImageData(image, 0, 0);
+    this.canvas.getContext("2d", { willReadFrequently: true })?.putImageData(image, 0, 0, 0, top, width, bottom - top);
     context.globalAlpha = 1;
-    context.drawImage(this.canvas, 0, 0);
+    context.drawImage(this.canvas, 0, top, width, bottom - top, 0, top, width, bottom - top);
+    this.pixels.fill(0, top * width, bottom * width);
   }
 
   /** Whether it is covered all round. Beside an outline it is not. @param {Point} place */

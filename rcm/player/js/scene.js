@@ -17,8 +17,9 @@ import { VOLUME_DETAIL, Volume } from "./volume.js";
 const AXIS_OVERHANG = 0.04, SHORTEST_AXIS = 0.3;
 // On either paper, the lit side must come out the lighter.
 const LEVEL_SURFACE = { light: { opacity: [0.16, 0.6], shadow: 0.15 }, dark: { opacity: [0.55, 0.3], shadow: 0.4 } };
-// A scene is seen from the first of these sides, unless that would show a flat region edge on.
-const YAWS = [-0.95, 0.45, 2.2, -2.6];
+// A scene is seen from the first of these sides. A flat region is seen from the one that shows it
+// most nearly at this slant, where its contours can be read and a line is seen to pierce it.
+const YAWS = [-0.95, -0.35, 0.45, 1.2, 1.9, 2.7, -1.9, -2.6], OBLIQUE_COSINE = 0.6;
 
 /**
  * Surfaces in the colours of a map, with its contours.
@@ -40,7 +41,8 @@ export function paintContoured(pen, raster, camera, parts, levels) {
  */
 function firstYaw({ flatNormal, ranges }, pitch) {
   const facing = YAWS.map((yaw) => Math.abs(new Camera({ yaw, pitch }, [], unitsOf(ranges), []).normals(flatNormal ?? [0, 0, 1])[2]));
-  return YAWS[flatNormal ? facing.findIndex((cosine) => cosine > 0.8 * Math.max(...facing)) : 0];
+  const misses = facing.map((cosine) => Math.abs(cosine - OBLIQUE_COSINE));
+  return YAWS[flatNormal ? misses.indexOf(Math.min(...misses)) : 0];
 }
 
 /** A scene takes what a `PlaneMap` takes, and its pen takes points in space. */

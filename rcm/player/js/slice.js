@@ -17,7 +17,7 @@ import { across, along, cross, planeAxes } from "./vectors.js";
 /** @import {Volume} from "./volume.js" */
 
 // A slice is drawn anew at every step, so its grid is coarser than a map's.
-const DETAIL = { large: { size: 110, work: 6e5 }, small: { size: 56, work: 2e5 } };
+const DETAIL = { large: { size: 110, work: 6e5 }, small: { size: 48, work: 2e5 } };
 const OVERHANG = 1.04;
 // A constraint whose values in a plane are below this share of those beside it is that plane.
 const VANISHING = 1e-7;

@@ -39,6 +39,8 @@ const WEIGHT = { scene: 1.3, slice: 1, inset: 0.62 };
 // the least that its map shows.
 const IN_PLANE = 1e-7, NEAR_PLANE = 0.02, SMALLEST_SLICE = 0.25;
 const SLICE_MARGIN = 1.1, SLIDER_STOPS = 200;
+// In pixels. A gradient at a minimiser on the boundary points out of the region.
+const ARROW_ROOM = 36;
 
 /**
  * @param {Pen} pen
@@ -260,6 +262,7 @@ export class SpaceStage {
     const { scene } = this, { data, field, run } = moment;
     this.moment = null;
     scene.focus = moment.point;
+    scene.room.fill(data.conditions.length ? ARROW_ROOM : 0);
     const box = this.isQuick && scene.box.length ? scene.box : grown(data.box, run.path.slice(0, moment.done + 1));
     scene.setLevel(moment.value, [moment.point, ...moment.minimizers], field === scene.field);
     scene.show(data.look, field, box, this.isQuick);
@@ -349,7 +352,7 @@ export class SpaceStage {
     if (select.textContent !== choices.map(([, label]) => label).join("")) select.replaceChildren(...choices.map(([key, label]) => new Option(label, key)));
     const chosen = held ? String(held.axis) : volume.flatNormal && this.isFaceOn ? "flat" : "step";
     if (select.value !== chosen) select.value = chosen;
-    this.part("held").hidden = !held || this.mode === "steer";
+    this.part("held").toggleAttribute("hidden", !held || this.mode === "steer");
     if (held) {
       const [low, high] = this.scene.extent[held.axis].range, step = roundSize((high - low) / SLIDER_STOPS);
       Object.assign(this.part("held-at"), { min: snap(low, step), max: snap(high, step), step, value: clamp(held.value, low, high) });

@@ -20,7 +20,7 @@ import { within } from "./volume.js";
 const DETAIL = { full: { size: 110, work: 3e6 }, quick: { size: 50, work: 3e5 } };
 const FEWEST_NODES = 20;
 // The height of the landscape, as a share of its width.
-const TALLNESS = 0.55;
+const TALLNESS = 0.45;
 // Heights follow f up to about this contour, and its logarithm beyond, or the tails would flatten every well.
 const LINEAR_UP_TO = 7;
 const LINE_SAMPLES = 80;
@@ -48,6 +48,7 @@ export class Landscape {
     // A region with no area is drawn on the whole landscape.
     const meshes = [...new Set(pieces.some(({ triangles }) => triangles.length) ? pieces : [floor, ...pieces])];
     this.parts = meshes.map((mesh) => ({ mesh, values: atVertices(mesh, ([x, y]) => field.value([x, y])) }));
+    this.isWhole = meshes[0] === floor;
     const values = Float64Array.from(this.parts.flatMap((part) => [...part.values])).sort();
     this.levels = rankLevels(values, () => true, levelCount);
     this.lowest = values[0];
@@ -68,6 +69,13 @@ export class Landscape {
     return sign * (this.lowest + this.unit * Math.sinh((sign > 0 ? height : 1 - height) * this.tallest));
   }
 
+  /** Where the landscape meets the sides of the view. @param {Point[]} corners in turn */
+  brink(corners) {
+    const sides = corners.map((from, k) => [0, 1].map((i) => linspace(from[i], corners[(k + 1) % 4][i], LINE_SAMPLES)));
+    const points = sides.flatMap(([xs, ys]) => xs.map((x, k) => [x, ys[k]]));
+    return points.map((point) => (this.isWhole || this.field.contains(point) ? [...point, this.height(point)] : null));
+  }
+
   /**
    * @param {Mesh} mesh on the floor
    * @param {number[]} cell
@@ -84,7 +92,8 @@ export class Landscape {
 
 /** @implements {Stage} */
 export class SurfaceStage extends Orbit {
-  home = { yaw: -1.15, pitch: 0.75 };
+  home = { yaw: -1.15, pitch: 0.92 };
+  room = [30, 14, 0, 8];
   /** @type {Landscape | null} */
   landscape = null;
   isQuick = false;
@@ -127,7 +136,7 @@ export class SurfaceStage extends Orbit {
     plain.line([...corners, corners[0]].map((corner) => camera.place(corner)), { colour: "muted", width: 1, opacity: 0.4 });
     raster.clear(this.size);
     paintContoured(pen, raster, camera, parts, levels);
-    plain.line(raster.lines(camera, parts.flatMap(({ mesh }) => silhouette(camera, mesh))).seen, { width: 1, opacity: 0.6 });
+    plain.line(raster.lines(camera, [...parts.flatMap(({ mesh }) => silhouette(camera, mesh)), ...landscape.brink(corners)]).seen, { width: 1, opacity: 0.6 });
     const { seen, hidden } = raster.lines(camera, parts.flatMap(({ mesh }) => edgeLines(mesh)));
     plain.line(hidden, { colour: "region", width: 1.3, opacity: 0.5 });
     plain.line(seen, { colour: "region", width: 3 });
