@@ -11,7 +11,7 @@ from rcm.language import functions, piecewise, tree
 from rcm.language.functions import Value
 from rcm.language.limits import LimitError
 from rcm.language.piecewise import Pieces
-from rcm.language.tokens import Place
+from rcm.language.source import Place
 from rcm.language.tree import Node
 
 STRICT_NOTICE = "A strict inequality was closed (< is read as ≤), so that an optimum can exist."
@@ -71,6 +71,19 @@ def _comparisons(chain: Chain) -> Iterator[tuple[Node, Node, bool]]:
             yield from ((a, b, sign == "=") for a, b in functions.rows([left, right]))
         elif sign == "=" or not (left == -math.inf or right == math.inf):
             yield tree.ONE, tree.ZERO, False
+
+
+def bounded_below(condition: Condition) -> set[str]:
+    """The variables that have a number, or minus infinity, below them in a constraint."""
+    names: set[str] = set()
+    for chain in chains(condition):
+        for pair, sign in zip(pairwise(chain.sides), chain.signs, strict=True):
+            for low, high in {"<=": [pair], ">=": [pair[::-1]], "=": [pair, pair[::-1]]}[sign]:
+                is_number = isinstance(low, float) or not (isinstance(low, tuple) or low.degree)
+                if is_number and not isinstance(high, float):
+                    entries = functions.vector([high])
+                    names.update(each.name for each in entries if isinstance(each, tree.Variable))
+    return names
 
 
 def pieces_of(condition: Condition) -> Pieces:

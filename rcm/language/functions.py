@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from rcm.language import constants, tree
 from rcm.language.limits import LimitError
-from rcm.language.tree import Call, Node, Number, Power, Product, Sum
+from rcm.language.tree import Call, Node, Power, Product, Sum
 
 Value = Node | tuple[Node, ...]
 
-_SUPPORTED = constants.FUNCTIONS | {"abs", "max", "min", "norm", "hypot", "pow"}
+_SUPPORTED = constants.FUNCTIONS | {"abs", "max", "min", "norm", "hypot", "pow", "sum"}
 
 
 def vector(entries: Iterable[Value]) -> tuple[Node, ...]:
@@ -29,22 +29,6 @@ def rows(values: Sequence[Value]) -> list[list[Node]]:
         [value[row] if isinstance(value, tuple) else value for value in values]
         for row in range(max(lengths, default=1))
     ]
-
-
-def combine(operation: Callable[[Iterable[Node]], Node], values: Sequence[Value]) -> Value:
-    scalars = [value for value in values if not isinstance(value, tuple)]
-    if len(scalars) == len(values):
-        return operation(scalars)
-    if any(scalar.degree for scalar in scalars):
-        raise LimitError("A list and a variable cannot be combined. Write out each entry.")
-    return tuple(map(operation, rows(values)))
-
-
-def product(factors: Sequence[Value]) -> Value:
-    result = combine(tree.multiply, factors)
-    if isinstance(result, tuple) and sum(isinstance(factor, tuple) for factor in factors) > 1:
-        raise LimitError("A product of lists is ambiguous. Write out each term.")
-    return result
 
 
 def power(base: Value, exponent: Value, piecewise: bool) -> Node:
@@ -86,7 +70,7 @@ def _square_root(radicand: Node) -> Node:
     return Call("sqrt", (radicand,), (radicand.degree + 1) // 2)
 
 
-def _not_polynomial(name: str, piecewise: bool) -> LimitError:
+def not_polynomial(name: str, piecewise: bool) -> LimitError:
     allowed = "abs, max, min and sqrt" if piecewise else "sums, products and whole powers"
     return LimitError(f"'{name}' of a variable is not a polynomial. Use only {allowed}.")
 
@@ -105,41 +89,42 @@ def _select(name: str, arguments: tuple[Node, ...], piecewise: bool) -> Node:
         options = (arguments[0], tree.negate(arguments[0])) if name == "abs" else arguments
         return (min if name == "min" else max)(options, key=tree.value_of)
     if not piecewise:
-        raise _not_polynomial(name, piecewise)
+        raise not_polynomial(name, piecewise)
     first = arguments[0]
     if name == "abs" and isinstance(first, Call) and first.name in ("abs", "sqrt"):
         return first
     return Call(name, arguments, degree)
 
 
-def norm(inner: Value, order: str, piecewise: bool) -> Node:
+def norm(inner: Value, order: str) -> Node:
     if not isinstance(inner, tuple):
-        return _select("abs", (inner,), piecewise)
+        return _select("abs", (inner,), True)
     if order == "2":
-        squares = tree.add(power(entry, tree.number(2), piecewise) for entry in inner)
-        if squares.degree and not piecewise:
-            raise _not_polynomial("norm", piecewise)
-        return _square_root(squares)
-    sizes = tuple(_select("abs", (entry,), piecewise) for entry in inner)
+        return _square_root(tree.add(power(entry, tree.number(2), True) for entry in inner))
+    sizes = tuple(_select("abs", (entry,), True) for entry in inner)
     if order not in ("1", "inf"):
         raise LimitError("Only the norms 1, 2 and ∞ are supported. Write out the powers.")
-    return tree.add(sizes) if order == "1" else _select("max", sizes, piecewise)
+    return tree.add(sizes) if order == "1" else _select("max", sizes, True)
 
 
 def call(name: str, arguments: list[Value], piecewise: bool) -> Value:
     first = arguments[0]
     if name in ("max", "min"):
         return _select(name, vector(arguments), piecewise)
-    if name == "norm" and len(arguments) == 2 and isinstance(arguments[1], Number):
-        return norm(first, str(arguments[1].value), piecewise)
-    if name in ("norm", "hypot"):
-        return norm(first if len(arguments) == 1 else vector(arguments), "2", piecewise)
+    if name == "hypot":
+        result = norm(vector(arguments), "2")
+        if result.degree and not piecewise:
+            raise not_polynomial(name, piecewise)
+        return result
     if len(arguments) != (2 if name == "pow" else 1):
         raise LimitError(f"'{name}' has the wrong number of arguments. Check its commas.")
     if name == "pow":
         return power(first, arguments[1], piecewise)
+    if name == "sum":
+        return tree.add(vector([first]))
     if name == "abs":
-        return combine(lambda entry: _select("abs", tuple(entry), piecewise), [first])
+        sizes = tuple(_select("abs", (entry,), piecewise) for entry in vector([first]))
+        return sizes if isinstance(first, tuple) else sizes[0]
     if isinstance(first, tuple) or (first.degree and not (name == "sqrt" and piecewise)):
-        raise _not_polynomial(name, piecewise)
+        raise not_polynomial(name, piecewise)
     return _square_root(first) if name == "sqrt" else constants.apply(name, first)

@@ -2,35 +2,73 @@
 
 sum     = product (("+" | "-") product)*
 product = signed (("*" | "/" | nothing) signed)*
-signed  = ("+" | "-")* atom ("^" signed)?
+signed  = ("+" | "-")* atom "transposed"? ("^" signed)?
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import lru_cache
 
 from rcm.errors import InputError
-from rcm.language import constants, functions, limits, tree
-from rcm.language.functions import Value
+from rcm.language import constants, functions, limits, matrices, piecewise, tree
 from rcm.language.limits import LimitError
-from rcm.language.tokens import CLOSING, COMPARISONS, Source, Token, group_end, too_deep
+from rcm.language.matrices import LISTS, Algebra, NotAVector
+from rcm.language.scope import Scope
+from rcm.language.source import Place, Source
+from rcm.language.tokens import (
+    CLOSERS,
+    CLOSING,
+    COMPARISONS,
+    LINE,
+    SPACE,
+    Token,
+    Tokens,
+    find,
+    group_end,
+    kinds_in,
+    shape,
+    too_deep,
+)
 from rcm.language.tree import Node, Number, Variable
 
-_STARTS_FACTOR = frozenset(("name", "function", "pi", "frac", "fraction", "√", "(", "[", "{"))
+_STARTS_FACTOR = frozenset(
+    ("name", "function", "pi", "frac", "fraction", "value", "√", "(", "[", "{")
+)
 DECIMAL_COMMA = (
     "A comma between digits is ambiguous. Write decimals with a point (0.5) and thousands "
-    "without a separator; put a space after a comma that separates."
+    "without a separator (12500); put ; between two constraints."
 )
+_UNEXPECTED = {
+    ",": "Unexpected comma. Type one formula, with a point for decimals.",
+    "%": "Unexpected '%'. Per cent follows a number, as in 5%, and a comment starts with #.",
+    "dots": "Unexpected dots. Write out every term, or use a sum such as \\sum_{i=1}^{3} x_i.",
+    **dict.fromkeys(CLOSERS, "Unexpected closing bracket %s. Check the brackets before it."),
+    **dict.fromkeys(COMPARISONS, "Unexpected %s. A comparison belongs in the region."),
+    **dict.fromkeys(("inf", "nan"), "%s is not a finite number."),
+}
+
+
+class UnsizedVector(InputError):
+    """`name` was read as one variable, and might have been a vector of this `length`."""
+
+    name: str
+    length: int | None
+
+
+def unsized(place: Place, name: str, length: int | None) -> UnsizedVector:
+    error = UnsizedVector(*place.error(matrices.without_values(name)).args)
+    error.name, error.length = name, length
+    return error
 
 
 def is_decimal_comma(tokens: Sequence[Token], at: int) -> bool:
     if not 0 < at < len(tokens) - 1:
         return False
     before, comma, after = tokens[at - 1 : at + 2]
-    touching = before.end == comma.start and comma.end == after.start
-    return touching and comma.kind == "," and before.kind == after.kind == "number"
+    touching = not comma.gap and not after.gap
+    return touching and comma.text == "," and before.kind == after.kind == "number"
 
 
 @lru_cache(maxsize=1024)
@@ -50,38 +88,48 @@ class Parser:
     """Reads tokens as one expression. `piecewise` allows abs, max, min and roots of variables."""
 
     def __init__(
-        self,
-        source: Source,
-        tokens: Sequence[Token],
-        piecewise: bool = False,
-        vectors: Mapping[str, Value] | None = None,
+        self, source: Source, tokens: Tokens, scope: Scope | None = None, piecewise: bool = False
     ) -> None:
         self.source = source
         end = tokens[-1].end if tokens else len(source.text)
-        self.tokens = [*tokens, Token("end", "", end, end)]
+        self.tokens = [*tokens, Token("end", "", end, end, SPACE)]
+        self.scope = scope or Scope()
         self.piecewise = piecewise
-        self.vectors = vectors or {}
         self.at = 0
-        self.depth = 0
+        self.depth = self.deepest = 0
         self.open_bars = 0
         self.spaces_separate = False
-        self._powers: dict[tuple[str, str], Value] = {}
+        # The first bar, norm or defined name: what may have left abs or a root in the result.
+        self._first_piecewise: Token | None = None
+        self._powers: dict[tuple[str, str], Algebra] = {}
+        self._has_rows = ";" in kinds_in(tokens)
 
-    def value(self) -> Value:
-        """All the tokens, as a scalar or a vector."""
+    def value(self) -> Algebra:
+        """All the tokens, as a scalar, a vector or a matrix."""
         try:
             result = self._sum()
         except LimitError as error:
-            raise self.source.error(str(error), self.tokens[max(0, self.at - 1)]) from None
+            raise self._error(error, self.tokens[max(0, self.at - 1)]) from None
         if self.tokens[self.at].kind != "end":
             raise self._unexpected()
         return result
 
     def scalar(self) -> Node:
         result = self.value()
-        if isinstance(result, tuple):
-            raise self.source.error("This is a list. Type a single formula.", self.tokens[0])
+        if isinstance(result, LISTS):
+            raise self.source.error(
+                "This is a list. Type a single formula, with a point and not a comma for decimals.",
+                self.tokens[0],
+            )
+        if self._first_piecewise and (call := piecewise.first_call(result)):
+            name = "abs" if call.name == "abs" else "norm"
+            raise self._error(functions.not_polynomial(name, False), self._first_piecewise)
         return result
+
+    def _error(self, error: LimitError, token: Token) -> InputError:
+        if isinstance(error, NotAVector):
+            return unsized(Place(self.source, token.start), error.name, error.length)
+        return self.source.error(str(error), token)
 
     def _take(self, *kinds: str) -> Token | None:
         token = self.tokens[self.at]
@@ -92,49 +140,59 @@ class Parser:
 
     def _unexpected(self) -> InputError:
         token = self.tokens[self.at]
-        quoted = self.source.quote(token)
         if is_decimal_comma(self.tokens, self.at):
             cause = DECIMAL_COMMA
-        elif token.kind == ",":
-            cause = "Unexpected comma. Type one formula, with a point for decimals."
         elif token.kind == "end" and self.at:
             token = self.tokens[self.at - 1]
-            cause = f"Something is missing after {self.source.quote(token)}. Add a term."
-        elif token.kind in CLOSING.values():
-            cause = f"Unexpected closing bracket {quoted}. Check the brackets before it."
-        elif token.kind in COMPARISONS:
-            cause = f"Unexpected {quoted}. A comparison belongs in the region."
-        elif token.kind in ("inf", "nan"):
-            cause = f"{quoted} is not a finite number."
+            cause = "Something is missing after %s. Add a term."
         else:
-            cause = f"Unexpected {quoted}. Type a polynomial, such as x^2 - 3xy + 1."
-        return self.source.error(cause, token)
+            general = "Unexpected %s. Type a polynomial, such as x^2 - 3xy + 1."
+            cause = _UNEXPECTED.get(token.kind, general)
+        return self.source.error(cause.replace("%s", self.source.quote(token)), token)
 
     def _starts_entry(self) -> bool:
         """In MATLAB's [a -b] or [a b], a space starts the next entry."""
-        if not self.spaces_separate:
+        token = self.tokens[self.at]
+        if not (self.spaces_separate and token.gap):
             return False
-        before, token, *after = self.tokens[self.at - 1 : self.at + 2]
-        is_signed_entry = token.kind not in ("+", "-") or after[0].start == token.end
-        return before.end < token.start and is_signed_entry
+        return token.kind not in ("+", "-") or not self.tokens[self.at + 1].gap
 
-    def _sum(self) -> Value:
+    def _sum(self) -> Algebra:
         terms = [self._product()]
         while self.tokens[self.at].kind in ("+", "-") and not self._starts_entry():
             terms.append(self._product())
-        return terms[0] if len(terms) == 1 else functions.combine(tree.add, terms)
+        if len(terms) == 1:
+            return terms[0]
+        scalars = [term for term in terms if not isinstance(term, LISTS)]
+        if len(scalars) == len(terms):
+            return tree.add(scalars)
+        return matrices.add(terms, self.scope.budget.spend)
 
-    def _product(self) -> Value:
+    def _multiplied(self, factors: list[Algebra], start: int) -> Algebra:
+        scalars = [factor for factor in factors if not isinstance(factor, LISTS)]
+        if len(scalars) == len(factors):
+            return tree.multiply(scalars)
+        typed = self.source.text
+        signs = {
+            typed[token.start : token.end].replace("⋅", "·")
+            for token in self.tokens[start : self.at]
+            if token.kind in ("*", "@")
+        }
+        return matrices.multiply(factors, self.scope.budget.spend, signs)
+
+    def _product(self) -> Algebra:
+        start = self.at
         factors = [self._signed()]
         while True:
-            if len(factors) > 4 * limits.DEGREE:
-                factors = [functions.product(factors)]  # Meets any limit without reading on.
+            if len(factors) > 4 * limits.DEGREE:  # Meets any limit without reading on.
+                factors, start = [self._multiplied(factors, start)], self.at
             token = self.tokens[self.at]
-            if token.kind == "*":
+            if token.kind == "*" or token.kind == "@":
                 self.at += 1
             elif token.kind == "/":
                 self.at += 1
                 factors.append(self._reciprocal(self._signed(), token))
+                self._notice_denominator(token)
                 continue
             elif self._starts_entry():
                 break
@@ -146,11 +204,22 @@ class Parser:
                 )
             elif token.kind not in _STARTS_FACTOR and (token.kind != "|" or self.open_bars):
                 break
+            elif token.gap and shape(self.tokens, self.at - 1, 4) == ("number", "(", "number", ")"):
+                quoted = self.source.quote(token, self.tokens[self.at + 2])
+                self.source.notice(f"{quoted} was read as a number, not a label.")
             factors.append(self._signed())
-        return factors[0] if len(factors) == 1 else functions.product(factors)
+        return factors[0] if len(factors) == 1 else self._multiplied(factors, start)
 
-    def _reciprocal(self, denominator: Value, sign: Token) -> Node:
-        if isinstance(denominator, tuple) or denominator.degree:
+    def _notice_denominator(self, slash: Token) -> None:
+        """x/2y can only be a polynomial one way, but x/2pi can be one in two."""
+        token = self.tokens[self.at]
+        is_constant = token.kind in ("pi", "√", "function") or token.text in self.scope.names
+        if is_constant and not token.gap and self.tokens[self.at - 1].kind == "number":
+            quoted = self.source.quote(slash, token)
+            self.source.notice(f"In {quoted} only the number divides. For more, use brackets.")
+
+    def _reciprocal(self, denominator: Algebra, sign: Token) -> Node:
+        if isinstance(denominator, LISTS) or denominator.degree:
             raise self.source.error(
                 "Division by a variable is not a polynomial. Multiply through by the "
                 "denominator, or divide by a number.",
@@ -158,62 +227,94 @@ class Parser:
             )
         return constants.reciprocal(denominator)
 
-    def _signed(self) -> Value:
+    def _signed(self) -> Algebra:
         negative = False
         while (kind := self.tokens[self.at].kind) in ("+", "-"):
             negative ^= kind == "-"
             self.at += 1
         first = self.at
         result = self._atom()
+        while self.tokens[self.at].kind == "transposed":
+            result = self._transposed(result)
         if self.tokens[self.at].kind == "^":
-            sign = self.tokens[self.at]
-            self.at += 1
-            # A long sum repeats a few plain powers thousands of times, so those are shared.
-            base, (order, *after) = self.tokens[first], self.tokens[self.at : self.at + 2]
-            is_plain = base.kind == "name" and order.kind == "number" and after[0].kind != "^"
-            if is_plain and not negative and (base.text, order.text) in self._powers:
-                self.at += 1
-                return self._powers[base.text, order.text]
-            exponent = self._nested(self._signed)
-            try:
-                result = functions.power(result, exponent, self.piecewise)
-            except LimitError as error:
-                raise self.source.error(str(error), sign) from None
-            if is_plain:
-                self._powers[base.text, order.text] = result
-        return functions.product([tree.MINUS_ONE, result]) if negative else result
+            result = self._power(result, self.tokens[first])
+        return self._multiplied([tree.MINUS_ONE, result], self.at) if negative else result
 
-    def _nested(self, rule: Callable[[], Value]) -> Value:
+    def _power(self, base: Algebra, first: Token) -> Algebra:
+        sign, order, *after = self.tokens[self.at : self.at + 3]
+        self.at += 1
+        # A long sum repeats a few plain powers thousands of times, so those are shared.
+        is_plain = type(base) is Variable and first.kind == "name" and order.kind == "number"
+        is_plain = is_plain and after[0].kind not in ("^", "%")
+        if is_plain and (shared := self._powers.get((first.text, order.text))):
+            self.at += 1
+            return shared
+        exponent = self._nested(self._signed)
+        try:
+            power, is_piecewise = matrices.flat(exponent), self.piecewise
+            if isinstance(base, tuple) and sign.text in (".^", "**"):
+                return tuple(functions.power(entry, power, is_piecewise) for entry in base)
+            result = functions.power(matrices.flat(base), power, is_piecewise)
+        except LimitError as error:
+            raise self._error(error, sign) from None
+        if is_plain:
+            self._powers[first.text, order.text] = result
+        return result
+
+    def _want_vector(self, value: Node, token: Token) -> None:
+        if value.degree:
+            place = Place(self.source, token.start)
+            self.scope.wanted_as_vectors.setdefault(matrices.first_variable(value), place)
+
+    def _transposed(self, value: Algebra) -> Algebra:
+        sign = self.tokens[self.at]
+        self.at += 1
+        if isinstance(value, LISTS):
+            self.scope.budget.spend(matrices.size(value))
+            return matrices.transposed(value)
+        if "T" in self.scope.names and sign.text == "^":
+            return functions.power(value, matrices.flat(self._named("T", sign)), self.piecewise)
+        if not value.degree or self.tokens[self.at].kind == "transposed":
+            raise self.source.error("Only a vector or a matrix has a transpose.", sign)
+        self._want_vector(value, sign)
+        return value
+
+    def _nested(self, rule: Callable[[], Algebra]) -> Algebra:
         self.depth += 1
-        if self.depth > limits.NESTING + 2:
-            raise too_deep(self.source, self.tokens[self.at - 1])
+        if self.depth > self.deepest:
+            self._reach(self.depth)
         result = rule()
         self.depth -= 1
         return result
 
-    def _atom(self) -> Value:
+    def _reach(self, depth: int) -> None:
+        self.deepest = max(self.deepest, depth)
+        if depth > limits.NESTING + 2:
+            raise too_deep(self.source, self.tokens[self.at - 1])
+
+    def _named(self, name: str, token: Token) -> Algebra:
+        meaning = self.scope.meaning(name)
+        self._reach(self.depth + meaning.depth)
+        self._first_piecewise = self._first_piecewise or token
+        return meaning.value
+
+    def _atom(self) -> Algebra:
         token = self.tokens[self.at]
         self.at += 1
-        if token.kind == "name":
-            return self.vectors.get(token.text) or Variable(token.text)
+        if token.kind == "name" or token.kind == "all":
+            name = token.text if token.kind == "name" else ""
+            return self._named(name, token) if name in self.scope.names else Variable(token.text)
         if token.kind == "number":
-            value = read_number(token.text)
-            following = self.tokens[self.at]
-            is_exponent = self.at > 1 and self.tokens[self.at - 2].kind == "^"
-            if following.kind == "fraction" and token.text.isdecimal() and not is_exponent:
-                self.at += 1
-                value += Fraction(following.text)
-            return Number(value)
-        if token.kind == "fraction":
+            return self._number(token)
+        if token.kind in ("fraction", "value"):
             return Number(Fraction(token.text))
         if token.kind == "pi":
             return constants.pi()
         if token.kind in CLOSING:
-            entries = self._entries(token)
-            return entries[0] if len(entries) == 1 else functions.vector(entries)
+            return self._bracket(token)
         if token.kind == "frac":
             top, bottom = self._latex_argument(), self._latex_argument()
-            return functions.product([top, self._reciprocal(bottom, token)])
+            return self._multiplied([top, self._reciprocal(bottom, token)], self.at)
         if token.kind in ("function", "√"):
             return self._call(token)
         if token.kind == "|":
@@ -221,95 +322,172 @@ class Parser:
         self.at -= 1
         raise self._unexpected()
 
-    def _entries(self, opening: Token, is_call: bool = False) -> list[Value]:
-        """What stands between a bracket and its partner, split at commas."""
-        saved = self.open_bars, self.spaces_separate
-        in_norm = self.at > 2 and self.tokens[self.at - 3].text in ("norm", "max", "min")
-        self.open_bars, self.spaces_separate = 0, in_norm and opening.kind == "["
-        entries = [self._nested(self._sum)]
-        while not self._take(CLOSING[opening.kind]):
-            token = self.tokens[self.at]
-            if token.kind == "end" or token.kind in CLOSING.values():
-                raise self.source.error(
-                    f"This bracket '{opening.kind}' is not closed. Add '{CLOSING[opening.kind]}'.",
-                    opening,
-                )
-            lists = (is_call or self.piecewise) and not self._splits_number(entries)
-            if not (lists and (self._take(",", ";") or self._starts_entry())):
-                raise self._unexpected()
-            entries.append(self._nested(self._sum))
-        self.open_bars, self.spaces_separate = saved
-        return entries
+    def _number(self, token: Token) -> Node:
+        """With a per cent sign, or the fraction that makes it a mixed number."""
+        value = read_number(token.text)
+        following = self.tokens[self.at]
+        if following.kind not in ("%", "fraction", "frac"):
+            return Number(value)
+        if self._take("%"):
+            return Number(tree.checked(value / 100))
+        if not token.text.isdecimal() or self.tokens[self.at - 2].kind == "^":
+            return Number(value)
+        if self._take("fraction"):
+            return Number(value + Fraction(following.text))
+        parts = self.tokens[self.at + 1 : self.at + 7]
+        if shape(parts, 0, 6) == ("{", "number", "}") * 2:
+            top, bottom, size = parts[1].text, parts[4].text, 7
+        else:
+            top, bottom, size = parts[0].text[:1], parts[0].text[1:], 2
+        if not (top.isdecimal() and bottom.isdecimal() and read_number(top) < read_number(bottom)):
+            return Number(value)
+        self.at += size
+        quoted = self.source.quote(token, self.tokens[self.at - 1])
+        self.source.notice(f"{quoted} was read as a mixed number. For a product, type *.")
+        return Number(tree.checked(value + read_number(top) / read_number(bottom)))
 
-    def _splits_number(self, entries: list[Value]) -> bool:
+    def _bracket(self, opening: Token) -> Algebra:
+        start = self.at
+        rows = self._rows(opening)
+        if len(rows) == 1 and len(rows[0]) == 1:
+            return rows[0][0]
+        is_factor = self.tokens[self.at].kind in _STARTS_FACTOR and opening.kind == "("
+        if is_factor and shape(self.tokens, start, 4) == ("number", ",", "number", ")"):
+            raise self.source.error(DECIMAL_COMMA, self.tokens[start + 1])
+        return matrices.from_rows(rows, is_nested=self.tokens[start].kind in CLOSING)
+
+    def _spaces_separate(self, opening: Token) -> bool:
+        """Whether this square bracket is MATLAB's, and not the kind that only groups."""
+        if opening.text != "[":
+            return False
+        if self.at > 2 and self.tokens[self.at - 3].text in ("norm", "max", "min"):
+            return True
+        end = group_end(self.tokens, self.at - 1)
+        inner = self.tokens[self.at : end - 1]
+        if find(inner, (",",)):
+            return False
+        kinds = kinds_in(inner)
+        is_plain = kinds <= {"number", "+", "-", "/"} or (kinds == {"name"} and self._has_rows)
+        return (
+            is_plain or bool(find(inner, (";",))) or shape(self.tokens, end, 1) == ("transposed",)
+        )
+
+    def _rows(self, opening: Token) -> list[list[Algebra]]:
+        """What stands between a bracket and its partner, split at commas and semicolons."""
+        saved = self.open_bars, self.spaces_separate
+        self.open_bars, self.spaces_separate = 0, self._spaces_separate(opening)
+        closing = CLOSING[opening.kind]
+        rows = [[self._nested(self._sum)]]
+        while not self._take(closing):
+            token = self.tokens[self.at]
+            if token.kind == "end" or token.kind in CLOSERS:
+                raise self.source.error(
+                    f"This bracket '{opening.kind}' is not closed. Add '{closing}'.", opening
+                )
+            if self._splits_number(rows[-1]) or not (self._take(",", ";") or self._starts_entry()):
+                raise self._unexpected()
+            if token.kind == ";" and self.tokens[self.at].kind == closing:
+                continue
+            if token.kind == ";" or (token.gap == LINE and token.kind != ","):
+                rows.append([])
+            rows[-1].append(self._nested(self._sum))
+        self.open_bars, self.spaces_separate = saved
+        return rows
+
+    def _splits_number(self, entries: list[Algebra]) -> bool:
         """(1,2) is a pair, but (x - 0,5) and (0,5x) hold decimal commas."""
         if not is_decimal_comma(self.tokens, self.at):
             return False
-        ends_entry = self.tokens[self.at + 2].kind in (",", *CLOSING.values())
+        ends_entry = self.tokens[self.at + 2].kind in (",", ";", "/", *CLOSERS)
         return not (isinstance(entries[-1], Number) and ends_entry)
 
-    def _latex_argument(self) -> Value:
+    def _latex_argument(self) -> Algebra:
         token = self.tokens[self.at]
         if token.kind == "number" and len(token.text) > 1 and token.text.isdecimal():
             # Without braces LaTeX takes one digit: \frac12 is a half.
             self.tokens[self.at] = token._replace(text=token.text[1:], start=token.start + 1)
             return tree.number(int(token.text[0]))
+        if self._take("number"):
+            return Number(read_number(token.text))
         return self._nested(self._atom)
 
-    def _call(self, token: Token) -> Value:
+    def _call(self, token: Token) -> Algebra:
         name = "sqrt" if token.kind == "√" else token.text
         functions.check_known(name)
         opening = self._take(*CLOSING)
         is_maximum_norm = name == "norm" and opening and self._take_infinite_order()
         if opening:
-            arguments = self._entries(opening, is_call=True)
-        elif self.tokens[self.at].kind in ("number", "name", "pi"):
-            arguments = [self._nested(self._atom)]
+            entries = [entry for row in self._rows(opening) for entry in row]
+        elif self.tokens[self.at].kind in ("number", "name", "pi", "value"):
+            entries = [self._nested(self._atom)]
         else:
             raise self.source.error(
                 f"'{name}' is a function, so it is not a variable and needs brackets: {name}(2).",
                 token,
             )
         try:
-            if self.source.text[token.start] == "\\" and opening and opening.kind == "[":
-                order = self._reciprocal(arguments[0], token)
-                return functions.power(self._latex_argument(), order, self.piecewise)
+            arguments = [matrices.flat(entry) for entry in entries]
+            first = arguments[0]
+            has_order = name == "sqrt" and self.source.text[token.start] == "\\"
+            if has_order and opening and opening.kind == "[":
+                order = self._reciprocal(first, token)
+                return functions.power(matrices.flat(self._latex_argument()), order, self.piecewise)
+            if name == "sum" and not isinstance(first, tuple):
+                self._want_vector(first, token)
+            if name != "norm":
+                return functions.call(name, arguments, self.piecewise)
             if is_maximum_norm:
-                return functions.norm(functions.vector(arguments), "inf", self.piecewise)
-            return functions.call(name, arguments, self.piecewise)
+                return self._norm(functions.vector(arguments), "inf", token)
+            if len(arguments) == 2 and isinstance(arguments[1], Number):
+                return self._norm(first, str(arguments[1].value), token)
+            return self._norm(functions.vector(arguments) if arguments[1:] else first, "2", token)
         except LimitError as error:
-            raise self.source.error(str(error), token) from None
+            raise self._error(error, token) from None
 
     def _take_infinite_order(self) -> bool:
         """Remove the last argument of norm(..., inf), whose opening bracket has just been read."""
         closing = group_end(self.tokens, self.at - 1) - 1
-        if [token.kind for token in self.tokens[closing - 2 : closing]] != [",", "inf"]:
+        if shape(self.tokens, closing - 2, 2) != (",", "inf"):
             return False
         del self.tokens[closing - 2 : closing]
         return True
 
-    def _bars(self, opening: Token) -> Value:
+    def _norm(self, inner: functions.Value, order: str, token: Token, is_abs: bool = False) -> Node:
+        """An objective may hold one too, if an even power takes the root away."""
+        self._first_piecewise = self._first_piecewise or token
+        if not isinstance(inner, tuple) and not (is_abs and self.piecewise) and inner.degree:
+            if self.piecewise and not isinstance(inner, tree.Call):
+                self.source.notice("The norm of a single formula was read as its absolute value.")
+            elif not is_abs and not isinstance(inner, tree.Call):
+                self._want_vector(inner, token)
+        return functions.norm(inner, order)
+
+    def _bars(self, opening: Token) -> Node:
         """|a| is an absolute value; around a list, one or two pairs of bars make a norm."""
+        follows_a_bar = self.open_bars > 0 and self.tokens[self.at - 2].kind == "|"
         self.open_bars += 1
         entries = [self._nested(self._sum)]
-        while self.piecewise and not self._splits_number(entries) and self._take(","):
+        while not self._splits_number(entries) and self._take(","):
             entries.append(self._nested(self._sum))
+        if self._splits_number(entries):
+            raise self._unexpected()
         if not self._take("|"):
             raise self.source.error("This bar is not closed. Add '|', or use abs(...).", opening)
         self.open_bars -= 1
-        inner = entries[0] if len(entries) == 1 else functions.vector(entries)
+        is_double = follows_a_bar and self.tokens[self.at].kind == "|"
         try:
-            return functions.norm(inner, self._norm_order(), self.piecewise)
+            inner = matrices.flat(
+                matrices.from_rows([entries], False) if entries[1:] else entries[0]
+            )
+            return self._norm(inner, self._norm_order(), opening, is_abs=not is_double)
         except LimitError as error:
-            raise self.source.error(str(error), opening) from None
+            raise self._error(error, opening) from None
 
     def _norm_order(self) -> str:
         """The subscript after the closing bars. The inner pair of two reads it."""
         start = self.at + (self.tokens[self.at].kind == "|")
-        kinds = [token.kind for token in self.tokens[start : start + 4]]
-        if kinds[0] == "index":
-            order, size = start, 1
-        elif kinds[:2] == ["_", "{"] and kinds[3:] == ["}"]:
+        kinds = shape(self.tokens, start, 4)
+        if kinds[:2] == ("_", "{") and kinds[3:] == ("}",):
             order, size = start + 2, 4
         elif kinds[0] == "_" and kinds[1] != "end":
             order, size = start + 1, 2

@@ -1,120 +1,298 @@
-"""What stands around a formula: "min", "f(x, y) =", "subject to" and their kin."""
+"""What stands around the objective: "Maximize the profit", "f(x, y) =", "→ min" and their kin."""
 
 from __future__ import annotations
 
 import re
-from itertools import dropwhile
+from dataclasses import dataclass, field
 
 from rcm.language import limits
+from rcm.language.grammar import is_decimal_comma
 from rcm.language.names import split_word
-from rcm.language.regions import Tokens, is_enclosed, split
-from rcm.language.tokens import CLOSING, Source, group_end
+from rcm.language.source import Place
+from rcm.language.statements import Statement
+from rcm.language.tokens import (
+    CLOSING,
+    COMPARISONS,
+    STARTS_OPERAND,
+    Token,
+    Tokens,
+    find,
+    group_end,
+    inside,
+    is_enclosed,
+    kind_at,
+    kinds_in,
+    shape,
+    split,
+    trimmed,
+)
+from rcm.language.words import BEFORE_OBJECTIVE, WORDS, Usage, sense_of, spelling
 
-_MINIMIZE = re.compile(r"(?i)(?:arg|n)?(min(?:imi[sz]e|imum)?)(?:_(.*))?")
-_MAXIMIZE = re.compile(r"(?i)(?:arg|n)?(max(?:imi[sz]e|imum)?|sup)(?:_.*)?")
-_SPACE = re.compile(r"R\d*|Reals|Omega|Ω")
+# Zmax, z_min, maxZ, MaxProfit and max_profit.
+_NAME_WITH_SENSE = re.compile(
+    r"(?P<before>.|.+_|.*[a-z](?=M))(?P<last>(?i:min|max))"
+    r"|(?P<first>(?i:min|max))(?P<after>.|_.+|[A-Z].*)"
+)
+# In tokens: room for every variable in f(x1, x2, ...).
+_LONGEST_HEADING = 3 * limits.VARIABLES + 20
 
 
-def _listed_names(tokens: Tokens) -> list[str] | None:
+@dataclass
+class Objective:
+    """`listed` are the names in "f(x, y) =", and `under` those below "min"."""
+
+    statement: Statement
+    senses: dict[str, Place] = field(default_factory=dict)
+    name: Token | None = None
+    listed: list[str] = field(default_factory=list)
+    under: list[str] = field(default_factory=list)
+    constraints: list[Tokens] = field(default_factory=list)
+    unknown_words: Tokens = field(default_factory=list)
+
+
+def listed_names(tokens: Tokens) -> list[str] | None:
     """The names in "x, y" or Mathematica's "x_, y_"; None if anything else is there."""
     items, _ = split([token for token in tokens if token.kind != "_"], (",",))
-    if not all(len(item) == 1 and item[0].kind in ("word", "indexed") for item in items):
+    if not all(len(item) == 1 and item[0].kind in ("word", "indexed", "dots") for item in items):
         return None
-    return ["".join(split_word(item[0].text)) for item in items]
+    return [] if "dots" in kinds_in(tokens) else [spelling(item[0]) for item in items]
 
 
-def _without_sense(source: Source, tokens: Tokens) -> Tokens:
-    """Drop a leading "min", with its subscript; refuse "max"."""
-    if tokens[0].text.lower() == "arg" and tokens[1:] and tokens[1].text[:3] in ("min", "max"):
-        tokens = tokens[1:]
-    first, rest = tokens[0], tokens[1:]
-    maximize = _MAXIMIZE.fullmatch(first.text)
-    if not (maximize or _MINIMIZE.fullmatch(first.text)) or not rest:
-        return tokens
-    if rest[0].kind in CLOSING and split(rest[1 : group_end(rest, 0) - 1], (",",))[1]:
-        return tokens
-    if maximize:
-        source.senses.append(("max", first.start))
-    else:
-        source.senses.append(("min", first.start))
-    if [token.kind for token in rest[:2]] == ["_", "{"]:
-        end = group_end(rest, 1)
-        (names, *domain), _ = split(rest[2 : end - 1], ("in",))
-        if is_enclosed(names):
-            names = names[1:-1]
-        if _listed_names(names) is None or not all(map(is_whole_space, domain)):
-            raise source.error("Put constraints in the region, not under 'min'.", rest[1])
-        rest = rest[end:]
-    return rest[1:] if rest and rest[0].kind == ":" else rest
+def condition_cut(tokens: Tokens) -> int | None:
+    """Where the colon of {a : b} is. A bar without a partner stands for it."""
+    if cuts := find(tokens, (":", "such that")):
+        return cuts[0]
+    bars = find(tokens, ("|",))
+    return bars[0] if len(bars) % 2 else None
 
 
-def _without_heading(tokens: Tokens) -> tuple[Tokens, list[str]]:
-    """Drop "f(x, y) =", "f =", "@(x, y)" or Python's headings, and return the names listed."""
-    declared: list[str] = []
-    if [token.text for token in tokens[:3:2]] == ["def", "("]:
-        end = group_end(tokens, 2)
-        if (names := _listed_names(tokens[3 : end - 1])) and tokens[end:]:
-            tokens, declared = _from_first_line(tokens[end + (tokens[end].kind == ":") :]), names
-    if tokens[1:] and tokens[0].text == "return":
-        return tokens[1:], declared
-    head = tokens[: 3 * limits.VARIABLES + 5]
-    if len(head) > 2 and head[0].kind in ("word", "command"):
-        end = group_end(head, 1) if head[1].kind in CLOSING else 1
-        names = _listed_names(head[2 : end - 1]) if end > 1 else []
-        name_is_reused = end == 1 and any(token.text == head[0].text for token in tokens[1:])
-        if names is not None and head[end:] and head[end].kind == "=" and not name_is_reused:
-            tokens, declared = tokens[end + 1 :], names
-    if [token.kind for token in tokens[:2]] == ["@", "("]:
-        end = group_end(tokens, 1)
-        if names := _listed_names(tokens[2 : end - 1]):
-            return tokens[end:], names
-    if tokens and tokens[0].text == "lambda":
-        (arguments, *body), _ = split(tokens[1:], (":",))
-        if len(body) == 1 and (names := _listed_names(arguments)):
-            return body[0], names
-    return tokens, declared
+class _HeadingReader:
+    def __init__(self, statement: Statement, usage: Usage) -> None:
+        self.source, self.usage = statement.source, usage
+        self.tokens = statement.tokens
+        self.found = Objective(statement)
+
+    def read(self) -> Objective:
+        statement = self.found.statement
+        for token in statement.remark:
+            self._take_sense(token)
+        for label in split(statement.label, (":",))[0]:
+            self._take_label(label)
+        if not self._take_call():
+            for _ in range(2):  # As in "f* = min f(x) = ...".
+                self._take_leading_sense()
+                self._take_name()
+            self._take_code()
+            self._take_constraints()
+            self._take_closing_sense()
+        self.found.statement = statement.holding(trimmed(self.tokens))
+        return self.found
+
+    def _take_sense(self, token: Token) -> bool:
+        if sense := sense_of(token):
+            self.found.senses.setdefault(sense, Place(self.source, token.start))
+        return bool(sense)
+
+    def _take_label(self, label: Tokens) -> None:
+        if label and label[0].text == "lambda":
+            self.found.listed = listed_names(label[1:]) or []
+        elif not self._take_naming(label):
+            for token in label:
+                self._take_sense(token)
+
+    def _take_call(self) -> bool:
+        """Mathematica's Minimize[f, {x, y}] and Minimize[{f, constraints}, {x, y}]."""
+        tokens = self.tokens
+        if not re.fullmatch("N?M(?:in|ax)imize", tokens[0].text) or not is_enclosed(tokens[1:]):
+            return False
+        parts, _ = split(tokens[2:-1], (",",))
+        if len(parts) != 2 or (names := listed_names(inside(parts[1]))) is None:
+            return False
+        self._take_sense(tokens[0])
+        self.tokens, self.found.listed = inside(parts[0]), names
+        self._take_constraints()
+        return True
+
+    def _is_filler(self, at: int) -> bool:
+        token, following = self.tokens[at], kind_at(self.tokens, at + 1)
+        text = token.text.lower()
+        if text == "a":
+            return at + 1 < len(self.tokens) and bool(sense_of(self.tokens[at + 1]))
+        if token.kind == "and" or text in ("arg", "of"):
+            return True
+        is_followed = following in STARTS_OPERAND | {"-", ":"}
+        return is_followed and self.usage.is_listed(token, BEFORE_OBJECTIVE)
+
+    def _take_leading_sense(self) -> None:
+        """ "Find the maximum value of", with what stands under a "max"."""
+        tokens = self.tokens
+        at = 0
+        while at < len(tokens):
+            token = tokens[at]
+            if token.text == "underset" and kind_at(tokens, at + 1) == "{":
+                middle = group_end(tokens, at + 1)
+                end = group_end(tokens, middle)
+                if not any(map(self._take_sense, tokens[middle:end])):
+                    break
+                self._take_subscript(tokens[at + 2 : middle - 1])
+                at = end
+            elif shape(tokens, at, 3) in (("{", "word", "}"), ("{", "command", "}")) and (
+                self._take_sense(tokens[at + 1])
+            ):
+                at += 3
+            elif sense_of(token) and self._states_sense(at):
+                self._take_sense(token)
+                self.found.under += filter(None, [split_word(token.text)[1].lstrip("_")])
+                at += 1
+            elif self.found.senses and at and token.kind == "_":
+                end = group_end(tokens, at + 1)
+                self._take_subscript(inside(tokens[at + 1 : end]))
+                at = end
+            elif (
+                self._is_filler(at)
+                or (at and token.kind in (":", ".", ",", "="))
+                or (at and token.text == "!")
+            ):
+                at += 1
+            else:
+                break
+        self.tokens = tokens[at:]
+
+    def _states_sense(self, at: int) -> bool:
+        """Not the function max(x, y), and not a name such as max_speed or lowest."""
+        tokens = self.tokens
+        following = kind_at(tokens, at + 1)
+        if following in ("*", "^", "/") or (following in COMPARISONS and following != "="):
+            return False
+        index = split_word(tokens[at].text)[1]
+        if len(index) > 2 and following in ("+", "-", "=", ""):
+            return False
+        if following not in CLOSING:
+            return True
+        end = group_end(tokens, at + 1)
+        inner = tokens[at + 2 : end - 1]
+        is_factor = tokens[at + 1].gap and kind_at(tokens, end) in {
+            *STARTS_OPERAND,
+            "transposed",
+            "*",
+            "@",
+        }
+        return (
+            bool(is_factor)
+            or not find(inner, (",",))
+            or not kinds_in(inner).isdisjoint(COMPARISONS)
+        )
+
+    def _take_subscript(self, tokens: Tokens) -> None:
+        names = listed_names(inside(split(tokens, ("in",))[0][0]))
+        self.found.under += names or []
+        if names is None or find(tokens, ("in",)):
+            self.found.constraints.append(tokens)
+
+    def _take_naming(self, head: Tokens, formula: Tokens | None = None) -> bool:
+        """Words that end in the objective's name, and perhaps its variables."""
+        listed: list[str] | None = []
+        arguments: Tokens = []
+        if shape(head, -3, 2) == ("^", "{") or kind_at(head, len(head) - 1) == "}":
+            head = [token for token in head if token.kind not in "{}"]
+        head = trimmed(head, ("*", "^"))  # As in z^*.
+        opening = next((at for at, token in enumerate(head) if token.kind in CLOSING), None)
+        if opening is not None:
+            if not is_enclosed(head[opening:]):
+                return False
+            head, arguments = head[:opening], head[opening + 1 : -1]
+            listed = listed_names(
+                [t._replace(kind="word") if sense_of(t) else t for t in arguments]
+            )
+        if listed is None or not kinds_in(head) <= {*WORDS, ",", "^", "in", "for", "and"}:
+            return False
+        words = [token for token in head if token.kind in WORDS]
+        if len(arguments) == 1 and sense_of(arguments[0]):
+            words, listed = [*arguments, *words], []
+        elif len(listed) == 1 and formula and self._is_alias(arguments[0], formula):
+            words, listed = [*words, *arguments], []
+        named = [word for word in words if not sense_of(word) or "_" in word.text]
+        if not named or not self._is_prose(named[:-1]) or ("^" in kinds_in(head) and named[1:]):
+            return False
+        name = named[-1]
+        if formula and not listed and any(t.text == name.text for t in formula):
+            return False
+        for word in words:
+            self._take_sense(word)
+        if match := _NAME_WITH_SENSE.fullmatch(spelling(name)):
+            self._take_sense(name._replace(text=match["last"] or match["first"]))
+            name = name._replace(text=(match["before"] or match["after"]).strip("_"))
+        self.found.name, self.found.listed = name, listed or self.found.listed
+        if formula:
+            self.found.unknown_words += [
+                word for word in named[:-1] if word.text.lower() not in BEFORE_OBJECTIVE
+            ]
+        return True
+
+    def _is_prose(self, words: Tokens) -> bool:
+        return all(len(word.text) > 1 and not self.usage.is_name(word) for word in words)
+
+    def _is_alias(self, argument: Token, formula: Tokens) -> bool:
+        """The P of "Profit (P) = 3x + 5y"."""
+        letter = split_word(argument.text)[0]
+        words = {token.text for token in formula if token.kind in WORDS}
+        is_used = any(letter.lower() in word.lower() for word in words)
+        return bool(words) and not is_used and letter not in "xy"
+
+    def _take_name(self) -> None:
+        cuts = find(self.tokens[:_LONGEST_HEADING], ("=", ":"))
+        if not cuts:
+            return
+        head, rest = self.tokens[: cuts[0]], self.tokens[cuts[0] + 1 :]
+        if self.tokens[cuts[0]].kind == ":" and any(map(self.usage.is_name, head[:1])):
+            return
+        formula = rest[: [*find(rest, (",", "and")), len(rest)][0]]
+        if self._take_naming(head, formula):
+            self.tokens = rest
+
+    def _take_code(self) -> None:
+        """ "@(x, y)", "lambda x, y:" and "(x, y) ->"."""
+        tokens = self.tokens
+        head = tokens[:_LONGEST_HEADING]
+        if shape(head, 0, 2) == ("@", "("):
+            start, end = 1, group_end(head, 1)
+        elif head and head[0].text == "lambda" and (cuts := find(head, (":",))):
+            start, end = 1, cuts[0]
+        elif kind_at(head, end := group_end(head, 0)) == "->" and not sense_of(tokens[-1]):
+            start = 0
+        else:
+            return
+        if names := listed_names(inside(head[start:end])):
+            self.tokens, self.found.listed = tokens[end + (head[0].kind != "@") :], names
+
+    def _take_constraints(self) -> None:
+        """Those in "x + y, x >= 0" and in "{x + y : x >= 0}"."""
+        tokens = self.tokens
+        if kinds_in(tokens).isdisjoint(COMPARISONS):
+            return
+        cuts = find(tokens, (",", "and", ":"))
+        if is_enclosed(tokens) and find(tokens[1:-1], COMPARISONS):
+            tokens = tokens[1:-1]
+            cut = condition_cut(tokens)
+            cuts = find(tokens, (",", "and")) if cut is None else [cut]
+        if cuts and not is_decimal_comma(tokens, cuts[0]):
+            rest = tokens[cuts[0] + 1 :]
+            if not kinds_in(rest).isdisjoint(COMPARISONS):
+                self.tokens = tokens[: cuts[0]]
+                self.found.constraints.append(rest)
+
+    def _take_closing_sense(self) -> None:
+        """ "→ max", "= min!" and their kin."""
+        tokens = trimmed(self.tokens)
+        end = len(tokens) - (len(tokens) > 2 and tokens[-1].text == "!")
+        if (
+            end > 2
+            and tokens[end - 2].kind in ("->", "=", ",")
+            and self._take_sense(tokens[end - 1])
+        ):
+            self.tokens = tokens[: end - 2]
 
 
-def is_whole_space(tokens: Tokens) -> bool:
-    shape = [token.kind for token in tokens if token.kind not in "(){}"]
-    named = bool(tokens) and bool(_SPACE.fullmatch(tokens[0].text))
-    return named and shape[1:] in ([], ["^", "number"], ["^", "word"])
-
-
-def _from_first_line(tokens: Tokens) -> Tokens:
-    return list(dropwhile(lambda token: token.kind in ("break", "&"), tokens))
-
-
-def _without_arrow(source: Source, tokens: Tokens) -> Tokens:
-    """Drop a closing "→ min"; refuse "→ max"."""
-    if len(tokens) < 3 or tokens[-2].kind != "->":
-        return tokens
-    if _MAXIMIZE.fullmatch(tokens[-1].text):
-        source.senses.append(("max", tokens[-1].start))
-        return tokens[:-2]
-    return tokens[:-2] if _MINIMIZE.fullmatch(tokens[-1].text) else tokens
-
-
-def _minimize_call(source: Source, tokens: Tokens) -> tuple[Tokens, Tokens, list[str]] | None:
-    """Mathematica's Minimize[f, {x, y}] and Minimize[{f, constraints}, {x, y}]."""
-    if not (tokens and re.fullmatch("N?M(?:in|ax)imize", tokens[0].text)):
-        return None
-    if not is_enclosed(tokens[1:]) or len(parts := split(tokens[2:-1], (",",))[0]) != 2:
-        return None
-    source.senses.append(("max" if "ax" in tokens[0].text else "min", tokens[0].start))
-    problem, listed = (part[1:-1] if is_enclosed(part) else part for part in parts)
-    if (names := _listed_names(listed)) is None:
-        return None
-    cut = [*split(problem, (",",))[1], len(problem)][0]
-    return problem[:cut], problem[cut + 1 :], names
-
-
-def take_apart(source: Source, tokens: Tokens) -> tuple[Tokens, Tokens, list[str]]:
-    """The formula itself, the constraints that follow it, and the variables that it declares."""
-    tokens = _from_first_line(tokens)
-    if call := _minimize_call(source, tokens):
-        return call
-    cut = next((i for i, token in enumerate(tokens) if token.kind == "such that"), len(tokens))
-    formula = _without_arrow(source, tokens[:cut])
-    formula, declared = _without_heading(formula and _without_sense(source, formula))
-    return formula and _without_sense(source, formula), tokens[cut + 1 :], declared
+def read_heading(statement: Statement, usage: Usage) -> Objective:
+    """The statement as an objective, with the formula alone left in it."""
+    return _HeadingReader(statement, usage).read()

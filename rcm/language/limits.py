@@ -7,6 +7,8 @@ VARIABLES = 200
 PARAMETERS = 50
 TYPED_TERMS = 60_000
 EXPANDED_TERMS = 200_000
+# Tokens or nodes that sums, matrices and definitions may add to those that were typed.
+WRITTEN_OUT = 300_000
 CONSTRAINTS = 2_000
 PIECES = 64
 NAME_LENGTH = 40

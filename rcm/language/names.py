@@ -8,12 +8,14 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
-from operator import attrgetter
+from itertools import zip_longest
 
 from rcm.language import constants, limits
-from rcm.language.tokens import CLOSING, GREEK, Source, Token, token_from
+from rcm.language.source import Source
+from rcm.language.tokens import CLOSING, GREEK, TOUCHING, Token, Tokens, shape, token_from
 
 _NOT_POLYNOMIAL = frozenset(
     "floor ceil ceiling round sign sgn mod erf erfc sinc log2 lg coth sech csch asinh acosh atanh "
@@ -29,10 +31,12 @@ _KEYWORDS = {
     **dict.fromkeys(("inf", "infinity", "oo"), "inf"),
     **dict.fromkeys(("minimize", "minimise", "minimum", "argmin", "nminimize"), "minimize"),
     **dict.fromkeys(("maximize", "maximise", "maximum", "argmax", "nmaximize", "sup"), "maximize"),
-    **dict.fromkeys(("where", "st"), "such that"),
     **dict.fromkeys(("pi", "π"), "pi"),
-    **{"and": ";", "or": "or", "in": "in", "nan": "nan"},
+    "nan": "nan",
 }
+# Some names turn out to stand for families or for entries of a matrix, so the exact count of
+# variables comes later.
+_FAMILY_NAMES = 500
 _STEM = re.compile(r"([^\d_]+)(.*)")
 _LOOK_ALIKES = str.maketrans("аеорсухАВЕКМНОРСТХοΑΒΕΖΚΜΝΟΡΤΥΧ", "aeopcyxABEKMHOPCTXoABEZKMNOPTYX")
 _GREEK_NAMES = {letter: name for name, letter in GREEK.items()}
@@ -50,68 +54,40 @@ def split_word(word: str) -> tuple[str, str]:
     match = _STEM.fullmatch(unicodedata.normalize("NFKC", word))
     if not match:
         return word, ""
-    index = re.sub(r"[{} ]", "", match[2]).lstrip("_")
+    index = re.sub(r"[{} \\]", "", match[2]).lstrip("_")
     if index.isdecimal():
         return match[1], index.lstrip("0") or "0"
     return match[1], "_" + index if index else ""
 
 
-def join_indices(tokens: list[Token]) -> list[Token]:
-    """Read MATLAB's x(1), Python's x[1] and Mathematica's x[[1]] as x1, not as x times 1."""
-    if {"index", "_", "(", "["}.isdisjoint(map(attrgetter("kind"), tokens)):
-        return tokens
-    joined: list[Token] = []
-    for token in tokens:
-        joined.append(token)
-        if token.kind in ("index", "number", "}"):
-            _lower_after_raise(joined)
-        if token.kind not in (")", "]"):
-            continue
-        for shape in (
-            ["word", "[", "[", "number", "]", "]"],
-            ["word", "[", "number", "]"],
-            ["word", "(", "number", ")"],
-        ):
-            tail = joined[-len(shape) :]
-            if [part.kind for part in tail] != shape:
-                continue
-            word, index = tail[0], tail[len(shape) // 2].text
-            if word.end == tail[1].start and index.isdecimal() and _can_take_index(word.text):
-                joined[-len(shape) :] = [Token("indexed", word.text + index, word.start, token.end)]
-    return joined
+def is_reserved(word: str) -> bool:
+    return _reserved(word) is not None
 
 
-def _lower_after_raise(tokens: list[Token]) -> None:
-    """If the tokens end as x^2_1 or x²₁ does, move the subscript to its letter."""
-    if len(tokens) < 4 or not (
-        tokens[-1].kind == "index" or "_" in (tokens[-2].kind, tokens[-4].kind)
-    ):
-        return
-    tail = tokens[-9:]
-    shape = "".join(
-        {"word": "w", "number": "1", "index": "i"}.get(t.kind, t.kind[0].upper()) for t in tail
-    )
-    match = re.search(r"w\^(?:1|[({]1[)}])(i|_1|_\{1\})$", shape)
-    if match:
-        word, index = tail[match.start()], tail[-2 if tail[-1].kind == "}" else -1].text
-        if word.text.isalpha() and index.isdecimal():
-            tokens[match.start() - len(tail)] = word._replace(text=f"{word.text}_{index}")
-            del tokens[-len(match[1]) :]
-
-
-def _can_take_index(word: str) -> bool:
+@lru_cache(maxsize=4096)
+def can_take_index(word: str) -> bool:
+    """Whether word(2) is a numbered variable, and not a call as sqrt(2) and xsqrt(2) are."""
     lower = word.lower()
-    return word.isalpha() and lower not in _KEYWORDS and not lower.endswith(tuple(FUNCTIONS))
+    is_word = lower in (*_KEYWORDS, "in", "and", "or", "range")
+    return word.isalpha() and not is_word and not lower.endswith(tuple(FUNCTIONS))
 
 
 class Vocabulary:
-    """The names of one problem."""
+    """The names of one problem.
 
-    def __init__(self, tokens: Iterable[Token], declared: Iterable[str] = ()) -> None:
-        self.declared = set(declared)
+    `declared` are variables that are known to be whole names. So are the `given` parameters and
+    definitions, which may also differ from another name only in case, as A and a do.
+    """
+
+    def __init__(
+        self, tokens: Iterable[Token], declared: Iterable[str] = (), given: Iterable[str] = ()
+    ) -> None:
+        self._given = {_spelled(name): name for name in given}
+        self.declared = {*declared, *self._given.values()}
         words = {token.text for token in tokens if token.kind in ("word", "indexed")}
         parts = {split_word(word) for word in words | self.declared}
         self._whole = {stem + index for stem, index in parts}
+        self._sizes = Counter(stem for stem, index in parts if index.isdecimal())
         self._letters = set("xyz") | {stem for stem, index in parts if len(stem) == 1 and not index}
         self._readings: dict[str, list[tuple[str, str]]] = {}
         self._by_appearance: dict[str, str] = {}
@@ -128,9 +104,10 @@ class Vocabulary:
                 continue
             if token.kind != "word" or token.text not in self._readings:
                 self._readings[token.text] = self._read(source, token)
+            gap = token.gap
             for kind, text in self._readings[token.text]:
-                resolved.append(token_from((kind, text, token.start, token.end)))
-        self._check_calls(source, resolved)
+                resolved.append(token_from((kind, text, token.start, token.end, gap)))
+                gap = TOUCHING
         return resolved
 
     def _check_exponent(self, source: Source, token: Token) -> None:
@@ -150,15 +127,17 @@ class Vocabulary:
                 token,
             )
         stem, index = split_word(token.text)
-        if stem + index == "st" and {"s", "t"} <= self._letters:
-            return [self._part(source, token, letter) for letter in stem]
         if stem + index in self.declared:
             return [("name", self._register(source, token, stem + index))]
         if reserved := _reserved(stem + index):
             return [reserved]
         if token.kind == "command":
             raise source.error(f"Unknown LaTeX command \\{token.text}. Use plain signs.", token)
-        if token.kind == "indexed" and stem in self._whole - self.declared:
+        if (
+            token.kind == "indexed"
+            and stem in self._whole - self.declared
+            and self._sizes[stem] < 2
+        ):
             raise source.error(
                 f"{source.quote(token)} is ambiguous, since {stem} also stands alone. "
                 f"Write {stem}{index} for a variable, or {stem}*{index} for a product.",
@@ -194,6 +173,8 @@ class Vocabulary:
         return None
 
     def _register(self, source: Source, token: Token, name: str) -> str:
+        if given := self._given.get(_spelled(name)):
+            return given
         stem, index = split_word(name)
         spelled = _GREEK_NAMES.get(stem, stem)
         appearance = spelled.translate(_LOOK_ALIKES).lower()
@@ -207,29 +188,44 @@ class Vocabulary:
         if len(stem) == 2 and self._letters.intersection(stem) and name not in self.declared:
             source.notice(f"{name} is one variable. For a product, type {stem[0]}*{name[1:]}.")
         known = self._by_appearance.setdefault(appearance + index, name)
-        # A few names may turn out to stand for whole families, so the exact count comes later.
-        if len(self._by_appearance) > limits.VARIABLES + 10:
+        if len(self._by_appearance) > limits.VARIABLES + _FAMILY_NAMES:
             raise source.error(f"This passes the limit of {limits.VARIABLES} variables.", token)
         return known
 
-    def _check_calls(self, source: Source, tokens: list[Token]) -> None:
-        """A long name that only ever stands before a bracket is a function we do not know."""
-        called: dict[str, Token] = {}
+    def check_calls(self, parts: Iterable[tuple[Source, Tokens]]) -> None:
+        """A name that only ever stands before a bracket may be a function that we do not know."""
+        called: dict[str, tuple[Source, Token]] = {}
         plain = set(self.declared)
-        for token, following in zip(tokens, [*tokens[1:], None], strict=False):
-            if token.kind != "name":
-                continue
-            if following and following.kind in CLOSING and following.start == token.end:
-                called.setdefault(token.text, token)
-            else:
-                plain.add(token.text)
-        for name, token in called.items():
-            stem = split_word(name)[0]
-            is_letter = len(stem) == 1 or (stem in GREEK and stem not in ("gamma", "zeta"))
-            if name not in plain and not is_letter:
+        for source, tokens in parts:
+            for at, (token, following) in enumerate(zip_longest(tokens, tokens[1:])):
+                if token.kind != "name" or token.text in plain:
+                    continue
+                is_call = following and following.kind in CLOSING and not following.gap
+                if is_call and _may_be_a_function(token.text, shape(tokens, at + 2, 2)):
+                    called.setdefault(token.text, (source, token))
+                else:
+                    plain.add(token.text)
+        for name, (source, token) in called.items():
+            if name not in plain:
                 raise source.error(
-                    f"Unknown function '{name}'. If it is a variable, write {name}*(...).", token
+                    f"Unknown function '{name}'. Define it on a line of its own, as in "
+                    f"{name}(x) = x^2. If it is a variable, write {name}*(...).",
+                    token,
                 )
+
+
+def _may_be_a_function(name: str, arguments: tuple[str, ...]) -> bool:
+    """foo(x + 1) and f(x) may be, but a(x + 1) and x(y) are products."""
+    stem = split_word(name)[0]
+    if len(stem) > 1 and (stem not in GREEK or stem in ("gamma", "zeta")):
+        return True
+    return stem not in "xyz" and arguments in (("name", ")"), ("name", ","))
+
+
+def _spelled(name: str) -> str:
+    """α1 as alpha1."""
+    stem, index = split_word(name)
+    return _GREEK_NAMES.get(stem, stem) + index
 
 
 def _reserved(word: str) -> tuple[str, str] | None:

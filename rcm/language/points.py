@@ -8,11 +8,13 @@ from itertools import pairwise
 from rcm.errors import InputError
 from rcm.language import tree
 from rcm.language.grammar import DECIMAL_COMMA, Parser, is_decimal_comma
-from rcm.language.names import Vocabulary, join_indices
-from rcm.language.regions import Tokens, is_enclosed, outermost, split
-from rcm.language.tokens import Source, tokenize
+from rcm.language.names import Vocabulary
+from rcm.language.source import Source
+from rcm.language.statements import check_characters
+from rcm.language.subscripts import join_subscripts
+from rcm.language.tokens import LINE, Tokens, is_enclosed, outermost, split, tokenize, trimmed
 
-_SEPARATORS = (",", ";", "break", "&")
+_SEPARATORS = (",", ";", "and")
 _ENDS = ("number", "pi", "fraction", ")", "]", "}")
 
 
@@ -21,10 +23,10 @@ def _split_at_spaces(tokens: Tokens) -> list[Tokens]:
     cuts = [0]
     for index, token in outermost(tokens[:-1]):
         following, beyond = tokens[index + 1], tokens[index + 2 : index + 3]
-        if token.kind not in _ENDS or token.end == following.start:
+        if token.kind not in _ENDS or not following.gap:
             continue
         is_sign = following.kind in ("+", "-")
-        if (is_sign and beyond and beyond[0].start == following.end) or following.kind in (
+        if (is_sign and beyond and not beyond[0].gap) or following.kind in (
             "number",
             "pi",
             "fraction",
@@ -41,6 +43,9 @@ def _split_at_spaces(tokens: Tokens) -> list[Tokens]:
 def _entries(source: Source, tokens: Tokens) -> list[Tokens]:
     while is_enclosed(tokens):
         tokens = tokens[1:-1]
+    tokens = [
+        part for token in tokens for part in ([token.made(";")] * (token.gap == LINE) + [token])
+    ]
     entries, cuts = split(tokens, _SEPARATORS)
     entries = [entry for entry in entries if entry]
     spaced = [part for entry in entries for part in _split_at_spaces(entry)]
@@ -54,7 +59,11 @@ def _entries(source: Source, tokens: Tokens) -> list[Tokens]:
 def read_point(text: str, variables: Sequence[str]) -> list[float]:
     """The coordinates, in the order of `variables`."""
     source = Source("start", text.replace("->", " =").replace("→", "=").replace("'", " "))
-    tokens = join_indices(tokenize(source))
+    tokens = join_subscripts(tokenize(source))
+    check_characters(source, tokens)
+    tokens = [
+        t._replace(kind="and") if t.text == "and" else t for t in trimmed(tokens, ("transposed",))
+    ]
     equals = [index for index, token in enumerate(tokens) if token.kind == "="]
     if len(equals) == 1 and len(variables) > 1:
         # "x0 = (1, 2)" names the whole point, and "(y, x) = (1, 2)" its entries.

@@ -1,261 +1,318 @@
-"""The grammar of a region: statements, chains, intervals and lists of variables."""
+"""The grammar of constraints: "and" and "or", chains, and lists of variables under one bound."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+import math
+from bisect import bisect_left
 from itertools import pairwise
 
-from rcm.language import functions, limits
+from rcm.language import functions, matrices, sets, tree
 from rcm.language.conditions import ALWAYS, STRICT_NOTICE, Chain, Condition, Side, joined
-from rcm.language.functions import Value
 from rcm.language.grammar import DECIMAL_COMMA, Parser, is_decimal_comma
-from rcm.language.tokens import CLOSING, COMPARISONS, Place, Source, Token, outermost, too_deep
+from rcm.language.headings import condition_cut
+from rcm.language.limits import NESTING, LimitError
+from rcm.language.scope import Scope
+from rcm.language.source import Place, Source
+from rcm.language.tokens import (
+    ARITHMETIC,
+    COMPARISONS,
+    STARTS_OPERAND,
+    Token,
+    Tokens,
+    find,
+    is_enclosed,
+    kind_at,
+    kinds_in,
+    outermost,
+    shape,
+    split,
+    too_deep,
+    trimmed,
+)
+from rcm.language.words import has_name
 
-Tokens = list[Token]
-
-_CONTINUES = COMPARISONS | {"+", "-", "*", "/", "^", "or"}
 _DIRECTION = {"<=": 1, "<": 1, ">=": -1, ">": -1}
-
-
-def split(tokens: Tokens, kinds: Collection[str]) -> tuple[list[Tokens], list[int]]:
-    """The runs between outermost separators, and the separators' indices."""
-    cuts = [index for index, token in outermost(tokens) if token.kind in kinds]
-    return [tokens[a + 1 : b] for a, b in pairwise([-1, *cuts, len(tokens)])], cuts
-
-
-def is_enclosed(tokens: Tokens) -> bool:
-    first_outer = next((index for index, _ in outermost(tokens)), None)
-    return len(tokens) > 1 and tokens[0].kind in CLOSING and first_outer == len(tokens) - 1
-
-
-def _join_lines(tokens: Tokens) -> Tokens:
-    """A line break or & separates constraints, unless the constraint plainly goes on."""
-    kept: Tokens = []
-    pending: Token | None = None
-    for token in tokens:
-        if token.kind in ("break", "&"):
-            pending = token
-            continue
-        if pending and kept:
-            goes_on = kept[-1].kind in (*_CONTINUES, *CLOSING, ",")
-            if not goes_on and token.kind not in (*(_CONTINUES - {"-"}), *CLOSING.values()):
-                kept.append(pending._replace(kind=";"))
-        pending = None
-        kept.append(token._replace(kind=";") if token.kind == "such that" else token)
-    return kept
+_INFINITIES = {("inf",): math.inf, ("+", "inf"): math.inf, ("-", "inf"): -math.inf}
+# Brackets round constraints are scanned once for each level, so deeper ones are paid for.
+_FREE_LEVELS = 4
 
 
 def _compares(tokens: Tokens) -> bool:
-    return any(token.kind in COMPARISONS or token.kind == "!=" for token in tokens)
+    return not kinds_in(tokens).isdisjoint(COMPARISONS)
 
 
-def _has_name(tokens: Tokens) -> bool:
-    return any(token.kind == "name" for token in tokens)
+def _is_bare(tokens: Tokens) -> bool:
+    return kinds_in(tokens) <= {"name", ","}
 
 
 def _set_builder(tokens: Tokens) -> list[Tokens]:
-    """What constrains in {(x, y) in A : B}. A bar without a partner stands for the colon."""
-    _, cuts = split(tokens, (":",))
-    bars = [index for index, token in enumerate(tokens) if token.kind == "|"]
-    if not cuts and len(bars) % 2:
-        cuts = bars[:1]
-    if len(cuts) != 1:
+    """What constrains in {(x, y) in A : B}."""
+    if (cut := condition_cut(tokens)) is None:
         return [tokens]
-    head, condition = tokens[: cuts[0]], tokens[cuts[0] + 1 :]
-    if any(token.kind == "in" for token in head):
+    head, condition = tokens[:cut], tokens[cut + 1 :]
+    if "in" in kinds_in(head):
         return [head, condition]
-    lists_names = head and all(token.kind in ("name", *",()[]") for token in head)
-    return [condition if lists_names else tokens]
+    return [condition if head and kinds_in(head) <= {"name", "transposed", *",()[]"} else tokens]
+
+
+def _names_as_a_list(tokens: Tokens) -> Tokens:
+    """The "and" of "x and y >= 0" as a comma."""
+    marked, start = list(tokens), 0
+    for at in find(tokens, COMPARISONS | ARITHMETIC | {"and", ","}):
+        if tokens[at].kind == "and" and tokens[at].text.lower() == "and":
+            if shape(tokens, start, at - start + 1) == ("name", "and") and (
+                not start or marked[start - 1].kind in (",", "and")
+            ):
+                marked[at] = tokens[at]._replace(kind=",")
+            elif start == at and start > 1 and shape(tokens, at - 2, 2) == ("name", ","):
+                is_list = kind_at(tokens, at - 3) in ("", ",", "and")
+                marked[at] = tokens[at]._replace(kind="") if is_list else tokens[at]
+        start = at + 1
+    return [token for token in marked if token.kind]
 
 
 class RegionReader:
-    def __init__(self, source: Source, vectors: Mapping[str, Value]) -> None:
-        self.source = source
-        self.vectors = vectors
-        # Constraints such as a = 2, by name.
-        self.pinned: dict[str, tuple[int, int]] = {}
+    """`free` collects the variables that were said to be any real number."""
 
-    def read(self, tokens: Tokens) -> Condition:
-        tokens = _join_lines(tokens)
-        signs = [token for token in tokens if token.kind in COMPARISONS]
-        if len(signs) > limits.CONSTRAINTS:
-            raise self.source.error(
-                f"The region passes the limit of {limits.CONSTRAINTS:,} constraints.",
-                signs[limits.CONSTRAINTS],
-            )
-        return self._region(tokens, 0)
+    def __init__(self, source: Source, scope: Scope) -> None:
+        self.source, self.scope = source, scope
+        self.free: list[tree.Node] = []
 
-    def _region(self, tokens: Tokens, depth: int) -> Condition:
-        """Lines and semicolons bind loosest, then `or`, then `and`, then commas."""
-        if depth > 2 * limits.NESTING:
-            raise too_deep(self.source, tokens[0])
-        while tokens and tokens[-1].kind in (",", ".", ";"):
-            tokens = tokens[:-1]
+    def read(self, tokens: Tokens, depth: int = 0) -> Condition:
+        """Semicolons bind loosest, then `or`, then `and`, then commas."""
+        tokens = trimmed(tokens)
         if not tokens:
             return ALWAYS
-        marked = [
-            token._replace(kind="and")
-            if token.kind == ";" and token.text not in "\n;\\\\"
-            else token
-            for token in tokens
-        ]
-        for kind, word in ((";", "and"), ("or", "or"), ("and", "and")):
-            parts, cuts = split(marked, (kind,))
-            if kind == "or" and cuts and not all(parts):
+        if depth > 2 * NESTING:
+            raise too_deep(self.source, tokens[0])
+        if depth > _FREE_LEVELS:
+            self._spend(len(tokens), tokens[0])
+        for kind, word in ((";", "and"), ("or", "or"), ("union", "or"), ("and", "and")):
+            if kind == "and" and find(tokens, ("and",)):
+                tokens = _names_as_a_list(tokens)
+            parts, cuts = split(tokens, (kind,))
+            if kind == "union" and not all(map(_compares, parts)):
+                continue
+            if word == "or" and cuts and not all(map(trimmed, parts)):
                 raise self.source.error("'or' needs a constraint on each side.", tokens[cuts[0]])
             if cuts:
-                return joined(word, [self._region(part, depth + 1) for part in parts])
+                return joined(word, [self.read(part, depth + 1) for part in parts])
         if is_enclosed(tokens) and _compares(tokens):
             parts = _set_builder(tokens[1:-1]) if tokens[0].kind == "{" else [tokens[1:-1]]
-            return joined("and", [self._region(part, depth + 1) for part in parts])
+            return joined("and", [self.read(part, depth + 1) for part in parts])
         return joined(
             "and",
             [
-                self._region(group, depth + 1)
+                self.read(group, depth + 1)
                 if is_enclosed(group) and _compares(group)
                 else self._chain(group)
                 for group in self._comma_groups(tokens)
             ],
         )
 
+    def _spend(self, symbols: int, token: Token) -> None:
+        try:
+            self.scope.budget.spend(symbols)
+        except LimitError as error:
+            raise self.source.error(str(error), token) from None
+
     def _comma_groups(self, tokens: Tokens) -> list[Tokens]:
         """A comma separates constraints, or lists the variables under one bound."""
         items, cuts = split(tokens, (",",))
-        groups = [items[0]]
-        for index, (cut, item) in enumerate(zip(cuts, items[1:], strict=True)):
-            group = groups[-1]
-            if is_decimal_comma(tokens, cut) and not self._plainly_separate(group, item):
-                raise self.source.error(DECIMAL_COMMA, tokens[cut])
-            upcoming = next((later for later in items[index + 1 :] if _compares(later)), None)
-            in_bars = sum(token.kind == "|" for token in group) % 2 or (
-                group[:2] and group[0].kind == "|" and not _compares(group)
+        comparing = [at for at, item in enumerate(items) if _compares(item)]
+        groups, start, bars = [list(items[0])], 0, 0
+        for at, (cut, item) in enumerate(zip(cuts, items[1:], strict=True), start=1):
+            bars += sum(token.kind == "|" for token in items[at - 1])
+            done = bisect_left(comparing, at)
+            last = comparing[done - 1] if done else -1
+            goes_on = (
+                bars % 2 == 1
+                or last < start
+                or done == len(comparing)
+                or last < at - 1
+                or self._bounds_both(items[last], item, items[comparing[done]])
             )
-            if in_bars or not _compares(group) or not upcoming or self._one_bound(group, upcoming):
-                group += [tokens[cut], *item]
+            self._check_comma(tokens, cut, items[at - 1], item, goes_on)
+            if goes_on:
+                groups[-1] += [tokens[cut], *item]
             else:
-                groups.append(item)
+                groups.append(list(item))
+                start, bars = at, 0
         return groups
 
-    @staticmethod
-    def _plainly_separate(left: Tokens, right: Tokens) -> bool:
-        """x>=0,2x<=4 cannot be one chain, so its comma is not a decimal comma."""
-        signs = {_DIRECTION.get(t.kind, 0) for t in left + right if t.kind in COMPARISONS}
-        return len(signs) > 1 and all(_compares(side) and _has_name(side) for side in (left, right))
-
-    def _one_bound(self, left: Tokens, right: Tokens) -> bool:
+    def _bounds_both(self, left: Tokens, item: Tokens, upcoming: Tokens) -> bool:
         """Whether `a <= x` and `y <= b` are the two ends of `a <= x, y <= b`."""
         (low, *first), first_cuts = split(left, COMPARISONS)
-        (*second, high), second_cuts = split(right, COMPARISONS)
-        if len(first) != 1 or len(second) != 1 or _has_name(low) or _has_name(high):
+        (*second, high), second_cuts = split(upcoming, COMPARISONS)
+        if len(first) != 1 or not second or self._varies(low) or not _is_bare(first[0]):
             return False
-        directions = {_DIRECTION.get(t.kind) for t in (left[first_cuts[0]], right[second_cuts[0]])}
-        bare = all(token.kind in ("name", ",") for token in first[0] + second[0])
-        if not bare or len(directions) > 1 or None in directions:
-            return False
-        self.source.notice(
-            "In a ≤ x, y ≤ b both bounds apply to each variable. Use ; to separate two constraints."
-        )
-        return True
+        signs = (left[first_cuts[0]], upcoming[second_cuts[0]])
+        directions = {_DIRECTION.get(sign.kind) for sign in signs}
+        is_one_chain = len(second) == 1 and _is_bare(second[0]) and not self._varies(high)
+        if is_one_chain and len(directions) == 1 and None not in directions:
+            self.source.notice(
+                "In a ≤ x, y ≤ b both bounds apply to each variable. Use ; to separate two "
+                "constraints."
+            )
+            return True
+        if item and item is not upcoming and _is_bare(item):
+            raise self.source.error(
+                f"It is ambiguous which bound {self.source.quote(item[0])} belongs to. Put ; "
+                "between the constraints.",
+                item[0],
+            )
+        return False
 
-    def _value(self, tokens: Tokens, sign: Token) -> Side:
+    def _varies(self, tokens: Tokens) -> bool:
+        return any(t.kind == "name" and t.text not in self.scope.constants for t in tokens)
+
+    def _check_comma(
+        self, tokens: Tokens, cut: int, left: Tokens, right: Tokens, is_in_a_list: bool
+    ) -> None:
+        """A comma between two numbers must plainly separate two constraints."""
+        if shape(tokens, cut - 1, 3) != ("number", ",", "number") or not cut:
+            return
+        is_whole = [_compares(side) and has_name(side) for side in (left, right)]
+        is_tight = is_decimal_comma(tokens, cut)
+        if is_in_a_list and not is_tight and kind_at(tokens, cut - 2) == "^":
+            return
+        if is_in_a_list or (is_tight and not all(is_whole)):
+            raise self.source.error(DECIMAL_COMMA, tokens[cut])
+        signs = [_DIRECTION.get(t.kind, 0) for t in left + right if t.kind in COMPARISONS]
+        if is_tight and len(signs) == 2 and signs[0] == signs[1]:
+            quoted = self.source.quote(tokens[cut - 1], tokens[cut + 1])
+            self.source.notice(f"The comma in {quoted} was read as the end of a constraint.")
+
+    def _side(self, tokens: Tokens, sign: Token) -> Side:
         """One side of a comparison: a formula, a list of them, or an infinity."""
         if not tokens:
             raise self.source.error(
                 f"{self.source.quote(sign)} needs a formula on each side, as in x <= 1.", sign
             )
-        if [token.kind for token in tokens] in (["inf"], ["+", "inf"], ["-", "inf"]):
-            return float("-inf" if tokens[0].kind == "-" else "inf")
-        if split(tokens, (",",))[1]:
-            start, end = tokens[0].start, tokens[-1].end
-            tokens = [Token("(", "(", start, start), *tokens, Token(")", ")", end, end)]
-        return Parser(self.source, tokens, True, self.vectors).value()
+        if len(tokens) < 3 and (infinity := _INFINITIES.get(shape(tokens, 0, 2))):
+            return infinity
+        items, cuts = split(tokens, (",",))
+        is_list = bool(cuts) and not any(sum(t.kind == "|" for t in item) % 2 for item in items)
+        is_list = is_list and not (tokens[0].kind == "|" == kind_at(tokens, 1))
+        if cuts:
+            tokens = [tokens[0].made("("), *tokens, tokens[-1].made(")")]
+        if is_list:
+            self._check_list(items, sign)
+        try:
+            return matrices.flat(Parser(self.source, tokens, self.scope, piecewise=True).value())
+        except LimitError as error:
+            raise self.source.error(str(error), tokens[0]) from None
+
+    def _check_list(self, items: list[Tokens], sign: Token) -> None:
+        for item in items:
+            if item and not has_name(item):
+                raise self.source.error(
+                    "A number in this list bounds nothing. Check for a decimal comma.", item[0]
+                )
+            if item and item[0].kind != "|" and any(at for at in find(item, ("+", "-"))):
+                self.source.notice(
+                    f"The bound after {self.source.quote(item[0], item[-1])} applies to each "
+                    "formula in the list."
+                )
+                return
 
     def _chain(self, tokens: Tokens) -> Condition:
         if not tokens:
             return ALWAYS
-        for token in tokens:
-            if token.kind == "!=":
-                raise self.source.error("'Not equal' gives no closed set. Use <= or >=.", token)
         sides, cuts = split(tokens, COMPARISONS)
         signs = [tokens[cut] for cut in cuts]
+        for sign in signs:
+            if sign.kind == "!=":
+                raise self.source.error("'Not equal' gives no closed set. Use <= or >=.", sign)
         if not signs:
-            if tokens[0].kind == "[" and not _has_name(tokens):
-                raise self.source.error(
-                    "This has no comparison. Name the variables, as in (x, y) in [0, 1]^2.",
-                    tokens[0],
-                )
-            self._value(tokens, tokens[0])
-            raise self.source.error(
-                "This has no comparison. Write a constraint such as x + y <= 1.", tokens[0]
-            )
+            return self._without_comparison(tokens)
         if [sign.kind for sign in signs] == ["in"]:
-            return self._membership(self._value(sides[0], signs[0]), sides[1], signs[0])
-        if len(signs) > 1 and len({_DIRECTION.get(s.kind, s.kind) for s in signs} - {"="}) > 1:
+            return self._membership(self._side(sides[0], signs[0]), sides[1], signs[0])
+        self._check_one_chain(sides, signs)
+        values = [self._side(*pair) for pair in zip(sides, [*signs, signs[-1]], strict=True)]
+        return self._checked(values, [sign.kind for sign in signs], tokens[0])
+
+    def _without_comparison(self, tokens: Tokens) -> Condition:
+        if tokens[0].kind == "[" and not has_name(tokens):
+            everything = self._side([tokens[0].made("all")], tokens[0])
+            if isinstance(everything, tuple) and len(everything) == 1:
+                return self._membership(everything, tokens, tokens[0])
+            raise self.source.error(
+                "This has no comparison. Name the variables, as in (x, y) in [0, 1]^2.", tokens[0]
+            )
+        self._side(tokens, tokens[0])
+        raise self.source.error(
+            "This has no comparison. Write a constraint such as x + y <= 1.", tokens[0]
+        )
+
+    def _check_one_chain(self, sides: list[Tokens], signs: list[Token]) -> None:
+        """Two constraints that have run together look like one chain, until its middle is seen."""
+        if len(signs) < 2:
+            return
+        directions = {_DIRECTION.get(sign.kind, sign.kind) for sign in signs} - {"="}
+        is_implication = "=>" in {sign.text for sign in signs} != {"=>"}
+        if "in" in directions or len(directions) > 1 or is_implication:
             raise self.source.error(
                 "The comparisons of a chain must point one way. Separate constraints with ;.",
                 signs[1],
             )
         for before, middle in pairwise(sides[:-1]):
-            for number, name in pairwise(middle if _has_name(before) else ()):
-                if (number.kind, name.kind) == ("number", "name") and number.end < name.start:
+            if not self._varies(before) or len(middle) < 2:
+                continue
+            for (_, left), (at, right) in pairwise(outermost(middle)):
+                is_signed = (
+                    right.kind in "+-" and kind_at(middle, at + 1) and not middle[at + 1].gap
+                )
+                is_new = right.gap and (is_signed or right.kind in STARTS_OPERAND - {"|"})
+                if is_new and (left.kind == "number" or left.text == right.text):
                     raise self.source.error(
-                        "This is ambiguous. Put ; between two constraints, or * in a product.", name
+                        "This is ambiguous. Put ; between two constraints, or * in a product.",
+                        right,
                     )
-        nearest = [*signs, signs[-1]]
-        values = [self._value(side, sign) for side, sign in zip(sides, nearest, strict=True)]
-        if [token.kind for token in tokens[:2]] == ["name", "="] and not _has_name(tokens[2:]):
-            self.pinned[tokens[0].text] = tokens[0].start, tokens[-1].end
-        return self._checked(values, [sign.kind for sign in signs], tokens[0])
+            has_space = any(t.gap and t.kind == "name" == s.kind for s, t in pairwise(middle))
+            starts_anew = middle[0].kind == "number" and has_name(middle)
+            if has_space or (starts_anew and (middle[0].text == "0" or find(middle, "+-/"))):
+                self.source.notice(
+                    f"{self.source.quote(before[0], middle[-1])} and what follows were read as "
+                    "one chain. Put ; between two constraints."
+                )
 
     def _checked(self, sides: list[Side], signs: list[str], first: Token) -> Chain:
-        if "in" in signs:
-            raise self.source.error("'in' cannot be chained. Separate constraints with ;.", first)
         for (left, right), sign in zip(pairwise(sides), signs, strict=True):
             if isinstance(left, float) or isinstance(right, float):
                 continue
             if sign in ("<", ">"):
                 self.source.notice(STRICT_NOTICE)
             for one, other in ((left, right), (right, left)):
-                is_number = not isinstance(other, tuple) and not other.degree
-                if is_number and isinstance(one, tuple) and not all(e.degree for e in one):
+                if not isinstance(one, tuple) or isinstance(other, tuple):
+                    continue
+                self._spend(len(one) * matrices.size(other), first)
+                if not any(entry.degree for entry in one):
                     raise self.source.error(
-                        "A number in this list bounds nothing. Check for a decimal comma.", first
+                        "A list of numbers is compared with one formula. Check for a decimal "
+                        "comma.",
+                        first,
                     )
+                if isinstance(other, tree.Variable) and other.name in self.scope.only_bounds:
+                    raise self.source.error(matrices.without_values(other.name), first)
         closed = tuple(sign if sign[-1] == "=" else sign + "=" for sign in signs)
         return Chain(tuple(sides), closed, Place(self.source, first.start))
 
     def _membership(self, member: Side, tokens: Tokens, sign: Token) -> Condition:
         """x in [a, b], with (x, y) in [a, b]^2 or [a, b] x [c, d] for a box."""
-        if len(tokens) == 1 and tokens[0].kind == "reals":
-            return ALWAYS
-        intervals, _ = split(split(tokens, ("^",))[0][0], ("*",))
         entries = () if isinstance(member, float) else functions.vector([member])
-        if len(intervals) == 1:
-            intervals *= len(entries)
-        exponent = [token for part in split(tokens, ("^",))[0][1:] for token in part]
-        stated = [token.text for token in exponent if token.kind not in "(){}"]
-        ends = [split(interval[1:-1], (",", ";")) for interval in intervals]
-        if (
-            len(intervals) != len(entries)
-            or stated not in ([], [str(len(entries))])
-            or not all(is_enclosed(part) and part[0].kind != "{" for part in intervals)
-            or any(len(parts) != 2 for parts, _ in ends)
-        ):
-            raise self.source.error(
-                "'in' takes an interval for each variable, as in x in [0, 1], with a point "
-                "and not a comma for decimals.",
-                sign,
-            )
-        bounds: list[Condition] = []
-        for entry, interval, ((low, high), _) in zip(entries, intervals, ends, strict=True):
-            above = "<" if interval[0].kind == "(" else "<="
-            below = "<" if interval[-1].kind == ")" else "<="
-            sides = [self._value(low, sign), entry, self._value(high, sign)]
-            bounds.append(self._checked(sides, [above, below], sign))
-        return joined("and", bounds)
-
-
-CURVED_EQUALITY = (
-    "An equality must be linear: a line almost never stays on a curved or bent set. "
-    "Use <=, or two inequalities for a thin shell."
-)
+        boxes = []
+        for part in split(tokens, ("union",))[0]:
+            self._spend(len(entries) * len(part) + matrices.size(entries), sign)
+            bounds: list[Condition] = []
+            intervals = sets.box(self.source, part, len(entries), sign)
+            for entry, (low, above, below, high) in zip(entries, intervals, strict=True):
+                if not (low or high):
+                    self.free.append(entry)
+                    continue
+                sides = [*([self._side(low, sign)] if low else []), entry]
+                sides += [self._side(high, sign)] if high else []
+                signs = [above] * bool(low) + [below] * bool(high)
+                bounds.append(self._checked(sides, signs, sign))
+            boxes.append(joined("and", bounds))
+        return joined("or", boxes)

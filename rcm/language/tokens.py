@@ -1,64 +1,41 @@
-"""Text to tokens. The many ways to write one sign end here, so the grammar sees only one."""
+"""Text to tokens. The many ways to write one sign end here, so later stages see only one."""
 
 from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import partial
+from itertools import pairwise
+from operator import itemgetter
 from typing import NamedTuple
 
 from rcm.errors import InputError
-from rcm.language import limits
+from rcm.language import layout, limits
+from rcm.language.source import Source
+
+# What stands between a token and the one before it.
+TOUCHING, SPACE, WIDE, LINE = range(4)
 
 
 class Token(NamedTuple):
-    """`kind` is "number", "word", "name", "function", "index", "break", or the sign itself."""
+    """`kind` is "number", "word", "command", "unknown" and the like, or the sign itself."""
 
     kind: str
     text: str
     start: int
     end: int
+    gap: int
 
+    def made(self, kind: str, text: str | None = None, gap: int = TOUCHING) -> Token:
+        """A token that was not typed, at the place of this one."""
+        return token_from((kind, kind if text is None else text, self.start, self.end, gap))
+
+
+Tokens = list[Token]
 
 # A named tuple's own constructor takes three times as long, which a long text feels.
-token_from: Callable[[tuple[str, str, int, int]], Token] = partial(tuple.__new__, Token)
-
-
-@dataclass
-class Source:
-    """One input field, for messages that point into it, and the notices that reading it gave."""
-
-    name: str
-    text: str
-    notices: list[str] = field(default_factory=list)
-    senses: list[tuple[str, int]] = field(default_factory=list)
-
-    def error(self, cause: str, at: Token | int) -> InputError:
-        return InputError(cause, self.name, self.text, at if isinstance(at, int) else at.start)
-
-    def notice(self, message: str) -> None:
-        if message not in self.notices and len(self.notices) < 10:
-            self.notices.append(message)
-
-    def quote(self, token: Token) -> str:
-        return f"'{self.text[token.start : token.end][:20]}'"
-
-
-class Place(NamedTuple):
-    """Where something was typed."""
-
-    source: Source
-    position: int | None
-
-    @classmethod
-    def none(cls, field: str) -> Place:
-        return cls(Source(field, ""), None)
-
-    def error(self, cause: str) -> InputError:
-        return InputError(cause, self.source.name, self.source.text, self.position)
-
+token_from: Callable[[tuple[str, str, int, int, int]], Token] = partial(tuple.__new__, Token)
 
 GREEK = dict(
     zip(
@@ -68,96 +45,67 @@ GREEK = dict(
         strict=True,
     )
 )
-COMPARISONS = frozenset(("<=", ">=", "<", ">", "=", "in"))
+INEQUALITIES = frozenset(("<=", ">=", "<", ">", "in", "!="))
+COMPARISONS = INEQUALITIES | {"="}
+ARITHMETIC = frozenset("+-*/^")
 CLOSING = {"(": ")", "[": "]", "{": "}"}
+CLOSERS = frozenset(CLOSING.values())
+_FACTORS = frozenset(("word", "indexed", "name", "number", "value", "fraction", "pi", "inf", "|"))
+STARTS_OPERAND = _FACTORS | {*CLOSING, "command", "function", "frac", "√", "sum", "prod", "all"}
+ENDS_OPERAND = _FACTORS | CLOSERS | {"%", "transposed", "reals"}
 
-_SAME = {
-    **dict.fromkeys("−–—‐‑‒﹣➖", "-"),
-    **dict.fromkeys("·⋅∙•∗✕⨯\u2062", "*"),
-    **dict.fromkeys("÷⁄∕", "/"),
-    **dict.fromkeys("\u200b\u200c\u200d\u200e\u200f\u2060\u2061\ufeff\u00ad\t\f\v", " "),
-    **dict.fromkeys("\r\u2028\u2029\x85", "\n"),
-    "ˆ": "^",
-    "∣": "|",
-    "∥": "‖",
-}
 _SIGNS = {
     **dict.fromkeys(("**", ".^", ".**"), "^"),
-    **dict.fromkeys((".*", "×", r"\cdot", r"\times", r"\ast"), "*"),
+    **dict.fromkeys((".*", "×", "•", r"\cdot", r"\times", r"\ast", r"\bullet"), "*"),
     **dict.fromkeys(("./", r"\div"), "/"),
-    **dict.fromkeys(("=<", "≤", "≦", "⩽", r"\le", r"\leq", r"\leqslant", r"\leqq"), "<="),
-    **dict.fromkeys(("=>", "≥", "≧", "⩾", r"\ge", r"\geq", r"\geqslant", r"\geqq"), ">="),
-    **dict.fromkeys(("==", ":=", "≔", r"\doteq", r"\coloneqq"), "="),
+    **dict.fromkeys(("=<", "=l=", "≤", "≦", "⩽", r"\le", r"\leq", r"\leqslant", r"\leqq"), "<="),
+    **dict.fromkeys(("=>", "=g=", "≥", "≧", "⩾", r"\ge", r"\geq", r"\geqslant", r"\geqq"), ">="),
+    **dict.fromkeys(("==", "=e=", ":=", "≔", "≜", r"\doteq", r"\coloneqq", r"\triangleq"), "="),
     **dict.fromkeys(("≠", "~=", "<>", r"\ne", r"\neq"), "!="),
-    **dict.fromkeys(("∈", r"\in"), "in"),
-    **dict.fromkeys(("&&", "∧", r"\land", r"\wedge"), ";"),
+    **dict.fromkeys(("∈", "∊", r"\in"), "in"),
+    **dict.fromkeys(("∧", r"\land", r"\wedge"), "and"),
     **dict.fromkeys(("∨", r"\lor", r"\vee"), "or"),
+    **dict.fromkeys(("∪", r"\cup"), "union"),
+    **dict.fromkeys(("∀", r"\forall"), "for"),
+    **dict.fromkeys(("∑", r"\sum"), "sum"),
+    **dict.fromkeys(("∏", r"\prod"), "prod"),
+    **dict.fromkeys(("…", "⋯", r"\dots", r"\ldots", r"\cdots", r"\dotsc", r"\dotsb"), "dots"),
     **dict.fromkeys((r"\frac", r"\dfrac", r"\tfrac", r"\cfrac"), "frac"),
     **dict.fromkeys((r"\vert", r"\lvert", r"\rvert", r"\mid"), "|"),
     **dict.fromkeys((r"\|", r"\Vert", r"\lVert", r"\rVert"), "‖"),
     **dict.fromkeys(("∞", r"\infty"), "inf"),
-    **dict.fromkeys(("->", "→", "⟶", r"\to", r"\rightarrow"), "->"),
-    **{r"\lt": "<", r"\gt": ">", r"\{": "{", r"\}": "}", "\\\\": "break", "\n": "break"},
+    **dict.fromkeys(("→", "⟶", r"\to", r"\rightarrow", r"\longrightarrow"), "->"),
+    **dict.fromkeys(("⊤", r"\top", r"\intercal", ".T", ".'"), "transposed"),
+    **{r"\lt": "<", r"\gt": ">", r"\lbrace": "{", r"\rbrace": "}", r"\colon": ":"},
+    **{layout.MATRIX_OPEN: "[", layout.MATRIX_CLOSE: "]", layout.NEXT_ENTRY: ","},
+    **{sign: sign for sign in ("<=", ">=", "!=", "->", *"<>=/:@_.√%'‖")},
 }
-_LAYOUT = "left right middle [bB]igg?[lrm]? q?quad displaystyle textstyle limits nonumber"
-_FONTS = "text(?:rm|it|bf)?|math(?:rm|it|bf|bb|cal)|operatorname|boldsymbol|mbox|vec"
-_RAISED, _LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹", "₀₁₂₃₄₅₆₇₈₉"
+_RAISED, _LOWERED, _LOWERED_SIGNS = "⁰¹²³⁴⁵⁶⁷⁸⁹ⁿⁱᴺ", "₀₁₂₃₄₅₆₇₈₉ᵢⱼₖₙₘₜₐₓ", "₊₋₌"
 _FRACTIONS = "¼-¾⅐-⅞"
-_LETTER = rf"[^\W\d_{_RAISED}{_LOWERED}{_FRACTIONS}ⁿα-ω]"
-_SUBSCRIPT = rf"(?:_?\d+|[{_LOWERED}]+|_\ *\{{\ *[^\W_]+\ *\}}|(?:_{_LETTER}+\d*)+)"
+_LETTER = rf"[^\W\d_{_RAISED}{_LOWERED}{_FRACTIONS}ᵀα-ω]"
+_SUBSCRIPT = rf"""(?:\d+ | \0*+(?:_\0*+\d+ | [{_LOWERED}]++(?![{_LOWERED_SIGNS}])
+    | _[\ \0]*+\{{[\ \0]*+\\?[^\W_]++[\ \0]*+\}} | _[ijk](?={_LETTER}_)
+    | (?:_\0*+{_LETTER}+\d*)+))"""
 _PATTERN = re.compile(
-    rf"""\ *(?:
+    rf"""(?P<gap>[\ \0\t\n]*+)(?:
     (?P<plain>[+()\[\]{{}}^,;|]|-(?!>)|\*(?!\*))
   | (?P<number>(?:\d+(?:\.(?![*/^.])\d*)?|\.\d+)(?:(?:[eE]|\*\^)[-+]?\d+)?)
-  | (?P<such_that>(?i:subject\ +to|such\ +that|s\.\ ?t\.?)(?!\w):?)
-  | (?P<skip>(?:np\.linalg|np|numpy|math|sp|sympy)\.(?=[a-zA-Z]) | [$`] | ~(?!=) | \Z
-      | \\[,;:!\ ()\[\]] | \\\n+ | \.\.\.\ *\n+
-      | \\(?:{_LAYOUT.replace(" ", "|")})(?![a-zA-Z])\.?
-      | \\(?:begin|end)\{{\w+\*?\}}(?:\{{[lcr]+\}})?
-      | \#[^\n]* | (?:%|//)(?=[^\n]{{0,40}}?{_LETTER}{{3}})[^\n]* | (?:(?<=\n)|\A)(?:%|//)[^\n]*
-      | \(\*.{{0,200}}?\*\))
+  | (?P<such_that>(?i:s\.[\ \0]*+[tac]|u\.\ ?d\.\ ?[nb]|subj?\.\ ?to|s/t(?=\ +\w))\b\.?)
   | (?P<word>(?:{_LETTER}+|[α-ω]){_SUBSCRIPT}?)
-  | (?P<raised>[⁻⁺]?[{_RAISED}]+)
-  | (?P<index>[{_LOWERED}]+)
+  | (?P<raised>[⁻⁺{_RAISED}]+|ᵀ)
+  | (?P<lowered>[{_LOWERED}{_LOWERED_SIGNS}]+)
   | (?P<fraction>[{_FRACTIONS}])
-  | (?P<word_command>\\(?:{"|".join(GREEK)})(?![a-zA-Z]){_SUBSCRIPT}?)
+  | (?P<greek>\\(?:{"|".join(GREEK)})(?![a-zA-Z]){_SUBSCRIPT}?)
   | (?P<command>\\[a-zA-Z]+)
-  | (?P<sign>\.\*\*|\*\*|\.[*/^]|[<>=!~:]=|=[<>]|<>|->|&&|\\[\\|{{}}]|.)
+  | (?P<dots>\.(?:\ ?\.(?!\d)|\.)++)
+  | (?P<sign>\.\*\*|\*\*|\.[*/^']|\.T\b|=[lgeLGE]=|[<>]\ =|[<>=!~:]=|=[<>]|<>|->|\\\||.)
+  | (?P<end>\Z)
     )""",
     re.VERBOSE | re.DOTALL,
 )
-_FONT = re.compile(rf"(\\(?:{_FONTS}) *\{{)([^{{}}]{{0,80}})\}}(?=(_?))")
+_GAPS = {"": TOUCHING, " ": SPACE}
 # In tokens. Far more than any term within the limits needs, and quick to reach.
 _LONGEST_TERM = 50_000
-_KEPT_SIGNS = frozenset(("<=", ">=", "!=", *"<>=/:&@_.√"))
-_EXPLAINED = {
-    "!": "A factorial is not a polynomial. Type its value.",
-    "'": "Unexpected quote: derivatives, transposes and strings are not supported.",
-    "%": "Unexpected '%'. Type a percentage as a decimal, and start a comment with #.",
-    "±": "Unexpected '±'. Choose + or -.",
-    "…": "Unexpected '…'. Write out every term.",
-    "∑": "Unexpected '∑'. Write out every term of the sum.",
-    r"\sum": r"\sum is not supported. Write out every term of the sum.",
-    "ⁿ": "A power must be a whole number, as in x^2.",
-}
-
-
-def _same_length_form(text: str) -> str:
-    """Fold look-alike characters one for one, so that positions still match what was typed."""
-    table = {}
-    for char in set(text):
-        folded = unicodedata.normalize("NFKC", char)
-        keeps_meaning = unicodedata.decomposition(char).startswith(("<super>", "<sub>"))
-        same = folded if len(folded) == 1 and not keeps_meaning else char
-        if char.isdecimal():
-            same = str(unicodedata.decimal(char))
-        table[ord(char)] = _SAME.get(char) or _SAME.get(same, same)
-
-    def unwrap(match: re.Match[str]) -> str:
-        # A subscript after the brace must stay next to its letter.
-        return match[2].rjust(len(match[0])) if match[3] else f"{match[2]} ".rjust(len(match[0]))
-
-    return _FONT.sub(unwrap, text.translate(table))
 
 
 def _check_size(source: Source) -> None:
@@ -173,37 +121,43 @@ def _check_size(source: Source) -> None:
         )
 
 
-def _rare_tokens(source: Source, group: str, text: str, start: int) -> list[tuple[str, str]]:
+def _gap(between: str) -> int:
+    return LINE if "\n" in between else WIDE if "\t" in between else int(" " in between)
+
+
+def _rare_tokens(group: str, text: str) -> list[tuple[str, str]]:
     """Kinds and texts for everything but plain signs, numbers and words."""
-    if group == "such_that":
-        return [("such that", text)]
-    if group == "index":
-        return [("index", unicodedata.normalize("NFKC", text))]
-    if group == "raised":
-        digits = unicodedata.normalize("NFKC", text.lstrip("⁻⁺"))
-        sign = [("-", "-")] if text[0] == "⁻" else []
-        return [("^", "^"), ("(", "("), *sign, ("number", digits), (")", ")")]
+    if group in ("raised", "lowered"):
+        level = unicodedata.normalize("NFKC", text).replace("−", "-")
+        inner = [
+            ("number" if part.isdecimal() else "word" if part.isalpha() else part, part)
+            for part in re.findall(r"\d+|[^\W\d]+|.", level)
+        ]
+        return [("^", "^") if group == "raised" else ("_", "_"), ("{", "{"), *inner, ("}", "}")]
     if group == "fraction":
         return [("fraction", unicodedata.normalize("NFKC", text).replace("⁄", "/"))]
-    kind = _SIGNS.get(text, text)
+    if group == "greek":
+        return [("word", text[1:].replace(layout.NOTHING, ""))]
+    if group != "sign" and group != "command":
+        return [(group.replace("_", " "), text)]
+    kind = _SIGNS.get(text.replace(" ", "").lower() if "=" in text else text)
     if kind == "‖":
         return [("|", "‖"), ("|", "‖")]
-    if text in _SIGNS or text in _KEPT_SIGNS:
-        return [(kind, text)]
-    if group == "command" and text not in _EXPLAINED:
-        return [("command", text[1:])]
-    shown = f"'{text}'" if text.isprintable() else f"U+{ord(text[0]):04X}"
-    raise source.error(_EXPLAINED.get(text, f"Unexpected character {shown}. Remove it."), start)
+    if kind is None and group == "command":
+        return [("word", "R") if text in (r"\R", r"\RR") else ("command", text[1:])]
+    return [(kind or "unknown", text)]
 
 
-def tokenize(source: Source) -> list[Token]:
+def tokenize(source: Source) -> Tokens:
     _check_size(source)
-    tokens: list[Token] = []
+    tokens: Tokens = []
     depth = term_start = 0
-    for match in _PATTERN.finditer(_same_length_form(source.text)):
-        group = match.lastgroup or "skip"
+    for match in _PATTERN.finditer(layout.without_layout(source)):
+        group = match.lastgroup or "end"
         text, (start, end) = match[group], match.span(group)
-        if text in "+-,;\n":
+        if (gap := _GAPS.get(match[1])) is None:
+            gap = _gap(match[1])
+        if text in "+-,;" or gap == LINE:
             term_start = len(tokens)
         elif len(tokens) - term_start > _LONGEST_TERM:
             raise source.error(
@@ -212,39 +166,85 @@ def tokenize(source: Source) -> list[Token]:
                 start,
             )
         if group == "plain":
-            tokens.append(token_from((text, text, start, end)))
+            tokens.append(token_from((text, text, start, end, gap)))
             if text in "([{":
                 depth += 1
                 if depth > limits.NESTING:
                     raise too_deep(source, tokens[-1])
-            elif text in ")]}":
+            elif text in ")]}" and depth:
                 depth -= 1
-        elif group in ("number", "word"):
-            tokens.append(token_from((group, text, start, end)))
-        elif group == "word_command":
-            tokens.append(Token("word", text[1:], start, end))
-        elif group != "skip":
-            tokens += [
-                Token(*pair, start, end) for pair in _rare_tokens(source, group, text, start)
-            ]
+        elif group == "number" or group == "word":
+            tokens.append(token_from((group, text.replace(layout.NOTHING, ""), start, end, gap)))
+        elif group != "end":
+            for kind, part in _rare_tokens(group, text):
+                tokens.append(token_from((kind, part, start, end, gap)))
+                gap = TOUCHING
     return tokens
-
-
-def outermost(tokens: list[Token]) -> Iterator[tuple[int, Token]]:
-    """The tokens outside all brackets, closing brackets of the outermost level included."""
-    depth = 0
-    for index, token in enumerate(tokens):
-        depth += (token.kind in CLOSING) - (token.kind in (")", "]", "}"))
-        if depth <= 0:
-            yield index, token
-
-
-def group_end(tokens: list[Token], start: int) -> int:
-    """The index just past the bracket that closes the one at `start`."""
-    return start + next((index for index, _ in outermost(tokens[start:])), len(tokens)) + 1
 
 
 def too_deep(source: Source, token: Token) -> InputError:
     return source.error(
         f"The nesting passes the limit of {limits.NESTING} levels. Remove some brackets.", token
     )
+
+
+def kinds_in(tokens: Iterable[Token]) -> set[str]:
+    return set(map(itemgetter(0), tokens))
+
+
+def shape(tokens: Tokens, start: int, count: int) -> tuple[str, ...]:
+    """The kinds of up to `count` tokens from `start` on."""
+    return tuple(token.kind for token in tokens[start : start + count])
+
+
+def kind_at(tokens: Tokens, at: int) -> str:
+    """The kind of a token, or "" beyond either end."""
+    return tokens[at].kind if 0 <= at < len(tokens) else ""
+
+
+def outermost(tokens: Tokens, start: int = 0) -> Iterator[tuple[int, Token]]:
+    """The tokens outside all brackets, closing brackets of the outermost level included."""
+    depth = 0
+    for index in range(start, len(tokens)):
+        token = tokens[index]
+        if token.kind in CLOSING:
+            depth += 1
+        elif depth and token.kind in CLOSERS:
+            depth -= 1
+        if not depth:
+            yield index, token
+
+
+def group_end(tokens: Tokens, start: int) -> int:
+    """The index just past the token at `start`, or past its partner if it opens a bracket."""
+    return next(outermost(tokens, start), (len(tokens), None))[0] + 1
+
+
+def find(tokens: Tokens, kinds: Collection[str]) -> list[int]:
+    """Where the outermost tokens of these kinds are."""
+    if kinds_in(tokens).isdisjoint(kinds):
+        return []
+    return [index for index, token in outermost(tokens) if token.kind in kinds]
+
+
+def split(tokens: Tokens, kinds: Collection[str]) -> tuple[list[Tokens], list[int]]:
+    """The runs between outermost separators, and the separators' indices."""
+    cuts = find(tokens, kinds)
+    return [tokens[a + 1 : b] for a, b in pairwise([-1, *cuts, len(tokens)])], cuts
+
+
+def is_enclosed(tokens: Tokens) -> bool:
+    return kind_at(tokens, 0) in CLOSING and group_end(tokens, 0) == len(tokens)
+
+
+def inside(tokens: Tokens) -> Tokens:
+    """The tokens without a pair of brackets round them all."""
+    return tokens[1:-1] if is_enclosed(tokens) else tokens
+
+
+def trimmed(tokens: Tokens, kinds: Collection[str] = (",", ".", ";", "and")) -> Tokens:
+    """The tokens without these at the end."""
+    end = len(tokens)
+    while end and tokens[end - 1].kind in kinds:
+        end -= 1
+    return tokens if end == len(tokens) else tokens[:end]

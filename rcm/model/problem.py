@@ -21,7 +21,7 @@ from rcm.language.parameters import Slider, Texts, as_parameter, as_text, with_v
 from rcm.language.piecewise import Pieces
 from rcm.language.points import read_point
 from rcm.language.reader import Reading, check_sizes, read_problem
-from rcm.language.tokens import Source
+from rcm.language.source import Source
 from rcm.language.tree import Node
 from rcm.model.piece import build_engine
 from rcm.model.polynomial import Polynomial, as_points

@@ -114,7 +114,6 @@ REFUSED = [
     ("x + \u0445", "alphabet"),
     ("", "empty"),
     ("f(x) =", "empty"),
-    (r"\min_{x \ge 0} x", "region"),
     ("x^2 + y^2 = 1", "region"),
     ("x = x^2", "region"),
     ("x // 2", "unexpected"),

@@ -1,0 +1,67 @@
+"""What the names of a problem stand for, and how much may be written out in their place."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from rcm.language import limits, matrices
+from rcm.language.limits import LimitError
+from rcm.language.matrices import Algebra
+from rcm.language.source import Place
+from rcm.language.tree import Node, Variable
+
+
+class Budget:
+    """Sums, matrices and definitions pay here first for what they are about to write out."""
+
+    def __init__(self, left: int = limits.WRITTEN_OUT) -> None:
+        self.left = left
+
+    def spend(self, symbols: int) -> None:
+        self.left -= symbols
+        if self.left < 0:
+            raise LimitError(
+                "Written out, the sums, matrices and definitions pass the limit of "
+                f"{limits.WRITTEN_OUT:,} symbols. Use fewer or smaller ones."
+            )
+
+
+class Meaning(NamedTuple):
+    """A value, its number of nodes, and how deep its brackets went."""
+
+    value: Algebra
+    size: int
+    depth: int
+
+    @classmethod
+    def of(cls, value: Algebra, depth: int = 0) -> Meaning:
+        return cls(value, matrices.size(value), depth)
+
+
+class Scope:
+    """A name that is not here is a variable. A definition is read when it is first used."""
+
+    def __init__(self, budget: Budget | None = None) -> None:
+        self.budget = budget or Budget()
+        self.names: dict[str, Meaning | Callable[[], Meaning] | None] = {}
+        self.constants: set[str] = set()
+        self.only_bounds: set[str] = set()
+        # Variables that were used as only a vector can be, as in x^T or ‖x‖².
+        self.wanted_as_vectors: dict[str, Place] = {}
+
+    def node(self, name: str) -> Node:
+        """A parameter's value, or a variable."""
+        value = self.meaning(name).value if name in self.names else Variable(name)
+        assert not isinstance(value, matrices.LISTS)
+        return value
+
+    def meaning(self, name: str) -> Meaning:
+        found = self.names[name]
+        if found is None:
+            raise LimitError(f"{name} is defined by itself. Give the formula another name.")
+        if not isinstance(found, Meaning):
+            self.names[name] = None
+            found = self.names[name] = found()
+        self.budget.spend(found.size - 1)
+        return found
