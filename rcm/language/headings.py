@@ -121,6 +121,8 @@ class _HeadingReader:
         if token.kind == "and" or text in ("arg", "of"):
             return True
         is_followed = following in STARTS_OPERAND | {"-", ":"}
+        if following in CLOSING and not self.tokens[at + 1].gap:
+            return False
         return is_followed and self.usage.is_listed(token, BEFORE_OBJECTIVE)
 
     def _take_leading_sense(self) -> None:
@@ -251,10 +253,10 @@ class _HeadingReader:
             self.tokens = rest
 
     def _take_code(self) -> None:
-        """ "@(x, y)", "lambda x, y:" and "(x, y) ->"."""
+        """ "@(x, y)", "function(x)", "lambda x, y:" and "(x, y) ->"."""
         tokens = self.tokens
         head = tokens[:_LONGEST_HEADING]
-        if shape(head, 0, 2) == ("@", "("):
+        if kind_at(head, 1) == "(" and head[0].text in ("@", "function"):
             start, end = 1, group_end(head, 1)
         elif head and head[0].text == "lambda" and (cuts := find(head, (":",))):
             start, end = 1, cuts[0]
@@ -263,7 +265,10 @@ class _HeadingReader:
         else:
             return
         if names := listed_names(inside(head[start:end])):
-            self.tokens, self.found.listed = tokens[end + (head[0].kind != "@") :], names
+            self.tokens, self.found.listed = (
+                tokens[end + (kind_at(head, end) in (":", "->")) :],
+                names,
+            )
 
     def _take_constraints(self) -> None:
         """Those in "x + y, x >= 0" and in "{x + y : x >= 0}"."""

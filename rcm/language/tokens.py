@@ -103,6 +103,7 @@ _PATTERN = re.compile(
     )""",
     re.VERBOSE | re.DOTALL,
 )
+_LOWERED_LETTER = re.compile(f"(?<![{_LOWERED}])(?=[₀-₉]*+[{_LOWERED}])")
 _GAPS = {"": TOUCHING, " ": SPACE}
 # In tokens. Far more than any term within the limits needs, and quick to reach.
 _LONGEST_TERM = 50_000
@@ -174,7 +175,9 @@ def tokenize(source: Source) -> Tokens:
             elif text in ")]}" and depth:
                 depth -= 1
         elif group == "number" or group == "word":
-            tokens.append(token_from((group, text.replace(layout.NOTHING, ""), start, end, gap)))
+            if not (text.isascii() and text.isalnum()):
+                text = _LOWERED_LETTER.sub("_", text.replace(layout.NOTHING, ""))
+            tokens.append(token_from((group, text, start, end, gap)))
         elif group != "end":
             for kind, part in _rare_tokens(group, text):
                 tokens.append(token_from((kind, part, start, end, gap)))
