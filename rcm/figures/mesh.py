@@ -34,6 +34,8 @@ class Mesh(NamedTuple):
     def clipped(self, values: Reals, with_rim: bool = True) -> Mesh:
         """The part where the values, one a point, are at most zero."""
         inside, count = values <= 0, len(values)
+        if inside.all():
+            return self
         counts = inside[self.triangles].sum(axis=1)
         crossed = self.triangles[counts % 3 > 0]
         # Turn each triangle until its first corner is inside, and its last outside.

@@ -53,6 +53,8 @@ def _walls(box: Reals) -> list[_Bound]:
 def _within(mesh: Mesh, bounds: Sequence[_Bound], size: float, rim_at_walls: bool) -> Mesh:
     """What is left of a mesh within these bounds. An equality leaves a curve."""
     for bound in bounds:
+        if not len(mesh.points):
+            break
         values, gradients = bound.measure(mesh.points)
         slack = _ROUNDING * size * np.abs(gradients).sum(axis=1)
         if not bound.is_equality:
