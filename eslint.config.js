@@ -2,7 +2,7 @@ import js from "@eslint/js";
 import globals from "globals";
 
 export default [
-  // The scripts in rcm/ui are not modules. They come under these checks when they are replaced.
+  // page.js is not a module. It comes under these checks when it is replaced.
   { ignores: [".venv/", "rcm/ui/page.js", "rcm/ui/player/"] },
   js.configs.recommended,
   {

@@ -2,122 +2,148 @@
 
 from __future__ import annotations
 
-import numpy as np
 import streamlit as st
 
 from rcm.figures import charts, plane
-from rcm.figures.failures import history_figure, outcome_sentence, runs_map, shared_box
+from rcm.figures.failures import (
+    following_box,
+    history_figure,
+    milestones,
+    outcome_sentence,
+    runs_map,
+    shared_box,
+)
 from rcm.storage import presets
 from rcm.storage.presets.failures import CASES, Case
 from rcm.storage.setup import DEFAULT, Setup
 from rcm.studies.escape_cone import fan
 from rcm.ui import inputs, shell, state, verdict
-from rcm.ui.experiments import GALLERY_RUNS, Gallery, gallery_runs
+from rcm.ui.gallery import Gallery, gallery_runs, own_case, prepared_case
 from rcm.ui.study import Study
+from rcm.ui.text import literal
+
+# The default of `case` asks for the problem that the other pages show.
+OWN = DEFAULT.case
 
 
-def side(case: Case, gallery: Gallery, title: str, box: np.ndarray) -> None:
-    study, setup = gallery.study, gallery.setup
-    diagnosis = study.diagnosis.at(setup.p)
-    st.markdown(f"**{title}**, seed {setup.seed} &nbsp; {verdict.theorem_label(diagnosis)}")
-    figure = runs_map(gallery.runs, study.best.minimizers, diagnosis.obstacles, box, shell.style())
-    shell.chart(figure, title.lower(), 320)
-    st.markdown(outcome_sentence(gallery.runs, study.best))
-    if st.button(f"Open {title.lower()} in Explore", key=f"open_{title}"):
-        if presets.matches(case.preset, setup):
-            state.replace(setup, case.preset)
-        else:
-            state.replace(setup.changed(title=f"{setup.title}, repaired", notes=case.repaired))
-        st.switch_page(shell.page_file("explore"))
-
-
-def repair_controls(name: str, setup: Setup) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        st.toggle(f"Repair: {CASES[name].repair_label}", **state.bound("repair"))
-        if name == "no-volume" and setup.repair:
-            st.toggle("Draw directions within the plane", **state.bound("within"))
-            state.ranged(
-                st.slider,
-                "Thickness of the slab",
-                "slab",
-                step=0.01,
-                disabled=setup.within,
-                width=240,
-            )
-
-
-def gallery(setup: Setup) -> None:
-    if setup.case not in CASES:
-        st.warning("The link names a case that does not exist, so this is the first.")
-        state.change(case=DEFAULT.case)
-    name = st.pills(
+def choose_case(setup: Setup) -> str:
+    if setup.case not in (*CASES, OWN):
+        st.warning("The link names a case that does not exist.")
+        state.change(case=OWN)
+    prepared, asked = prepared_case(setup), state.session().setup.case
+    name = (prepared or OWN) if asked == OWN else asked
+    st.pills(
         "Case",
-        list(CASES),
-        format_func=lambda key: CASES[key].label,
+        [*CASES] if prepared else [OWN, *CASES],
+        format_func=lambda key: "Your problem" if key == OWN else CASES[key].label,
         required=True,
         label_visibility="collapsed",
-        **state.bound("case", "default"),
+        **state.tied("field_case", name, lambda case: state.change(case=case), "default"),
     )
-    case = CASES[name]
-    broken = case.setup(setup)
-    sides = [gallery_runs(broken), *([gallery_runs(case.repair(broken))] if setup.repair else [])]
-    sides = [shown.featuring(sides[0].first_failure) for shown in sides]
-    inputs.statement(sides[0].study)
-    st.markdown(f"**Assumption broken:** {case.broken}  \n{case.consequence}")
-    repair_controls(name, setup)
-    *maps, history = st.columns(len(sides) + 1)
-    boxes = [shared_box(shown.runs, shown.study.best.minimizers) for shown in sides]
-    for column, shown, title, box in zip(maps, sides, ("Broken", "Repaired"), boxes, strict=False):
-        with column:
-            side(case, shown, title, box)
-    with history:
-        shell.heading(
-            f"{GALLERY_RUNS} seeds,",
-            "the same on both sides." if setup.repair else "one line each.",
+    return name
+
+
+def open_in_explore(case: Case, setup: Setup, is_repaired: bool) -> None:
+    preset, setup = state.shown().preset, setup.changed(case=OWN)
+    if preset and presets.matches(preset, setup):
+        state.replace(setup, preset)
+    elif is_repaired:
+        state.replace(
+            setup.changed(title=f"{setup.title or case.label}, repaired", notes=case.repaired)
         )
-        groups = [(shown.runs, shown.study.best) for shown in sides]
-        shell.chart(history_figure(groups, case.watch, shell.style()), "history", 320)
+    else:
+        state.replace(setup)
+    st.switch_page(shell.page_file("explore"))
+
+
+def side(case: Case, gallery: Gallery, title: str) -> None:
+    study, setup, runs = gallery.study, gallery.setup, gallery.runs
+    diagnosis, minimizers = study.diagnosis_of(setup), study.best.minimizers
+    shown_title = title if case.repair else "Your runs"
+    st.markdown(f"**{shown_title}**, seed {setup.seed} &nbsp; {verdict.theorem_label(diagnosis)}")
+    if study.problem.n <= 3:
+        picture, box, last = st.container(), shared_box(runs, minimizers), None
+        if case.watch == "norm" and title == "Broken" and len(steps := milestones(runs[0])) > 1:
+            last = st.select_slider("Follow the run out, to step", steps)
+            box = following_box(runs[0], last)
+        with picture:
+            figure = runs_map(runs, minimizers, diagnosis.obstacles, box, shell.style(), last)
+            shell.chart(figure, title.lower(), 300)
+    st.markdown(outcome_sentence(runs, study.best))
+    if st.button(f"Open {shown_title.lower()} in Explore", key=f"open_{title}"):
+        open_in_explore(case, setup, title == "Repaired")
+
+
+def repair_controls(case: Case, setup: Setup) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        st.toggle(f"Repair: {case.repair_label}", **state.bound("repair"))
+        if case is CASES["no-volume"] and setup.repair:
+            st.toggle("Draw directions within the plane", **state.bound("within"))
+            options = {"step": 0.01, "disabled": setup.within, "width": 240}
+            state.ranged(st.slider, "Thickness of the slab", "slab", **options)
+
+
+def before_and_after(name: str, setup: Setup, study: Study) -> None:
+    broken = gallery_runs(setup)
+    # The visitor's own run stays in front if it falls short at all.
+    featured = 0 if name == OWN and study.stopped(setup) else broken.first_failure
+    sides = [broken.featuring(featured)]
+    case = own_case(sides[0], not featured) if name == OWN else CASES[name]
+    inputs.statement(study)
+    st.markdown(f"**Assumption broken:** {literal(case.broken)}  \n{literal(case.consequence)}")
+    if case.repair:
+        repair_controls(case, setup)
         if setup.repair:
-            st.markdown(case.repaired)
-    st.session_state["shown_case"] = sides[0].setup, case.preset
+            sides.append(gallery_runs(case.repair(setup)).featuring(featured))
+    *maps, history = st.columns(len(sides) + 1)
+    for column, shown, title in zip(maps, sides, ("Broken", "Repaired"), strict=False):
+        with column:
+            side(case, shown, title)
+    with history:
+        both = len(sides) > 1
+        seeds = f"{len(broken.runs)} seeds,"
+        shell.heading(seeds, "the same on both sides." if both else "one line each.")
+        groups = [(shown.runs, shown.study.best) for shown in sides]
+        shell.chart(history_figure(groups, case.watch, shell.style()), "history", 300)
+        if both:
+            st.markdown(literal(case.repaired))
 
 
-def load_case() -> None:
-    broken, preset = st.session_state["shown_case"]
-    state.replace(broken.changed(min_steps=0), preset)
-
-
-def every_line(setup: Setup, study: Study | None) -> None:
+def every_line(setup: Setup, study: Study) -> None:
+    st.divider()
     st.subheader("Every line through one point", anchor="figures")
-    st.markdown("The paper's Figures 1 and 2, for the problem and the start in the sidebar.")
-    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-        state.ranged(st.slider, "p", "p", step=0.01, help=inputs.P_HELP, width=220)
-        state.ranged(st.slider, "Share of the way down to f*", "fall", step=0.05, width=220)
-        st.button("Use the case above", on_click=load_case)
-    if not study or study.problem.n != 2:
-        st.info("These figures need a problem in two variables.")
-        return
-    inputs.statement(study, "fan_statement")
+    st.markdown("The paper's Figures 1 and 2, at the start point of this problem.")
+    words, best = study.problem.sense.words, study.best
+    state.ranged(st.slider, f"Share of the way {words.down} to f*", "fall", step=0.05, width=260)
     style, point = shell.style(), study.start(setup.start).point
-    found, box = fan(study.problem, point, study.best.minimizers, setup.fall), study.box(point)
+    found = study.keep(
+        ("fan", setup.start, setup.fall),
+        lambda: fan(study.problem, point, best.minimizers, setup.fall),
+    )
     left, right = st.columns(2)
     with left:
         shell.heading("The escape cone.", "Shaded lines reach the dashed level.")
-        shell.chart(
-            plane.cone_figure(study.problem, found, study.best.minimizers, box, style), "cone", 380
-        )
+        figure = plane.cone_figure(study.problem, found, best.minimizers, study.box(point), style)
+        shell.chart(figure, "cone", 380)
         st.markdown(charts.fan_sentence(found, setup.p))
+        if setup.changed(rule=DEFAULT.rule, weights="", adapted=False) != setup:
+            st.caption("That probability is for the paper's rule, without weights or adapting.")
     with right:
         shell.heading("The best step at each angle.", "Near a pole it grows without limit.")
         shell.chart(charts.fan_figure(found, style), "best-step", 380)
-        st.markdown("Where two points of a line are equally low, both branches are drawn.")
+        st.markdown(f"Where two points of a line are equally {words.low}, both are drawn.")
 
 
 with shell.page("example-1") as setup:
-    st.sidebar.caption("For the two figures below the gallery")
+    name = choose_case(setup)
+    if name != OWN:
+        setup = state.borrow(CASES[name].setup(setup), CASES[name].preset)
     study = inputs.problem_fields(setup, "walk")
     with st.sidebar:
+        state.ranged(st.slider, "p, the share of axis steps", "p", step=0.01, help=inputs.P_HELP)
         inputs.seed_field()
-    gallery(setup)
-    st.divider()
-    every_line(setup, study)
+        inputs.rule_fields(setup, study)
+    if study:
+        before_and_after(name, setup, study)
+        if study.problem.n == 2:
+            every_line(setup, study)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rcm.figures import charts, plane, space
+from rcm.figures.notebook import curve_figure
 from rcm.figures.style import Spec, Style, number, trace
 from rcm.figures.tuning import joined
 from rcm.kernels.batches import Reals
@@ -16,6 +17,11 @@ from rcm.proofs.verdicts import Witness
 ARRIVED_WITHIN = 0.01
 # How much of a falling ray is drawn: its length on the map, and its fall on the chart.
 _RAY_SHOWN, _FALL_SHOWN = 8.0, 30.0
+# A run has left its start once it is this many times as far from the origin.
+_NEAR = 2.0
+_MILESTONES = 12
+# Logarithmic axes need a floor, for the distance and for the gap.
+_LEAST_NORM, _LEAST_GAP = 0.5, 1e-9
 
 
 def runs_map(
@@ -24,14 +30,21 @@ def runs_map(
     witnesses: Sequence[Witness],
     box: Reals,
     style: Style,
+    last: int | None = None,
 ) -> Spec:
-    """The first run in full, and the others faintly, with where each ended."""
+    """The first run in bold and the others faintly, with where each is after step `last`."""
     problem, first = runs[0].problem, runs[0]
-    ends = np.array([run.x for run in runs])
+    paths = [run.path[: None if last is None else last + 1] for run in runs]
+    if problem.n == 1:
+        paths = [np.column_stack([path, problem.objective(path)]) for path in paths]
+        minimizers = np.column_stack([minimizers, problem.objective(minimizers)])
+        marks = plane.path_traces(paths[0], first.kinds[:last], style)
+        return curve_figure(problem, box, [plane.minimizer_trace(minimizers, style), *marks], style)
+    ends = np.array([path[-1] for path in paths])
     traces = [
         trace(
             "lines",
-            joined([run.path for run in runs[1:]]),
+            joined(paths[1:]),
             line=style.line("muted", 1.2, opacity=0.5),
         ),
         *(
@@ -47,7 +60,7 @@ def runs_map(
         ),
         plane.minimizer_trace(minimizers, style),
         trace("markers", ends, marker=style.marker("ink", 7 if problem.n == 2 else 3)),
-        *plane.path_traces(first.path, first.axes, style),
+        *plane.path_traces(paths[0], first.kinds[:last], style),
     ]
     if problem.n == 3:
         return space.space_figure(problem, box, style, traces)
@@ -66,14 +79,38 @@ def shared_box(runs: Sequence[Result], minimizers: Reals) -> Reals:
     )
 
 
+def milestones(run: Result) -> list[int]:
+    """The steps at which a drifting run has first doubled its distance again, and its last."""
+    sizes = np.maximum.accumulate(np.abs(run.path).max(axis=1))
+    doublings = np.floor(np.log2(np.maximum(sizes / (_NEAR * (1 + sizes[0])), 0.5)))
+    return sorted({*(np.flatnonzero(np.diff(doublings)) + 1).tolist(), run.nit})[-_MILESTONES:]
+
+
+def following_box(run: Result, last: int) -> Reals:
+    """Around the start at first, and further out only around the run's latest stretch."""
+    path = run.path[: last + 1]
+    sizes = np.abs(path).max(axis=1)
+    if sizes[-1] <= 3 * _NEAR * (1 + sizes[0]):
+        reach = 1.1 * float(np.abs(path - path[0]).max()) or 1.0
+        return path[0] + np.outer([-reach, reach], np.ones(path.shape[1]))
+    near = path[np.abs(path - path[-1]).max(axis=1) <= 0.8 * sizes[-1]]
+    corners = np.vstack([near, path[-1] / 4, 1.1 * path[-1]])
+    return plane.framed(np.array([corners.min(axis=0), corners.max(axis=0)]))
+
+
+def has_missed(run: Result, best: Result) -> bool:
+    return bool(run.problem.sense.turn(run.fun - best.fun) > ARRIVED_WITHIN)
+
+
 def outcome_sentence(runs: Sequence[Result], best: Result) -> str:
     values, total = np.array([run.fun for run in runs]), len(runs)
     if rays := sum(run.ray is not None for run in runs):
-        return f"{rays} of {total} runs find a falling ray. The chart follows each a little way."
+        falling = best.problem.sense.words.falling
+        return f"{rays} of {total} runs find a {falling} ray. The chart follows each a little way."
     if not best.success:
         distance = float(np.median([np.linalg.norm(run.x) for run in runs]))
         return f"In the median, f = {number(np.median(values), 2)} and ‖x‖ = {number(distance, 3)}."
-    arrived = np.count_nonzero(values - best.fun <= ARRIVED_WITHIN)
+    arrived = sum(not has_missed(run, best) for run in runs)
     return f"{arrived} of {total} runs end within {ARRIVED_WITHIN:g} of f\\* = {number(best.fun)}."
 
 
@@ -81,24 +118,24 @@ def history_figure(
     groups: Sequence[tuple[Sequence[Result], Result]], watch: str, style: Style
 ) -> Spec:
     """One line a run, for the broken problem and then the repaired one."""
-    traces, drawn = [], []
+    traces, drawn, sense = [], [], groups[0][1].problem.sense
     looks = (("broken", "witness", "solid", "x"), ("repaired", "region", "dot", "circle"))
     for (runs, best), (name, colour, dash, symbol) in zip(groups, looks, strict=False):
         lines = []
         for run in runs:
             values = run.path_fun
             if run.ray is not None:
-                values = np.r_[values[:-1], values[-1] - _FALL_SHOWN]
+                values = np.r_[values[:-1], values[-1] - sense.turn(_FALL_SHOWN)]
             if watch == "norm":
-                values = np.maximum(np.linalg.norm(run.path, axis=1), 0.5)
+                values = np.maximum(np.linalg.norm(run.path, axis=1), _LEAST_NORM)
             elif watch == "gap":
-                values = np.maximum(values - best.fun, 1e-9)
+                values = np.maximum(sense.turn(values - best.fun), _LEAST_GAP)
             lines.append(np.column_stack([np.arange(len(values), dtype=float), values]))
         traces.append(trace("lines", joined(lines), line=style.line(colour, 1.8, dash, 0.7)))
         ends = np.array([line[-1] for line in lines])
         traces.append(trace("markers", ends, name=name, marker=style.marker(colour, 9, symbol)))
         drawn += lines
-    title = {"norm": "distance ‖x‖ from the origin", "gap": "f − f*", "value": "f"}[watch]
+    title = {"norm": "distance ‖x‖ from the origin", "gap": sense.words.gap, "value": "f"}[watch]
     heights, shapes, first_best = np.vstack(drawn)[:, 1], [], groups[0][1]
     y = style.axis(title) if watch == "value" else charts.log_axis(style, title, heights)
     if watch == "value" and first_best.success:

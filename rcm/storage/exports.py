@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from rcm.method.playback import Playback
-from rcm.storage.setup import VERSION, Setup
+from rcm.storage.setup import DEFAULT, VERSION, Scope, Setup, names_in
 
 
 def plain(value: Any) -> Any:
@@ -39,15 +39,17 @@ def run_csv(run: Playback) -> str:
     writer.writerow([*own[:2], *columns, *own[2:], *(f"direction_{name}" for name in names)])
     writer.writerow([0, "start", *run.start.tolist(), run.values[0], "", *[""] * len(names)])
     for k, step in enumerate(run.steps, start=1):
-        kind = "random" if step.axis is None else "axis"
         length = step.length if math.isfinite(step.length) else "unbounded"
-        writer.writerow([k, kind, *step.x.tolist(), step.fun, length, *step.direction.tolist()])
+        writer.writerow(
+            [k, step.kind, *step.x.tolist(), step.fun, length, *step.direction.tolist()]
+        )
     return out.getvalue()
 
 
 def run_json(run: Playback, setup: Setup) -> str:
     steps = [
         {
+            "kind": step.kind,
             "axis": step.axis,
             "direction": step.direction,
             "length": step.length,
@@ -57,10 +59,11 @@ def run_json(run: Playback, setup: Setup) -> str:
         }
         for step in run.steps
     ]
-    settings = ("title", "notes", "objective", "region", "p", "seed", "adapted", "tol", "patience")
+    settings = ("title", "notes", *names_in(Scope.PROBLEM | Scope.RUN))
     record = {
         "version": VERSION,
         **{name: getattr(setup, name) for name in settings},
+        "sense": run.problem.sense,
         "variables": run.problem.variables,
         "message": run.message,
         "path": run.path,
@@ -68,6 +71,11 @@ def run_json(run: Playback, setup: Setup) -> str:
         "steps": steps,
     }
     return json.dumps(plain(record), indent=1)
+
+
+def _keywords(setup: Setup, *names: str) -> str:
+    given = (name for name in names if getattr(setup, name) != getattr(DEFAULT, name))
+    return "".join(f", {name}={getattr(setup, name)!r}" for name in given)
 
 
 def run_snippet(run: Playback, setup: Setup) -> str:
@@ -78,13 +86,13 @@ def run_snippet(run: Playback, setup: Setup) -> str:
         )
     else:
         stopping = f"max_steps={len(run.steps)}, patience=None"
-    adapted = ", adapted=True" if setup.adapted else ""
     return (
         "import rcm\n\n"
-        f"problem = rcm.Problem({setup.objective!r}, {setup.region!r})\n"
+        f"problem = rcm.Problem({setup.objective!r}, {setup.region!r}"
+        f"{_keywords(setup, 'parameters', 'sense')})\n"
         "result = rcm.descend(\n"
         f"    problem, {run.start.tolist()}, p={setup.p!r}, rng={setup.seed},\n"
-        f"    {stopping}{adapted},\n"
+        f"    {stopping}{_keywords(setup, 'rule', 'weights', 'adapted', 'aimed')},\n"
         ")\n"
         "print(result.x, result.fun, result.nit)\n"
     )

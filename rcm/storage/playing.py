@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 from rcm.errors import InputError
 from rcm.kernels.batches import Reals
-from rcm.method.descent import steps
-from rcm.method.playback import Playback, record
+from rcm.method import playback
+from rcm.method.iteration import Steps
+from rcm.method.options import Method
+from rcm.method.playback import Playback
+from rcm.method.stopping import Stop
 from rcm.model.interior import rounded
 from rcm.model.problem import Problem
 from rcm.solver.minimize import nearest_feasible
@@ -46,7 +50,16 @@ def start_of(problem: Problem, text: str) -> Start:
     return Start(nearest, InputError("The start is outside the region.", "start"), True)
 
 
+def rule_options(setup: Setup) -> dict[str, Any]:
+    """The arguments that `steps`, `descend` and `sweep` share."""
+    return {"rule": setup.rule, "weights": setup.weights, "adapted": setup.adapted}
+
+
+def method_of(problem: Problem, setup: Setup) -> Method:
+    return Method.of(problem, p=setup.p, aimed=setup.aimed, **rule_options(setup))
+
+
 def play(problem: Problem, start: Reals, setup: Setup, most_steps: int = MOST_STEPS) -> Playback:
-    run = steps(problem, start, p=setup.p, rng=setup.seed, adapted=setup.adapted)
-    lengths = min(setup.max_steps, most_steps), min(setup.min_steps, most_steps)
-    return record(problem, start, run, setup.tol, setup.patience, *lengths)
+    run = Steps(problem, start, method_of(problem, setup), setup.seed)
+    stop = Stop.of(min(setup.max_steps, most_steps), setup.tol, setup.patience)
+    return playback.play(run, stop, min(setup.min_steps, most_steps))

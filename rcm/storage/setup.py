@@ -105,7 +105,7 @@ class Setup:
     horizon: int = setting(1, Scope.PAGE, (1, 20))
     eta: float = setting(0.1, Scope.PAGE, _POSITIVE)
     epsilon: float = setting(0.0, Scope.PAGE, _SIZE)
-    # Failures.
+    # Failures. The default case is the setup's own problem, which on a first visit is Example 1.
     case: str = setting("no-minimum", Scope.PAGE)
     repair: bool = setting(False, Scope.SCREEN)
     slab: float = setting(0.5, Scope.SCREEN, (0.01, 2.0))

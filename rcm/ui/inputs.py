@@ -13,9 +13,11 @@ from rcm.errors import InputError
 from rcm.figures.style import point
 from rcm.language import tree
 from rcm.language.printing import unicode_name
+from rcm.method.options import Method
+from rcm.method.rules import RULES
 from rcm.model.problem import Problem
 from rcm.storage import presets
-from rcm.storage.setup import Setup, point_text
+from rcm.storage.setup import DEFAULT, Setup, point_text
 from rcm.ui import state, work
 from rcm.ui.shape_picker import shape_picker
 from rcm.ui.study import Study
@@ -52,7 +54,7 @@ def _preset_menu() -> None:
         if name := st.session_state["preset"]:
             state.replace(presets.load(name), name)
 
-    st.session_state["preset"] = state.session().preset or None
+    st.session_state["preset"] = state.shown().preset or None
     st.selectbox(
         "Preset",
         presets.NAMES,
@@ -177,6 +179,60 @@ def seed_field() -> None:
     state.ranged(
         st.number_input, "Seed", "seed", help="The same seed always gives the same random numbers."
     )
+
+
+def _choose_rule(name: str) -> None:
+    state.change(rule=name, **({} if RULES[name].takes_weights else {"weights": ""}))
+
+
+def rule_field(setup: Setup) -> None:
+    typed = setup.rule.strip().lower()
+    st.session_state["field_rule"] = typed if typed in RULES else None
+    st.selectbox(
+        "Directions",
+        RULES,
+        format_func=lambda name: RULES[name].label,
+        help="\n".join(f"- **{rule.label}.** {rule.summary}" for rule in RULES.values()),
+        key="field_rule",
+        on_change=lambda: _choose_rule(st.session_state["field_rule"]),
+    )
+
+
+def weights_field(setup: Setup, study: Study | None) -> None:
+    st.text_input(
+        "Weights of the axes",
+        placeholder="equal",
+        help="One number for each variable. With `3, 1`, three in four axis steps take the first.",
+        **state.bound("weights"),
+    )
+    try:
+        if study:
+            Method.of(study.problem, weights=setup.weights)
+    except InputError as error:
+        show_error(error)
+
+
+def adapted_field() -> None:
+    st.toggle(
+        "Adapted directions",
+        help="Not the paper's method: directions stay within a flat region, and follow the faces "
+        "that the point touches.",
+        **state.bound("adapted"),
+    )
+
+
+def rule_fields(setup: Setup, study: Study | None) -> None:
+    rule_field(setup)
+    if setup.weights or setup.rule == DEFAULT.rule:
+        weights_field(setup, study)
+    adapted_field()
+
+
+def stall_fields() -> None:
+    with st.expander("Stall rule"):
+        state.ranged(st.number_input, "A step is short below", "tol", step=1e-3, format="%g")
+        state.ranged(st.number_input, "Stop after this many short steps", "patience")
+        state.ranged(st.number_input, "Step limit", "max_steps", step=50)
 
 
 def statement(study: Study, key: str = "statement") -> None:

@@ -9,8 +9,9 @@ from rcm.storage import exports
 from rcm.storage.files import LARGEST_FILE, read_file, write_file
 from rcm.storage.links import write_link
 from rcm.storage.setup import Setup
-from rcm.ui import shell, state
+from rcm.ui import state
 from rcm.ui.player.assets import standalone_page
+from rcm.ui.player_widget import player_json
 from rcm.ui.study import Study
 from rcm.ui.text import literal, show_error
 
@@ -51,7 +52,7 @@ def file_panel(setup: Setup) -> None:
 
 
 def export_panel(setup: Setup, study: Study) -> None:
-    run, style = study.run(setup), shell.style()
+    run = study.run(setup)
     panel = st.expander("Share and export this run", key="export_panel", on_change="rerun")
     with panel:
         if write_link(setup, state.session().preset):
@@ -72,7 +73,7 @@ def export_panel(setup: Setup, study: Study) -> None:
             ("Run as JSON", lambda: exports.run_json(run, setup), "run.json", "application/json"),
             (
                 "Offline player (HTML)",
-                lambda: standalone_page(study.player_json(setup, style), setup),
+                lambda: standalone_page(player_json(setup, study), setup),
                 "player.html",
                 "text/html",
             ),

@@ -5,13 +5,18 @@ from __future__ import annotations
 import secrets
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 
 from rcm.storage import presets
 from rcm.storage.links import read_link, write_link
 from rcm.storage.setup import DEFAULT, RANGES, Scope, Setup, names_in
+
+
+class Borrowed(NamedTuple):
+    setup: Setup
+    preset: str
 
 
 @dataclass
@@ -29,6 +34,8 @@ class Session:
     dark: bool | None = None
     # The last setup whose problem could be read. It stays on the page while a typo is mended.
     last_good: Setup | None = None
+    # A prepared problem that the page shows in place of the visitor's. Editing it makes it theirs.
+    borrowed: Borrowed | None = None
 
 
 def session() -> Session:
@@ -57,13 +64,29 @@ def _open(setup: Setup, preset: str) -> None:
     current.setup = setup.changed(min_steps=max(setup.min_steps, setup.step))
 
 
+def borrow(setup: Setup, preset: str) -> Setup:
+    """Until the next rerun, the widgets show this setup."""
+    session().borrowed = Borrowed(setup, preset)
+    return setup
+
+
+def shown() -> Borrowed:
+    current = session()
+    return current.borrowed or Borrowed(current.setup, current.preset)
+
+
 def change(**values: Any) -> None:
     current = session()
     current.is_edited, current.faults = True, []
+    affects_run = not values.keys().isdisjoint(names_in(Scope.PROBLEM | Scope.RUN))
+    if current.borrowed and values.keys() == {"seed"}:
+        values = {"case": current.setup.case, **values}
+    elif current.borrowed and affects_run:
+        current.setup, current.preset = current.borrowed
     if not values.keys().isdisjoint(("objective", "region", "start")):
         # Steps were aimed from one point of one picture.
         values = {"aimed": "", **values}
-    if not values.keys().isdisjoint(names_in(Scope.PROBLEM | Scope.RUN)):
+    if affects_run:
         values = {"step": 0, "min_steps": 0, "case": DEFAULT.case, **values}
         current.visit, current.has_chosen = secrets.token_hex(6), True
     current.setup = current.setup.changed(**values)
@@ -85,6 +108,7 @@ def _without_step(query: dict[str, str]) -> dict[str, str]:
 def follow_address(page_preset: str) -> None:
     """Read a link that was opened or gone back to, and write the present setup in its place."""
     current, query = session(), st.query_params.to_dict()
+    current.borrowed = None
     is_ours = current.written is not None and _without_step(query) in ({}, current.written)
     if not is_ours and not current.is_edited:
         link = read_link(query, page_preset)
@@ -107,7 +131,7 @@ def follow_address(page_preset: str) -> None:
 
 def bound(name: str, default_argument: str = "value") -> dict[str, Any]:
     """The arguments that tie a widget to this field of the setup."""
-    value = getattr(session().setup, name)
+    value = getattr(shown().setup, name)
     return tied(f"field_{name}", value, lambda new: change(**{name: new}), default_argument)
 
 

@@ -9,20 +9,21 @@ from typing import TypeVar
 import numpy as np
 
 from rcm.figures.plane import run_box
-from rcm.figures.style import Style
 from rcm.kernels.batches import Reals
+from rcm.method.options import Method
 from rcm.method.playback import Playback
-from rcm.method.result import Result, Status
+from rcm.method.result import Result
 from rcm.model.problem import Problem
-from rcm.player.data import player_data
 from rcm.proofs.diagnose import Diagnosis, diagnose
 from rcm.solver.minimize import add_bound, optimize
-from rcm.storage.playing import Start, play, problem_of, start_of
+from rcm.solver.optimum import Optimum
+from rcm.storage.playing import Start, method_of, play, problem_of, start_of
+from rcm.storage.repairs import Repair, repair_stop
 from rcm.storage.setup import MOST_STEPS, Scope, Setup
 from rcm.studies.step_costs import estimated_seconds
+from rcm.studies.stops import Stopped, why_stopped
 from rcm.ui import work
 from rcm.ui.footprint import footprint
-from rcm.ui.player.assets import to_json
 
 Value = TypeVar("Value")
 
@@ -48,7 +49,7 @@ class Study:
         return (self.id, key) in work.CACHE
 
     @property
-    def best(self) -> Result:
+    def best(self) -> Optimum:
         return self.keep("best", lambda: optimize(self.problem, rng=0))
 
     @property
@@ -64,6 +65,13 @@ class Study:
     @property
     def diagnosis(self) -> Diagnosis:
         return self.keep("diagnosis", lambda: diagnose(self.problem))
+
+    def method(self, setup: Setup) -> Method:
+        return method_of(self.problem, setup)
+
+    def diagnosis_of(self, setup: Setup) -> Diagnosis:
+        """With the setup's rule counted in."""
+        return self.diagnosis.at(1 if self.method(setup).outside_theorem else setup.p)
 
     def start(self, text: str) -> Start:
         return self.keep(("start", text), lambda: start_of(self.problem, text))
@@ -82,14 +90,13 @@ class Study:
             lambda: play(self.problem, self.start(setup.start).point, setup, self.most_steps),
         )
 
-    def player_json(self, setup: Setup, style: Style) -> str:
-        def build() -> str:
-            run, witnesses = self.run(setup), self.diagnosis.obstacles if setup.witness else []
-            cone = setup.cone and estimated_seconds(self.problem) < 2e-5
-            data = player_data(run, self.best, setup.p, setup.tol, style, cone, witnesses)
-            can_go_on = run.status <= Status.STEP_LIMIT and len(run.steps) < self.most_steps
-            return to_json({**data, "problemId": self.id, "canGoOn": can_go_on})
+    def stopped(self, setup: Setup) -> Stopped | None:
+        key = "stopped", setup.key(Scope.RUN | Scope.LENGTH)
+        return self.keep(key, lambda: why_stopped(self.run(setup), self.best))
 
-        return self.keep(
-            ("player", setup.key(Scope.RUN | Scope.LENGTH | Scope.PICTURE), style), build, len
-        )
+    def repair(self, setup: Setup) -> Repair | None:
+        def find() -> Repair | None:
+            stopped = self.stopped(setup)
+            return repair_stop(setup, stopped, self.best, self.most_steps) if stopped else None
+
+        return self.keep(("repair", setup.key(Scope.RUN | Scope.LENGTH)), find)

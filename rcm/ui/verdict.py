@@ -6,8 +6,11 @@ import streamlit as st
 
 from rcm.figures.style import number
 from rcm.method.result import Result, Status
-from rcm.proofs.diagnose import ANSWERS, LABELS, Diagnosis
+from rcm.proofs.diagnose import ANSWERS, Diagnosis
+from rcm.storage.setup import Setup
+from rcm.studies.stops import shortfall
 from rcm.ui import state
+from rcm.ui.study import Study
 from rcm.ui.text import literal
 
 _MARKS = {True: ("green", "✓"), False: ("red", "✗"), None: ("orange", "?")}
@@ -15,7 +18,10 @@ _NO_MINIMUM = {
     Status.UNBOUNDED: "f is unbounded {below}",
     Status.NOT_ATTAINED: "f seems to keep {falling} as x runs off to infinity",
     Status.TOO_LARGE: "the values are too large to compute",
+    Status.STEP_LIMIT: "the search did not converge",
 }
+# Floats can show no smaller gap between f* and its bound.
+_LEAST_GAP = 1e-15
 
 
 def _marked(value: bool | None, text: str) -> str:
@@ -27,56 +33,40 @@ def theorem_label(diagnosis: Diagnosis) -> str:
     return _marked(diagnosis.guaranteed, f"The theorem applies: {ANSWERS[diagnosis.guaranteed]}")
 
 
-def badge(diagnosis: Diagnosis, p: float) -> None:
-    diagnosis = diagnosis.at(p)
+def theorem_badge(setup: Setup, study: Study) -> None:
+    diagnosis, obstacle = study.diagnosis_of(setup), study.method(setup).outside_theorem
     with st.popover(theorem_label(diagnosis)):
         st.markdown(literal(diagnosis.reasons["guaranteed"]))
         lines = [
             _marked(value := getattr(diagnosis, name), f"{label}: {ANSWERS[value]}.")
             + " "
             + literal(diagnosis.reasons[name])
-            for name, label in list(LABELS.items())[:4]
+            for name, label in diagnosis.labels.items()
+            if name != "guaranteed"
         ]
-        st.markdown("\n\n".join([*lines, _marked(p < 1, f"p is less than 1: {ANSWERS[p < 1]}.")]))
-        st.caption(
-            "Theorem 1 needs a convex, full-dimensional region and p < 1, and then either a "
-            "compact (closed and bounded) region or a radially unbounded f: one that grows "
-            "without limit as x runs off within the region."
-        )
+        rule = _marked(not obstacle, f"Any step may be a random one: {ANSWERS[not obstacle]}.")
+        st.markdown("\n\n".join([*lines, f"{rule} {literal(obstacle)}"]))
+        st.caption(diagnosis.theorem)
         if diagnosis.obstacles:
             st.toggle("Draw the witness on the map", **state.bound("witness"))
 
 
-def f_star_sentence(best: Result) -> str:
+def certainty(best: Result) -> str:
     """`best` may not have its bound yet."""
-    if not best.success:
-        words = best.problem.sense.words
-        why = _NO_MINIMUM[best.status].format(**words._asdict())
-        return f"**No {words.minimum} was found:** {why}."
-    value = f"**f\\* = {number(best.fun, 7)}**"
     if "certified" not in best:
-        return f"{value}, the best found (looking for a proof…)."
-    if best.certified:
-        gap = abs(best.fun - best.get("lower_bound", best.get("upper_bound")))
-        return f"{value}, certified to within {number(max(gap, 1e-15), 1)}."
-    return f"{value}, the best found; not certified."
+        return "the best found (looking for a proof…)"
+    if not best.certified:
+        return "the best found; not certified"
+    gap = abs(best.fun - best.get("lower_bound", best.get("upper_bound")))
+    return f"certified to within {number(max(gap, _LEAST_GAP), 1)}"
 
 
-def run_sentence(best: Result, values: list[float]) -> str:
-    if not best.success:
-        return ""
-    sense, words = best.problem.sense, best.problem.sense.words
-    first, gap = (sense.turn(value - best.fun) for value in (values[0], values[-1]))
-    # Relative to the fall as well, so that a tiny f does not make every run a success.
-    scale = max(abs(best.fun), min(1.0, first))
-    if gap < -1e-9 * scale:
-        return (
-            f" This run ends **{number(-gap, 2)} {words.lower}**, so that is not the "
-            f"{words.minimum}."
-        )
-    if gap <= 1e-6 * scale:
-        return " This run **ends at it**."
-    return f" This run ends **{number(gap, 2)} {words.above} it**."
+def f_star_sentence(best: Result) -> str:
+    if best.success:
+        return f"**f\\* = {number(best.fun, 7)}**, {certainty(best)}."
+    words = best.problem.sense.words
+    why = _NO_MINIMUM[best.status].format(**words._asdict())
+    return f"**No {words.minimum} was found:** {why}."
 
 
 def has_minimum(best: Result, lacking: str) -> bool:
@@ -85,3 +75,13 @@ def has_minimum(best: Result, lacking: str) -> bool:
         minimum = best.problem.sense.words.minimum
         st.warning(f"There is no {minimum} to reach, so there {lacking}. {best.message}")
     return bool(best.success)
+
+
+def badge(diagnosis: Diagnosis, p: float) -> None:
+    theorem_badge(state.shown().setup, Study(state.session().last_good or state.shown().setup))
+
+
+def run_sentence(best: Result, values: list[float]) -> str:
+    gap = shortfall(best, values[0], values[-1]) if best.success else None
+    ending = f"**{number(gap, 2)} above it**" if gap else "**ends at it**"
+    return "" if gap is None else f" This run {'ends ' * bool(gap)}{ending}."

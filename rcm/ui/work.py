@@ -13,7 +13,7 @@ from functools import partial
 import streamlit as st
 
 from rcm import warmup
-from rcm.kernels.compiler import is_cached
+from rcm.kernels.compiler import IS_COMPILED, is_cached
 from rcm.studies.parallel import cores, lazy_map
 from rcm.ui.memo import Memo
 
@@ -50,6 +50,11 @@ def prepare(*more: str) -> None:
             )
         warmup.load(name)
     slot.empty()
+    if not IS_COMPILED:
+        st.sidebar.warning(
+            "Numba is not in use here, so rcm computes in plain Python. That is far slower, so "
+            "runs are shorter, and sweeps and maps coarser."
+        )
 
 
 @contextmanager

@@ -12,7 +12,14 @@ from rcm.ui.study import Study
 
 
 @pytest.mark.parametrize(
-    "changes", [{}, {"min_steps": 90, "adapted": True}, {"max_steps": 3}], ids=str
+    "changes",
+    [
+        {},
+        {"min_steps": 90, "adapted": True},
+        {"max_steps": 3},
+        {"rule": "greedy", "sense": "max", "parameters": "c = 2"},
+    ],
+    ids=str,
 )
 @pytest.mark.parametrize("name", ["four-wells", "unbounded", "concave-polytope"])
 def test_every_export_holds_the_same_run(name, changes):

@@ -7,7 +7,7 @@ from streamlit.testing.v1 import AppTest
 from benchmarks.harness import ROOT
 from rcm.storage import presets
 from rcm.storage.presets.failures import CASES
-from rcm.ui import experiments, work
+from rcm.ui import gallery, work
 from rcm.ui.memo import Memo
 from rcm.ui.study import Study
 
@@ -48,6 +48,7 @@ def test_every_page_takes_every_preset(page, preset, monkeypatch):
     [
         ({"case": "no-volume", "within": "1"}, range(1), range(12, 13)),
         ({"case": "no-volume"}, range(1), range(6, 13)),
+        ({"case": "on-a-curve"}, range(7), range(11, 13)),
         ({"case": "axes-only"}, range(1), range(11, 13)),
         ({"case": "not-convex"}, range(8), range(6, 13)),
         ({"case": "narrow-cone"}, range(9), range(11, 13)),
@@ -73,7 +74,7 @@ def test_a_case_opens_in_explore_with_the_same_run(name):
         setup.adapted,
     )
     played = Study(setup).run(setup).path
-    assert played.tolist() == experiments.gallery_runs(setup).runs[0].path.tolist()
+    assert played.tolist() == gallery.gallery_runs(setup).runs[0].path.tolist()
 
 
 @pytest.mark.parametrize(
@@ -177,3 +178,41 @@ def test_a_pinned_variable_is_offered_as_a_slider():
     next(button for button in app.button if "slider" in button.label).click().run()
     setup = app.session_state["rcm"].setup
     assert (setup.region.strip(), Study(setup).problem.parameters) == ("x <= 5", {"a": 2})
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_sidebar_on_failures_shows_the_case_and_keeps_the_visitors_problem(name):
+    app = opened("failures", f="x^2 + 17y^2", case=name)
+    assert app.text_area(key="field_objective").value == presets.load(CASES[name].preset).objective
+    app.pills(key="field_case").set_value("no-minimum").run()
+    assert app.text_area(key="field_objective").value == "x^2 + 17y^2"
+
+
+def test_editing_a_prepared_case_makes_it_the_visitors_own():
+    app = opened("failures", case="axes-only")
+    app.text_area(key="field_region").set_value("x >= -5").run()
+    setup = app.session_state["rcm"].setup
+    assert (setup.objective, setup.p) == (presets.load("axes-trapped").objective, 1)
+    assert "only along the axes" in text(app)
+
+
+@pytest.mark.parametrize(
+    ("query", "broken", "repair"),
+    [
+        (
+            {"f": "x^2 + y^2", "region": "x + 2y = 5", "x0": "5, 0"},
+            "no volume",
+            "follow the region",
+        ),
+        ({"f": "max -(x - 3)^2 - y^2", "region": "x^2 + y^2 >= 1"}, "convex", "Fill the gaps"),
+        ({"f": "y", "region": "xy >= 1; x >= 0", "x0": "1, 2"}, "drifting", "Confine"),
+        ({"f": "x^3", "x0": "1"}, "for ever", "Confine"),
+        ({"f": "a^2 + b^2 + c^2 + d^2", "x0": "1 1 1 1", "rule": "cyclic"}, "only axes", "Mix in"),
+    ],
+)
+def test_failures_repairs_a_typed_problem(query, broken, repair):
+    app = opened("failures", repair="1", **query)
+    assert not app.error
+    assert broken in text(app)
+    assert repair in app.toggle(key="field_repair").label
+    assert int(re.findall(r"(\d+) of 12 runs end within", text(app))[-1]) >= 9

@@ -35,6 +35,7 @@ _MENU = (
     "ring-and-island",
     "narrow-cone",
     "slanted-face",
+    "on-a-circle",
     "motzkin",
 )
 _FILES = {path.name[:-5] for path in files(__name__).iterdir() if path.name.endswith(".toml")}

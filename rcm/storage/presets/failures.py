@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from rcm.storage import presets
-from rcm.storage.setup import Setup
+from rcm.storage.setup import Scope, Setup, names_in
 
 
 @dataclass(frozen=True)
@@ -19,20 +19,19 @@ class Case:
     broken: str
     consequence: str
     repair_label: str
-    repair: Callable[[Setup], Setup]
+    repair: Callable[[Setup], Setup] | None
     repaired: str
     watch: Literal["norm", "gap", "value"] = "gap"
     min_steps: int = 0
 
-    def setup(self, gallery: Setup) -> Setup:
+    def setup(self, visitors: Setup) -> Setup:
+        """The case's problem and run, with the visitor's seed and view."""
         preset = presets.load(self.preset)
-        return preset.changed(
-            seed=gallery.seed,
-            slab=gallery.slab,
-            within=gallery.within,
-            min_steps=self.min_steps,
-            cone=False,
-        )
+        own = {
+            name: getattr(preset, name)
+            for name in names_in(Scope.PROSE | Scope.PROBLEM | Scope.RUN)
+        }
+        return visitors.changed(**{**own, "seed": visitors.seed}, min_steps=self.min_steps, step=0)
 
 
 def _thicken(setup: Setup) -> Setup:
@@ -42,7 +41,7 @@ def _thicken(setup: Setup) -> Setup:
 
 
 CASES = {
-    "no-minimum": Case(
+    "not-attained": Case(
         "1 · No minimum",
         "example-1",
         "f must grow far from the origin, or the region must be bounded.",
@@ -56,7 +55,7 @@ CASES = {
         min_steps=500,
     ),
     "no-volume": Case(
-        "2 · No volume",
+        "2a · No volume",
         "example-2",
         "The region must have volume.",
         "A line in space crosses a plane at one point, unless it lies in the plane, which a "
@@ -67,6 +66,17 @@ CASES = {
         "minimum is to 25/9, and the slower the run. Directions drawn within the plane reach 25/9.",
         watch="value",
         min_steps=40,
+    ),
+    "on-a-curve": Case(
+        "2b · On a curve",
+        "on-a-circle",
+        "The region must have volume.",
+        "A line meets the circle in just one other point, so a step hops there or stays put. Near "
+        "the minimum, hardly any hop lands lower, and the stall rule stops the run short of it.",
+        "Use the disk, and wait for 100 short steps",
+        lambda setup: setup.changed(region="x^2 + y^2 <= 5", patience=100, max_steps=1000),
+        "The disk is convex and has area, so the theorem applies. A linear f has its minimum on "
+        "the rim, so the answer is the same. For another f it need not be.",
     ),
     "axes-only": Case(
         "3 · Only axes",
