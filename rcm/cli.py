@@ -1,4 +1,4 @@
-"""The command line: rcm app, solve, diagnose and bench."""
+"""The command line: rcm app, solve, diagnose, export and bench."""
 
 from __future__ import annotations
 
@@ -14,13 +14,20 @@ from typing import Any
 
 import rcm
 from rcm.errors import InputError
+from rcm.figures.answer import Answer, answer
+from rcm.method.result import Result
+from rcm.method.rules import RULES
 from rcm.serving import serve
+from rcm.solver.conditions import CONVENTION
 from rcm.storage import presets
 from rcm.storage.exports import plain
 from rcm.storage.files import LARGEST_FILE, read_file
-from rcm.storage.setup import Setup
+from rcm.storage.playing import method_of, problem_of, rule_options
+from rcm.storage.setup import Scope, Setup, names_in
 
-_OVERRIDES = ("region", "start", "p", "seed", "max_steps", "tol", "patience", "adapted")
+# Abbreviations that argparse once took, and that newer flags would make ambiguous.
+_ABBREVIATIONS = {"--pa": "patience", "--se": "seed"}
+_DIGITS = 10
 
 
 class _Parser(argparse.ArgumentParser):
@@ -34,26 +41,35 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=rcm.__version__)
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("app", help="open the app; further flags go to Streamlit")
-    solve = commands.add_parser("solve", help="minimise a polynomial")
+    solve = commands.add_parser("solve", help="minimise or maximise a polynomial")
     diagnose = commands.add_parser("diagnose", help="judge the assumptions of Theorem 1")
     bench = commands.add_parser("bench", help="run Section V of the paper again")
     for command in (solve, diagnose):
         command.add_argument("problem", help="a formula, a problem file, or a preset's name")
         command.add_argument("--region", help='constraints, such as "x^2 + y^2 <= 1; x >= 0"')
         command.add_argument("--p", type=float, help="the probability of an axis step")
+        command.add_argument("--r", dest="region", help=argparse.SUPPRESS)
+        command.add_argument("--parameters", help='constants, such as "c = 2; r = 0.5"')
+        command.add_argument("--sense", help="min or max, if the formula does not say")
+        command.add_argument("--rule", choices=RULES, help="how directions are chosen (mixed)")
+        command.add_argument("--weights", help='proportions of the axes, such as "6, 3, 1"')
+        command.add_argument(
+            "--adapted", action="store_true", default=None, help="directions follow the region"
+        )
     solve.add_argument("--start", "--x0", help='such as "-1.2, 1"')
     solve.add_argument("--seed", type=int)
     solve.add_argument("--max-steps", type=int)
     solve.add_argument("--tol", type=float, help="a step shorter than this counts towards a stall")
     solve.add_argument("--patience", type=int, help="short steps in a row that make a stall")
-    solve.add_argument("--adapted", action="store_true", default=None, help="adapted directions")
+    for flag, name in _ABBREVIATIONS.items():
+        solve.add_argument(flag, dest=name, type=int, help=argparse.SUPPRESS)
     solve.add_argument(
         "--method",
-        choices=("descend", "minimize"),
+        choices=("descend", "optimize", "minimize"),
         default="descend",
-        help="the paper's method (the default), or restarts with a polish",
+        help="the paper's method (the default), or only the search for the optimum",
     )
-    solve.add_argument("--certify", action="store_true", help="minimize, and prove a lower bound")
+    solve.add_argument("--certify", action="store_true", help="find the optimum, and prove a bound")
     bench.add_argument("--n", type=int, nargs="+", help="numbers of variables (1 2 3)")
     bench.add_argument("--degree", type=int, nargs="+", help="even degrees (2 4 6)")
     bench.add_argument("--samples", type=int, help="polynomials in each cell (20)")
@@ -66,20 +82,25 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _load(source: str) -> Setup | None:
+    """A preset or a problem file; None for any other text."""
+    if source in presets.NAMES:
+        return presets.load(source)
+    if not (source.lower().endswith(".toml") or os.path.isfile(source)):
+        return None
+    try:
+        with Path(source).open("rb") as file:
+            setup, notices = read_file(file.read(LARGEST_FILE + 1))
+    except OSError as error:
+        raise InputError(f"Cannot read {source}: {error.strerror}.", "file") from None
+    _notify(notices)
+    return setup
+
+
 def _setup(options: argparse.Namespace) -> Setup:
-    text = options.problem
-    if text in presets.NAMES:
-        setup = presets.load(text)
-    elif text.lower().endswith(".toml") or os.path.isfile(text):
-        try:
-            with Path(text).open("rb") as file:
-                setup, notices = read_file(file.read(LARGEST_FILE + 1))
-        except OSError as error:
-            raise InputError(f"Cannot read {text}: {error.strerror}.", "file") from None
-        _notify(notices)
-    else:
-        setup = Setup(objective=text, max_steps=1000)
-    given = {name: getattr(options, name, None) for name in _OVERRIDES}
+    """Flags override the file. Each has the name of its setting."""
+    setup = _load(options.problem) or Setup(objective=options.problem, max_steps=1000)
+    given = {name: getattr(options, name, None) for name in names_in(Scope.PROBLEM | Scope.RUN)}
     return setup.changed(**{name: value for name, value in given.items() if value is not None})
 
 
@@ -89,7 +110,7 @@ def _notify(notices: Sequence[str]) -> None:
 
 
 def _problem(setup: Setup) -> rcm.Problem:
-    problem = rcm.Problem(setup.objective, setup.region)
+    problem = problem_of(setup)
     _notify(problem.notices)
     return problem
 
@@ -100,13 +121,33 @@ def _point(problem: rcm.Problem, x: Any) -> str:
     )
 
 
+def _outcome_lines(result: Result) -> list[str]:
+    problem, ray = result.problem, result.ray
+    heading = [] if ray is None else [f"the ray's direction: {_point(problem, ray)}"]
+    return [f"f = {result.fun:.12g}", f"at {_point(problem, result.x)}", *heading]
+
+
+def _answer_lines(problem: rcm.Problem, found: Answer) -> list[str]:
+    lines = [f"f* = {found.value.in_full(_DIGITS)}"]
+    for place in found.places:
+        lines.append(f"  at ({', '.join(problem.variables)}) = {place.text(_DIGITS)}")
+        for constraint, multiplier in place.active:
+            pull = f", with multiplier {multiplier.in_full(_DIGITS)}" if multiplier else ""
+            lines.append(f"    {constraint} is active{pull}")
+        lines += [f"    {place.note}"] if place.note else []
+    if any(place.active for place in found.places):
+        lines.append(f"The multipliers λ satisfy {CONVENTION}")
+    # Numbers on a terminal get copied into programs, which know only the hyphen.
+    return [line.replace("−", "-") for line in lines]
+
+
 def _solve(options: argparse.Namespace) -> tuple[Any, str]:
     setup = _setup(options)
     problem = _problem(setup)
-    if options.certify or options.method == "minimize":
-        result = rcm.minimize(problem, rng=setup.seed, certify=options.certify)
-        more = [f"also at {_point(problem, x)}" for x in result.minimizers[1:8]]
-    else:
+    method_of(problem, setup)  # A bad option is refused before any search.
+    result = best = rcm.optimize(problem, rng=setup.seed, certify=options.certify)
+    lines = [*_outcome_lines(best), best.message]
+    if options.method == "descend" and not options.certify:
         result = rcm.descend(
             problem,
             setup.start.strip() or None,
@@ -115,13 +156,21 @@ def _solve(options: argparse.Namespace) -> tuple[Any, str]:
             tol=setup.tol,
             max_steps=setup.max_steps,
             patience=setup.patience,
-            adapted=setup.adapted,
+            aimed=setup.aimed,
+            **rule_options(setup),
         )
-        more = [f"after {result.nit} steps with seed {result.seed}"]
-    if result.ray is not None:
-        more.append(f"the ray's direction: {_point(problem, result.ray)}")
-    lines = [f"f = {result.fun:.12g}", f"at {_point(problem, result.x)}", *more, result.message]
-    return {"variables": problem.variables, **result}, "\n".join(lines)
+        taken = f"after {result.nit} steps with seed {result.seed}"
+        lines = [*_outcome_lines(result), taken, result.message, "", best.message]
+    record = {"variables": problem.variables, "sense": problem.sense, **result, "answer": None}
+    if best.success:
+        found = answer(best)
+        lines += _answer_lines(problem, found)
+        record["answer"] = {
+            "fun": found.value.value,
+            "exact": found.value.exact,
+            "points": found.record(),
+        }
+    return record, "\n".join(lines)
 
 
 def _diagnose(options: argparse.Namespace) -> tuple[Any, str]:

@@ -58,3 +58,34 @@ def test_bench_measures_the_chosen_cells(run, capsys):
 def test_bad_input_gets_a_message_and_status_2(capsys, arguments, words):
     assert main(arguments) == 2
     assert words in capsys.readouterr().err
+
+
+def test_solve_says_where_the_minimum_is_and_what_holds_it(run, capsys):
+    (place,) = run("solve", "example-2")["answer"]["points"]
+    assert place["exact"] == ["-13/9", "1/3", "10/9"]
+    # There the gradient of f is (-10/9, -10/9, -10/9).
+    assert [each["exact"] for each in place["active"]] == ["-10/9"]
+    main(["solve", "example-2", "--method", "minimize"])
+    printed = capsys.readouterr().out
+    assert "f* = 25/9 ≈ 2.777777778\n  at (x1, x2, x3) = (-13/9, 1/3, 10/9)" in printed
+    assert "x1 + x2 + x3 = 0 is active, with multiplier -10/9" in printed
+
+
+@pytest.mark.parametrize("asked", [["max c x - x^2"], ["c x - x^2", "--sense", "max"]])
+def test_solve_maximises_with_a_parameter(run, asked):
+    result = run("solve", *asked, "--parameters", "c = 4", "--certify")
+    assert (result["fun"], result["x"], result["sense"]) == (4, [2], "max")
+    assert result["upper_bound"] >= 4
+    assert run("solve", *asked, "--parameters", "c = 6")["fun"] == pytest.approx(9)
+
+
+def test_solve_and_diagnose_take_a_rule_and_weights(run):
+    bowl = "x^2 + xy + y^2 + z^2", "--start", "1, 2, 3", "--max-steps", "6"
+    assert run("solve", *bowl, "--rule", "cyclic")["axes"] == [0, 1, 2, 0, 1, 2]
+    assert run("solve", *bowl, "--p", "1", "--weights", "0, 1, 0")["axes"] == [1] * 6
+    assert run("diagnose", "x^2 + y^2", "--rule", "newton")["guaranteed"] is False
+
+
+def test_abbreviated_flags_of_the_first_release_still_work(run):
+    result = run("solve", "x^2", "--r", "x >= 1", "--se", "5", "--pa", "2")
+    assert (result["fun"], result["seed"], result["nit"]) == (1, 5, 3)
