@@ -1,15 +1,22 @@
-"""Thirty visitors on one server of our own, on loopback. Bounded in count and in time.
+"""A server of our own on loopback, under a class, under hard input, and over many formulae.
 
-Each speaks Streamlit's own protocol, so that thirty browsers do not use up the cores under test.
+python -m benchmarks.classroom [class] [heavy] [memory]      all three if none is named
+
+Every loop is bounded in count and in time. Visitors speak Streamlit's own protocol, so that thirty
+browsers do not use up the cores under test.
 """
 
 from __future__ import annotations
 
+import argparse
 import random
 import statistics
 import threading
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import count
 from urllib.parse import urlencode
 
 import psutil
@@ -18,28 +25,11 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.sync.client import ClientConnection, connect
 
 from benchmarks import harness
-from benchmarks.problems import PUBLIC
-from rcm.storage.links import pack
-from rcm.studies.paper_tables import random_problem
+from benchmarks.heavy_input import heavy_requests
 
 VISITORS, ROUNDS, PAUSE_SECONDS, LONGEST_WAIT = 30, 4, 6.0, 180.0
-HEAVY = {
-    "the largest sweep": (
-        "tune",
-        {
-            "f": PUBLIC["goldstein-price-free"]["objective"],
-            "runs": 20000,
-            "budget": 2000,
-            "accuracy": 1e-100,
-            "x0": "1.8,0.2",
-        },
-    ),
-    "the largest benchmark": ("benchmark", {"max_n": 5, "max_degree": 10, "samples": 100}),
-    "a 26,000-term polynomial": (
-        "",
-        {"z": pack({"f": str(random_problem(5, 18, 0).objective)}), "min_steps": 2000},
-    ),
-}
+FORMULAE, MEMORY_SAMPLES = 2000, 8
+MOST_WAITS, BETWEEN_WAITS = 400, 0.25
 
 
 def join(url: str) -> ClientConnection:
@@ -49,7 +39,9 @@ def join(url: str) -> ClientConnection:
     )
 
 
-def request(socket: ClientConnection, page: str, query: dict[str, object]) -> float:
+def request(
+    socket: ClientConnection, page: str, query: dict[str, object], may_refuse: bool = False
+) -> float:
     """Seconds until the page is whole. Fails if it shows an error or another visitor's formula."""
     message = BackMsg()
     message.rerun_script.query_string, message.rerun_script.page_name = urlencode(query), page
@@ -61,22 +53,27 @@ def request(socket: ClientConnection, page: str, query: dict[str, object]) -> fl
         reply = ForwardMsg.FromString(data)
         element = reply.delta.new_element
         kind = element.WhichOneof("type")
-        assert kind != "exception" and not (
-            kind == "alert" and element.alert.format == element.alert.ERROR
-        ), element
+        is_error = kind == "alert" and element.alert.format == element.alert.ERROR
+        assert kind != "exception" and (may_refuse or not is_error), element
         if kind == "text_area" and element.text_area.label == "Polynomial" and "f" in query:
             box = element.text_area
             assert (box.value if box.set_value else box.default) == query["f"], (
                 "another visitor's problem"
             )
         pictures += kind in ("plotly_chart", "bidi_component")
-        if reply.WhichOneof("type") == "script_finished":
-            assert pictures, "no picture"
+        if reply.WhichOneof("type") == "script_finished" and (
+            reply.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN
+        ):
+            assert pictures or may_refuse, "no picture"
             return time.perf_counter() - began
 
 
 def formula(number: int) -> dict[str, object]:
-    return {"f": f"x^4 + y^4 - {1 + number / 100:g}xy + x", "region": "x^2 + y^2 <= 4", "x0": "1,1"}
+    return {
+        "f": f"x^4 + y^4 - {1 + number / 1000:g}xy + x",
+        "region": "x^2 + y^2 <= 4",
+        "x0": "1,1",
+    }
 
 
 def visit(url: str, visitor: int) -> list[tuple[str, float]]:
@@ -100,46 +97,89 @@ def visit(url: str, visitor: int) -> list[tuple[str, float]]:
 def summary(name: str, waits: list[float]) -> None:
     print(
         f"{name}: median {statistics.median(waits):.2f} s, worst {max(waits):.2f} s ({len(waits)} "
-        "requests)"
+        "requests)",
+        flush=True,
     )
 
 
-def beside_heavy(url: str, index: int, name: str) -> None:
-    with join(url) as heavy, join(url) as light, ThreadPoolExecutor(1) as pool:
-        running = pool.submit(request, heavy, *HEAVY[name])
-        waits: list[float] = []
-        while not running.done() and len(waits) < 200:
-            waits.append(request(light, "", formula(1000 * (index + 1) + len(waits))))
-            time.sleep(0.5)
-        summary(f"a new formula beside {name}, which took {running.result():.0f} s", waits)
+class Memory:
+    """The server's resident megabytes, watched from a thread."""
+
+    def __init__(self, pid: int) -> None:
+        self._process, self._peak, self.done = psutil.Process(pid), 0.0, threading.Event()
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    def _watch(self) -> None:
+        while not self.done.wait(0.05):
+            self._peak = max(self._peak, self.now)
+
+    @property
+    def now(self) -> float:
+        return float(self._process.memory_info().rss / 1e6)
+
+    def peak(self) -> float:
+        """Since the last call."""
+        peak, self._peak = max(self._peak, self.now), 0.0
+        return peak
+
+
+def a_class(url: str, memory: Memory) -> None:
+    with join(url) as socket:
+        for name, page in (("a new formula", ""), ("a sweep", "tune")):
+            summary(f"{name}, alone", [request(socket, page, formula(900 + k)) for k in range(10)])
+    with ThreadPoolExecutor(VISITORS) as pool:
+        waits = [w for ws in pool.map(visit, [url] * VISITORS, range(VISITORS)) for w in ws]
+    for kind in dict(waits):
+        summary(f"{VISITORS} visitors, {kind}", [wait for name, wait in waits if name == kind])
+    print(f"peak memory: {memory.peak():.0f} MB")
+
+
+def beside_heavy_input(url: str, memory: Memory, only: str = "") -> None:
+    """While one visitor asks for the worst, another keeps typing new formulae."""
+    numbers = count(1000)
+    for name, (page, query) in heavy_requests().items():
+        if only not in name:
+            continue
+        with join(url) as heavy, join(url) as light, ThreadPoolExecutor(1) as pool:
+            running, waits = pool.submit(request, heavy, page, query, True), list[float]()
+            while not waits or (not running.done() and len(waits) < MOST_WAITS):
+                waits.append(request(light, "", formula(next(numbers))))
+                time.sleep(BETWEEN_WAITS)
+            summary(f"beside {name} ({running.result():.1f} s, {memory.peak():.0f} MB)", waits)
+
+
+def many_formulae(url: str, memory: Memory) -> None:
+    readings = []
+    with join(url) as socket:
+        for number in range(1, FORMULAE + 1):
+            request(socket, "", formula(10_000 + number))
+            if number % (FORMULAE // MEMORY_SAMPLES) == 0:
+                readings.append(memory.now)
+                print(f"after {number} formulae: {readings[-1]:.0f} MB", flush=True)
+    later = readings[-1] - readings[MEMORY_SAMPLES // 2 - 1]
+    print(f"growth over the second half: {2000 * later / FORMULAE:.1f} kB a formula")
 
 
 def main() -> None:
-    with harness.server() as app:
-        process, peak, done = psutil.Process(app.pid), [0], threading.Event()
-
-        def watch() -> None:
-            while not done.wait(0.1):
-                peak[0] = max(peak[0], process.memory_info().rss)
-
-        threading.Thread(target=watch, daemon=True).start()
-        with join(app.url) as socket:
-            request(socket, "tune", formula(999))
-            summary(
-                "a new formula, alone", [request(socket, "", formula(900 + k)) for k in range(10)]
-            )
-            summary(
-                "a sweep, alone", [request(socket, "tune", formula(900 + k)) for k in range(10)]
-            )
-        with ThreadPoolExecutor(VISITORS) as pool:
-            waits = [w for ws in pool.map(visit, [app.url] * VISITORS, range(VISITORS)) for w in ws]
-        for kind in dict(waits):
-            summary(f"{VISITORS} visitors, {kind}", [wait for name, wait in waits if name == kind])
-        for index, name in enumerate(HEAVY):
-            beside_heavy(app.url, index, name)
-        done.set()
-        assert "Traceback" not in app.log.read_text(), app.log.read_text()
-        print(f"peak memory: {peak[0] / 1e6:.0f} MB (target under 2,000); no errors, no mix-ups")
+    parts: dict[str, Callable[[str, Memory], None]] = {
+        "class": a_class,
+        "heavy": beside_heavy_input,
+        "memory": many_formulae,
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=list(parts), metavar="|".join(parts))
+    parser.add_argument("--only", default="", help="the heavy inputs whose names hold this text")
+    options = parser.parse_args()
+    parts["heavy"] = partial(beside_heavy_input, only=options.only)
+    for name in options.parts:
+        with harness.server() as app:
+            memory = Memory(app.pid)
+            with join(app.url) as socket:
+                for page in ("", "tune"):
+                    request(socket, page, formula(999))
+            parts[name](app.url, memory)
+            memory.done.set()
+            assert "Traceback" not in app.log.read_text(), app.log.read_text()
 
 
 if __name__ == "__main__":
