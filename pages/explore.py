@@ -6,25 +6,22 @@ import streamlit as st
 
 from rcm.method.result import Result
 from rcm.storage.setup import Setup
-from rcm.ui import inputs, share, shell, state, verdict
+from rcm.ui import inputs, outcome, share, shell, state, verdict
 from rcm.ui.player_widget import show_player
 from rcm.ui.study import Study
 
-
-def introduction() -> None:
-    st.markdown(
-        "**Random coordinate minimisation**  \n"
-        ":small[:gray[Find a polynomial's lowest point by searching one whole line at a time.]]"
-    )
+INTRODUCTION = (
+    "**Random coordinate minimisation**  \n"
+    ":small[:gray[Find a polynomial's lowest point by searching one whole line at a time.]]"
+)
+# A phone starts with its sidebar shut, so there the page itself says what this is.
+PHONE_ONLY = """<style>
+@media (min-width: 769px) { div:has(> .st-key-introduction) { display: none; } }
+</style>"""
 
 
 def settings(setup: Setup, study: Study | None) -> None:
-    st.toggle(
-        "Adapted directions",
-        help="Not the paper's method: directions stay within a flat region, and follow the faces "
-        "that the point touches.",
-        **state.bound("adapted"),
-    )
+    inputs.rule_fields(setup, study)
     if study and study.problem.n in (2, 3):
         words = study.problem.sense.words
         st.toggle(
@@ -39,47 +36,56 @@ def settings(setup: Setup, study: Study | None) -> None:
             "Lagrange multipliers balance them.",
             **state.bound("gradients"),
         )
-    with st.expander("Stall rule"):
-        state.ranged(st.number_input, "A step is short below", "tol", step=1e-3, format="%g")
-        state.ranged(st.number_input, "Stop after this many short steps", "patience")
-        state.ranged(st.number_input, "Step limit", "max_steps", step=50)
+    inputs.stall_fields()
     share.file_panel(setup)
 
 
+def is_solved(study: Study) -> bool:
+    return study.has("best") and study.has("diagnosis")
+
+
 def explore(setup: Setup, study: Study, is_stale: bool) -> None:
-    is_solved = study.has("best") and study.has("diagnosis")
+    """Each line above the player is always there, so that the map never moves under the hand."""
+    knows = is_solved(study)
     with st.container(horizontal=True, vertical_alignment="center"):
         inputs.statement(study)
         with st.container(key="verdict_badge", width="content"):
-            if is_solved:
-                verdict.badge(study.diagnosis, setup.p)
-    with st.container(horizontal=True, gap="xsmall", key="summary"):
+            if knows:
+                verdict.theorem_badge(setup, study)
+            else:
+                st.button("Checking the theorem's terms…", disabled=True)
+    with st.container(horizontal=True, gap="xsmall"):
         f_star = st.container(key="known_f_star", width="content").empty()
         ending = st.container(key="ending_sentence", width="content").empty()
-    values = study.run(setup).values
 
-    def summarise(best: Result) -> None:
-        f_star.markdown(verdict.f_star_sentence(best))
-        ending.markdown(verdict.run_sentence(best, values))
+    def tell(best: Result) -> None:
+        reason = best.get("bound_message") or best.message
+        f_star.markdown(outcome.optimum_sentence(study, best), help=reason)
+        ending.markdown(outcome.run_sentence(setup, study))
 
-    if is_solved and not setup.predict:
-        summarise(study.bounded if study.has("bounded") else study.best)
-    show_player(setup, study, is_solved, is_stale)
+    if knows and not setup.predict:
+        tell(study.bounded if study.has("bounded") else study.best)
+    else:
+        f_star.markdown(":gray[Looking for f\\*…]")
+    show_player(setup, study, knows, is_stale)
+    if knows and not setup.predict:
+        outcome.panels(setup, study)
     inputs.lesson(setup)
     with st.container(key="inputs"):
         share.export_panel(setup, study)
     # The search for f*, and then its proof, come after the picture and never hold it up.
-    if not is_solved:
+    if not knows:
         _ = study.best, study.diagnosis
-        if study.has("best") and study.has("diagnosis"):
+        if is_solved(study):
             st.rerun()
     if not setup.predict:
-        summarise(study.bounded)
+        tell(study.bounded)
 
 
 with shell.page() as setup:
-    with st.sidebar:
-        introduction()
+    st.sidebar.markdown(INTRODUCTION)
+    st.html(PHONE_ONLY)
+    st.container(key="introduction").markdown(INTRODUCTION)
     study = inputs.problem_fields(setup, sliders=False)
     with st.sidebar:
         settings(setup, study)

@@ -25,19 +25,19 @@ _MOST_EQUAL_ASPECT = 5
 # A side shorter than this share of the box's distance from the origin is only rounding.
 _NO_WIDTH = 1e-11
 _REGION_NODES = 130
-_STRETCHED = "(the axes have different scales)"
+_STRETCHED = "(unequal scales)"
 
 
 def is_stretched(box: Reals) -> bool:
-    """Whether a box in the plane is drawn with unequal axes, as in rcm/player/js/map.js."""
+    """Whether a box is drawn with unequal axes, as in rcm/player/js/map.js."""
     sides = box[1] - box[0]
-    return len(sides) == 2 and bool(sides.max() > _MOST_EQUAL_ASPECT * sides.min())
+    return bool(sides.max() > _MOST_EQUAL_ASPECT * sides.min())
 
 
 def framed(box: Reals, margin: float = 0.06, squareness: float = 1.0) -> Reals:
     """The box with a margin, and no side shorter than `squareness` times the longest.
 
-    In the plane, sides of very different lengths keep their own scales.
+    Sides of very different lengths keep their own scales.
     """
     centre, sides = box.mean(axis=0), box[1] - box[0]
     least = _NO_WIDTH * np.abs(box).max()
@@ -237,19 +237,20 @@ def witness_traces(witness: Witness, box: Reals, style: Style) -> list[Spec]:
     ]
 
 
-def path_traces(path: Reals, kinds: Any, style: Style) -> list[Spec]:
+def path_traces(path: Reals, kinds: Sequence[str], style: Style) -> list[Spec]:
     """Each step in the colour of its kind, and the last point."""
     traces, size = [], 3 if path.shape[1] == 3 else 7
-    kinds = [k if isinstance(k, str) else "axis" if k >= 0 else "random" for k in kinds]
     segments = np.stack([path[:-1], path[1:], np.full_like(path[1:], np.nan)], axis=1)
     for kind in dict.fromkeys(kinds):
         colour, dash, symbol = STEP_LOOKS[kind]
+        # In space, Plotly draws short dashes as faint dots.
+        stroke = (8, dash.replace("dash", "longdash")) if path.shape[1] == 3 else (3, dash)
         traces.append(
             trace(
                 "lines+markers",
                 segments[np.array(kinds) == kind].reshape(-1, path.shape[1]),
                 meta=kind,
-                line=style.line(colour, 6 if path.shape[1] == 3 else 3, dash),
+                line=style.line(colour, *stroke),
                 marker=style.marker(colour, size, symbol),
             )
         )

@@ -9,6 +9,7 @@ import numpy as np
 from rcm.figures import charts
 from rcm.kernels.batches import Reals
 from rcm.method.playback import Playback
+from rcm.method.result import Result
 from rcm.studies.escape_cone import fan
 from rcm.studies.step_costs import estimated_seconds
 
@@ -21,8 +22,12 @@ _MOST_FANS = 150
 _SAME_POINT = 1e-9
 
 
-def cone_data(run: Playback, minimizers: Reals, size: float) -> dict[str, Any]:
+def cone_data(run: Playback, best: Result | None, box: Reals) -> dict[str, Any]:
     """The fan at each point that differs visibly, which one each step uses, and why any lacks."""
+    if best is None:
+        return {"fans": [], "ofStep": [], "note": "The cone waits for f*."}
+    minimizers = best.minimizers if best.success else np.empty((0, 2))
+    size = np.ptp(box, axis=0).max()
     seconds = _ANGLES * _SEARCHES_AN_ANGLE * estimated_seconds(run.problem)
     most = min(_MOST_FANS, int(_MOST_SECONDS / seconds))
     method = run.method

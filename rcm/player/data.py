@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rcm.figures.plane import run_box
+from rcm.figures.plane import framed, run_box
 from rcm.figures.style import Spec, Style
 from rcm.kernels.batches import Reals
 from rcm.language.printing import unicode_name
@@ -30,6 +30,8 @@ _STATUSES = {
     Status.TOO_LARGE: "too large",
 }
 _MOST_GRADIENTS = 6
+# As a share of the picture: arrows point out of the region.
+_ROOM_FOR_ARROWS = 0.16
 # An endless fall is framed this far past its last turning point.
 _PAST_THE_TURN = 2.0
 
@@ -100,7 +102,8 @@ def player_data(
     found = best if best is not None and best.success else None
     minimizers = np.empty((0, problem.n)) if found is None else found.minimizers
     box = _box(run, best, minimizers)
-    has_cone = setup.cone and problem.n == 2 and best is not None
+    if setup.gradients:
+        box = framed(box, _ROOM_FOR_ARROWS, squareness=0)
     return {
         "n": problem.n,
         "problemId": hashlib.sha256(repr(setup.key(Scope.PROBLEM)).encode()).hexdigest(),
@@ -153,5 +156,5 @@ def player_data(
             {"kind": witness.kind, "label": witness.label, "branches": witness.branches}
             for witness in witnesses
         ],
-        "cone": cone_data(run, minimizers, float(np.ptp(box, axis=0).max())) if has_cone else None,
+        "cone": cone_data(run, best, box) if setup.cone and problem.n == 2 else None,
     }

@@ -167,7 +167,7 @@ def predict(page):
     expect(part(page, "polynomial")).to_be_empty()
     assert point(page, "point") == START
     button(page, "Next").click()
-    expect(part(page, "caption")).to_contain_text("leads to (2, −1.39)")
+    expect(part(page, "caption")).to_contain_text("leads to (2, −1.4)")
     return {"predict": "1"}
 
 

@@ -88,7 +88,7 @@ def test_undo_brings_back_the_typed_region(page, app):
     visit(page, app, "?" + urlencode({"f": pasted, "region": "", "x0": "0.5, 0.5"}))
     button(page, "Region").click()
     drag(page, [1.6, 1.2], [2, 2])
-    expect(field(page, "Region")).to_have_value("x >= 0\ny >= 0\nx <= 2\ny <= 2")
+    expect(field(page, "Region")).to_have_value("y >= 0\nx <= 2\ny <= 2\nx >= 0")
     expect(page.get_by_text("f* = 4").first).to_be_visible()
     button(page, "Undo").click()
     expect(field(page, "Polynomial")).to_have_value(pasted)

@@ -57,4 +57,4 @@ def test_very_different_scales_get_unequal_axes_that_say_so():
     layout = plane.map_figure(problem, box, Style())["layout"]
     assert layout["yaxis"]["range"] == pytest.approx([-0.0006, 0.0106])
     assert "scaleanchor" not in layout["yaxis"]
-    assert "different scales" in layout["xaxis"]["title"]["text"]
+    assert "unequal scales" in layout["xaxis"]["title"]["text"]

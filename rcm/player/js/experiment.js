@@ -3,7 +3,7 @@
 import { Field } from "./field.js";
 import { nearestInside } from "./inside.js";
 import { boxRanges } from "./numbers.js";
-import { withShape } from "./shapes.js";
+import { hull, withShape } from "./shapes.js";
 import { Problem, lineSearch, run } from "./step.js";
 
 /** @import {Tape} from "./field.js" */
@@ -174,7 +174,9 @@ export class Experiment {
     for (const name of /** @type {const} */ (["start", "p", "seed", "aimed", "minSteps", "values"])) {
       if (!same(now[name], told[name])) news[name] = now[name];
     }
-    if (now.region !== told.region) Object.assign(news, now.region.texts ? { texts: now.region.texts } : { shape: now.region.shape });
+    const { texts, shape } = now.region;
+    if (now.region !== told.region && texts) news.texts = texts;
+    else if (now.region !== told.region) news.shape = shape && "corners" in shape ? { corners: hull(shape.corners) } : shape;
     // An empty Start field means a point that would move with the region.
     if (news.values || now.region !== told.region) news.start = now.start;
     return Object.keys(news).length ? news : null;

@@ -50,7 +50,12 @@ export class Handle {
       grip = [pixel[0] - event.clientX, pixel[1] - event.clientY];
     };
     element.onpointermove = (event) => grip && move([grip[0] + event.clientX, grip[1] + event.clientY]);
-    element.onpointerup = element.onpointercancel = element.onblur = release;
+    element.onpointercancel = element.onblur = release;
+    element.onpointerup = () => {
+      release();
+      // After a drag, the arrow keys should step rather than go on moving this.
+      surface.element.focus({ preventScroll: true });
+    };
     element.onkeyup = (event) => ARROWS[event.key] && release();
     element.onkeydown = (event) => {
       const [way, pixel] = [ARROWS[event.key], this.pixel];

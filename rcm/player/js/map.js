@@ -71,12 +71,8 @@ export class PlaneMap extends View {
       terrain.paintRegion(pen);
     });
     const [x, y] = ranges.map((range, i) => ({ range, title: field.names[i] }));
+    if (this.isStretched) x.title += " (unequal scales)";
     paintAxes(pen, { x, y, grid: false });
-    const { left, top, height } = this.area;
-    if (this.isStretched) {
-      const note = "The axes have different scales.";
-      pen.inPixels.text([left, top + height], note, { align: "left", halo: true, size: 13, shift: [6, -11] });
-    }
     if (this.hasColourBar) paintColourBar(pen.inPixels, terrain.levels, field.tape.sign);
   }
 }

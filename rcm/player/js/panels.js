@@ -3,6 +3,7 @@
 
 import { KINDS } from "./marks.js";
 import { clamp, linspace, number } from "./numbers.js";
+import { Pen } from "./pen.js";
 
 /** @import {Moment} from "./moment.js" */
 /** @import {Point} from "./numbers.js" */
@@ -75,8 +76,11 @@ export function drawDirections(plot, moment) {
     const moved = new Set(all.filter((step) => step.outcome === "moved" && Math.abs(step.length) >= data.settings.tol));
     return all.length ? [{ ...look, all, moved }] : [];
   });
-  const [x, y] = plot.size.map((side) => ({ range: [-1, 1].map((end) => 0.13 + (1.3 * end * side) / Math.min(...plot.size)) }));
-  plot.draw(data.look, { x, y, bare: true, margin: [0, 0, 0, 0] }, (pen) => {
+  const unit = { range: [0, 1] };
+  plot.draw(data.look, { x: unit, y: unit, bare: true, margin: [0, 0, 0, 0] }, ({ context, look, area }) => {
+    // The rest of the panel is for the axes' names, to the right and above.
+    const radius = 0.385 * Math.min(area.width, area.height);
+    const pen = new Pen(context, look, ([x, y]) => [area.width / 2 + radius * (x - 0.13), area.height / 2 - radius * (y - 0.13)], area);
     const circle = linspace(0, 2 * Math.PI, 49).map((angle) => [Math.cos(angle), Math.sin(angle)]);
     pen.line(circle, { colour: "muted", width: 1 });
     for (let axis = 0; axis < Math.min(data.n, data.n === 3 ? 3 : 2); axis++) {

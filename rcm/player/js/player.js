@@ -1,11 +1,11 @@
-// The player: it turns gestures into choices, shows the run that follows, and tells Python.
+// The player: it turns gestures into choices, and shows the run that follows from them.
 
 import { scoreText } from "./captions.js";
 import { append, applyLook, part } from "./dom.js";
-import { Experiment } from "./experiment.js";
 import { Knobs } from "./knobs.js";
 import { Moment } from "./moment.js";
 import { MARKUP, Readout } from "./readout.js";
+import { Session } from "./session.js";
 import { SpaceStage } from "./stage3d.js";
 import { CurveStage, MapStage } from "./stages.js";
 import { SurfaceStage } from "./surface.js";
@@ -42,18 +42,10 @@ export class Player {
   isSurface = false;
   /** @type {Point | null} The direction of the user's line, while they steer. */
   heading = null;
-  /** @type {{choices: Partial<Choices>, step: number}[]} What each undo goes back to. */
-  history = [];
   /** The step to be at, kept while runs of other lengths pass under the hand. */
   wantedStep = 0;
-  /** Whether a gesture is under way, and whether Python owes an answer to one. */
-  isBusy = false;
-  /** @type {"" | "run" | "problem"} */
-  awaited = "";
   /** @type {[PlayerData, number | undefined] | null} Data that came during a gesture. */
   deferred = null;
-  /** @type {Point[] | null} The box of before a gesture, which its answer must not move. */
-  heldBox = null;
   playsOnArrival = false;
 
   /**
@@ -65,8 +57,7 @@ export class Player {
   constructor(element, host, data, step) {
     this.host = host;
     this.root = append(element, MARKUP);
-    this.experiment = new Experiment(data);
-    this.data = data;
+    this.session = new Session(data, host.send);
     this.transport = new Transport(this.part("controls"), () => this.onMove());
     this.knobs = new Knobs(this.part("knobs"), (changes, isFinal) => this.change(changes, isFinal));
     this.readout = new Readout(this.root, (to) => this.transport.seek(to));
@@ -93,7 +84,7 @@ export class Player {
     for (const [name, click] of Object.entries(clicks)) {
       this.part(name).onclick = (event) => {
         // After a click, space should play rather than press this button again.
-        if (event.detail) this.part(name).blur();
+        if (event.detail) this.root.focus({ preventScroll: true });
         click();
       };
     }
@@ -117,9 +108,12 @@ export class Player {
     return this.part("predict").checked;
   }
 
-  /** Whether another run can be had, from the browser or from Python. */
-  get canChange() {
-    return this.experiment.isLive || this.host.send !== null;
+  get experiment() {
+    return this.session.experiment;
+  }
+
+  get data() {
+    return this.experiment.data;
   }
 
   /**
@@ -127,26 +121,22 @@ export class Player {
    * @param {number} [step] given for a run that the page, and not the player, asked for
    */
   load(data, step) {
-    if (this.isBusy) {
+    if (this.session.isBusy) {
       this.deferred = [data, step ?? this.deferred?.[1]];
       return;
     }
-    const isSameProblem = data.problemId === this.data.problemId;
-    const isAnswer = this.awaited === "problem" ? data.n === this.data.n : this.awaited === "run" && isSameProblem;
-    if (!isAnswer && step !== undefined) {
+    this.deferred = null;
+    const { startsOver, isOtherProblem } = this.session.receive(data, step !== undefined);
+    if (startsOver) {
       this.transport.pause();
-      this.transport.setLength(step, step);
-      Object.assign(this, { wantedStep: step, heldBox: null, history: [], playsOnArrival: false });
+      this.transport.setLength(data.run.steps.length, step);
+      Object.assign(this, { wantedStep: step, playsOnArrival: false });
     }
-    const isFresh = !this.stage || !(isAnswer || isSameProblem);
-    Object.assign(this, { awaited: "", deferred: null, experiment: new Experiment(data) });
-    this.data = this.experiment.data = { ...data, box: this.heldBox ?? data.box };
-    this.wholeBox = data.box;
     applyLook(this.root, data.look);
     this.readout.arrange(data);
-    this.knobs.load(data, !this.canChange);
+    this.knobs.load(data, !this.session.canChange);
     this.part("predict").checked = data.settings.predict;
-    if (isFresh) this.openStage();
+    if (isOtherProblem || !this.stage) this.openStage();
     this.applyPace();
     this.refresh();
   }
@@ -161,9 +151,10 @@ export class Player {
     const host = {
       tools: this.part("tools"),
       say: (text) => this.readout.say("stage-note", text),
-      moveStart: (start, isFinal) => this.change({ start, ...(this.experiment.settings.aimed.length && { aimed: [] }) }, isFinal),
+      // Lines were aimed from the old start, and mean nothing from another.
+      moveStart: (start, isFinal) => this.change(this.experiment.settings.aimed.length ? { start, aimed: [] } : { start }, isFinal),
       aim: (direction, isFinal) => this.aim(direction, isFinal),
-      reshape: (shape, isFinal) => this.change(shape === this.experiment.settings.region.shape ? {} : { region: this.experiment.regionOf(shape) }, isFinal),
+      reshape: (shape, isFinal) => this.change(shape ? { region: this.experiment.regionOf(shape) } : {}, isFinal),
       redraw: () => this.readout.showCone(this.moment, this.stage?.angles),
       change: (fields) => this.tell(fields),
     };
@@ -203,8 +194,7 @@ export class Player {
   }
 
   fit() {
-    this.heldBox = null;
-    this.data.box = this.wholeBox ?? this.data.box;
+    this.session.releaseBox();
     this.refresh();
     this.stage?.zoom(0);
   }
@@ -220,36 +210,23 @@ export class Player {
   /**
    * @param {Partial<Choices>} changes
    * @param {boolean} isFinal whether the gesture ends with them
-   * @param {number} [step] to go to
+   * @param {{step?: number, isUndo?: boolean}} [options] `step` is the one to go to
    */
-  change(changes, isFinal, step) {
-    const hasNews = Object.keys(changes).length > 0;
-    if (!this.canChange || !(hasNews || this.isBusy)) return;
-    const { experiment } = this;
-    if (hasNews) experiment.change(changes);
-    const isRefused = isFinal && experiment.isEmpty;
-    if (isRefused) experiment.change(experiment.told);
-    const { region, start, values, aimed } = experiment.told;
-    const isUndoable = experiment.settings.region !== region || experiment.settings.aimed !== aimed;
-    if (isFinal && isUndoable) this.history.push({ choices: { region, start, values, aimed }, step: this.transport.step });
+  change(changes, isFinal, { step, isUndo } = {}) {
+    const { session, transport } = this;
+    if (session.canChange && Object.keys(changes).length) session.move(changes);
+    if (!session.isBusy) return;
+    const news = isFinal ? session.finish(isUndo ? null : transport.step) : null;
     this.wantedStep = step ?? this.wantedStep;
-    this.heldBox = this.data.box;
-    this.isBusy = !isFinal;
-    const news = isFinal ? experiment.settle() : null;
     this.refresh();
-    if (news) {
-      if (news.values || news.shape || news.texts) this.awaited = "problem";
-      // Where Python makes the run, the step wanted may not be here yet.
-      this.tell({ ...news, step: experiment.hitch && step !== undefined ? step : this.transport.step });
-    } else if (isFinal && this.deferred) this.load(...this.deferred);
+    if (news) this.tell({ ...news, step: step ?? transport.step });
+    else if (isFinal && this.deferred) this.load(...this.deferred);
   }
 
   /** @param {Record<string, any>} news */
   tell(news) {
-    if (!this.host.send) return;
-    this.awaited ||= "run";
     this.deferred = null;
-    this.host.send("change", news);
+    this.session.tell(news);
   }
 
   /**
@@ -265,24 +242,18 @@ export class Player {
     if (!isFinal || done >= MOST_AIMED || this.experiment.hitch) return this.render();
     // Steps that the seed took before this one become part of what is aimed.
     const taken = run.steps.slice(0, done).map((step, k) => settings.aimed[k] ?? step.direction).filter((line) => line.some(Boolean));
-    this.change({ aimed: [...taken, this.heading] }, true, taken.length + 1);
+    this.change({ aimed: [...taken, this.heading] }, true, { step: taken.length + 1 });
   }
 
   undo() {
-    const { aimed } = this.experiment.settings;
-    // A link brings aimed steps, but no history of them.
-    const last = this.history.pop() ?? (aimed.length ? { choices: { aimed: aimed.slice(0, -1) }, step: aimed.length - 1 } : null);
-    if (!last) return;
-    const history = [...this.history];
-    this.change(last.choices, true, last.step);
-    this.history = history;
-    this.render();
+    const { earlier } = this.session;
+    if (earlier) this.change(earlier.choices, true, { step: earlier.step, isUndo: true });
   }
 
   goOn() {
     const { length } = this.transport;
     this.playsOnArrival = true;
-    this.change({ minSteps: Math.min(length + MORE_STEPS, this.data.mostSteps) }, true, length);
+    this.change({ minSteps: Math.min(length + MORE_STEPS, this.data.mostSteps) }, true, { step: length });
   }
 
   /** Show a new run, or a new problem. */
@@ -291,7 +262,7 @@ export class Player {
     const { length } = experiment.run.steps;
     transport.setLength(length, Math.min(this.wantedStep, length) === transport.step ? undefined : this.wantedStep);
     this.knobs.show(experiment.settings);
-    this.stage?.load(this.data, experiment.field, this.isBusy);
+    this.stage?.load(this.data, experiment.field, this.session.isBusy);
     this.render();
     this.announce();
     if (this.playsOnArrival && !experiment.hitch) {
@@ -321,13 +292,13 @@ export class Player {
     if (experiment.isEmpty) return "No feasible point was found here: the region seems empty.";
     if (why) return `${why} ${this.host.send ? "So the path waits for Python until you let go." : "So this file cannot change the run."}`;
     if (this.mode === "steer" && this.transport.step >= MOST_AIMED) return `Only the first ${MOST_AIMED} steps can be aimed.`;
-    if (!experiment.isGivenProblem && !this.host.send) return `f* and the ${data.words.minimiser} are withdrawn: only Python can find them for this problem.`;
-    return data.cone && !data.cone.fans.length ? data.cone.note : "";
+    if (experiment.isGivenProblem || this.host.send) return "";
+    return `f* and the ${data.words.minimiser} are withdrawn: only Python can find them for this problem.`;
   }
 
   render() {
-    const { experiment, data, mode, root } = this;
-    const { run, settings } = experiment;
+    const { experiment, mode } = this;
+    const { settings } = experiment;
     this.stage?.setMode?.(mode, settings.region.shape);
     const { moment } = this;
     this.stage?.show(moment);
@@ -337,18 +308,34 @@ export class Player {
     const scored = mode === "steer" ? Math.min(settings.aimed.length, moment.done) : settings.aimed.length;
     const score = mode === "steer" || (scored && !moment.predicts);
     this.readout.say("score", score ? scoreText(moment, scored, moment.predicts ? null : experiment.methodsRun) : "");
+    this.showButtons();
+    this.showState(moment);
+    this.host.onStep?.(moment.step);
+  }
+
+  showButtons() {
+    const { data, mode, experiment: { run } } = this;
     const isMap = this.stage instanceof MapStage;
     const canGoOn = ["stalled", "step limit"].includes(run.status) && run.steps.length < data.mostSteps;
     const shown = {
-      steer: this.canChange && (isMap || data.n === 3),
-      region: this.canChange && isMap,
+      steer: this.session.canChange && (isMap || data.n === 3),
+      region: this.session.canChange && isMap,
       surface: data.n === 2 && !mode,
-      undo: this.history.length > 0 || settings.aimed.length > 0,
-      more: this.canChange && canGoOn && (!moment.predicts || this.transport.isAtEnd),
+      undo: this.session.earlier !== undefined,
+      more: this.session.canChange && canGoOn && (!this.predicts || this.transport.isAtEnd),
     };
     for (const [name, isShown] of Object.entries(shown)) this.part(name).toggleAttribute("hidden", !isShown);
     const pressed = { steer: mode === "steer", region: mode === "region", surface: this.isSurface };
     for (const [name, isPressed] of Object.entries(pressed)) this.part(name).ariaPressed = String(isPressed);
+  }
+
+  /**
+   * On the root, for style sheets and for programs that drive the page.
+   * @param {Moment} moment
+   */
+  showState(moment) {
+    const { experiment, mode, root } = this;
+    const { run } = moment;
     const facts = {
       step: moment.step,
       phase: moment.phase,
@@ -362,7 +349,6 @@ export class Player {
       mode,
     };
     for (const [name, value] of Object.entries(facts)) if (root.dataset[name] !== String(value)) root.dataset[name] = String(value);
-    this.host.onStep?.(moment.step);
   }
 
   /** @param {string} name of a chart, or "stage" */

@@ -104,7 +104,7 @@ export class Readout {
   /** @param {PlayerData} data */
   arrange({ n, cone, settings }) {
     const isSphere = n === 3 && settings.cone;
-    this.root.dataset.layout = n > 3 ? "charts" : isSphere ? "sphere" : cone?.fans.length ? "fan" : "map";
+    this.root.dataset.layout = n > 3 ? "charts" : isSphere ? "sphere" : cone ? "fan" : "map";
     this.say("fan-title", isSphere ? "Escape cone" : "Best step by angle");
     this.say("fan-key", isSphere ? "Every line meets this half of the sphere." : "Shaded: the escape cone.");
   }

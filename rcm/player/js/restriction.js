@@ -85,7 +85,8 @@ export function frames(step, change, sign, size) {
 
   const height = (/** @type {Frame} */ { changes }) => changes[1] - changes[0];
   const rise = (/** @type {number} */ t) => sign * (change(t) - change(won));
-  const rivals = [0, ...places].filter((t) => t !== won && rise(t) < CLOSE_CALL * height(whole));
+  const isApart = (/** @type {number} */ t) => rise(t) > Number.EPSILON * Math.abs(step.coefficients[0]);
+  const rivals = [0, ...places].filter((t) => isApart(t) && rise(t) < CLOSE_CALL * height(whole));
   if (!rivals.length) return { whole, inset: null };
   // The nearest in value, and those of its own order: a step of 1e-6 and a well 0.1 higher need two frames.
   const least = Math.min(...rivals.map(rise));

@@ -31,7 +31,7 @@ export class Sketch {
 
   /**
    * @param {PlaneMap} map
-   * @param {(shape: Shape, isFinal: boolean) => void} reshape
+   * @param {(shape: Shape | null, isFinal: boolean) => void} reshape
    */
   constructor(map, reshape) {
     this.map = map;
@@ -63,8 +63,9 @@ export class Sketch {
    * @param {boolean} isFinal
    */
   setPolygon(corners, isFinal) {
-    if (hull(corners).length >= 3) this.reshape({ corners: isFinal ? hull(corners) : corners }, isFinal);
-    else if (isFinal && this.shape) this.reshape(this.shape, true);
+    const outer = hull(corners);
+    // A corner that is pushed inside keeps its handle until it is let go.
+    this.reshape(outer.length >= 3 ? { corners: isFinal ? outer : corners } : null, isFinal);
   }
 
   /**

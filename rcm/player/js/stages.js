@@ -24,7 +24,7 @@ import { View } from "./view.js";
  * @property {(text: string) => void} say sets the header's sentence
  * @property {(point: Point, isFinal: boolean) => void} moveStart
  * @property {(direction: Point, isFinal: boolean) => void} aim
- * @property {(shape: Shape, isFinal: boolean) => void} reshape
+ * @property {(shape: Shape | null, isFinal: boolean) => void} reshape null leaves the region as it is
  * @property {() => void} redraw the other panels, after the stage has turned
  * @property {(fields: Record<string, string>) => void} change of settings that only Python keeps
  */
