@@ -56,31 +56,32 @@ def open_in_explore(case: Case, setup: Setup, is_repaired: bool) -> None:
     st.switch_page(shell.page_file("explore"))
 
 
-def side(case: Case, gallery: Gallery, title: str) -> None:
+def side(case: Case, gallery: Gallery, title: str, last: int | None = None) -> None:
     study, setup, runs = gallery.study, gallery.setup, gallery.runs
     diagnosis, minimizers = study.diagnosis_of(setup), study.best.minimizers
     shown_title = title if case.repair else "Your runs"
     st.markdown(f"**{shown_title}**, seed {setup.seed} &nbsp; {verdict.theorem_label(diagnosis)}")
     if study.problem.n <= 3:
-        picture, box, last = st.container(), shared_box(runs, minimizers), None
-        if case.watch == "norm" and title == "Broken" and len(steps := milestones(runs[0])) > 1:
-            last = st.select_slider("Follow the run out, to step", steps)
-            box = following_box(runs[0], last)
-        with picture:
-            figure = runs_map(runs, minimizers, diagnosis.obstacles, box, shell.style(), last)
-            shell.chart(figure, title.lower(), 300)
+        box = shared_box(runs, minimizers) if last is None else following_box(runs[0], last)
+        figure = runs_map(runs, minimizers, diagnosis.obstacles, box, shell.style(), last)
+        shell.chart(figure, title.lower(), 330)
     st.markdown(outcome_sentence(runs, study.best))
     if st.button(f"Open {shown_title.lower()} in Explore", key=f"open_{title}"):
         open_in_explore(case, setup, title == "Repaired")
 
 
-def repair_controls(case: Case, setup: Setup) -> None:
+def controls(case: Case, broken: Gallery) -> int | None:
+    """Returns the step up to which a drifting run is drawn."""
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        st.toggle(f"Repair: {case.repair_label}", **state.bound("repair"))
-        if case is CASES["no-volume"] and setup.repair:
+        if case.repair:
+            st.toggle(f"Repair: {case.repair_label}", **state.bound("repair"))
+        if case is CASES["no-volume"] and broken.setup.repair:
             st.toggle("Draw directions within the plane", **state.bound("within"))
-            options = {"step": 0.01, "disabled": setup.within, "width": 240}
+            options = {"step": 0.01, "disabled": broken.setup.within, "width": 240}
             state.ranged(st.slider, "Thickness of the slab", "slab", **options)
+        if case.watch == "norm" and len(steps := milestones(broken.runs[0])) > 1:
+            return int(st.select_slider("Follow the run out, to step", steps, width=240))
+    return None
 
 
 def before_and_after(name: str, setup: Setup, study: Study) -> None:
@@ -91,20 +92,21 @@ def before_and_after(name: str, setup: Setup, study: Study) -> None:
     case = own_case(sides[0], not featured) if name == OWN else CASES[name]
     inputs.statement(study)
     st.markdown(f"**Assumption broken:** {literal(case.broken)}  \n{literal(case.consequence)}")
-    if case.repair:
-        repair_controls(case, setup)
-        if setup.repair:
-            sides.append(gallery_runs(case.repair(setup)).featuring(featured))
+    last = controls(case, sides[0])
+    if case.repair and setup.repair:
+        sides.append(gallery_runs(case.repair(setup)).featuring(featured))
     *maps, history = st.columns(len(sides) + 1)
-    for column, shown, title in zip(maps, sides, ("Broken", "Repaired"), strict=False):
-        with column:
-            side(case, shown, title)
+    with maps[0]:
+        side(case, sides[0], "Broken", last)
+    if len(sides) > 1:
+        with maps[1]:
+            side(case, sides[1], "Repaired")
     with history:
         both = len(sides) > 1
         seeds = f"{len(broken.runs)} seeds,"
         shell.heading(seeds, "the same on both sides." if both else "one line each.")
         groups = [(shown.runs, shown.study.best) for shown in sides]
-        shell.chart(history_figure(groups, case.watch, shell.style()), "history", 300)
+        shell.chart(history_figure(groups, case.watch, shell.style()), "history", 330)
         if both:
             st.markdown(literal(case.repaired))
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -22,6 +22,15 @@ _NEAR = 2.0
 _MILESTONES = 12
 # Logarithmic axes need a floor, for the distance and for the gap.
 _LEAST_NORM, _LEAST_GAP = 0.5, 1e-9
+
+
+def _witness_traces(witnesses: Sequence[Witness], box: Reals, style: Style) -> Iterator[Spec]:
+    """Named in the legend, since a small map full of runs has no room for words."""
+    for witness in witnesses:
+        parts = plane.witness_traces(witness, box, style)
+        for index, part in enumerate(part for part in parts if part["mode"] != "text"):
+            name = "a chord that leaves the region" if witness.kind == "chord" else witness.label
+            yield {**part, "text": None, **({} if index else {"name": name})}
 
 
 def runs_map(
@@ -47,12 +56,7 @@ def runs_map(
             joined(paths[1:]),
             line=style.line("muted", 1.2, opacity=0.5),
         ),
-        *(
-            part
-            for witness in witnesses
-            if first.ray is None
-            for part in plane.witness_traces(witness, box, style)
-        ),
+        *(_witness_traces(witnesses, box, style) if first.ray is None else ()),
         *(
             [trace("lines", first.x + np.outer([0, 1e3], first.ray), line=style.line("witness", 5))]
             if first.ray is not None

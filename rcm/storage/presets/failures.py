@@ -42,7 +42,7 @@ def _thicken(setup: Setup) -> Setup:
 
 CASES = {
     "not-attained": Case(
-        "1 · No minimum",
+        "1 No minimum",
         "example-1",
         "f must grow far from the origin, or the region must be bounded.",
         "Along the valley x₁x₂ = 1, f gets ever closer to 0 and never reaches it. Every run "
@@ -55,7 +55,7 @@ CASES = {
         min_steps=500,
     ),
     "no-volume": Case(
-        "2a · No volume",
+        "2a No volume",
         "example-2",
         "The region must have volume.",
         "A line in space crosses a plane at one point, unless it lies in the plane, which a "
@@ -68,18 +68,18 @@ CASES = {
         min_steps=40,
     ),
     "on-a-curve": Case(
-        "2b · On a curve",
+        "2b On a curve",
         "on-a-circle",
         "The region must have volume.",
         "A line meets the circle in just one other point, so a step hops there or stays put. Near "
         "the minimum, hardly any hop lands lower, and the stall rule stops the run short of it.",
-        "Use the disk, and wait for 100 short steps",
-        lambda setup: setup.changed(region="x^2 + y^2 <= 5", patience=100, max_steps=1000),
-        "The disk is convex and has area, so the theorem applies. A linear f has its minimum on "
-        "the rim, so the answer is the same. For another f it need not be.",
+        "Wait for 300 short steps, not 10",
+        lambda setup: setup.changed(patience=300, max_steps=2000),
+        "On a circle every point can be reached in one hop, so waiting helps. No theorem promises "
+        "that: on a curve in space, a line meets no second point at all.",
     ),
     "axes-only": Case(
-        "3 · Only axes",
+        "3 Only axes",
         "axes-trapped",
         "p must be less than 1.",
         "At the shallow well, both the horizontal and the vertical line are lowest right there. "
@@ -91,7 +91,7 @@ CASES = {
         min_steps=60,
     ),
     "unbounded": Case(
-        "4 · Unbounded",
+        "4 Unbounded",
         "unbounded",
         "A minimum must exist.",
         "Far down the y axis the cubic term beats the squares, and f falls for ever. The first "
@@ -103,7 +103,7 @@ CASES = {
         watch="value",
     ),
     "not-convex": Case(
-        "5 · Not convex",
+        "5 Not convex",
         "ring-and-island",
         "The region must be convex.",
         "Still right: each step is the best on its line, even across the hole, and no run leaves "
@@ -115,7 +115,7 @@ CASES = {
         "cut off from it.",
     ),
     "narrow-cone": Case(
-        "6a · Narrow cone",
+        "6a Narrow cone",
         "narrow-cone",
         "None. The theorem promises success in the end, but the stall rule does not wait.",
         "From the near well, only a thin cone of lines reaches lower ground. Ten misses in a row "
@@ -126,7 +126,7 @@ CASES = {
         "Patience makes failure unlikely, but never impossible.",
     ),
     "slanted-face": Case(
-        "6b · Slanted face",
+        "6b Slanted face",
         "slanted-face",
         "None. The theorem promises success in the end, but the stall rule does not wait.",
         "On the face, a line helps only if it points both downhill and into the region. That wedge "
@@ -136,7 +136,7 @@ CASES = {
         "A line along the face runs straight through the minimiser, so one such step is enough.",
     ),
     "motzkin": Case(
-        "7 · Works anyway",
+        "7 Works anyway",
         "motzkin",
         "f must grow far from the origin; yet nothing goes wrong.",
         "f stays at 1 along both axes, so the theorem is silent. The runs still reach the minima "
