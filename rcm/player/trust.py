@@ -5,9 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from rcm.kernels.batches import Reals
-from rcm.kernels.compiler import EPS
+from rcm.kernels.compiler import EPS, SLOWDOWN
 from rcm.kernels.engine import Engine, Tape
-from rcm.kernels.memory import EQUALITY
 from rcm.model.piece import orthonormal_rows
 from rcm.model.problem import Problem
 from rcm.model.region import MembershipRegion
@@ -68,7 +67,7 @@ def _is_well_scaled(engine: Engine, points: Reals) -> bool:
 
 
 def _has_hidden_equalities(problem: Problem) -> bool:
-    stated = orthonormal_rows(problem.region.pieces[0].rows(EQUALITY))
+    stated = orthonormal_rows(problem.region.pieces[0].equality_rows)
     return len(problem.region.hull) > len(stated)
 
 
@@ -85,7 +84,7 @@ def why_not_live(
         return "The browser does not have this direction rule."
     if adapted and _has_hidden_equalities(problem):
         return "Adapted directions need the equality that the inequalities imply: type it with =."
-    if estimated_seconds(problem) > _SLOWEST_SEARCH:
+    if estimated_seconds(problem) / SLOWDOWN > _SLOWEST_SEARCH:
         return "This problem is too large for the browser to follow your hand."
     if not _is_well_scaled(problem.engine, points):
         return (

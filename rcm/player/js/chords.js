@@ -73,6 +73,18 @@ export class Region {
     );
   }
 
+  /** Puts x itself on the flat faces that a step of this length missed only by rounding.
+   * @param {number[]} x @param {number} length */
+  undoDrift(x, length) {
+    for (const { flats } of this.pieces) {
+      for (const flat of flats) {
+        const { normal } = flat, excess = dot(normal, x) - flat.offset;
+        if (Math.abs(excess) > FOLLOWING * length + 4 * flatNoise(flat, x)) continue;
+        for (let i = 0; i < x.length; i++) x[i] -= (excess * normal[i]) / dot(normal, normal);
+      }
+    }
+  }
+
   /**
    * The feasible t of x + t * direction, for a feasible x: low, high, low, high... in order.
    * @param {number[]} x @param {Vector} direction

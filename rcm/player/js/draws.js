@@ -44,7 +44,7 @@ export function faceDraws(draw) {
 }
 
 export class Draws {
-  /** @param {number} seed @param {number} n */
+  /** @param {number | bigint} seed @param {number} n */
   constructor(seed, n) {
     this.n = n;
     this.streams = splitMix(BigInt(seed), 0);

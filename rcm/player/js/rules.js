@@ -2,7 +2,7 @@
 
 import { touches } from "./chords.js";
 import { faceDraws } from "./draws.js";
-import { axes, dot, unit } from "./tape.js";
+import { EPS, axes, dot, unit } from "./tape.js";
 
 /**
  * @typedef {import("./step.js").Problem} Problem
@@ -33,8 +33,8 @@ import { axes, dot, unit } from "./tape.js";
 const FOLLOW = 0.75, RELEASE = 0.33;
 // A unit vector that a projection leaves shorter than this lay in what was projected out.
 const SPANNED = 1e-10, VANISHED = 1e-8;
-// A pivot below this share of the Hessian's largest entry is rounding.
-const SINGULAR = 1e-12;
+// A difference below this share of its terms is rounding.
+const CANCELLED = 1024 * EPS;
 // Values of f within this share of each other tie.
 const TIE = 1e-13;
 
@@ -47,14 +47,14 @@ function weightedAxis(pick, weights) {
 
 /** Gauss-Jordan with pivoting; null if the matrix is singular. @param {number[][]} matrix @param {number[]} side */
 function solve(matrix, side) {
-  const least = SINGULAR * Math.max(...matrix.flat().map(Math.abs)), n = side.length;
-  const rows = matrix.map((row, i) => [...row, side[i]]);
+  const n = side.length, rows = matrix.map((row, i) => [...row, side[i]]);
+  const minus = (/** @type {number} */ a, /** @type {number} */ b) => (Math.abs(a - b) <= CANCELLED * Math.abs(a) ? 0 : a - b);
   for (let k = 0; k < n; k++) {
     for (let i = k + 1; i < n; i++) if (Math.abs(rows[i][k]) > Math.abs(rows[k][k])) [rows[i], rows[k]] = [rows[k], rows[i]];
     const pivot = rows[k];
-    if (!(Math.abs(pivot[k]) > least)) return null;
+    if (!pivot[k]) return null;
     rows.forEach((row, i) => {
-      if (i !== k) rows[i] = row.map((value, j) => value - (row[k] / pivot[k]) * pivot[j]);
+      if (i !== k) rows[i] = row.map((value, j) => minus(value, (row[k] / pivot[k]) * pivot[j]));
     });
   }
   return rows.map((row, i) => row[n] / row[i]);

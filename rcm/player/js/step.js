@@ -5,7 +5,7 @@ import { Region } from "./chords.js";
 import { Draws } from "./draws.js";
 import { Roots, horner } from "./roots.js";
 import { heading } from "./rules.js";
-import { EPS, Tape, dotSize, unit } from "./tape.js";
+import { EPS, Tape, unit } from "./tape.js";
 
 /**
  * @typedef {import("./tape.js").Vector} Vector
@@ -49,7 +49,6 @@ const BLUR = 1024 * EPS;
 // Terms this many times larger than f blur a minimum, which is then searched again from nearby.
 const FAR = 1e6, MOST_PASSES = 12;
 const LARGEST = 1e290;
-const MOST_NUDGES = 6;
 
 export class Problem {
   /** @param {import("./tape.js").TapeData} data */
@@ -153,18 +152,6 @@ export class Problem {
     return this.length ? "moved" : "stayed";
   }
 
-  /** Moves x by `length`, and then inwards if rounding left it just outside.
-   * @param {number[]} x @param {number[]} direction */
-  advance(x, direction) {
-    const { length, chords } = this, end = chords.indexOf(length);
-    for (let i = 0; i < x.length; i++) x[i] += length * direction[i];
-    if (end < 0 || chords[end + 1 - 2 * (end % 2)] === length) return;
-    let nudge = (end % 2 ? -EPS : EPS) * (Math.abs(length) + dotSize(x, direction));
-    for (let count = 0; count < MOST_NUDGES && !this.region.contains(x, 0); count++, nudge *= 2) {
-      for (let i = 0; i < x.length; i++) x[i] += nudge * direction[i];
-    }
-  }
-
   /**
    * Moves x itself to the lowest feasible point of its line, and leaves the distance in `length`.
    * @param {number[]} x Feasible. @param {number[]} direction Of length 1.
@@ -179,7 +166,8 @@ export class Problem {
         if (pass === 0) return outcome;
         break;
       }
-      this.advance(x, direction);
+      for (let i = 0; i < x.length; i++) x[i] += this.length * direction[i];
+      this.region.undoDrift(x, Math.abs(this.length));
       total += this.length;
       if (this.size < FAR * Math.abs(horner(this.line, this.degree, this.length))) break;
     }

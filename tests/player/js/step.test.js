@@ -3,31 +3,9 @@ import { test } from "node:test";
 
 import { Draws, splitMix } from "../../../rcm/player/js/draws.js";
 import { Roots } from "../../../rcm/player/js/roots.js";
-import { Problem, lineSearch, run } from "../../../rcm/player/js/step.js";
+import { lineSearch, run } from "../../../rcm/player/js/step.js";
+import { atMostZero, isZero, problemOf } from "./problems.js";
 
-// A polynomial is a list of terms [coefficient, power of x, power of y, power of the parameter].
-function problemOf(objective, pieces = [], { sign = 1, parameter = 0 } = {}) {
-  const polynomials = [objective, ...pieces.flat().map((constraint) => constraint.terms)];
-  const constants = [0, 1, ...polynomials.flat().map(([coefficient]) => coefficient)];
-  const [zero, one] = [3, 4], code = [], starts = [0];
-  const emit = (...registers) => 2 + constants.length + code.push(...registers) / 3;
-  for (const terms of polynomials) {
-    let total = zero;
-    for (const [coefficient, ...powers] of terms) {
-      let product = 3 + constants.indexOf(coefficient);
-      powers.forEach((power, i) => {
-        for (let k = 0; k < power; k++) product = emit(product, i, zero);
-      });
-      total = emit(product, one, total);
-    }
-    starts.push(code.length / 3);
-  }
-  const equalities = pieces.map((piece) => piece.map((constraint) => constraint.isEquality));
-  return new Problem({ n: 2, sign, parameters: [parameter], constants: constants.map((c) => [c, 0]), code, starts, pieces: equalities });
-}
-
-const atMostZero = (...terms) => ({ terms, isEquality: false });
-const isZero = (...terms) => ({ terms, isEquality: true });
 const X = [[1, 1]], BOWL = [[1, 2], [1, 1, 1], [1, 0, 2]], TWO_WELLS = [[1, 4], [-2, 2], [1, 0, 2]];
 const SETTINGS = { p: 0.5, seed: 1, tol: 1e-3, patience: 10, maxSteps: 300 };
 

@@ -1,0 +1,139 @@
+"""The browser's step against Python's, run for run."""
+
+import json
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import rcm
+from rcm.method.rules import RULES
+from rcm.player.assets import to_json
+from rcm.player.field import field_data
+from rcm.player.trust import BROWSER_RULES, why_not_live
+from rcm.storage import presets
+from rcm.storage.playing import problem_of
+from rcm.studies.window import spread_points, window
+
+needs_node = pytest.mark.skipif(not shutil.which("node"), reason="needs Node.js")
+MAPPED = [name for name in presets.NAMES if problem_of(presets.load(name)).n in (2, 3)]
+EXPANDED = "x^6 - 6000x^5 + 15e6x^4 - 20e9x^3 + 15e12x^2 - 6e15x + 1e18 + y^2"
+
+
+def agreements(problem, starts, **options):
+    """For each start, with its own seed and p: does the browser end where `descend` does?"""
+    runs = [{"start": x, "seed": k, "p": k % 5 / 4} for k, x in enumerate(starts)]
+    shared = {"tol": 1e-3, "patience": 10, "maxSteps": 300, **options}
+    job = {"tape": field_data(problem), "runs": [run | shared for run in runs]}
+    script = Path(__file__).parent / "js" / "ends.js"
+    printed = subprocess.check_output(["node", script], input=to_json(job), text=True)
+    exact = [
+        rcm.descend(problem, run["start"], p=run["p"], rng=run["seed"], max_steps=300, **options).x
+        for run in runs
+    ]
+    return np.isclose(np.array(json.loads(printed), float), exact, 1e-4, 1e-4).all(axis=1)
+
+
+def spread(problem, count):
+    return spread_points(problem, window(problem, problem.start()[None]), count, 0)
+
+
+def random_problem(seed):
+    """A polynomial with a minimum, over one of the kinds of region, in two or three variables."""
+    rng = np.random.default_rng(seed)
+    names = "xyz"[: 2 + seed % 2]
+    degree = int(rng.choice([4, 6]))
+    terms = [
+        f"({rng.normal():.2f})*" + "*".join(rng.choice(list(names), rng.integers(1, degree)))
+        for _ in range(8)
+    ]
+    squares = " + ".join(f"{name}^2" for name in names)
+    plane = " + ".join(f"({rng.normal():.2f})*{name}" for name in names)
+    regions = [
+        "",
+        f"{squares} <= 2",
+        f"{plane} <= 0.3; " + "; ".join(f"-1 <= {name} <= 1.5" for name in names),
+        f"1 <= {squares} <= 3 or x >= 2",
+        f"{plane} = 0.2",
+        f"{squares} = 2",
+        "|x| + |y| >= 1",
+    ]
+    objective = " + ".join([*(f"{name}^{degree}" for name in names), *terms])
+    text = f"max -({objective})" if seed % 3 == 0 else objective
+    return rcm.Problem(text, regions[seed % len(regions)])
+
+
+@needs_node
+@pytest.mark.parametrize("name", MAPPED)
+def test_runs_on_a_preset_end_where_pythons_do(name):
+    setup = presets.load(name)
+    problem = problem_of(setup)
+    start = problem.start(setup.start or None)
+    assert why_not_live(problem, rcm.descend(problem, start, rng=setup.seed).path) == ""
+    assert agreements(problem, [start] * 100 + list(spread(problem, 100))).mean() >= 0.99
+
+
+@needs_node
+@pytest.mark.parametrize("adapted", [False, True])
+def test_runs_on_random_problems_end_where_pythons_do(adapted):
+    problems = map(random_problem, range(14))
+    found = [agreements(problem, spread(problem, 40), adapted=adapted) for problem in problems]
+    assert np.mean(found) >= 0.99
+
+
+@needs_node
+@pytest.mark.parametrize(
+    "options",
+    [
+        *({"rule": rule} for rule in BROWSER_RULES[1:]),
+        {"rule": "gradient", "adapted": True},
+        {"weights": [6, 0, 1]},
+        {"aimed": [[1, 1, 0], [0, 3, -4]]},
+        {"adapted": True},
+    ],
+    ids=str,
+)
+def test_every_setting_means_the_same_as_in_python(options):
+    problems = [problem_of(presets.load(name)) for name in ("quartic-ball", "concave-polytope")]
+    found = [agreements(problem, spread(problem, 100), **options) for problem in problems]
+    assert np.mean(found) >= 0.99
+
+
+def test_the_browser_has_every_built_in_rule():
+    assert set(BROWSER_RULES) == set(RULES)
+
+
+@needs_node
+@pytest.mark.parametrize(
+    ("objective", "is_trusted"),
+    [
+        ("(x - 1000)^6 + (y + 1000)^6", True),
+        ("1e-12 ((x - 1)^2 + (y - 2)^2)", True),
+        ("1e9 + (x - 1)^2 + x y + y^2", True),
+        ("x^2 - 2x y + y^2", True),
+        (EXPANDED, False),
+        (
+            "x^8 - 24x^7 + 252x^6 - 1512x^5 + 5670x^4 - 13608x^3 + 20412x^2 - 17496x + 6561 + y^2",
+            False,
+        ),
+    ],
+)
+def test_floats_are_trusted_where_they_give_pythons_runs(objective, is_trusted):
+    problem = rcm.Problem(objective)
+    reason = why_not_live(problem, rcm.descend(problem, [5, 4], rng=1).path)
+    assert (agreements(problem, [[5, 4]] * 100).mean() >= 0.99) == is_trusted
+    assert "16 digits" in reason if not is_trusted else reason == ""
+
+
+@pytest.mark.parametrize(
+    ("region", "options", "cause"),
+    [
+        (lambda x: x @ x <= 1, {}, "Python function"),
+        ("", {"rule": lambda x, k, rng: x}, "rule"),
+        ("x + y <= 0; x + y >= 0", {"adapted": True}, "equality"),
+    ],
+)
+def test_what_the_browser_lacks_is_named(region, options, cause):
+    assert cause in why_not_live(rcm.Problem("x^2 + y^2", region), np.zeros((1, 2)), **options)
