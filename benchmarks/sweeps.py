@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import argparse
+import os
+import subprocess
+import sys
 import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -15,7 +20,8 @@ from rcm.figures.plane import grid
 from rcm.storage import presets
 from rcm.studies.paper_tables import measure_cells
 
-P_VALUES = np.linspace(0, 1, 11)
+ROOT = Path(__file__).resolve().parent.parent
+OBJECTIVE = PUBLIC["goldstein-price-free"]["objective"]
 
 
 def fastest(*jobs: Callable[[], object], repeats: int = 7) -> list[float]:
@@ -36,29 +42,35 @@ def peak_megabytes(job: Callable[[], object]) -> float:
     return peak / 1e6
 
 
-def line_search(problem: rcm.Problem) -> None:
-    # The slope of a restriction of degree 8 has degree 7, so that is the matrices' size.
-    generator = np.random.default_rng(0)
-    slopes = np.array(
-        [
-            np.polynomial.polynomial.polyder(rcm.line_search(problem, x, d).coefficients)
-            for x, d in generator.normal(size=(4096, 2, 2))
-        ]
+def search_times(checkout: Path) -> tuple[float, float]:
+    """Seconds for a line search within `rcm.sweep`, and for eigenvalues, in this checkout."""
+    script = Path(__file__).with_name("search_probe.py")
+    printed = subprocess.check_output(
+        [sys.executable, script, OBJECTIVE], env={**os.environ, "PYTHONPATH": str(checkout)}
     )
-    companions = np.array([np.polynomial.polynomial.polycompanion(slope) for slope in slopes])
-    walk = partial(problem.engine.walk, [1.5, 1.5], np.arange(2000), 100, 0.5, target=3.001)
-    peer, ours = fastest(lambda: np.linalg.eigvals(companions), walk)
-    peer, ours = peer / len(companions), ours / walk().steps.sum()
-    print(
-        f"a whole line search: {ours * 1e6:.2f} µs; eigvals alone: {peer * 1e6:.1f} µs; "
-        f"{peer / ours:.1f} times faster (target 4, aim 10)"
-    )
+    ours, peer = map(float, printed.split())
+    return ours, peer
+
+
+def line_search(release: Path | None) -> None:
+    """The checkouts take turns, each in a process of its own."""
+    checkouts = [ROOT, *([release.resolve()] if release else [])]
+    times = np.min([[search_times(checkout) for checkout in checkouts] for _ in range(2)], axis=0)
+    for checkout, (ours, peer) in zip(("this checkout", "the release"), times, strict=False):
+        print(
+            f"{checkout}: a line search within sweep takes {ours * 1e6:.2f} µs, and eigvals alone "
+            f"{peer * 1e6:.1f} µs: {peer / ours:.1f} times as long"
+        )
+    if release:
+        print(f"a line search takes {times[0, 0] / times[1, 0]:.2f} of the release's (target 1.1)")
 
 
 def main() -> None:
-    problem = rcm.Problem(PUBLIC["goldstein-price-free"]["objective"])
-    line_search(problem)
-    sweep = partial(rcm.sweep, problem, [1.5, 1.5], p=P_VALUES, rng=0)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--release", type=Path, help="a checkout to compare the line search with")
+    line_search(parser.parse_args().release)
+    problem = rcm.Problem(OBJECTIVE)
+    sweep = partial(rcm.sweep, problem, [1.5, 1.5], rng=0)
     one, two = fastest(partial(sweep, workers=1, runs=3000), partial(sweep, workers=2, runs=3000))
     print(f"two threads: {one / two:.2f} times one (target 1.7)")
     small, large = fastest(sweep, partial(sweep, runs=10_000), repeats=3)

@@ -1,22 +1,21 @@
-"""Tune: thousands of runs for each p."""
+"""Tune: a swarm of runs that follows p, over thousands of runs for each p."""
 
 from __future__ import annotations
 
 import re
-from typing import Literal
+from typing import Any, get_args
 
 import streamlit as st
 
 from rcm.figures import tuning
-from rcm.figures.style import number
-from rcm.storage.setup import DEFAULT, Setup, point_text
-from rcm.studies.sweep import Sweep
-from rcm.studies.table_text import duration
+from rcm.player import assets, swarm
+from rcm.storage.playing import method_of, rule_options
+from rcm.storage.setup import DEFAULT, Scope, Setup, checked, point_text
+from rcm.studies.sweep import P_VALUES, Rank, Sweep
 from rcm.ui import inputs, shell, state, verdict
 from rcm.ui.study import Study
-from rcm.ui.sweeps import P_VALUES, capped_sweep
-
-RANKS: tuple[Literal["best", "median", "worst"], ...] = ("best", "median", "worst")
+from rcm.ui.sweeps import capped_sweep
+from rcm.ui.widget import show_widget
 
 
 def shown_rows(text: str) -> list[int]:
@@ -35,7 +34,7 @@ def settings(setup: Setup) -> None:
         "accuracy",
         format="%g",
         step=1e-3,
-        help="A run arrives when f − f* is this small.",
+        help="A run arrives when f is this close to f*.",
     )
     with right:
         inputs.seed_field()
@@ -52,89 +51,123 @@ def settings(setup: Setup) -> None:
     )
 
 
-def replay(setup: Setup, sweep: Sweep) -> None:
-    row = round(10 * setup.replay)
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        state.ranged(st.slider, "Replay a run at p", "replay", step=0.1, width=220)
-        for rank in RANKS:
-            run = sweep.run(row, rank)
+def sweep_at(setup: Setup, study: Study, p: tuple[float, ...], runs: int, steps: int) -> Sweep:
+    start = None if setup.spread else study.start(setup.start).point
+    options = rule_options(setup)
+    return capped_sweep(study, start, p, runs, steps, setup.accuracy, setup.seed, **options)
+
+
+def set_p(value: Any) -> None:
+    state.change(p=checked("p", value), replay=DEFAULT.replay)
+
+
+def show_swarm(setup: Setup, study: Study, sweep: Sweep) -> None:
+    style, start = shell.style(), study.start(setup.start).point
+    # Here the advice stands above the curve, so there is nothing for Predict to hide.
+    shown, method = setup.changed(predict=False), method_of(study.problem, setup)
+    data = study.keep(
+        ("swarm", setup.key(Scope.RUN | Scope.PAGE), style),
+        lambda: assets.to_json(
+            swarm.swarm_data(
+                shown, study.problem, method, start, setup.seed, study.best, style, sweep
+            )
+        ),
+    )
+    show_widget("swarm", data, {"p": set_p})
+
+
+def replay_buttons(setup: Setup, study: Study, sweep: Sweep) -> None:
+    """The swarm's own runs, each of which opens in Explore with the same rule."""
+    runs = sweep_at(setup, study, (setup.p,), min(swarm.RUNS, len(sweep.seeds)), sweep.max_steps)
+    with st.container(horizontal=True):
+        for rank in get_args(Rank):
+            run = runs.run(0, rank)
             outcome = f"arrives in {run.steps}" if run.arrived else "never arrives"
             if st.button(f"Play the {rank} run ({outcome})", key=f"replay_{rank}"):
                 state.change(
-                    start=point_text(run.x0),
-                    p=run.p,
-                    seed=run.seed,
-                    adapted=False,
-                    min_steps=run.steps,
+                    start=point_text(run.x0), p=run.p, seed=run.seed, aimed="", min_steps=run.steps
                 )
                 st.switch_page(shell.page_file("explore"))
 
 
-def charts(setup: Setup, study: Study, sweep: Sweep) -> None:
-    style, rows = shell.style(), shown_rows(setup.shown)
-    left, right = st.columns(2)
-    with left:
-        shell.heading(
-            "Success.",
-            f"Within {number(sweep.accuracy)} of f\\* in {sweep.max_steps} steps, with 95 % "
-            "intervals.",
-        )
-        shell.chart(tuning.success_figure(sweep, style), "success", 215)
-    with right:
-        shell.heading("Effort.", "Lower is better. Failed runs count too.")
-        shell.chart(tuning.cost_figure(sweep, style), "effort", 215)
-    left, right = st.columns(2)
-    with left:
-        shell.heading(
-            "Success by step.", "Where the bright part starts lowest, runs arrive soonest."
-        )
-        shell.chart(tuning.heat_figure(sweep, style), "success-by-step", 315)
-    with right:
-        shell.heading("The fall of f.", "Medians, in bands of 50 % and 80 % of the runs.")
-        shell.chart(tuning.bands_figure(sweep, rows, style), "bands", 315)
+def charts(setup: Setup, sweep: Sweep) -> None:
+    style, words = shell.style(), sweep.problem.sense.words
+    has_p = sweep.method.rule.takes_p
     shell.heading(
-        "Where the runs go.", "A dot is a run that arrived, and a cross one that did not."
+        f"The {words.fall} of f.",
+        "The line is the median run. Half of the runs lie in the dark band, and 80 % in the light "
+        "one. A run has arrived once it is under the dotted line.",
     )
-    box = study.box(tuning.cloud_points(sweep, rows))
-    for column, row in zip(st.columns(len(rows)), rows, strict=True):
-        with column:
-            st.markdown(f"**p = {sweep.p[row]:g}:** {sweep.success_rate[row]:.0%} arrive")
-            shell.chart(tuning.cloud_figure(sweep, row, box, style), f"paths-{row}", 330)
+    rows = shown_rows(setup.shown) if has_p else [0]
+    shell.chart(tuning.bands_figure(sweep, rows, style), "bands", 300)
+    if not has_p:
+        return
+    left, right = st.columns(2)
+    with left:
+        shell.heading(
+            "Success by step.",
+            "Each column is one p. Yellow means that most runs have reached the "
+            f"{words.minimum} by that step.",
+        )
+        shell.chart(tuning.heat_figure(sweep, style), "success-by-step", 300)
+    with right:
+        shell.heading(
+            "Effort.",
+            "The cost of an arrival is the arithmetic of all runs, failed ones too, divided by the "
+            "arrivals. Lower is better.",
+        )
+        shell.chart(tuning.cost_figure(sweep, style), "effort", 300)
+
+
+def limits(setup: Setup, sweep: Sweep) -> list[str]:
+    """The settings that this page cannot honour, or that make it say little."""
+    is_capped = (len(sweep.seeds), sweep.max_steps) != (setup.runs, setup.budget)
+    sentences = {
+        f"The cap on one request allows {len(sweep.seeds):,} runs of {sweep.max_steps} steps "
+        "here. rcm.sweep has no cap.": is_capped,
+        "The steps that you aimed belong to one run, so these runs do not take them.": setup.aimed,
+        "This rule draws no random numbers, so all runs from one start are the same. Spread the "
+        "starts to see how the start matters.": not (
+            sweep.method.rule.is_random or setup.adapted or setup.spread
+        ),
+    }
+    return [sentence for sentence, applies in sentences.items() if applies]
 
 
 def tune(setup: Setup, study: Study) -> None:
     inputs.statement(study)
     if not verdict.has_minimum(study.best, "is no success rate"):
         return
-    start = None if setup.spread else study.start(setup.start).point
+    has_p = method_of(study.problem, setup).rule.takes_p
     with st.container(key="progress"):
-        sweep = capped_sweep(
-            study, start, P_VALUES, setup.runs, setup.budget, setup.accuracy, setup.seed
-        )
+        sweep = sweep_at(setup, study, P_VALUES if has_p else (0.5,), setup.runs, setup.budget)
     summary = st.empty()
-    summary.markdown(f"**{sweep.message}**")
-    if (len(sweep.seeds), sweep.max_steps) != (setup.runs, setup.budget):
-        st.info(
-            f"The cap on one request allows {len(sweep.seeds):,} runs of {sweep.max_steps} steps "
-            "here. rcm.sweep has no cap."
-        )
-    charts(setup, study, sweep)
-    replay(setup, sweep)
-    costs = sweep.step_costs
+
+    def summarise(best: Any) -> None:
+        summary.markdown(f"**{sweep.message}** &nbsp; {verdict.f_star_sentence(best)}")
+
+    summarise(study.bounded if study.has("bounded") else study.best)
+    with st.container(key="limits"):
+        if sentences := limits(setup, sweep):
+            st.info(" ".join(sentences))
+    show_swarm(setup, study, sweep)
+    replay_buttons(setup, study, sweep)
+    charts(setup, sweep)
     st.caption(
-        f"Every p uses the same {len(sweep.seeds):,} seeds; the bands show the first "
-        f"{sweep.traced}. The cost of an arrival is the work of all runs, divided by the arrivals, "
-        f"in random steps. As measured here, an axis step takes {duration(costs.axis)} and a "
-        f"random one {duration(costs.random)}. With more than "
-        "two variables, the maps show the first two."
+        f"Every p uses the same {len(sweep.seeds):,} seeds, and no run stops for the stall rule. "
+        f"The swarm and the bands show the first runs, and the swarm at most {swarm.MOST_STEPS} "
+        "steps. Cost is counted, in random steps, and not timed: this link gives the same advice "
+        "on every machine."
     )
     inputs.lesson(setup)
-    summary.markdown(f"**{sweep.message}** &nbsp; {verdict.f_star_sentence(study.bounded)}")
+    summarise(study.bounded)
 
 
 with shell.page("mix-wins") as setup:
     study = inputs.problem_fields(setup, "walk")
     with st.sidebar:
         settings(setup)
+        inputs.rule_fields(setup, study)
     if study:
-        tune(setup, study)
+        # A link may name the p to look at as `replay`.
+        tune(setup if setup.replay == DEFAULT.replay else setup.changed(p=setup.replay), study)

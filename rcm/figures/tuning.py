@@ -6,15 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rcm.figures import charts, plane
-from rcm.figures.style import Spec, Style, label, trace
+from rcm.figures import charts
+from rcm.figures.style import Spec, Style, trace
 from rcm.kernels.batches import Reals
 from rcm.studies.sweep import Sweep
 
 # The bands stop at this share of the accuracy.
 _DEEPEST = 1e-4
 _PANEL_GAP = 0.08
-_CLOUD = 400
 
 
 def _p_axis(style: Style) -> Spec:
@@ -45,25 +44,6 @@ def error_bars(share: Reals, interval: Reals, style: Style) -> Spec:
         "arrayminus": share - interval[0],
         "color": style.colour("muted"),
     }
-
-
-def success_figure(sweep: Sweep, style: Style) -> Spec:
-    rates = trace(
-        "lines+markers",
-        np.column_stack([sweep.p, sweep.success_rate]),
-        hoverinfo="x+y",
-        line=style.line("ink"),
-        marker=style.marker("ink", 8),
-        error_y=error_bars(sweep.success_rate, sweep.success_interval, style),
-    )
-    y = style.axis("runs that arrive", range=[-0.03, 1.05], tickformat=".0%")
-    return style.figure(
-        [rates],
-        _p_axis(style),
-        y,
-        shapes=_recommendation(sweep, style),
-        margin=style.margin(66, 12, 8, 44),
-    )
 
 
 def cost_figure(sweep: Sweep, style: Style) -> Spec:
@@ -150,7 +130,7 @@ def bands_figure(sweep: Sweep, rows: Sequence[int], style: Style) -> Spec:
         traces += [{**part, "xaxis": f"x{suffix}"} for part in parts]
         domain = [index / len(rows), (index + 1 - _PANEL_GAP) / len(rows)]
         panels[f"xaxis{suffix}"] = style.axis("step", range=[0, sweep.max_steps], domain=domain)
-        title = f"<b>p = {p:g}</b>"
+        title = f"<b>p = {p:g}</b>" if sweep.method.rule.takes_p else ""
         place = {"x": sum(domain) / 2, "xanchor": "center", "y": 1, "yanchor": "bottom"}
         titles.append(
             {"text": title, "xref": "paper", "yref": "paper", "showarrow": False, **place}
@@ -171,38 +151,3 @@ def joined(paths: Sequence[Reals] | Reals) -> Reals:
     """Paths as one line with gaps, without the steps that stay put."""
     moving = [path[np.r_[True, np.diff(path, axis=0).any(axis=1)]] for path in paths]
     return np.vstack([np.vstack([path, np.full(path.shape[1], np.nan)]) for path in moving])
-
-
-def cloud_points(sweep: Sweep, rows: Sequence[int]) -> Reals:
-    """The corners of a box around what the clouds show."""
-    shown = [sweep.paths[list(rows)], sweep.ends[list(rows), :_CLOUD]]
-    points = np.vstack([part.reshape(-1, sweep.problem.n) for part in shown])
-    return np.array([points.min(axis=0), points.max(axis=0)])
-
-
-def cloud_figure(sweep: Sweep, row: int, box: Reals, style: Style) -> Spec:
-    """Beyond two variables this shows the first two, and with one it shows x against f."""
-    problem, arrived = sweep.problem, sweep.arrived[row, :_CLOUD]
-
-    def flat(points: Reals) -> Reals:
-        return (
-            np.column_stack([points, problem.objective(points)])
-            if problem.n == 1
-            else points[:, :2]
-        )
-
-    ends = flat(sweep.ends[row, :_CLOUD])
-    line = {"color": style.between(sweep.p[row], 0.45), "width": 1.2 * style.scale}
-    traces = [
-        trace("lines", flat(joined(sweep.paths[row])), line=line),
-        plane.minimizer_trace(flat(sweep.best.minimizers), style),
-        trace("markers", ends[arrived], marker=style.marker("ink", 6)),
-        trace("markers", ends[~arrived], marker=style.marker("witness", 10, "x")),
-    ]
-    if problem.n == 2:
-        figure = plane.map_figure(problem, box, style, traces)
-        figure["data"][0]["showscale"] = False
-        return figure
-    return style.figure(
-        traces, *(style.axis(label(name)) for name in (*problem.variables, "f")[:2])
-    )

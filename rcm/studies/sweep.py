@@ -10,27 +10,38 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rcm.errors import InputError
-from rcm.kernels.batches import ARRIVED, Integers, Reals
-from rcm.kernels.engine import Engine, Walks
+from rcm.kernels.batches import Integers, Reals
 from rcm.method import arguments
 from rcm.method.arguments import Rng
+from rcm.method.batch import walk
+from rcm.method.compiled import Walks
+from rcm.method.descent import descend
+from rcm.method.options import Method
 from rcm.method.result import Result
+from rcm.method.stopping import ARRIVED, Stop
 from rcm.model.polynomial import as_points
 from rcm.model.problem import Problem
-from rcm.solver.minimize import add_bound, minimize
+from rcm.solver.minimize import add_bound, optimize
 from rcm.studies.parallel import Progress, Workers, run_tasks
 from rcm.studies.statistics import is_behind, wilson
-from rcm.studies.step_costs import StepCosts, estimated_seconds, step_costs
+from rcm.studies.step_costs import StepCosts, search_seconds, step_costs, step_work
 from rcm.studies.window import require_constraints, spread_points, window
 
+Rank = Literal["best", "median", "worst"]
 QUANTILES = (0.1, 0.25, 0.5, 0.75, 0.9)
+P_VALUES = tuple(k / 10 for k in range(11))
 _TRACED_RUNS, _KEPT_PATHS, _TRACE_NUMBERS = 200, 30, 1_000_000
 # A difference in cost below this share is not worth tuning for.
 _NOTABLE = 0.15
+# Tasks this long keep a progress bar moving. How runs are grouped changes no result.
+_TASK_SECONDS = 0.02
+_MOST_RUNS_A_TASK, _MOST_REMOTE_TASKS = 5000, 2000
+# A gap below this share of f* is rounding, so the bands follow a run no further.
+_LAST_DIGITS = 1e-12
 
 
 class Run(NamedTuple):
-    """What `descend` or `steps` needs to replay one run of a sweep."""
+    """What `descend` or `steps` needs to replay one run of a sweep, beside its `options`."""
 
     x0: Reals
     p: float
@@ -41,10 +52,12 @@ class Run(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """Arrays have one row for each p. A run ends when it arrives: f - f* <= accuracy.
+    """Arrays have one row for each p. A run ends when it arrives: its gap, |f - f*|, is `accuracy`
+    or less.
 
-    `steps`, `axis_steps`, `arrived`, `ends` and `gaps` have an entry for every run. `bands` holds
-    the QUANTILES of f - f* by step over the first `traced` runs, and `paths` the first few.
+    `steps`, `axis_steps`, `work`, `arrived`, `ends` and `gaps` have an entry for every run; `work`
+    is counted in random steps. `bands` holds the QUANTILES of the gap by step over the first
+    `traced` runs, and `paths` the first few. `options` are the rule, weights and adapted.
     """
 
     problem: Problem
@@ -62,7 +75,17 @@ class Sweep:
     bands: Reals
     paths: Reals
     traced: int
-    step_costs: StepCosts
+    work: Reals
+    options: dict[str, Any]
+
+    @cached_property
+    def method(self) -> Method:
+        return Method.of(self.problem, p=self.p[0], **self.options)
+
+    @property
+    def step_costs(self) -> StepCosts:
+        """Timed on this machine when first asked for. Nothing else here depends on it."""
+        return step_costs(self.problem)
 
     @property
     def f_star(self) -> float:
@@ -99,15 +122,10 @@ class Sweep:
         return np.quantile(needed, 0.5, axis=1, method="inverted_cdf")
 
     @property
-    def _spent(self) -> Reals:
-        saving = 1 - self.step_costs.axis / self.step_costs.random
-        return self.steps - saving * self.axis_steps
-
-    @property
     def cost(self) -> Reals:
         """The work of all runs, in random steps, for each run that arrives."""
         arrivals = self.arrived.sum(axis=1)
-        return np.where(arrivals, self._spent.sum(axis=1) / np.maximum(arrivals, 1), np.inf)
+        return np.where(arrivals, self.work.sum(axis=1) / np.maximum(arrivals, 1), np.inf)
 
     @cached_property
     def _ranking(self) -> tuple[int, Any]:
@@ -115,7 +133,7 @@ class Sweep:
         scores = self.arrived.astype(float)
         reliable = ~is_behind(scores, int(np.argmax(self.success_rate)))
         choice = int(np.argmin(np.where(reliable, self.cost, np.inf)))
-        dearer = is_behind(-self._spent, choice) & (self.cost > (1 + _NOTABLE) * self.cost[choice])
+        dearer = is_behind(-self.work, choice) & (self.cost > (1 + _NOTABLE) * self.cost[choice])
         return choice, reliable & ~dearer
 
     @property
@@ -130,11 +148,22 @@ class Sweep:
         return np.sort(self.p[self._ranking[1]])
 
     @property
+    def _remedy(self) -> str:
+        if (self.ends != self.starts).any() or not self.max_steps:
+            return "Allow more steps, or ask for less accuracy."
+        is_flat = len(self.problem.region.hull) and not self.method.adapted
+        repair = "Adapted directions stay in a flat region." if is_flat else "Try another start."
+        return f"None even leaves its start. {repair}"
+
+    @property
     def message(self) -> str:
         if not self.arrived.any():
-            return "No run arrives at any p. Allow more steps, or ask for less accuracy."
-        if len(self.p) == 1:
-            return f"{self.success_rate[0]:.0%} of the runs arrive."
+            at_any_p = " at any p" if self.method.rule.takes_p and len(self.p) > 1 else ""
+            return f"No run arrives{at_any_p}. {self._remedy}"
+        if len(self.p) == 1 or not self.method.rule.takes_p:
+            return (
+                f"{self.success_rate[0]:.0%} of the runs arrive. {without_p(self.method)}".strip()
+            )
         if self.recommended is None:
             return "p hardly matters here: no value is clearly better in success or in cost."
         good = self.as_good
@@ -144,7 +173,7 @@ class Sweep:
         listed = f"{good[0]:g} to {good[-1]:g}" if is_range else ", ".join(f"{p:g}" for p in good)
         return f"Use p = {self.recommended:g}. Statistically as good: p = {listed}."
 
-    def run(self, index: int, which: Literal["best", "median", "worst"] | int) -> Run:
+    def run(self, index: int, which: Rank | int) -> Run:
         """One run at `p[index]`: by number, or by rank of arrival and then of final value."""
         if isinstance(which, str):
             order = np.lexsort((self.gaps[index], self.steps[index], ~self.arrived[index]))
@@ -157,39 +186,68 @@ class Sweep:
             bool(self.arrived[index, which]),
         )
 
+    def replay(self, index: int, which: Rank | int) -> Result:
+        """That run again, as `descend` gives it, with the sweep's own settings."""
+        x0, p, seed, steps, _ = self.run(index, which)
+        return descend(
+            self.problem, x0, p=p, rng=seed, max_steps=steps, patience=None, **self.options
+        )
+
+
+def without_p(method: Method) -> str:
+    """A sentence for a rule that has no p, and otherwise ""."""
+    return "" if method.rule.takes_p else f"p means nothing to the {method.rule.name} rule."
+
+
+def paths_of(walks: Walks, starts: Reals) -> Reals:
+    """Points by run and step, from the start on. A run that has ended stays where it is."""
+    points = np.concatenate([starts[:, None], walks.trace.points], axis=1)
+    held = np.minimum(np.arange(points.shape[1]), walks.steps[:, None])
+    return points[np.arange(len(points))[:, None], held]
+
+
+def arrival(problem: Problem, best: Result, accuracy: float, max_steps: int) -> Stop:
+    """Runs stop on coming within `accuracy` of f*, and never stall."""
+    return Stop(max_steps, target=np.nextafter(problem.sense.turn(best.fun) + accuracy, np.inf))
+
 
 class _Task(NamedTuple):
-    p: float
+    method: Method
     starts: Reals
     seeds: Integers
     traced: bool
 
 
-def _walk(engine: Engine, steps: int, f_star: float, accuracy: float, task: _Task) -> Any:
+class _Trace(NamedTuple):
+    bands: Reals
+    paths: Reals
+
+
+def _walk(
+    problem: Problem, stop: Stop, f_star: float, accuracy: float, task: _Task
+) -> Walks | _Trace:
+    """`problem` is a minimisation."""
     if not task.traced:
-        target = np.nextafter(f_star + accuracy, np.inf)
-        return engine.walk(task.starts, task.seeds, steps, task.p, target=target)
-    floor, n = min(accuracy, 1e-12 * max(abs(f_star), 1e3 * accuracy)), engine.n
-    walks = engine.walk(
-        task.starts, task.seeds, steps, task.p, target=f_star + floor, traced=len(task.seeds)
-    )
-    first = np.column_stack([task.starts, engine.values(task.starts)])
-    trace = np.concatenate([first[:, None], walks.trace[..., : n + 1]], axis=1)
-    # A run that has reached f* to the last digits stays there.
-    held = np.minimum(np.arange(steps + 1), walks.steps[:, None])
-    trace = trace[np.arange(len(trace))[:, None], held]
-    gaps = np.maximum(trace[..., n] - f_star, floor)
-    return np.quantile(gaps, QUANTILES, axis=0), trace[:_KEPT_PATHS, :, :n].copy()
+        return walk(problem, task.method, task.starts, task.seeds, stop)
+    floor = min(accuracy, _LAST_DIGITS * max(abs(f_star), 1e3 * accuracy))
+    further = Stop(stop.max_steps, target=f_star + floor)
+    walks = walk(problem, task.method, task.starts, task.seeds, further, traced=len(task.seeds))
+    # f never rises, so this carries a run's last value on past its end.
+    values = np.column_stack([problem.objective(task.starts), walks.trace.values])
+    gaps = np.maximum(np.fmin.accumulate(values, axis=1) - f_star, floor)
+    paths = paths_of(walks, task.starts)[:_KEPT_PATHS].copy()
+    return _Trace(np.quantile(gaps, QUANTILES, axis=0), paths)
 
 
 def require_minimum(problem: Problem, best: Result | None) -> Result:
-    best = minimize(problem, rng=0) if best is None else best
+    best = optimize(problem, rng=0) if best is None else best
     if not best.success:
-        raise InputError(f"There is no minimum to reach. {best.message}", "objective")
+        cause = f"There is no {problem.sense.words.minimum} to reach. {best.message}"
+        raise InputError(cause, "objective")
     return best
 
 
-def _starts(problem: Problem, x0: Any, runs: int, best: Result, seed: int) -> Reals:
+def starts_from(problem: Problem, x0: Any, runs: int, best: Result, seed: int) -> Reals:
     if isinstance(x0, str) and x0 == "spread":
         box = window(problem, np.vstack([best.minimizers, problem.start()]))
         return spread_points(problem, box, runs, seed)
@@ -205,72 +263,78 @@ def sweep(
     problem: Problem,
     x0: ArrayLike | str | None,
     *,
-    p: ArrayLike,
+    p: ArrayLike = P_VALUES,
     runs: int = 1000,
     max_steps: int = 100,
     accuracy: float = 1e-3,
     rng: Rng = None,
+    rule: Any = "mixed",
+    weights: ArrayLike | str | None = None,
+    adapted: bool = False,
     workers: Workers = -1,
     best: Result | None = None,
     progress: Progress = None,
 ) -> Sweep:
     """How often, and at what cost, runs come within `accuracy` of f* for each value of p.
 
-    x0 is one start, one for each run, or "spread". `best` may pass a result of `minimize` to
-    reuse. A problem without a minimum raises `InputError`. Nothing depends on `workers`.
+    x0 is one start, one for each run, or "spread". `rule`, `weights` and `adapted` are those of
+    `descend`. `best` may pass a result of `optimize` to reuse. A problem without an optimum raises
+    `InputError`. Nothing depends on `workers`, or on the machine's speed.
     """
     require_constraints(problem, "A sweep")
-    values = np.array([arguments.probability(v) for v in np.ravel(np.asarray(p, object))])
-    if not len(values):
+    options: dict[str, Any] = {"rule": rule, "weights": weights, "adapted": adapted}
+    methods = [Method.of(problem, p=v, **options) for v in np.ravel(np.asarray(p, object))]
+    if not methods:
         raise InputError("p must hold at least one value.", "p")
     runs = arguments.whole_number("runs", runs, 1)
     max_steps = arguments.whole_number("max_steps", max_steps, 0)
     accuracy, seed = arguments.positive("accuracy", accuracy, True), arguments.seed_from(rng)
     best = require_minimum(problem, best)
-    starts = _starts(problem, x0, runs, best, seed)
+    starts = starts_from(problem, x0, runs, best, seed)
     seeds = int(np.random.PCG64(seed).random_raw()) % 10**9 + np.arange(runs)
-    costs = step_costs(problem)
 
-    # Tasks of some 20 ms keep a progress bar moving. How runs are grouped changes no result.
-    size = int(np.clip(0.02 / (estimated_seconds(problem) * max(1, max_steps)), 1, 5000))
+    run_seconds = search_seconds(problem, methods[0]) * max(1, max_steps)
+    size = int(np.clip(_TASK_SECONDS / run_seconds, 1, _MOST_RUNS_A_TASK))
     if callable(workers):
-        size = max(size, runs * len(values) // 2000)
-    traced = int(np.clip(_TRACE_NUMBERS / ((max_steps + 1) * (problem.n + 3)), 1, _TRACED_RUNS))
-    traced = min(traced, runs)
+        size = max(size, runs * len(methods) // _MOST_REMOTE_TASKS)
+    traced = _TRACE_NUMBERS // ((max_steps + 1) * (problem.n + 3))
+    traced = min(max(traced, 1), _TRACED_RUNS, runs)
     parts = [slice(0, traced), *(slice(k, k + size) for k in range(0, runs, size))]
-    places = [(row, part) for row in range(len(values)) for part in parts]
+    places = [(row, part) for row in range(len(methods)) for part in parts]
     tasks = [
-        _Task(values[row], starts[part], seeds[part], part is parts[0]) for row, part in places
+        _Task(methods[row], starts[part], seeds[part], part is parts[0]) for row, part in places
     ]
 
-    shape = len(values), runs
-    arrived, gaps, ends = np.empty(shape, bool), np.empty(shape), np.empty((*shape, problem.n))
+    shape, f_star = (len(methods), runs), problem.sense.turn(best.fun)
+    arrived, ends = np.empty(shape, bool), np.empty((*shape, problem.n))
+    gaps, work = np.empty((2, *shape))
     steps, axis_steps = np.empty((2, *shape), np.int64)
     traces = []
-    work = partial(_walk, problem.engine, max_steps, best.fun, accuracy)
-    for outcome, place in zip(run_tasks(work, tasks, workers, progress), places, strict=True):
-        if isinstance(outcome, Walks):
-            arrived[place], gaps[place] = outcome.ends == ARRIVED, outcome.values - best.fun
-            steps[place], axis_steps[place] = outcome.steps, outcome.axis_steps
-            ends[place] = outcome.points
-        else:
+    stop = arrival(problem, best, accuracy, max_steps)
+    job = partial(_walk, problem.minimised, stop, f_star, accuracy)
+    for outcome, place in zip(run_tasks(job, tasks, workers, progress), places, strict=True):
+        if isinstance(outcome, _Trace):
             traces.append(outcome)
-    bands, paths = map(np.array, zip(*traces, strict=True))
+            continue
+        arrived[place], gaps[place] = outcome.ends == ARRIVED, outcome.values - f_star
+        steps[place], axis_steps[place] = outcome.steps, outcome.axis_steps
+        ends[place], work[place] = outcome.points, outcome.work
     return Sweep(
-        problem,
-        best,
-        values,
-        accuracy,
-        max_steps,
-        seeds,
-        starts,
-        arrived,
-        steps,
-        axis_steps,
-        ends,
-        gaps,
-        bands,
-        paths,
-        traced,
-        costs,
+        problem=problem,
+        best=best,
+        p=np.array([method.p for method in methods]),
+        accuracy=accuracy,
+        max_steps=max_steps,
+        seeds=seeds,
+        starts=starts,
+        arrived=arrived,
+        steps=steps,
+        axis_steps=axis_steps,
+        ends=ends,
+        gaps=gaps,
+        bands=np.array([trace.bands for trace in traces]),
+        paths=np.array([trace.paths for trace in traces]),
+        traced=traced,
+        work=work / step_work(problem, Method.of(problem, p=0, adapted=adapted)),
+        options=options,
     )

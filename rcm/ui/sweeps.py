@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from rcm.kernels.batches import Reals
-from rcm.studies.step_costs import estimated_seconds
+from rcm.method.options import Method
+from rcm.studies.step_costs import search_seconds
 from rcm.studies.sweep import Sweep, sweep
 from rcm.ui import work
 from rcm.ui.study import Study
 
-P_VALUES = tuple(k / 10 for k in range(11))
+# The last points of all runs are kept: this many numbers for each p.
+_MOST_COORDINATES = 2e5
 
 
 def capped_sweep(
@@ -23,11 +26,18 @@ def capped_sweep(
     steps: int,
     accuracy: float,
     seed: int,
+    **options: Any,
 ) -> Sweep:
-    """Without a start they are spread. The cap lowers the number of runs, and then of steps."""
-    problem = study.problem
-    searches = work.SWEEP_SECONDS / estimated_seconds(problem) / len(p)
-    runs = int(np.clip(min(searches / steps, 2e5 / problem.n), 10, runs))
+    """Without a start they are spread. The cap lowers the number of runs, and then of steps.
+
+    `options` are the rule, weights and adapted of `rcm.sweep`.
+    """
+    problem, rule = study.problem, repr(options)
+    seconds = study.keep(
+        ("step seconds", rule), lambda: search_seconds(problem, Method.of(problem, **options))
+    )
+    searches = work.SWEEP_SECONDS / seconds / len(p)
+    runs = int(np.clip(min(searches / steps, _MOST_COORDINATES / problem.n), 10, runs))
     steps = max(1, min(steps, int(searches / runs)))
 
     def compute() -> Sweep:
@@ -43,7 +53,8 @@ def capped_sweep(
                 workers=work.POOL,
                 best=study.best,
                 progress=progress,
+                **options,
             )
 
-    key = "sweep", None if start is None else start.tobytes(), tuple(p), runs, steps, accuracy, seed
-    return study.keep(key, compute)
+    starts = None if start is None else start.tobytes()
+    return study.keep(("sweep", starts, tuple(p), runs, steps, accuracy, seed, rule), compute)

@@ -4,6 +4,7 @@ from scipy import stats
 
 import rcm
 from rcm.storage import presets
+from rcm.studies import step_costs
 from rcm.studies.statistics import wilson
 
 P_VALUES = [0, 0.2, 0.5, 0.8, 1]
@@ -94,6 +95,83 @@ def test_bands_and_the_heat_map_are_those_of_single_runs():
     gaps = np.array([run.path_fun for run in runs]) - result.f_star
     assert result.bands[0, 2] == pytest.approx(np.median(gaps, axis=0), abs=1e-11)
     assert result.success_by_step[0] == pytest.approx((gaps <= 1e-3).mean(axis=0))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        *({"rule": rule} for rule in ("cyclic", "greedy", "gradient", "newton")),
+        {"rule": lambda x, k, rng: rng.normal(size=2)},
+        {"weights": [5, 1]},
+        {"adapted": True},
+    ],
+)
+def test_every_run_is_that_of_descend_with_the_same_settings(options):
+    problem = rcm.Problem(TRAP, "x + 2y >= -2")
+    result = rcm.sweep(problem, "spread", p=[0.7], runs=12, max_steps=8, rng=0, **options)
+    for k, (x0, seed, steps) in enumerate(
+        zip(result.starts, result.seeds, result.steps[0], strict=True)
+    ):
+        run = rcm.descend(problem, x0, p=0.7, rng=seed, max_steps=steps, patience=None, **options)
+        assert np.array_equal(run.x, result.ends[0, k])
+        assert np.array_equal(run.path, result.replay(0, k).path)
+
+
+def test_adapted_directions_repair_example_2_and_the_message_suggests_them():
+    setup = presets.load("example-2")
+    problem = rcm.Problem(setup.objective, setup.region)
+    stuck, repaired = (
+        rcm.sweep(problem, setup.start, p=[0, 0.5], runs=50, max_steps=300, rng=0, adapted=adapted)
+        for adapted in (False, True)
+    )
+    assert "Adapted directions" in stuck.message
+    assert "more steps" not in stuck.message
+    assert repaired.success_rate.min() > 0.9
+
+
+def test_a_rule_without_p_gets_no_advice_on_p():
+    result = rcm.sweep(rcm.Problem(TRAP), "spread", runs=100, rule="cyclic", rng=0)
+    assert result.recommended is None
+    assert "p means nothing to the cyclic rule" in result.message
+
+
+def test_a_maximisation_is_the_mirror_of_its_minimisation():
+    low, high = (
+        rcm.sweep(rcm.Problem(text), [1, 1], p=P_VALUES, runs=200, max_steps=20, rng=0)
+        for text in (TRAP, f"max -({TRAP})")
+    )
+    assert high.f_star == pytest.approx(-low.f_star)
+    assert np.array_equal(high.steps, low.steps)
+    assert high.gaps == pytest.approx(low.gaps, abs=1e-9)
+    assert high.bands == pytest.approx(low.bands, abs=1e-9)
+    assert high.certified
+
+
+def test_on_a_circle_a_step_arrives_with_the_chance_of_an_inscribed_angle():
+    # The arc within 0.1 of the minimum has half-angle a, and is seen from (1, 0) under the angle a.
+    problem = rcm.Problem("x", "x^2 + y^2 = 1")
+    result = rcm.sweep(problem, [1, 0], p=[0], runs=20_000, max_steps=1, accuracy=0.1, rng=0)
+    assert result.success_rate[0] == pytest.approx(np.arccos(0.9) / np.pi, abs=0.01)
+
+
+def test_the_advice_rests_on_no_clock(monkeypatch):
+    def advice():
+        result = rcm.sweep(rcm.Problem(TRAP), [1, 1], runs=300, max_steps=20, rng=0)
+        return result.message, result.cost.tolist()
+
+    expected = advice()
+    monkeypatch.setattr(step_costs, "_clock", None)
+    assert advice() == expected
+
+
+def test_cost_is_in_random_steps_and_step_costs_in_seconds():
+    # Along an axis, most of these terms are plain numbers.
+    problem = rcm.Problem(" + ".join(f"(x{k}^2 - 1)^2 + x{k} x{k % 8 + 1}" for k in range(1, 9)))
+    result = rcm.sweep(problem, "spread", p=[0, 1], runs=300, max_steps=3, rng=0)
+    random, axis = result.work.sum(axis=1) / result.steps.sum(axis=1)
+    assert random == pytest.approx(1, abs=0.2)
+    assert axis < random
+    assert min(result.step_costs.axis, result.step_costs.random) > 0
 
 
 def test_runs_that_never_arrive_are_counted():
