@@ -1,0 +1,179 @@
+"""One HTML file that runs the method with no server: `LessonData` in js/lesson.js."""
+
+from __future__ import annotations
+
+import html
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from rcm.errors import InputError
+from rcm.figures.style import Style, number
+from rcm.language.printing import superscript, unicode_name
+from rcm.method.playback import Playback
+from rcm.method.result import Result
+from rcm.model.problem import Problem
+from rcm.model.region import MembershipRegion
+from rcm.player import assets
+from rcm.player.data import player_data
+from rcm.player.swarm import swarm_data
+from rcm.proofs.diagnose import ANSWERS, Diagnosis, diagnose
+from rcm.solver.minimize import optimize
+from rcm.storage.playing import play, problem_of, start_of
+from rcm.storage.setup import Setup
+
+_PRESENT_SCALE = 1.3
+_LONGEST_FORMULA = 400
+_MARKS = {True: "✓", False: "✗", None: "?"}
+_SIGNS = {"<=": "≤", ">=": "≥", "-": "−", "*": "\u2009", "\n": ", ", " or\n": " or "}
+_FRAME_PIXELS = 760
+# The policy lets the page load nothing but what it holds.
+_PAGE = """<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; \
+script-src 'unsafe-inline' blob:; style-src 'unsafe-inline'; img-src data: blob:">
+<title>{title}</title>
+<style>
+body {{ margin: 0; font-family: "Source Sans Pro", system-ui, sans-serif; }}
+{styles}
+</style>
+<div id="lesson"><noscript>This page needs JavaScript.</noscript></div>
+{script}
+</html>
+"""
+
+
+class Scene(NamedTuple):
+    """A setup and what Python knows of it. A membership function allows no diagnosis."""
+
+    setup: Setup
+    run: Playback
+    best: Result
+    diagnosis: Diagnosis | None
+
+    @classmethod
+    def around(cls, setup: Setup, run: Playback) -> Scene:
+        is_opaque = isinstance(run.problem.region, MembershipRegion)
+        best = optimize(run.problem, rng=0, certify=not is_opaque)
+        return cls(setup, run, best, None if is_opaque else diagnose(run.problem))
+
+
+def _readable(formula: str) -> str:
+    """The input language as print has it: x1^2*x2 <= 4 becomes x₁² x₂ ≤ 4."""
+    text = formula if len(formula) <= _LONGEST_FORMULA else formula[:_LONGEST_FORMULA] + " …"
+    text = re.sub(r"\b[^\W\d]\w*", lambda name: unicode_name(name[0]), text)
+    text = re.sub(r"\^(\d+)", lambda power: superscript(int(power[1])), text)
+    return re.sub("|".join(map(re.escape, _SIGNS)), lambda sign: _SIGNS[sign[0]], text)
+
+
+def _statement(problem: Problem) -> dict[str, str]:
+    """Parameters appear by name: their values are on the sliders."""
+    objective, _, region = str(problem).partition("\nsubject to\n")
+    formula = objective.splitlines()[-1].partition(" = ")[2]
+    return {
+        "objective": f"{problem.sense.words.minimise} f = {_readable(formula)}",
+        "region": f"subject to {_readable(region)}" if region else "",
+    }
+
+
+def _f_star(problem: Problem, best: Result) -> str:
+    if not best.success:
+        return f"No {problem.sense.words.minimum} was found. {best.message}"
+    how_sure = "certified" if best.get("certified") else "the best found; not certified"
+    return f"f* = {number(best.fun, 7)}, {how_sure}."
+
+
+def _badge(diagnosis: Diagnosis, outside_theorem: str) -> dict[str, Any]:
+    holds = False if outside_theorem else diagnosis.guaranteed
+    return {
+        "holds": holds,
+        "label": f"{_MARKS[holds]} The theorem applies: {ANSWERS[holds]}",
+        "reasons": "\n".join([outside_theorem, *str(diagnosis).splitlines()[:-1]]).strip(),
+    }
+
+
+def _scene_data(scene: Scene) -> dict[str, Any]:
+    setup, run, best, diagnosis = scene
+    problem, method, style = run.problem, run.method, Style()
+    witnesses = diagnosis.obstacles if diagnosis and setup.witness else ()
+    views = {"run": player_data(setup, run, best, style, witnesses)}
+    if diagnosis and method.function is None:
+        views["swarm"] = swarm_data(setup, problem, method, run.start, run.seed, best, style)
+    return {
+        "title": setup.title,
+        "notes": setup.notes,
+        "credit": setup.credit and f"Problem: {setup.credit}",
+        **_statement(problem),
+        "fStar": _f_star(problem, best),
+        "badges": [
+            _badge(diagnosis, replace(method, p=p).outside_theorem) for p in (0.5, 1) if diagnosis
+        ],
+        "view": setup.view if setup.view in views else "run",
+        "views": views,
+    }
+
+
+def live_page(scenes: Sequence[Scene]) -> str:
+    """The whole file. Titles and notes travel as data, and are shown as text."""
+    data = {
+        "scenes": [_scene_data(scene) for scene in scenes],
+        "looks": [Style(dark).look for dark in (False, True)],
+        "presentScale": _PRESENT_SCALE,
+    }
+    title = scenes[0].setup.title if len(scenes) == 1 else f"A lesson in {len(scenes)} scenes"
+    return _PAGE.format(
+        title=html.escape(title or "Random coordinate minimisation"),
+        styles=assets.styles(),
+        script=assets.inline_script("lesson", assets.to_json(data), "lesson"),
+    )
+
+
+def _scene_of(setup: Setup) -> Scene:
+    problem = problem_of(setup)
+    start = start_of(problem, setup.start)
+    if start.fault:
+        raise start.fault
+    return Scene.around(setup, play(problem, start.point, setup))
+
+
+def live_file(setups: Sequence[Setup]) -> str:
+    """A page with one scene for each setup, in order."""
+    if not setups:
+        raise InputError("There is nothing to export: give at least one problem.", "file")
+    scenes = []
+    for count, setup in enumerate(setups, start=1):
+        try:
+            scenes.append(_scene_of(setup))
+        except InputError as error:
+            title = f" ({setup.title[:60]})" if setup.title else ""
+            raise InputError(f"Scene {count}{title}: {error}", error.field) from None
+    return live_page(scenes)
+
+
+@dataclass(frozen=True, repr=False)
+class Player:
+    """A live page. A notebook shows it, and `save` writes it to a file."""
+
+    html: str
+
+    def _repr_html_(self) -> str:
+        # A frame keeps the notebook's styles and keys apart from the player's.
+        return (
+            f'<iframe title="The player" srcdoc="{html.escape(self.html)}" '
+            f'style="width: 100%; height: {_FRAME_PIXELS}px; border: none"></iframe>'
+        )
+
+    def __repr__(self) -> str:
+        return '<Player: show it in a notebook, or call .save("run.html")>'
+
+    def save(self, path: str | Path) -> None:
+        Path(path).write_text(self.html, "utf-8")
+
+
+def notebook_player(result: Result) -> Player:
+    """The player for a result of `descend`."""
+    return Player(live_page([Scene.around(Setup(), result.playback())]))
