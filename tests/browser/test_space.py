@@ -117,6 +117,25 @@ def test_a_slice_slides_along_an_axis_and_takes_the_start(page, app):
     expect(part(page, "held-text")).to_have_text("y = −0.5")
 
 
+def test_a_finger_turns_the_scene_and_a_tap_swaps_the_pictures(page, app):
+    page.set_viewport_size({"width": 390, "height": 1100})
+    visit(page, app, "?preset=quartic-ball")
+    session, home = page.context.new_cdp_session(page), start_pixel(page)
+
+    def touch(name, *shifts):
+        box = part(page, name).bounding_box()
+        for k, shift in enumerate(shifts):
+            spot = {"x": box["x"] + 40 + shift, "y": box["y"] + box["height"] / 2}
+            kind = "touchMove" if k else "touchStart"
+            session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [spot]})
+        session.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+    touch("scene", 0, 60, 200)
+    assert np.abs(start_pixel(page) - home).max() > 20
+    touch("slice-map", 0)
+    expect(button(page, "Slice")).to_have_attribute("aria-pressed", "true")
+
+
 def test_a_step_is_aimed_in_the_slice(page, app):
     visit(page, app, "?preset=quartic-ball&slice=z%3D0")
     with frozen(app):

@@ -121,8 +121,7 @@ export function levelSurface({ ranges, counts, cell, values }, measure, level) {
   const point = [0, 0, 0];
   crossings.forEach((count, vertex) => {
     for (let i = 0; i < 3; i++) point[i] = ranges[i][0] + (cell[i] * points[3 * vertex + i]) / count;
-    const value = measure(point);
-    const gradient = slopes(measure, point, cell, value);
+    const value = measure(point), gradient = slopes(measure, point, cell, value);
     const dx = gradient[0] * cell[0], dy = gradient[1] * cell[1], dz = gradient[2] * cell[2];
     const steepness = Math.sqrt(dx * dx + dy * dy + dz * dz);
     // In cells. Where the surface pinches, Newton's step is no guide, and so is kept short.

@@ -121,7 +121,8 @@ export class Raster {
     const { width, height } = this;
     if (this.canvas?.width !== width || this.canvas.height !== height) this.canvas = new OffscreenCanvas(width, height);
     const image = new ImageData(new Uint8ClampedArray(this.pixels.buffer), width, height);
-    this.canvas.getContext("2d", { willReadFrequently: true })?.putImageData(image, 0, 0, 0, top, width, bottom - top);
+    // A sharper screen blends in the next row on either side, so those must be fresh too.
+    this.canvas.getContext("2d", { willReadFrequently: true })?.putImageData(image, 0, 0, 0, top - 1, width, bottom - top + 2);
     context.globalAlpha = 1;
     context.drawImage(this.canvas, 0, top, width, bottom - top, 0, top, width, bottom - top);
     this.pixels.fill(0, top * width, bottom * width);
@@ -155,6 +156,14 @@ export class Raster {
   }
 }
 
+/** Evens out the kinks of a line that crosses flat triangles. @param {Stroke} stroke */
+function smoothed(stroke) {
+  return stroke.map((point, k) => {
+    const [before, after] = [stroke[k - 1], stroke[k + 1]];
+    return point && before && after ? point.map((x, i) => (before[i] + 2 * x + after[i]) / 4) : point;
+  });
+}
+
 /**
  * Where a surface turns away from the viewer.
  * @param {Camera} camera
@@ -164,5 +173,5 @@ export function silhouette(camera, mesh) {
   const [x, y, z] = camera.sight, { normals } = mesh;
   const facing = new Float64Array(normals.length / 3);
   for (let k = 0; k < facing.length; k++) facing[k] = x * normals[3 * k] + y * normals[3 * k + 1] + z * normals[3 * k + 2];
-  return edgeLines(contour(mesh, facing, 0));
+  return smoothed(smoothed(edgeLines(contour(mesh, facing, 0))));
 }

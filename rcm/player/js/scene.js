@@ -72,8 +72,9 @@ export class SpaceScene extends Orbit {
    * @param {boolean} [paints] false leaves the painting to a `show` that is about to follow
    */
   setLevel(level, seeds = [], paints = true) {
-    if (level === (this.wanted?.level ?? null)) return;
+    const isSame = level === (this.wanted?.level ?? null);
     this.wanted = level === null ? null : { level, seeds };
+    if (isSame) return;
     this.solid = null;
     if (paints) this.paintLevel();
   }

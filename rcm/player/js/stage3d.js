@@ -2,11 +2,11 @@
 
 import { append, part, setText } from "./dom.js";
 import { drawGradients, drawLine, drawPath, drawStars, drawWitnesses } from "./marks.js";
+import { slopes } from "./mesh.js";
 import { boxRanges, clamp, distinctDigits, number, roundSize, scaledRange, snap } from "./numbers.js";
 import { Pen } from "./pen.js";
 import { SpaceScene } from "./scene.js";
 import { Cut, SliceMap, facingPlane, footprint, heldPlane, stepPlane } from "./slice.js";
-import { slopes } from "./mesh.js";
 import { grown } from "./stages.js";
 import { Steering } from "./steer.js";
 import { dot, unit } from "./tape.js";
@@ -20,7 +20,7 @@ import { along } from "./vectors.js";
 /** @import {Mode, Stage, StageHost} from "./stages.js" */
 /** @import {Volume} from "./volume.js" */
 
-const MARKUP = `<div class="rcm-space">
+const MARKUP = `<div class="rcm-space-frame"><div class="rcm-space" data-part="space">
   <div class="rcm-plot" data-part="scene" role="group" aria-label="The scene in space. Shift and the arrow keys turn it."></div>
   <div class="rcm-plot" data-part="slice-map" role="group" aria-label="Contour map of the slice"></div>
   <div class="rcm-aside">
@@ -29,9 +29,9 @@ const MARKUP = `<div class="rcm-space">
       <output data-part="held-text"></output><input type="range" data-part="held-at" aria-label="Where the slice lies" />
     </label>
     <p data-part="slice-note"></p>
-    <p><i class="rcm-reach"></i> <b data-part="level"></b> <span data-part="level-note"></span></p>
+    <p><i class="rcm-reach"></i> <b data-part="level"></b>: every later step lands in here.</p>
   </div>
-</div>`;
+</div></div>`;
 
 // How much bolder than on a map the marks are.
 const WEIGHT = { scene: 1.3, slice: 1, inset: 0.62 };
@@ -40,7 +40,7 @@ const WEIGHT = { scene: 1.3, slice: 1, inset: 0.62 };
 const IN_PLANE = 1e-7, NEAR_PLANE = 0.02, SMALLEST_SLICE = 0.25;
 const SLICE_MARGIN = 1.1, SLIDER_STOPS = 200;
 // In pixels. A gradient at a minimiser on the boundary points out of the region.
-const ARROW_ROOM = 36;
+const ARROW_ROOM = 56;
 
 /**
  * @param {Pen} pen
@@ -134,10 +134,10 @@ export class SpaceStage {
   enlarge(isSliceLarge) {
     const { scene, map } = this;
     this.isSliceLarge = isSliceLarge;
-    this.root.dataset.large = isSliceLarge ? "slice" : "scene";
+    this.part("space").dataset.large = isSliceLarge ? "slice" : "scene";
     this.swap.ariaPressed = String(isSliceLarge);
     map.isInset = !isSliceLarge;
-    for (const view of this.start ? [scene, map] : []) if (this.start) view.drop(this.start);
+    for (const view of [scene, map]) for (const handle of view.handles) view.drop(handle);
     const place = (/** @type {Point} */ at) => (isSliceLarge ? this.plane?.lift(at) : this.underPixel(at));
     this.start = (isSliceLarge ? map : scene).handle("start", "The start", (at, isFinal) => this.moveStart(place(at), isFinal));
     scene.onPick = () => isSliceLarge && this.enlarge(false);
@@ -348,11 +348,16 @@ export class SpaceStage {
    */
   describe({ data, field, value, run }, volume, note) {
     const { held } = this, { words } = data, select = this.part("slice");
-    const choices = [...(volume.flatNormal ? [["flat", "Face on"]] : []), ["step", "Step's plane"], ...field.names.map((name, i) => [String(i), `Hold ${name}`])];
+    const isSteering = this.mode === "steer";
+    const choices = [
+      ...(volume.flatNormal ? [["flat", "Face on"]] : []),
+      ["step", isSteering ? "Facing you" : "Step's plane"],
+      ...field.names.map((name, i) => [String(i), `Hold ${name}`]),
+    ];
     if (select.textContent !== choices.map(([, label]) => label).join("")) select.replaceChildren(...choices.map(([key, label]) => new Option(label, key)));
     const chosen = held ? String(held.axis) : volume.flatNormal && this.isFaceOn ? "flat" : "step";
     if (select.value !== chosen) select.value = chosen;
-    this.part("held").toggleAttribute("hidden", !held || this.mode === "steer");
+    this.part("held").toggleAttribute("hidden", !held || isSteering);
     if (held) {
       const [low, high] = this.scene.extent[held.axis].range, step = roundSize((high - low) / SLIDER_STOPS);
       Object.assign(this.part("held-at"), { min: snap(low, step), max: snap(high, step), step, value: clamp(held.value, low, high) });
@@ -360,8 +365,8 @@ export class SpaceStage {
     }
     setText(this.part("slice-note"), note);
     setText(this.part("level"), `f ${field.tape.sign > 0 ? "≤" : "≥"} ${number(value, distinctDigits([value, run.values[0]], 4))}`);
-    setText(this.part("level-note"), "is all that a step can still reach.");
-    this.host.say(this.isSliceLarge ? `Lighter is ${words.lower}. Click to set the start.` : "Drag to turn, or drag the start.");
+    const click = isSteering ? "Click to take the step." : "Click to set the start.";
+    this.host.say(this.isSliceLarge ? `Lighter is ${words.lower}. ${click}` : "Drag to turn, or drag the start.");
   }
 
   /** @param {number} factor */

@@ -93,7 +93,7 @@ export class Landscape {
 /** @implements {Stage} */
 export class SurfaceStage extends Orbit {
   home = { yaw: -1.15, pitch: 0.92 };
-  room = [30, 14, 0, 8];
+  room = [40, 14, 0, 8];
   /** @type {Landscape | null} */
   landscape = null;
   isQuick = false;

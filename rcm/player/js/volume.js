@@ -31,7 +31,7 @@ const CELL_SLACK = 1e-6;
 // A region is flat if it is thinner than this share of a cell.
 const FLAT_SLACK = 0.01;
 // Small parts of a level set get a finer lattice of their own, with this share of the nodes in all.
-const REFINED_SHARE = 0.4, MOST_REFINEMENT = 4, MOST_PARTS = 24, PART_MARGIN_CELLS = 2;
+const REFINED_SHARE = 0.5, REFINEMENTS = [4, 3, 2, 1.5], MOST_PARTS = 24, PART_MARGIN_CELLS = 2;
 
 /** @typedef {{low: number[], high: number[]}} Block of a lattice, by its first and last nodes */
 
@@ -240,14 +240,14 @@ export class Volume {
       })),
     );
     const cells = blocks.reduce((sum, { low, high }) => sum + low.reduce((all, at, i) => all * (high[i] - at), 1), 0);
-    const finer = Math.min(MOST_REFINEMENT, Math.floor(Math.cbrt((REFINED_SHARE * heights.values.length) / cells)));
-    if (finer < 2) return [heights];
+    const finer = REFINEMENTS.find((factor) => cells * factor ** 3 <= REFINED_SHARE * heights.values.length);
+    if (!finer) return [heights];
     const kept = this.#refined;
     this.#refined = new Map();
     for (const { low, high } of blocks) {
       const ranges = around.map(([from], i) => [from + low[i] * cell[i], from + high[i] * cell[i]]);
       const key = String([low, high, finer]);
-      this.#refined.set(key, kept.get(key) ?? lattice(ranges, low.map((at, i) => 1 + finer * (high[i] - at)), this.height));
+      this.#refined.set(key, kept.get(key) ?? lattice(ranges, low.map((at, i) => 1 + Math.round(finer * (high[i] - at))), this.height));
     }
     return [...this.#refined.values()];
   }
