@@ -8,6 +8,7 @@ from typing import Any, get_args
 import streamlit as st
 
 from rcm.figures import tuning
+from rcm.method.result import Result
 from rcm.player import assets, swarm
 from rcm.storage.playing import method_of, rule_options
 from rcm.storage.setup import DEFAULT, Scope, Setup, checked, point_text
@@ -38,11 +39,15 @@ def settings(setup: Setup) -> None:
     )
     with right:
         inputs.seed_field()
+
+
+def choose_rows(setup: Setup) -> None:
     st.session_state["shown_p"] = [P_VALUES[row] for row in shown_rows(setup.shown)]
     st.multiselect(
-        "Values of p to look at closely",
+        "Values of p to show",
         P_VALUES,
         max_selections=4,
+        width=420,
         key="shown_p",
         format_func="{:g}".format,
         on_change=lambda: state.change(
@@ -102,6 +107,7 @@ def charts(setup: Setup, sweep: Sweep) -> None:
     shell.chart(tuning.bands_figure(sweep, rows, style), "bands", 300)
     if not has_p:
         return
+    choose_rows(setup)
     left, right = st.columns(2)
     with left:
         shell.heading(
@@ -126,6 +132,7 @@ def limits(setup: Setup, sweep: Sweep) -> list[str]:
         f"The cap on one request allows {len(sweep.seeds):,} runs of {sweep.max_steps} steps "
         "here. rcm.sweep has no cap.": is_capped,
         "The steps that you aimed belong to one run, so these runs do not take them.": setup.aimed,
+        "Predict hides nothing on this page.": setup.predict,
         "This rule draws no random numbers, so all runs from one start are the same. Spread the "
         "starts to see how the start matters.": not (
             sweep.method.rule.is_random or setup.adapted or setup.spread
@@ -143,7 +150,7 @@ def tune(setup: Setup, study: Study) -> None:
         sweep = sweep_at(setup, study, P_VALUES if has_p else (0.5,), setup.runs, setup.budget)
     summary = st.empty()
 
-    def summarise(best: Any) -> None:
+    def summarise(best: Result) -> None:
         summary.markdown(f"**{sweep.message}** &nbsp; {verdict.f_star_sentence(best)}")
 
     summarise(study.bounded if study.has("bounded") else study.best)

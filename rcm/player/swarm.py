@@ -55,6 +55,7 @@ def _curve(sweep: Sweep) -> dict[str, Any]:
     return {
         "p": sweep.p,
         "shares": sweep.success_by_step.round(4),
+        "intervals": sweep.success_interval.T,
         "runs": len(sweep.seeds),
         "asGood": [] if sweep.recommended is None else sweep.as_good,
     }

@@ -12,10 +12,10 @@ from rcm.model.problem import Problem
 from rcm.model.region import MembershipRegion
 from rcm.studies.step_costs import estimated_seconds
 
-# The rules of js/rules.js.
-BROWSER_RULES = ("mixed", "cyclic", "greedy", "gradient", "newton")
-# With dearer line searches than this, a run would lag behind the hand.
-_SLOWEST_SEARCH = 1e-4
+# The rules of js/rules.js. A step restricts f to about n to this power lines.
+BROWSER_RULES = {"mixed": 0, "cyclic": 0, "greedy": 1, "gradient": 1, "newton": 2}
+# With slower steps than this, a run would lag behind the hand.
+_SLOWEST_STEP = 1e-4
 # The browser must tell apart points this share of the picture apart...
 _DETAIL = 1e-3
 # ...by a change of value this many times its rounding.
@@ -72,7 +72,7 @@ def _has_hidden_equalities(problem: Problem) -> bool:
 
 
 def why_not_live(
-    problem: Problem, points: Reals, rule: object = "mixed", adapted: bool = False
+    problem: Problem, points: Reals, rule: str = "mixed", adapted: bool = False
 ) -> str:
     """A sentence that says why the browser cannot run the method here, or "" if it can.
 
@@ -84,7 +84,7 @@ def why_not_live(
         return "The browser does not have this direction rule."
     if adapted and _has_hidden_equalities(problem):
         return "Adapted directions need the equality that the inequalities imply: type it with =."
-    if estimated_seconds(problem) / SLOWDOWN > _SLOWEST_SEARCH:
+    if problem.n ** BROWSER_RULES[rule] * estimated_seconds(problem) / SLOWDOWN > _SLOWEST_STEP:
         return "This problem is too large for the browser to follow your hand."
     if not _is_well_scaled(problem.engine, points):
         return (

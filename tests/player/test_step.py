@@ -87,7 +87,7 @@ def test_runs_on_random_problems_end_where_pythons_do(adapted):
 @pytest.mark.parametrize(
     "options",
     [
-        *({"rule": rule} for rule in BROWSER_RULES[1:]),
+        *({"rule": rule} for rule in BROWSER_RULES if rule != "mixed"),
         {"rule": "gradient", "adapted": True},
         {"weights": [6, 0, 1]},
         {"aimed": [[1, 1, 0], [0, 3, -4]]},
@@ -99,6 +99,12 @@ def test_every_setting_means_the_same_as_in_python(options):
     problems = [problem_of(presets.load(name)) for name in ("quartic-ball", "concave-polytope")]
     found = [agreements(problem, spread(problem, 100), **options) for problem in problems]
     assert np.mean(found) >= 0.99
+
+
+def test_a_step_that_would_freeze_the_browser_is_left_to_python():
+    problem, points = rcm.Problem(" + ".join(f"x{k}^4" for k in range(1, 41))), np.eye(40)
+    assert why_not_live(problem, points) == ""
+    assert "too large" in why_not_live(problem, points, "newton")
 
 
 def test_the_browser_has_every_built_in_rule():
@@ -131,7 +137,7 @@ def test_floats_are_trusted_where_they_give_pythons_runs(objective, is_trusted):
     ("region", "options", "cause"),
     [
         (lambda x: x @ x <= 1, {}, "Python function"),
-        ("", {"rule": lambda x, k, rng: x}, "rule"),
+        ("", {"rule": "custom"}, "rule"),
         ("x + y <= 0; x + y >= 0", {"adapted": True}, "equality"),
     ],
 )

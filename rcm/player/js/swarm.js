@@ -68,8 +68,10 @@ const MARKUP = `<div class="rcm-widget rcm-swarm">
 </div>`;
 
 const CURVE_P = linspace(0, 1, 11);
-// Work that takes longer than this goes on in the next frame.
-const WORK_MS = 30;
+// Work on the runs, or on their wells, that takes longer than this goes on in the next frame.
+const WORK_MS = 25, WELLS_MS = 15;
+// Where a gradient takes more instructions than this, finding a well would hold up the page.
+const LONGEST_GRADIENT = 5000;
 // The whole run plays in about this time, within limits for one step, of which the move is a part.
 const PLAY_MS = 9000, STEP_MS = [50, 700], MOVING = 0.75;
 
@@ -125,7 +127,8 @@ class Flight {
   *work(p, needsCurve) {
     if (Number.isNaN(this.lowest)) this.lowest = yield* lowestFound(this.problem, this.starts, this.draws);
     this.swarm ??= this.newSwarm();
-    if (Number.isFinite(this.lowest)) this.wells ??= new Wells(this.problem, this.size, this.swarm.target);
+    const { n, starts } = this.runs.field, canRoll = n * starts[starts.length - 1] <= LONGEST_GRADIENT;
+    if (canRoll && Number.isFinite(this.lowest)) this.wells ??= new Wells(this.problem, this.size, this.swarm.target);
     this.p = NaN;
     yield* this.swarm.follow(p);
     this.p = p;
@@ -145,6 +148,8 @@ class Swarm {
   movedAt = -Infinity;
   shownStep = 0;
   isRevealed = false;
+  /** Whether some run's well is still to be found. */
+  isUnsure = false;
   /** @type {Iterator<void> | null} */
   job = null;
 
@@ -208,7 +213,7 @@ class Swarm {
       const moved = Math.min(1, (performance.now() - this.movedAt) / (MOVING * this.transport.stepMilliseconds));
       this.frame = 0;
       this.paint(moved);
-      if (this.job || moved < 1) this.wake();
+      if (this.job || this.isUnsure || moved < 1) this.wake();
     });
   }
 
@@ -219,16 +224,20 @@ class Swarm {
 
   /** @param {Walk[]} walks @param {number} step @returns {Dot[]} */
   dots(walks, step) {
+    const { wells } = this.flight, deadline = performance.now() + WELLS_MS;
     return walks.map(({ path, arrived }) => {
       const last = path.length - 1, x = path[Math.min(step, last)], point = this.place(x);
       if (arrived && last <= step) return { point, state: "arrived", rank: last };
-      return { point, state: this.flight.wells?.isTrap(x) ? "trapped" : "settling", rank: step + 1 };
+      const isTrap = wells?.isTrap(x, performance.now() < deadline);
+      this.isUnsure ||= wells !== null && isTrap === undefined;
+      return { point, state: isTrap ? "trapped" : "settling", rank: step + 1 };
     });
   }
 
   /** @param {number} moved How much of the last step's move has been made. */
   paint(moved) {
     const { root, data, flight, map } = this, { step } = this.transport;
+    this.isUnsure = false;
     const walks = data.fromPython?.walks ?? flight.swarm?.walks ?? [], dots = this.dots(walks, step);
     const before = moved < 1 ? this.dots(walks, step - 1) : dots;
     const stars = (data.runs.best?.minimizers ?? []).map((x) => this.place(x));
@@ -239,7 +248,7 @@ class Swarm {
     this.write(dots, step);
     const shown = data.fromPython ? data.p : flight.p;
     root.classList.toggle("rcm-behind", shown !== this.p);
-    Object.assign(root.dataset, { step, p: shown, busy: this.job !== null });
+    Object.assign(root.dataset, { step, p: shown, busy: this.job !== null || this.isUnsure });
   }
 
   /** @param {Walk[]} walks @param {number} step */
@@ -251,7 +260,7 @@ class Swarm {
       if (isByStep) paintArrivals(pen, sharesByStep(walks, runs.steps), step);
       else if (!isHidden) paintCurve(pen, curve, this.p, step);
     });
-    const note = `${curve.runs.toLocaleString("en")} runs for each p.${curve.asGood?.length ? " Shaded: the best p." : ""}`;
+    const note = `${curve.runs.toLocaleString("en")} runs for each p${curve.intervals ? ", with 95 % intervals" : ""}.${curve.asGood?.length ? " Shaded: best." : ""}`;
     setText(part(this.root, "curve-note"), isByStep ? withoutP : isHidden ? "Which p does best?" : note);
     part(this.root, "reveal-curve").hidden = !isHidden;
   }
@@ -261,12 +270,12 @@ class Swarm {
     const { root, flight } = this, { words, runs } = this.data;
     const count = (/** @type {string} */ state) => dots.filter((dot) => dot.state === state).length;
     const found = `the ${words.lowest} value that long runs found, ${number(runs.field.sign * flight.lowest)}`;
-    const goal = `are within ${number(runs.accuracy)} of ${runs.best ? "f*" : found} after ${step} step${step === 1 ? "" : "s"}.`;
+    const goal = `of these runs are within ${number(runs.accuracy)} of ${runs.best ? "f*" : found} after ${step} step${step === 1 ? "" : "s"}.`;
     const isEndless = flight.lowest === -Infinity;
     setText(part(root, "share"), isEndless || !dots.length ? "" : `${Math.round((100 * count("arrived")) / dots.length)} %`);
     setText(part(root, "goal"), isEndless ? `f ${words.falls} without limit, so no run can arrive.` : dots.length ? goal : "");
     const shown = runs.field.n > 3 ? ` in ${runs.field.names[0]} and ${runs.field.names[1]}` : "";
-    setText(part(root, "about"), `${dots.length} runs${shown}, piled where they meet.`);
+    setText(part(root, "about"), `${dots.length} runs${shown}, piled where they meet.${runs.field.n === 3 ? " Drag to turn." : ""}`);
     setText(part(root, "p-text"), `p = ${this.p.toFixed(2)}`);
     const labels = {
       arrived: "have arrived",

@@ -14,6 +14,7 @@ import { clamp } from "./numbers.js";
  * @property {number[]} p
  * @property {number[][]} shares
  * @property {number} runs
+ * @property {number[][]} [intervals] Around each share after the last step.
  * @property {number[]} [asGood] The values of p that the sweep cannot tell from the best.
  */
 
@@ -99,6 +100,8 @@ export function paintCurve(pen, curve, p, step) {
   for (const good of curve.asGood ?? []) {
     pen.fill([[good - half, -10], [good + half, -10], [good + half, 110], [good - half, 110]], { colour: "optimum", opacity: 0.13 });
   }
+  const whiskers = curve.intervals?.flatMap((ends, i) => [...ends.map((end) => [curve.p[i], 100 * end]), null]);
+  pen.line(whiskers ?? [], { colour: "muted" });
   pen.line(after(-1), { colour: "muted", dash: "dash" });
   pen.line(now, { width: 3 });
   pen.marks(now, { size: 7 });

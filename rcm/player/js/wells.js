@@ -75,11 +75,11 @@ export class Wells {
     return halfway - value < CREEPING * (value - this.target);
   }
 
-  /** @param {number[]} x */
-  isTrap(x) {
+  /** Undefined if the answer is not yet known, and there is no time to find it. @param {number[]} x */
+  isTrap(x, hasTime = true) {
     const cell = x.map((entry) => Math.round(entry / (CELL * this.size))).join();
     if (this.known.size > MOST_CELLS) this.known.clear();
-    if (!this.known.has(cell)) this.known.set(cell, this.restsTooHigh(x));
-    return /** @type {boolean} */ (this.known.get(cell));
+    if (hasTime && !this.known.has(cell)) this.known.set(cell, this.restsTooHigh(x));
+    return this.known.get(cell);
   }
 }
