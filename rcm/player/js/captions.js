@@ -8,6 +8,8 @@ import { PHASE } from "./transport.js";
 /** @import {Point} from "./numbers.js" */
 
 const MOST_TERMS = 11;
+// A slope that could change f by less than this share is the rounding of a zero.
+const LEVEL = 1e-26;
 const MOST_INTERVALS = 3;
 // Values that agree to more digits than this are told apart by their difference.
 const MOST_DIGITS = 6;
@@ -23,6 +25,7 @@ export function counted(count, noun) {
 /** @param {number[]} coefficients lowest power first */
 export function polynomialText(coefficients) {
   const terms = coefficients.flatMap((value, k) => {
+    if (k === 1 && value ** 2 < LEVEL * Math.abs(coefficients[0] * coefficients[2])) return [];
     const size = number(Math.abs(value), 3);
     const power = k ? `λ${k > 1 ? superscript(k) : ""}` : "";
     return value ? [`${value < 0 ? "−" : "+"} ${power && size === "1" ? "" : size}${power}`] : [];

@@ -17,6 +17,9 @@ export const KINDS = {
   none: { colour: "muted", dash: "dot", shape: "circle", glyph: "●", label: "no line" },
 };
 
+// A step of fewer pixels than `shortest` gets no mark.
+const BOLD = { width: 3.8, size: 8, opacity: 1, shortest: 3 };
+const FAINT = { width: 2.2, size: 5, opacity: 0.8, shortest: 25 };
 const MOST_LARGE_STARS = 12;
 const ARROW_PIXELS = { gradient: 62, normal: 44 };
 
@@ -25,8 +28,7 @@ const ARROW_PIXELS = { gradient: 62, normal: 44 };
  * @param {Moment} moment
  * @param {number} first
  * @param {number} last
- * @param {{width: number, size: number, opacity: number, shortest: number}} weight a step of
- *   fewer pixels than `shortest` gets no mark
+ * @param {typeof BOLD} weight
  */
 function drawSteps(pen, { run }, first, last, { width, size, opacity, shortest }) {
   for (const [kind, { colour, dash, shape }] of Object.entries(KINDS)) {
@@ -74,14 +76,15 @@ export function drawLine(pen, moment, ranges, samples = 2) {
 }
 
 /**
- * The path so far, the start and the current point, and faintly the path still to come.
+ * The path so far, the start and the current point, and the path still to come: faint, unless a
+ * hand is moving it.
  * @param {Pen} pen
  * @param {Moment} moment
  */
 export function drawPath(pen, moment) {
   const { run, done } = moment;
-  if (moment.future) drawSteps(pen, moment, done, run.steps.length, { width: 2, size: 5, opacity: 0.7, shortest: 25 });
-  drawSteps(pen, moment, 0, done, { width: 3.8, size: 8, opacity: 1, shortest: 3 });
+  if (moment.future) drawSteps(pen, moment, done, run.steps.length, moment.isHeld ? BOLD : FAINT);
+  drawSteps(pen, moment, 0, done, BOLD);
   pen.marks([moment.start], { size: 15, open: true });
   pen.marks([moment.point], { size: done ? 13 : 9 });
 }

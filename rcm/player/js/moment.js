@@ -45,10 +45,10 @@ export class Moment {
   /**
    * @param {import("./experiment.js").Experiment} experiment
    * @param {{step: number, phase: number, isSlow: boolean}} position
-   * @param {{predicts: boolean, steering: boolean, aim: Step | null}} modes `aim` is the search
-   *   along the user's line from the current point
+   * @param {{predicts: boolean, steering: boolean, isHeld: boolean, aim: Step | null}} modes `aim` is
+   *   the search along the user's line from the current point
    */
-  constructor(experiment, { step, phase, isSlow }, { predicts, steering, aim }) {
+  constructor(experiment, { step, phase, isSlow }, { predicts, steering, isHeld, aim }) {
     const { data, run, isExact, isGivenProblem } = experiment;
     this.data = data;
     this.run = run;
@@ -62,6 +62,8 @@ export class Moment {
     this.isSlow = isSlow;
     this.predicts = predicts;
     this.steering = steering;
+    /** Whether a hand holds the start or a slider. */
+    this.isHeld = isHeld;
     this.isAim = aim !== null;
     /** How many moves have been made. */
     this.done = phase === PHASE.move ? step : step - 1;

@@ -282,7 +282,7 @@ export class Player {
     const steering = this.mode === "steer";
     const point = experiment.run.path[phase === PHASE.move ? step : step - 1];
     const aim = steering && heading ? experiment.search(point, heading) : null;
-    return new Moment(experiment, { step, phase, isSlow: this.part("slow").checked }, { predicts, steering, aim });
+    return new Moment(experiment, { step, phase, isSlow: this.part("slow").checked }, { predicts, steering, aim, isHeld: this.session.isBusy });
   }
 
   /** What the page cannot do just now, and why. */

@@ -10,8 +10,9 @@ import { clamp, linspace } from "./numbers.js";
 
 // Ranks grow as this power, which puts more contours near the bottom.
 const RANK_POWER = 1.7;
-// Of the nodes outside the region, one in so many counts towards the levels.
-const OUTSIDE_THINNING = 6;
+// The levels are ranked on the nodes inside the region and this share as many outside it, or
+// on at least so many outside it where the region is small.
+const OUTSIDE_SHARE = 0.1, FEWEST_OUTSIDE = 150;
 const RANKED_NODES = 6000;
 // A boundary counts as feasible where no other constraint is further off than this share of a cell.
 const CELL_SLACK = 0.02;
@@ -27,12 +28,12 @@ export const DETAIL = { full: { size: 220, work: 1e7 }, quick: { size: 90, work:
  * @param {number} count
  */
 export function rankLevels(values, isInside, count) {
-  const kept = [];
+  const [inside, outside] = /** @type {number[][]} */ ([[], []]);
   const stride = 2 * Math.floor(values.length / RANKED_NODES / 2) + 1;
-  for (let node = 0, outside = 0; node < values.length; node += stride) {
-    if (isInside(node) || outside++ % OUTSIDE_THINNING === 0) kept.push(values[node]);
-  }
-  const sorted = Float64Array.from(kept).sort();
+  for (let node = 0; node < values.length; node += stride) (isInside(node) ? inside : outside).push(values[node]);
+  // Thinned after sorting, so that the levels change smoothly as the picture moves.
+  const thinning = Math.ceil(outside.length / Math.max(FEWEST_OUTSIDE, OUTSIDE_SHARE * inside.length));
+  const sorted = Float64Array.from([...inside, ...Float64Array.from(outside).sort().filter((_, k) => k % thinning === 0)]).sort();
   const shares = linspace(0, 1, count + 2).slice(1, -1);
   return shares.map((share) => sorted[Math.round(share ** RANK_POWER * (sorted.length - 1))]);
 }
