@@ -8,126 +8,27 @@ has a cap, which turns its row into a penalty: so there is a step even if the ro
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
-from rcm.kernels.batches import Integers, Reals
-from rcm.kernels.compiler import EPS, Pointer, address, inner, plain, shifted
-from rcm.kernels.vectors import add_multiple, copy, dot, dot_size, largest
+from rcm.kernels.compiler import EPS, Pointer, inner, plain, shifted
+from rcm.kernels.triangular import long_dot, solve_lower, solve_transposed
+from rcm.kernels.vectors import add_multiple, copy, dot_size
+from rcm.kernels.workspace import Work, row_of
 
 # A row depends on the working ones if less than this share of it lies outside their span.
 _DEPENDENT = 1e-13
+# With less than this share left, a projection has lost digits and is repeated.
+_CANCELLED = 0.01
 # The relative error that the solves leave in a step.
 _STEP_ERROR = 1e-12
-# A pivot below this share of its diagonal entry is rounding.
-_LEAST_PIVOT = 1e-15
-# How many of each `open_work` needs.
-TABLES, VECTORS, MATRICES = 4, 16, 4
-
-
-class Work(NamedTuple):
-    """The constraints of one piece as m rows, and the scratch space of a polish."""
-
-    n: int
-    m: int
-    rows: Pointer  # normal and right side; the n lower bounds come first, then the n upper ones
-    sources: Pointer  # the polynomial of a curved row, and 0 for a linear one
-    is_equality: Pointer
-    working: Pointer  # the rows that the step keeps at zero
-    queue: Pointer  # those of the step before, which are tried first
-    units: Pointer  # the least scale of each variable
-    excesses: Pointer
-    noises: Pointer  # what rounding the point can do to each excess
-    slacks: Pointer  # how far the step may violate each row; infinite for a working one
-    lengths: Pointer  # of the normals, in scaled variables
-    multipliers: Pointer
-    caps: Pointer  # on the multipliers
-    weights: Pointer  # of the violations in the merit function
-    scales: Pointer
-    gradient: Pointer
-    step: Pointer
-    z: Pointer
-    column: Pointer
-    shares: Pointer
-    trial: Pointer
-    best: Pointer
-    hessian: Pointer
-    factor: Pointer  # L
-    basis: Pointer  # orthonormal, for the working normals as z sees them
-    triangle: Pointer  # row k has working normal k in that basis
 
 
 @inner
-def open_work(rows: Reals, tables: Integers, vectors: Reals, matrices: Reals) -> Work:
-    """The fields of `Work`, in their order, are the rows of the three arrays."""
-    table, vector, matrix = address(tables), address(vectors), address(matrices)
-    m, area = len(rows), matrices.shape[1]
-    return Work(
-        n=rows.shape[1] - 1,
-        m=m,
-        rows=address(rows),
-        sources=table,
-        is_equality=shifted(table, m),
-        working=shifted(table, 2 * m),
-        queue=shifted(table, 3 * m),
-        units=vector,
-        excesses=shifted(vector, m),
-        noises=shifted(vector, 2 * m),
-        slacks=shifted(vector, 3 * m),
-        lengths=shifted(vector, 4 * m),
-        multipliers=shifted(vector, 5 * m),
-        caps=shifted(vector, 6 * m),
-        weights=shifted(vector, 7 * m),
-        scales=shifted(vector, 8 * m),
-        gradient=shifted(vector, 9 * m),
-        step=shifted(vector, 10 * m),
-        z=shifted(vector, 11 * m),
-        column=shifted(vector, 12 * m),
-        shares=shifted(vector, 13 * m),
-        trial=shifted(vector, 14 * m),
-        best=shifted(vector, 15 * m),
-        hessian=matrix,
-        factor=shifted(matrix, area),
-        basis=shifted(matrix, 2 * area),
-        triangle=shifted(matrix, 3 * area),
-    )
-
-
-@inner
-def row_of(work: Work, j: int) -> Pointer:
-    return shifted(work.rows, j * (work.n + 1))
-
-
-@inner
-def factorize(matrix: Pointer, n: int) -> float:
-    """Cholesky's factor, in place. Returns the least share of a diagonal entry left as its pivot.
-
-    Negative pivots are flipped, which heads away from a saddle instead of towards it.
-    """
-    firmness, floor = 1.0, 1e-40 * largest(matrix, n * n) + 1e-100
-    for i in range(n):
-        row = shifted(matrix, i * n)
-        for j in range(i):
-            row[j] = (row[j] - dot(row, shifted(matrix, j * n), j)) / matrix[j * n + j]
-        pivot = row[i] - dot(row, row, i)
-        share = pivot / abs(row[i]) if pivot > floor else -1.0
-        firmness = min(firmness, share)
-        row[i] = math.sqrt(max(abs(pivot), _LEAST_PIVOT * abs(row[i]), floor))
-    return firmness
-
-
-@inner
-def solve_lower(matrix: Pointer, width: int, vector: Pointer, size: int) -> None:
-    for i in range(size):
-        row = shifted(matrix, i * width)
-        vector[i] = (vector[i] - dot(row, vector, i)) / row[i]
-
-
-@inner
-def solve_transposed(matrix: Pointer, width: int, vector: Pointer, size: int) -> None:
-    for i in range(size - 1, -1, -1):
-        row = shifted(matrix, i * width)
-        vector[i] /= row[i]
-        add_multiple(vector, -vector[i], row, i)
+def rate(work: Work, j: int, step: Pointer) -> float:
+    """How much the step adds to the excess of row j, to first order."""
+    n = work.n
+    if j < 2 * n:
+        return -step[j] if j < n else step[j - n]  # type: ignore[no-any-return]
+    return long_dot(row_of(work, j), step, n)
 
 
 @inner
@@ -161,10 +62,9 @@ def _most_violated(work: Work) -> int:
     for j in range(work.m):
         if work.slacks[j] == math.inf:
             continue
-        row = row_of(work, j)
-        left = work.excesses[j] + dot(row, step, n)
-        if _room(work, j, left / abs(left) if left else 1.0) > 0.0:
-            beyond = abs(left) - work.slacks[j] - _STEP_ERROR * dot_size(row, step, n)
+        left = work.excesses[j] + rate(work, j, step)
+        if abs(left) > work.slacks[j] and _room(work, j, left / abs(left)) > 0.0:
+            beyond = abs(left) - work.slacks[j] - _STEP_ERROR * dot_size(row_of(work, j), step, n)
             if beyond > most * work.lengths[j]:
                 worst, most = j, beyond / work.lengths[j]
     return worst
@@ -190,6 +90,26 @@ def _release(work: Work, position: int, count: int) -> None:
 
 
 @inner
+def _split(work: Work, count: int, size: float) -> float:
+    """Move the parts of basis row `count` that lie along earlier rows into the triangle, and
+    return the length of the rest."""
+    n, length = work.n, size
+    rest, parts = shifted(work.basis, count * n), shifted(work.triangle, count * n)
+    for k in range(count):
+        parts[k] = 0.0
+    for _ in range(2):
+        for k in range(count):
+            part = long_dot(rest, shifted(work.basis, k * n), n)
+            if part:
+                add_multiple(rest, -part, shifted(work.basis, k * n), n)
+                parts[k] += part
+        length = math.sqrt(long_dot(rest, rest, n))
+        if length > _CANCELLED * size:
+            break
+    return length
+
+
+@inner
 def _admit(work: Work, j: int, count: int) -> int:
     """Move multiplier j until its row holds or it is at its limit. Returns the new count.
 
@@ -200,25 +120,17 @@ def _admit(work: Work, j: int, count: int) -> int:
         rest, parts = shifted(work.basis, count * n), shifted(work.triangle, count * n)
         copy(rest, row_of(work, j), n)
         solve_lower(work.factor, n, rest, n)
-        size, left = math.sqrt(dot(rest, rest, n)), work.excesses[j] + dot(rest, work.z, n)
+        size, left = (
+            math.sqrt(long_dot(rest, rest, n)),
+            work.excesses[j] + long_dot(rest, work.z, n),
+        )
         sense = 1.0 if left >= 0.0 else -1.0
-        move, blocker = _room(work, j, sense), -1
+        move, blocker = _room(work, j, sense), plain(-1)
         if not (move > 0.0 and 0.0 < size < math.inf):
             work.slacks[j] = 2.0 * max(work.slacks[j], EPS * abs(work.excesses[j]))
             return count
         doubt = work.noises[j] + _STEP_ERROR * dot_size(rest, work.z, n)
-        for k in range(count):
-            parts[k] = 0.0
-        length = size
-        for _ in range(2):
-            for k in range(count):
-                part = dot(rest, shifted(work.basis, k * n), n)
-                add_multiple(rest, -part, shifted(work.basis, k * n), n)
-                parts[k] += part
-            length = math.sqrt(dot(rest, rest, n))
-            # A second pass is needed only after a cancellation.
-            if length > 0.1 * size:
-                break
+        length = _split(work, count, size)
         copy(shares, parts, count)
         solve_transposed(work.triangle, n, shares, count)
         is_dependent = count == n or length <= _DEPENDENT * size
@@ -276,6 +188,6 @@ def solve_subproblem(work: Work, queued: int) -> int:
         count = _admit(work, j, count)
     for k in range(count):
         j = work.working[k]
-        work.shares[k] = work.excesses[j] + dot(row_of(work, j), work.step, n)
+        work.shares[k] = work.excesses[j] + rate(work, j, work.step)
     correct(work, count, work.step)
     return count

@@ -10,7 +10,6 @@ from scipy.optimize import linprog
 
 from rcm.kernels.batches import Reals
 from rcm.kernels.compiler import EPS
-from rcm.kernels.memory import CURVED, EQUALITY, LINEAR
 from rcm.language import tree
 from rcm.language.piecewise import Relation
 from rcm.model.budget import Budget, TooHard
@@ -106,8 +105,8 @@ def _deepest(rows: Reals, hull: Reals, point: Reals) -> tuple[Reals, float, Real
 
 def _linear_interior(piece: Piece) -> tuple[Reals, Reals]:
     """A point and the hull: in floats, or in exact arithmetic where they find no point."""
-    flat = Piece(piece.variables, [c for c in piece.constraints if c.kind != CURVED])
-    equalities, rows = piece.rows(EQUALITY), piece.rows(LINEAR)
+    flat = Piece(piece.variables, piece.linear)
+    equalities, rows = piece.equality_rows, piece.inequality_rows
     hull = orthonormal_rows(equalities)
     point = _onto(hull, _guess(piece))
     while not _has_room(rows, point):
@@ -147,10 +146,10 @@ def _exact_interior(flat: Piece) -> tuple[Reals, Reals]:
             level, touched = level + pinned, [c for c in touched if c not in pinned]
     except (TooHard, OverflowError):
         raise EmptyPiece(flat.constraints[-1]) from None
-    rows = Piece(flat.variables, [c for c in loose if c not in level]).rows(LINEAR)
+    rows = Piece(flat.variables, [c for c in loose if c not in level]).inequality_rows
     slacks, rates = rows[:, -1] - rows[:, :-1] @ point, rows[:, :-1] @ inward
     inner = point + inward * np.min(slacks[rates > 0] / rates[rates > 0] / 2, initial=1.0)
-    hull = orthonormal_rows(Piece(flat.variables, level).rows(EQUALITY, LINEAR))
+    hull = orthonormal_rows(np.reshape([c.row for c in level], (-1, flat.n + 1)))
     return inner if flat.contains(inner) else point, hull
 
 
@@ -231,7 +230,7 @@ def _one_by_one(piece: Piece, home: Reals, hull: Reals) -> Reals:
     The exact line search finds even a tiny or distant region in this way, and a point near `home`.
     """
     point = home
-    met = [constraint for constraint in piece.constraints if constraint.kind != CURVED]
+    met = piece.linear
     for constraint in piece.curved:
         excess = constraint.excess(point)
         if not excess < 0:
@@ -273,7 +272,7 @@ def _all_at_once(piece: Piece, near: Reals, hull: Reals) -> Interior:
         )
     size = float(np.abs(point).max()) or 1.0
     for margin in () if any(c.is_equality for c in piece.curved) else _MARGINS:
-        shrunk = [c for c in piece.constraints if c.kind != CURVED]
+        shrunk = piece.linear
         for c in piece.curved:
             depth = min(margin * size * float(np.abs(c.excess.gradient(point)).max()), 1e90)
             shrunk.append(Constraint(piece.variables, Relation(c.excess.root, tree.number(-depth))))

@@ -11,14 +11,15 @@ from numpy.typing import ArrayLike
 from rcm.kernels import sqp
 from rcm.kernels.batches import Integers, Reals
 from rcm.kernels.engine import Engine
-from rcm.kernels.memory import CURVED
-from rcm.kernels.subproblem import MATRICES, TABLES, VECTORS
+from rcm.kernels.workspace import MATRICES, TABLES, VECTORS
 from rcm.language.tree import Node
 from rcm.model.piece import Piece, build_engine
 
 ITERATIONS = 80
 # A wider range than this squared is a stand-in for no bound, and says nothing of the scale.
 _LARGEST_UNIT = 100.0
+# For a model that is exact but for the curvature of the boundary.
+_UNDAMPED = 1e-6
 _GOLDEN = 0.6180339887498949
 
 
@@ -70,7 +71,7 @@ class Polisher:
         for k, j in enumerate(general, 2 * n):
             constraint = piece.constraints[j]
             self.rows[k] = constraint.row
-            self._tables[:2, k] = (j + 1) * (constraint.kind == CURVED), constraint.is_equality
+            self._tables[:2, k] = (j + 1) * constraint.is_curved, constraint.is_equality
 
     @classmethod
     def of(cls, objective: Node, piece: Piece, hull: Reals) -> Polisher:
@@ -89,13 +90,15 @@ class Polisher:
         steps: Integers | int = 0,
         *,
         leaps: bool = True,
-        damping: float = 1.0,
+        damping: Reals | float = 1.0,
+        targets: ArrayLike = (),
         iterations: int = ITERATIONS,
     ) -> Finds:
         """Polish each start, feasible or not, and keep their order.
 
         With `leaps`, a feasible start first takes its `steps` of the adapted method, and the polish
         searches whole lines where it can. The first step is about 1 / `damping` of a start's size.
+        With `targets`, each start moves towards its own, and f plays no part.
         """
         n, rows = self.piece.n, self.rows.copy()
         rows[:n, n], rows[n : 2 * n, n] = -self.low, self.high
@@ -112,10 +115,11 @@ class Polisher:
             vectors,
             np.zeros((MATRICES, (n + 1) * n)),
             points,
+            np.array(targets, float, order="C").reshape(len(points) if np.size(targets) else 0, n),
             seed,
             np.full(count, steps, np.int64),
+            np.full(count, damping, float),
             iterations,
-            float(damping),
             leaps and self._has_lines,
             finds.ends,
             finds.values,
@@ -123,6 +127,10 @@ class Polisher:
         )
         finds.values[np.isnan(finds.values)] = np.inf
         return finds
+
+    def nearest(self, targets: ArrayLike, starts: ArrayLike) -> Finds:
+        """For each target, a point of the piece that is locally nearest, sought from its start."""
+        return self.settle(starts, leaps=False, damping=_UNDAMPED, targets=targets)
 
     def samples(self, centre: Reals, reaches: Reals, generator: np.random.Generator) -> Reals:
         """A uniform point of the bounds for each row of `reaches`, which cuts endless ranges short.

@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 
 from rcm.errors import InputError
 from rcm.kernels.batches import Reals
-from rcm.kernels.memory import EQUALITY
 from rcm.language.piecewise import Pieces, Relation
 from rcm.language.tokens import Source
 from rcm.language.tree import Node
@@ -86,7 +85,7 @@ class Region:
         """Orthonormal equations (a, b) that every point of the region meets."""
         if len(self.pieces) == 1:
             return self.interiors[0].hull
-        rows = [{tuple(row) for row in piece.rows(EQUALITY)} for piece in self.pieces]
+        rows = [{tuple(row) for row in piece.equality_rows} for piece in self.pieces]
         return orthonormal_rows(np.array(sorted(set.intersection(*rows))).reshape(-1, self.n + 1))
 
     def interior_point(self) -> Reals:

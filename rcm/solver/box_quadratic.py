@@ -28,11 +28,11 @@ def _sweep(points: Reals, slopes: Reals, hessian: Reals) -> None:
         points[i] = np.clip(-slope / curvature, -1, 1) if curvature > 0 else -np.copysign(1, slope)
 
 
-def search_box(objective: Polynomial, polisher: Polisher, seed: int) -> Finds:
+def search_box(polisher: Polisher, seed: int) -> Finds:
     """Each generation redraws some coordinates of the lowest points so far, and descends again."""
     centre, half = (polisher.low + polisher.high) / 2, (polisher.high - polisher.low) / 2
-    slopes = objective.gradient(centre) * half
-    hessian = objective.hessian(centre) * np.outer(half, half)
+    slopes = polisher.engine.gradients(centre)[1][0] * half
+    hessian = polisher.engine.hessian(centre) * np.outer(half, half)
     generator, shape = np.random.Generator(np.random.PCG64(seed)), (len(centre), _POPULATION)
     elite, least, idle = np.empty((len(centre), 0)), np.inf, 0
     for _ in range(_GENERATIONS):

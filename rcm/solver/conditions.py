@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import nnls
 
 from rcm.kernels.batches import Reals
-from rcm.model.piece import Constraint, Piece
+from rcm.model.piece import Constraint, Piece, build_engine
 from rcm.model.problem import Problem
 
 CONVENTION = (
@@ -22,6 +22,8 @@ POLISHED = 1e-8
 _LEAST_SIZE = 1e-6
 # Moving a point turns the normal of a tightly curved boundary by this many times as much.
 _TURNING = 100.0
+# Pulls of this many times the gradient all but cancel each other.
+_STRAIN = 1e5
 # Unit normals count as dependent if a combination of them is shorter than this.
 _DEPENDENT = 1e-9
 
@@ -71,6 +73,13 @@ class Conditions:
         return self.is_regular and not self.hold
 
     @property
+    def is_near_cusp(self) -> bool:
+        """Whether the normals are so nearly dependent that multipliers are huge, or missing."""
+        pulls = [np.abs(a.normal * a.multiplier).max() for a in self.active if a.multiplier]
+        is_strained = max(pulls, default=0.0) > _STRAIN * np.abs(self.gradient).max()
+        return bool(is_strained or not (self.hold or self.is_regular))
+
+    @property
     def note(self) -> str:
         """A sentence for the cases in which the multipliers do not speak for themselves."""
         if self.rule_out:
@@ -118,36 +127,44 @@ def _are_unique(free: Reals, idle: Reals) -> bool:
     return _combination(rest, np.eye(rest.shape[1])[-1])[1] > _DEPENDENT
 
 
+def _linearised(problem: Problem, piece: Piece, x: Reals) -> tuple[Reals, Reals, Reals]:
+    """The gradient of what is minimised, and the excess and the gradient of each constraint."""
+    if problem.region.pieces == [piece]:
+        engine = problem.engine
+    else:
+        engine = build_engine(problem.minimised.objective.root, [piece], np.empty((0, piece.n + 1)))
+    values, gradients = engine.first_order(x)
+    return gradients[0], values[1:], gradients[1:]
+
+
 def _in_piece(problem: Problem, piece: Piece, x: Reals, tolerance: float) -> Conditions:
     doubt = tolerance * max(float(np.abs(x).max()), _LEAST_SIZE)
-    excesses = np.array([c.excess(x) for c in piece.constraints])
-    normals = np.array([c.excess.gradient(x) for c in piece.constraints]).reshape(-1, piece.n)
+    slopes, excesses, normals = _linearised(problem, piece, x)
     is_equality = np.array([c.is_equality for c in piece.constraints], bool)
     touched = np.flatnonzero(is_equality | (excesses >= -doubt * np.abs(normals).sum(axis=1)))
     normals, is_equality = normals[touched], is_equality[touched]
     units, factors = _units(normals)
-    gradient = problem.objective.gradient(x)
     # An equality may push either way.
-    weights, left = _combination(
-        np.vstack([units, -units[is_equality]]), -problem.sense.turn(gradient)
-    )
+    weights, left = _combination(np.vstack([units, -units[is_equality]]), -slopes)
     pushes = weights[: len(units)]
     pushes[is_equality] -= weights[len(units) :]
-    slope = float(np.abs(gradient).max())
+    slope = float(np.abs(slopes).max())
     allowed = _TURNING * tolerance * slope
     if left > allowed:
-        allowed += doubt * float(np.abs(problem.objective.hessian(x)).sum(axis=1).max())
+        allowed += doubt * float(np.abs(problem.engine.hessian(x)).sum(axis=1).max())
     hold = bool(left <= allowed)
     pushes[np.abs(pushes) <= _DEPENDENT * slope] = 0.0
     active = []
     for j, normal, unit, push in zip(touched, normals, units, pushes * factors, strict=True):
         constraint = piece.constraints[j]
-        side = -1.0 if " >= " in constraint.show() else 1.0
+        side = -1.0 if constraint.is_turned else 1.0
         multiplier = float(-side * problem.sense.sign * push) + 0.0
         active.append(Active(constraint, side * normal + 0.0, unit, multiplier if hold else None))
     is_regular, is_free = _are_independent(units), is_equality | (pushes != 0)
     are_unique = hold and (is_regular or _are_unique(units[is_free], units[~is_free]))
-    return Conditions(x, gradient, tuple(active), hold, bool(are_unique), bool(is_regular))
+    return Conditions(
+        x, problem.sense.turn(slopes), tuple(active), hold, bool(are_unique), bool(is_regular)
+    )
 
 
 def first_order(problem: Problem, point: ArrayLike, tolerance: float = POLISHED) -> Conditions:

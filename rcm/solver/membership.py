@@ -8,7 +8,7 @@ import scipy.optimize
 from rcm.kernels.batches import Reals
 from rcm.kernels.sqp import DOUBTFUL
 from rcm.method.descent import descend
-from rcm.method.line_search import search_from
+from rcm.method.line_search import Line, search_along
 from rcm.method.result import Status
 from rcm.model.polisher import Finds
 from rcm.model.problem import Problem
@@ -31,7 +31,7 @@ def search_by_membership(problem: Problem, anchor: Reals, seed: int) -> Finds:
     def along(heading: Reals) -> float:
         if not (length := np.linalg.norm(heading)):
             return np.inf
-        step = search_from(problem, centre, heading / length)
+        step = search_along(problem, centre, Line(heading / length))
         points.append(step.x)
         return step.fun
 

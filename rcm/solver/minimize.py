@@ -11,7 +11,7 @@ from rcm.kernels.search import PROJECTED, TOO_LARGE, UNBOUNDED
 from rcm.kernels.sqp import ISOLATED
 from rcm.method import arguments
 from rcm.method.arguments import Rng
-from rcm.method.result import MESSAGES, Result, Status
+from rcm.method.result import Result, Status, explain
 from rcm.model.interior import rounded
 from rcm.model.piece import squared_distance
 from rcm.model.polisher import Finds
@@ -23,17 +23,13 @@ from rcm.solver.conditions import first_order
 from rcm.solver.membership import search_by_membership
 from rcm.solver.optimum import Optimum
 from rcm.solver.piece_search import polisher_for, search_piece
-from rcm.solver.unboundedness import FAR, Escape, proved_escape
+from rcm.solver.unboundedness import FAR, Escape, proved_escape, wobble
 
 CERTIFIED_GAP = 1e-4
 _MOST_MINIMIZERS = 64
 # Shares of a point's size: the digits that a polish leaves in doubt, and those that a cusp does.
 _NEAT, _CUSP = 1e-13, 1e-4
 # Filled in with the words of the problem's sense.
-_RAY = (
-    "Unbounded {w.below}: f {w.falls} without limit along a ray that stays in the region, "
-    "so there is no {w.minimum}."
-)
 _FOUND = "The best point of {count} restarts; not proved to be the {w.lowest}."
 _UNSETTLED = (
     "The search did not settle: the first-order conditions fail at the {w.lowest} point found, so "
@@ -64,7 +60,7 @@ def _minimizers(problem: Problem, finds: Finds) -> tuple[Reals, bool]:
     """The distinct points that tie with the best, and whether they seem to be finitely many."""
     best, least, values = finds.points[0], finds.values[0], problem.engine.values
     # What a nudge does to f sets the scale, so that 1e-12 * f has the same minimisers as f.
-    nudged = problem.objective.wobble(best, 1e-8 * (np.abs(best) + 1e-3))
+    nudged = wobble(problem.engine, best, 1e-8 * (np.abs(best) + 1e-3))
     ceiling = least + 1e-11 * abs(least) + np.fmin(nudged, 1e-9 * max(1.0, abs(least)))
     tied, sizes = finds.values <= ceiling, np.abs(finds.points).max(axis=1)
     # A tie that far out is an asymptote that rounding has levelled.
@@ -88,23 +84,23 @@ def _minimizers(problem: Problem, finds: Finds) -> tuple[Reals, bool]:
 def _neatest(problem: Problem, x: Reals) -> Reals:
     """Prefer 3.0 to 2.9999999999999996 where it is as low, and as feasible.
 
-    At a cusp, rounding makes room for points that are visibly lower than the tip. So a round point
-    nearby also wins if it is feasible and x is not.
+    Beside a cusp, rounding makes room for points that are visibly lower than the tip. So there a
+    round point nearby also wins if it is feasible and x is not.
     """
+    pieces, neat = problem.region.pieces, rounded(x, _NEAT)
 
     def violation(point: Reals) -> float:
-        return min(piece.violation(point) for piece in problem.region.pieces)
+        return min(piece.violation(point) if piece.constraints else 0.0 for piece in pieces)
 
-    neat, tip = rounded(x, _NEAT), rounded(x, _CUSP)
-    if np.array_equal(tip, x):
-        return x
     if not np.array_equal(neat, x):
         neat_value, value = problem.engine.values([neat, x])
-        if neat_value <= value + _NEAT * abs(value) and violation(neat) <= violation(x):
+        is_as_low = neat_value <= value + _NEAT * abs(value)
+        if is_as_low and (not (outside := violation(neat)) or outside <= violation(x)):
             x = neat
-    is_curved = any(piece.curved for piece in problem.region.pieces)
-    if is_curved and violation(x) and not violation(tip):
-        return x if first_order(problem, tip).is_regular else tip
+    if any(piece.curved for piece in pieces) and violation(x):
+        tip = rounded(x, _CUSP)
+        if not violation(tip) and first_order(problem, x).is_near_cusp:
+            return tip
     return x
 
 
@@ -115,7 +111,7 @@ def _ray(problem: Problem, finds: Finds) -> tuple[Reals, Reals]:
     x, ray = finds.points[index], finds.rays[index]
     if not isinstance(problem.region, MembershipRegion):
         centre = problem.region.interior_point()
-        length = problem.engine.search(centre, ray, options=PROJECTED)[1][0, 1]
+        length = problem.engine.search_lines(centre, ray, options=PROJECTED).lengths[0]
         if np.isinf(length):
             return centre, np.sign(length) * ray
     return x, ray
@@ -134,13 +130,14 @@ def _best(typed: Problem, seed: int) -> Optimum:
     escapes = [e for _, e in searches if e and (e.diverges or e.values[-1] < attained)]
     x, ray, minimizers, is_finite = finds.points[0], None, np.empty((0, problem.n)), True
     if UNBOUNDED in finds.ends:
-        (x, ray), status, message = _ray(problem, finds), Status.UNBOUNDED, _RAY
+        (x, ray), status = _ray(problem, finds), Status.UNBOUNDED
+        message = explain(status, typed.sense)
     elif escapes:
         escape = min(escapes, key=lambda escape: (not escape.diverges, escape.values[-1]))
         x, status = escape.points[-1], Status.UNBOUNDED if escape.diverges else Status.NOT_ATTAINED
         message = _APPARENT[status]
     elif finds.ends[0] == TOO_LARGE or not abs(finds.values[0]) < 1e280:
-        status, message = Status.TOO_LARGE, MESSAGES[Status.TOO_LARGE]
+        status, message = Status.TOO_LARGE, explain(Status.TOO_LARGE, typed.sense)
     elif not isinstance(region, MembershipRegion) and (
         proved := proved_escape(problem, finds.values[0])
     ):
@@ -156,7 +153,7 @@ def _best(typed: Problem, seed: int) -> Optimum:
     return Optimum(
         typed,
         x=x.copy(),
-        fun=typed.objective(x),
+        fun=typed.sense.turn(float(problem.engine.values(x)[0])),
         success=status == Status.FOUND,
         status=status,
         message=message.format(w=typed.sense.words, count=len(finds.values)),

@@ -11,7 +11,6 @@ from rcm.kernels.sqp import ISOLATED, UNFINISHED
 from rcm.model.interior import EmptyPiece, Interior, find_interior
 from rcm.model.piece import Piece
 from rcm.model.polisher import Finds, Polisher
-from rcm.model.polynomial import Polynomial
 from rcm.model.problem import Problem
 from rcm.solver.box_quadratic import is_box_quadratic, search_box
 from rcm.solver.flattening import flattened
@@ -37,9 +36,9 @@ def search_piece(
     if flat := flattened(piece, interior):
         with suppress(EmptyPiece):
             piece, interior = flat, find_interior(flat)
-    objective, polisher = problem.objective, polisher_for(problem, piece, interior)
-    if is_box_quadratic(objective, polisher):
-        return search_box(objective, polisher, seed), None
+    polisher = polisher_for(problem, piece, interior)
+    if is_box_quadratic(problem.objective, polisher):
+        return search_box(polisher, seed), None
     finds = restart(polisher, interior, seed)
     if UNBOUNDED in finds.ends:
         return finds, None
@@ -48,17 +47,17 @@ def search_piece(
         again = polisher.settle(finds.points[[0, 0]], seed, min(4 * problem.n, 50))
         finds = Finds.merged(finds, again)
     scale = 1 + float(np.abs(interior.point).max())
-    finds, escape = find_escape(objective, polisher, finds, scale)
+    finds, escape = find_escape(polisher, finds, scale)
     if escape is None:
-        finds = _trusted(objective, polisher, _finished(polisher, finds), _NEAR * scale)
+        finds = _trusted(polisher, _finished(polisher, finds), _NEAR * scale)
     return finds, escape
 
 
-def _trusted(objective: Polynomial, polisher: Polisher, finds: Finds, near: float) -> Finds:
+def _trusted(polisher: Polisher, finds: Finds, near: float) -> Finds:
     """Without the far points that lead much nearer ones only by what rounding can do."""
     sizes, first = finds.sizes, 0
     while sizes[first] > near:
-        ceiling = finds.values[first] + blur(objective, polisher, finds.points[first])
+        ceiling = finds.values[first] + blur(polisher, finds.points[first], finds.values[first])
         rivals = np.flatnonzero((finds.values <= ceiling) & (sizes < sizes[first] / 2))
         if not (rivals > first).any():
             break

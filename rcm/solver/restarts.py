@@ -5,95 +5,109 @@ from __future__ import annotations
 import numpy as np
 
 from rcm.kernels.batches import Integers, Reals
-from rcm.kernels.engine import Engine
+from rcm.kernels.compiler import SLOWDOWN
 from rcm.kernels.search import UNBOUNDED
 from rcm.model.interior import Interior
 from rcm.model.polisher import Finds, Polisher, every_scale
 
-# Operations that one piece may spend. A count and not a clock, so that results repeat.
-_WORK = 4e8
-# Two values are one if they differ by this share of their size, and of the spread of all values.
-_SAME_VALUE, _SAME_SPREAD = 1e-7, 1e-9
+# Operations that one piece may spend: a count and not a clock, so that results repeat. Slanted and
+# curved constraints bring more local minima than a box does.
+_BOX_WORK, _WORK = 4e8 / SLOWDOWN, 1e9 / SLOWDOWN
+# The part of that which may go on looking for more points that tie with the best.
+_TIES_WORK = 2e7 / SLOWDOWN
+# Two values are one if they differ by these shares of their size, of the spread of the lower half
+# of the values, and of the fall from the interior point.
+_SAME_VALUE, _SAME_SPREAD, _SAME_FALL = 1e-7, 1e-9, 1e-20
+# Values as small as this are what a polish leaves of 0 at a flat minimum.
+_NOTHING = 1e-24
+# How often the best value must recur: if fewer than this share of the values are seen only once,
+# and otherwise. And how many starts each distinct value, and each tied point, calls for.
+_RARE, _FEW_HITS, _MANY_HITS, _EACH = 0.04, 4, 12, 7
 # Scales of an endless region beyond this are left to the search for an escape.
 _LARGEST_SCALE = 1e30
-# Up to this many variables, chords spread over a region with curved or slanted sides.
+# Up to this many variables, independent starts cover a region.
 _FEW = 3
+# Long first steps and short ones lead to different minima. Starts take these in turn.
+_DAMPINGS = np.array([1.0, 30.0, 0.1, 300.0, 5.0])
 
 
-def _is_enough(finds: Finds) -> bool:
+def _groups(values: Reals, anchor_value: float) -> Integers:
+    """Where each distinct one of these ordered, finite values first occurs."""
+    doubt = _SAME_SPREAD * (values[len(values) // 2] - values[0])
+    doubt += _SAME_FALL * abs(anchor_value - values[0]) + _NOTHING
+    is_new = values[1:] - values[:-1] > _SAME_VALUE * np.abs(values[1:]) + doubt
+    return np.flatnonzero(np.concatenate(([True], is_new)))
+
+
+def _is_enough(finds: Finds, firsts: Integers, count: int, seeks_ties: bool) -> bool:
     """Stop when the best value keeps recurring and values seen only once have become rare.
 
     By Good and Turing, the share of those estimates the chance that a restart finds a new one.
     """
-    values = finds.values[np.isfinite(finds.values)]
-    spread = values[len(values) // 2] - values[0]
-    gaps = np.diff(values) - _SAME_VALUE * np.abs(values[1:]) - _SAME_SPREAD * spread
-    sizes = np.diff(np.flatnonzero(gaps > 1e-24) + 1, prepend=0, append=len(values))
-    lonely = np.count_nonzero(sizes == 1)
-    needed = 4 if lonely <= 0.04 * len(values) else 12
-    # Where several points tie, go on until each has been seen often.
+    sizes = np.append(firsts[1:], count) - firsts
+    needed = _FEW_HITS if np.count_nonzero(sizes == 1) <= _RARE * count else _MANY_HITS
+    if sizes[0] < needed or count < _EACH * min(len(sizes), 20):
+        return False
     tied = finds.points[: sizes[0]]
     distinct = len(set(map(tuple, np.round(tied / (np.abs(tied).max() + 0.1), 2).tolist())))
-    needed = max(needed, 7 * min(distinct, 10) - 7)
-    return bool(sizes[0] >= needed and len(values) >= 7 * min(len(sizes), 20))
+    return not seeks_ties or bool(sizes[0] >= _EACH * (min(distinct, 10) - 1))
 
 
-def _shaken(finds: Finds, samples: Reals, generator: np.random.Generator) -> Reals:
-    """Low points of different values, each with a few coordinates taken from its sample."""
-    firsts = np.flatnonzero(
-        np.diff(finds.values, prepend=-np.inf) > _SAME_VALUE * abs(finds.values)
-    )
-    chosen = firsts[np.minimum(generator.geometric(0.4, len(samples)), len(firsts)) - 1]
-    shares = generator.uniform(0.05, 0.5, (len(samples), 1))
-    return np.where(generator.random(samples.shape) < shares, samples, finds.points[chosen])
+def _shaken(elite: Reals, samples: Reals, generator: np.random.Generator) -> Reals:
+    """The lowest points, each moved towards its sample: all the way in a few coordinates, or part
+    of the way in all."""
+    count = len(samples)
+    parents = elite[np.minimum(generator.geometric(0.3, count), len(elite)) - 1]
+    shares = generator.uniform(0.1, 0.6, (count, 1))
+    is_whole = generator.random((count, 1)) < 0.5
+    shares = np.where(is_whole, generator.random(samples.shape) < shares / 2, shares)
+    return np.asarray(parents + shares * (samples - parents))
 
 
 def _starts(
-    polisher: Polisher, interior: Interior, finds: Finds | None, index: Integers, seed: int
+    polisher: Polisher, interior: Interior, elite: Reals, index: Integers, seed: int
 ) -> Reals:
     """Where the region is endless, look at every scale, and later most at that of the best."""
     anchor, n = interior.point, polisher.piece.n
     scale, factors = 1.0 + float(np.abs(anchor).max()), every_scale(index)
-    if finds is not None:
-        factors[::2] = 2 * max(
-            1.0, min(float(np.abs(finds.points[0]).max()), _LARGEST_SCALE) / scale
-        )
+    if len(elite):
+        factors[::2] = 2 * max(1.0, min(float(np.abs(elite[0]).max()), _LARGEST_SCALE) / scale)
+    hops = 1 + min(n, 6)
     if polisher.is_box and (n <= _FEW or not polisher.piece.constraints):
-        starts = polisher.engine.scatter(anchor, seed, 1 + min(n, 6), scale * factors)
+        starts = polisher.engine.scatter(anchor, seed, hops, scale * factors)
     else:
         # The polish brings these to the region, and so reaches parts of it that no chord does.
         generator = np.random.Generator(np.random.PCG64(seed))
-        sizes = np.where(index[:, None] % 3, scale, 1.0 + np.abs(anchor))
+        sizes = np.where(index[:, None] % 7 % 2, scale, 1.0 + np.abs(anchor))
         starts = polisher.samples(anchor, factors[:, None] * sizes, generator)
-        if n > _FEW and finds is not None and np.isfinite(finds.values[0]):
-            starts[::2] = _shaken(finds, starts[::2], generator)
-        elif not interior.pinched:
-            radii = scale * factors[::2]
-            starts[::2] = polisher.engine.scatter(anchor, seed, 1 + min(n, 6), radii)
-    starts[: None if n <= _FEW or finds is None else 0 : 8] = anchor
+        if not interior.pinched:
+            starts[::3] = polisher.engine.scatter(anchor, seed, hops, scale * factors[::3])
+        if n > _FEW and len(elite):
+            starts[1::2] = _shaken(elite, starts[1::2], generator)
+    if n <= _FEW or not len(elite):
+        starts[::8] = anchor
     return starts
 
 
 def restart(polisher: Polisher, interior: Interior, seed: int) -> Finds:
     """Polish batches of starts until more would be unlikely to find a lower value."""
-    n = polisher.piece.n
-    most = int(np.clip(_WORK / polisher.cost, 4, 150 * n + 100))
-    finds, done, count = None, 0, min(12 + 6 * min(n, 6), most)
+    n, cost = polisher.piece.n, polisher.cost
+    most = int(min(max((_BOX_WORK if polisher.is_box else _WORK) / cost, 4), 150 * n + 100))
+    anchor_value = float(polisher.engine.values(interior.point)[0])
+    batches: list[Finds] = []
+    elite, done, count = np.empty((0, n)), 0, min(12 + 6 * min(n, 6), most)
     while True:
         index = np.arange(done, done + count)
-        starts = _starts(polisher, interior, finds, index, seed + done)
+        starts = _starts(polisher, interior, elite, index, seed + done)
         # Global line searches find deep basins, and few of them leave room for narrow ones.
         steps = (index % 4 + 2 * (index % 8 == 0)) * min(n, 12)
-        batch = polisher.settle(starts, seed + done + 1, steps)
-        finds = Finds.merged(batch) if finds is None else Finds.merged(finds, batch)
-        done += count
-        if done >= most or UNBOUNDED in batch.ends or not np.isfinite(finds.values[0]):
+        damping = _DAMPINGS[index % len(_DAMPINGS)]
+        batches.append(polisher.settle(starts, seed + done + 1, steps, damping=damping))
+        finds, done = Finds.merged(*batches), done + count
+        if done >= most or UNBOUNDED in finds.ends or not np.isfinite(finds.values[0]):
             return finds
-        if _is_enough(finds):
+        values = finds.values[finds.values < np.inf]
+        firsts = _groups(values, anchor_value)
+        if _is_enough(finds, firsts, len(values), done * cost < _TIES_WORK):
             return finds
-        count = min(max(16, done // 2), most - done)
-
-
-def settle(engine: Engine, starts: Reals, seed: int) -> Finds:
-    """Replaced by `Polisher.settle`."""
-    return Finds(*engine.settle(starts, seed, 0, 80))
+        elite, count = finds.points[firsts], min(max(16, done // 2), most - done)

@@ -13,13 +13,14 @@ import numpy as np
 
 from rcm.kernels.batches import Reals
 from rcm.kernels.compiler import EPS
-from rcm.kernels.memory import EQUALITY
+from rcm.kernels.engine import Engine
+from rcm.kernels.local_model import FIRM, ROUNDING
 from rcm.kernels.search import TOO_LARGE
-from rcm.kernels.sqp import ISOLATED, ROUNDING
+from rcm.kernels.sqp import ISOLATED
 from rcm.method.result import Status
 from rcm.model.budget import Budget, TooHard
 from rcm.model.polisher import Finds, Polisher
-from rcm.model.polynomial import Polynomial, rational
+from rcm.model.polynomial import rational
 from rcm.model.problem import Problem
 from rcm.proofs.exact import shape
 from rcm.proofs.exact.plane import far_values
@@ -54,12 +55,16 @@ class Escape:
         return bool(np.median(drops[1:][-5:] / drops[:-1][-5:]) >= 1)
 
 
-def blur(objective: Polynomial, polisher: Polisher, x: Reals) -> float:
-    """What rounding can do to f at x. With constraints it can also leave x just outside."""
-    nudges = 4 * EPS * np.abs(x)
-    if not polisher.is_box:
-        nudges = ROUNDING * (np.abs(x) + 1)
-    return objective.wobble(x, nudges) + 4 * EPS * abs(objective(x))
+def wobble(engine: Engine, x: Reals, nudges: Reals) -> float:
+    """The most that f changes when one coordinate moves by its nudge."""
+    values = engine.values(np.vstack([x, x + np.diag(nudges)]))
+    return float(np.abs(values - values[0]).max())
+
+
+def blur(polisher: Polisher, x: Reals, value: float) -> float:
+    """What rounding can do to the value of f at x, which it can also leave just outside a face."""
+    nudges = 4 * EPS * np.abs(x) if polisher.is_box else ROUNDING * (np.abs(x) + 1)
+    return wobble(polisher.engine, x, nudges) + 4 * EPS * abs(value)
 
 
 def _lowest_at(polisher: Polisher, guesses: Reals, axis: int, reach: float) -> Finds:
@@ -85,9 +90,7 @@ def _guesses(points: list[Reals], x: Reals, radius: float) -> Reals:
     return np.array([powered, x * radius / size, x])
 
 
-def _follow(
-    objective: Polynomial, polisher: Polisher, x: Reals, axis: int, scale: float
-) -> tuple[Escape | None, Finds]:
+def _follow(polisher: Polisher, x: Reals, axis: int, scale: float) -> tuple[Escape | None, Finds]:
     """Trace s(R) outwards through the valley of x. Also gives the lowest point on the way."""
     radius, size, side = 2 * scale, float(np.abs(x).max()), x[axis]
     points: list[Reals] = []
@@ -98,12 +101,13 @@ def _follow(
         rung = _lowest_at(polisher, guesses, axis, float(np.copysign(radius, side)))
         seen.append(rung)
         point, value = rung.points[0], float(rung.values[0])
-        noise = blur(objective, polisher, point)
+        noise = blur(polisher, point, value)
         if rung.ends[0] == TOO_LARGE:
             break
         if not value < (values[-1] - noise if values else np.inf):
             if len(values) > _TREND:
-                expected = (values[-2] - values[-1]) ** 2 / (values[-3] - values[-2])
+                before, last = -np.diff(values[-3:])
+                expected = last * (last / before)
                 if max(expected, value - values[-1]) <= _HIDDEN * noise:
                     break
             if radius > size:
@@ -120,19 +124,17 @@ def _follow(
     return escape, Finds.merged(*seen)
 
 
-def _is_matched(objective: Polynomial, finds: Finds, escape: Escape) -> bool:
+def _is_matched(engine: Engine, finds: Finds, escape: Escape) -> bool:
     """Whether a much nearer point is as low as the escape gets, but for rounding."""
     near = np.flatnonzero(finds.sizes <= np.abs(escape.points[-_TREND]).max())
     if not len(near):
         return False
     x, least = finds.points[near[0]], finds.values[near[0]]
     nudges = 10 * ROUNDING * (np.abs(x) + 1) * (np.abs(x).max() < np.abs(escape.points[1]).max())
-    return bool(least - objective.wobble(x, nudges) <= escape.values[-1])
+    return bool(least - wobble(engine, x, nudges) <= escape.values[-1])
 
 
-def find_escape(
-    objective: Polynomial, polisher: Polisher, finds: Finds, scale: float
-) -> tuple[Finds, Escape | None]:
+def find_escape(polisher: Polisher, finds: Finds, scale: float) -> tuple[Finds, Escape | None]:
     """Follow the restarts that did not settle. Adds any lower points that this meets."""
     sizes = finds.sizes
     is_unsettled = (finds.ends != ISOLATED) | (sizes > FAR * scale)
@@ -143,14 +145,22 @@ def find_escape(
     for x in finds.points[list({suspects[0]: 0, suspects[np.argmin(sizes[suspects])]: 0})]:
         is_open = np.isinf(np.where(x >= 0, polisher.high, polisher.low))
         for axis in [i for i in np.argsort(-np.abs(x)).tolist() if is_open[i]][:_AXES]:
-            escape, rungs = _follow(objective, polisher, x, axis, scale)
+            escape, rungs = _follow(polisher, x, axis, scale)
             if escape and escape.diverges:
                 return finds, escape
             if escape is None and rungs.values[0] < finds.values[0]:
                 finds = Finds.merged(finds, polisher.settle(rungs.points[0]))
             elif escape and not (found and found.values[-1] <= escape.values[-1]):
                 found = escape
-    return finds, None if found is None or _is_matched(objective, finds, found) else found
+    return finds, None if found is None or _is_matched(polisher.engine, finds, found) else found
+
+
+def _is_bowl(problem: Problem) -> bool:
+    """Whether f is a strictly convex quadratic, and so rises in every direction."""
+    if problem.objective.root.degree != 2:
+        return False
+    curvatures = np.linalg.eigvalsh(problem.engine.hessian(np.zeros(problem.n)))
+    return bool(curvatures[0] > FIRM * curvatures[-1] > 0)
 
 
 def proved_escape(problem: Problem, value: float) -> Status | None:
@@ -162,8 +172,8 @@ def proved_escape(problem: Problem, value: float) -> Status | None:
     budget, level = Budget(_SECONDS), rational(value - 1e-9 * max(1.0, abs(value)))
     for piece in problem.region.pieces:
         polynomials = [problem.objective, *(constraint.excess for constraint in piece.constraints)]
-        is_small = piece.n - len(piece.rows(EQUALITY)) <= 2 and len(polynomials) <= 12
-        if not is_small or np.isfinite(piece.bounds).all():
+        is_small = piece.n - len(piece.equality_rows) <= 2 and len(polynomials) <= 12
+        if not is_small or np.isfinite(piece.bounds).all() or _is_bowl(problem):
             continue
         roots = [polynomial.root for polynomial in polynomials]
         if not all(p.is_rational for p in polynomials) or shape.confines(roots, piece.variables):
