@@ -18,6 +18,8 @@ INSIDE, TOUCHING, OUTSIDE = 0, 1, 2
 # A feasible point may be outside by this share of its coordinates, and by this many rounding
 # errors of the largest, for a size within these limits. A region allows more.
 ROUNDING, _DRIFT, _LEAST_SIZE, _MOST_CURVED_SIZE = 1e-14, 24.0, 0.1, 10.0
+# Far out a boundary may be so steep that such errors would excuse any excess.
+_MOST_DRIFT = 1e-10
 # Pivots above this share of their diagonal entries show positive curvature.
 FIRM = 1e-9
 # The curvature that is added across working rows, relative to the model's own.
@@ -50,7 +52,10 @@ def linearise(memory: Memory, work: Work, x: Pointer) -> int:
             (excess, noise), drift = residual(row, x, n), size
         work.excesses[j], work.noises[j] = excess, 2.0 * noise
         work.lengths[j], slope = dot_size(row, work.scales, n), largest(row, n)
-        allowed = ROUNDING / EPS * noise + _DRIFT * EPS * drift * slope
+        allowed = _DRIFT * EPS * drift * slope
+        if work.sources[j]:
+            allowed = min(allowed, _MOST_DRIFT)
+        allowed += ROUNDING / EPS * noise
         if not (abs(excess) if work.is_equality[j] else excess) <= allowed < math.inf:
             place = OUTSIDE
         elif place == INSIDE and (

@@ -50,6 +50,15 @@ _FARTHEST = 1e100
 
 
 @inner
+def _can_search(work: Work, place: int) -> bool:
+    """The line search takes any violation for rounding, so curved rows must have none."""
+    is_inside = place != OUTSIDE
+    for j in range(work.m):
+        is_inside = is_inside and not (work.sources[j] and work.excesses[j] > 0.0)
+    return is_inside
+
+
+@inner
 def _leap(memory: Memory, x: Pointer, step: Pointer) -> tuple[int, float]:
     """Search the whole line along the step."""
     copy(memory.direction, step, memory.n)
@@ -124,7 +133,7 @@ def _descend(
     for iteration in range(iterations + 1):
         load_point(memory, x)
         place = linearise(memory, work, x)
-        if place != OUTSIDE and may_leap:
+        if may_leap and _can_search(work, place):
             outcome, length = _leap(memory, x, work.step)
             if outcome > MOVED:
                 return outcome, True, least
@@ -229,7 +238,7 @@ def settle(
         x, end = shifted(address(points), k * n), INFEASIBLE
         if aim == NEAREST:
             copy(work.target, shifted(address(targets), k * n), n)
-        if leaps and linearise(memory, work, x) != OUTSIDE:
+        if leaps and _can_search(work, linearise(memory, work, x)):
             load_point(memory, x)
             end = _wander(memory, x, substream(seed, k), steps[k])
             if end <= MOVED:

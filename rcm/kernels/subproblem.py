@@ -27,7 +27,7 @@ def rate(work: Work, j: int, step: Pointer) -> float:
     """How much the step adds to the excess of row j, to first order."""
     n = work.n
     if j < 2 * n:
-        return -step[j] if j < n else step[j - n]  # type: ignore[no-any-return]
+        return -step[j] if j < n else step[j - n]
     return long_dot(row_of(work, j), step, n)
 
 

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from rcm.errors import InputError
 from rcm.kernels.batches import Reals
 from rcm.language.piecewise import Pieces, Relation
-from rcm.language.tokens import Source
+from rcm.language.source import Source
 from rcm.language.tree import Node
 from rcm.model.interior import EmptyPiece, Interior, find_interior
 from rcm.model.piece import Constraint, Piece, orthonormal_rows
