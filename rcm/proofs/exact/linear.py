@@ -18,7 +18,7 @@ from rcm.model.polynomial import ring
 
 # FLINT holds the GIL. Each of these keeps one call to about a third of a second.
 _ECHELON_WORK = 1e10
-_SUBSTITUTION_WORK = 3e7
+_SUBSTITUTION_WORK = 2e7
 _CHARACTERISTIC_WORK = 3e9
 
 
@@ -86,20 +86,16 @@ class Flat:
 
 def substitute(polynomial: Any, origin: Vector, axes: Sequence[Vector], n: int) -> Any:
     """The polynomial at origin + sum of t_k * axes[k], in a ring of n variables."""
-    degree = max(0, int(polynomial.total_degree()))
-    if (
-        len(polynomial) * math.comb(len(axes) + degree, degree) * (1 + degree // 8)
-        > _SUBSTITUTION_WORK
-    ):
+    context, degree = ring(n), max(0, int(polynomial.total_degree()))
+    coordinates = [context.constant(x) for x in origin]
+    for i, power in enumerate(polynomial.degrees()):
+        if power > 0:
+            steps = zip(context.gens(), axes, strict=False)
+            coordinates[i] = sum((t * axis[i] for t, axis in steps if axis[i]), coordinates[i])
+    bits = height(polynomial) + degree * max(map(height, coordinates))
+    terms = math.comb(len(axes) + degree, degree)
+    if len(polynomial) * terms * (1 + degree / 8) * (1 + bits / 500) ** 1.5 > _SUBSTITUTION_WORK:
         raise TooHard
-    context = ring(n)
-    coordinates = [
-        sum(
-            (t * axis[i] for t, axis in zip(context.gens(), axes, strict=False)),
-            context.constant(x),
-        )
-        for i, x in enumerate(origin)
-    ]
     return polynomial.compose(*coordinates, ctx=context)
 
 

@@ -19,7 +19,8 @@ from rcm.model.feasibility import decide
 from rcm.model.polynomial import ring
 from rcm.proofs.exact.line import Cell, cells, root_bound, samples, squarefree, univariate
 from rcm.proofs.exact.linear import Vector
-from rcm.proofs.exact.projection import factors, leading, projection, resultant
+from rcm.proofs.exact.projection import factors, leading, projection
+from rcm.proofs.exact.resultant import resultant
 
 X, Y, C = 0, 1, 2
 # Bisections that locate a root as well as a float can hold it.

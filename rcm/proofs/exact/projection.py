@@ -14,29 +14,12 @@ from typing import Any
 from rcm.model.budget import Budget, TooHard
 from rcm.proofs.exact.line import samples, univariate
 from rcm.proofs.exact.linear import Vector, height
+from rcm.proofs.exact.resultant import resultant
 
 # The work grows doubly exponentially with the number of variables.
 MOST_VARIABLES = 3
 # FLINT cannot be interrupted, and holds the GIL. These keep a call to about a third of a second.
-_RESULTANT_WORK = 2e9
 _FACTOR_TERMS, _FACTOR_DEGREE, _FACTOR_BITS = 1500, 60, 1e6
-
-
-def resultant(p: Any, q: Any, variable: int, budget: Budget) -> Any:
-    """Zero wherever the two have a common root in the variable."""
-    budget.check()
-    a, b = int(p.degrees()[variable]), int(q.degrees()[variable])
-    if a < 1 or b < 1:
-        return p if a < 1 else q
-    terms = 1
-    for other, (u, v) in enumerate(zip(p.degrees(), q.degrees(), strict=True)):
-        if other != variable:
-            terms *= 1 + min(a * int(v) + b * int(u), int(p.total_degree() * q.total_degree()))
-    bits = (a + b) * max(height(p), height(q))
-    work = terms**2 * min(a, b) ** 2 * (1 + bits / 500) * min(1, (len(p) + len(q)) / 40)
-    if work > _RESULTANT_WORK:
-        raise TooHard
-    return p.resultant(q, variable)
 
 
 def factors(polynomials: Sequence[Any], budget: Budget) -> list[Any]:

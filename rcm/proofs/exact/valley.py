@@ -16,7 +16,8 @@ from rcm.kernels.batches import Reals
 from rcm.model.budget import Budget
 from rcm.proofs.exact.line import cells, univariate
 from rcm.proofs.exact.plane import FLOAT_BITS, X, Y, column
-from rcm.proofs.exact.projection import factors, projection, resultant
+from rcm.proofs.exact.projection import factors, projection
+from rcm.proofs.exact.resultant import resultant
 
 # Distances beyond a branch's start at which it is drawn, in units of that start or of 1.
 _DRAWN = [fmpq(round(2 ** (12 + k / 6)), 2**12) for k in range(-24, 61)]
