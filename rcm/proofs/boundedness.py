@@ -23,8 +23,6 @@ from rcm.proofs.exact.linear import Flat, Vector, cone_direction
 from rcm.proofs.exact.valley import lowest_valley
 from rcm.proofs.verdicts import ExactPiece, Verdict, Witness, floats, short_rational, shown
 
-# Passing bounds through longer formulae takes too long.
-_MOST_NODES = 3000
 # A valley only makes a better picture, so it gets little time.
 _VALLEY_SECONDS = 0.3
 # A valley replaces a level ray if it gets lower by this share.
@@ -190,8 +188,7 @@ def _way_out(
 ) -> Verdict | _Ray | _Curve:
     """A way to infinity on which the objective does not grow, or else the verdict."""
     typed = piece.typed + [piece.typed_objective.root] * with_objective
-    nodes = islice((part for node in typed for part in tree.walk(node)), _MOST_NODES)
-    if sum(1 for _ in nodes) < _MOST_NODES and shape.confines(typed, piece.piece.variables):
+    if shape.confines(typed, piece.piece.variables, budget):
         return Verdict(True, proved.bounds)
     objective = piece.objective if with_objective else ring(piece.n).constant(0)
     polynomials = piece.constraints + [objective] * with_objective

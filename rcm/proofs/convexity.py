@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from rcm.kernels.batches import Reals
+from rcm.kernels.engine import Engine
 from rcm.model.budget import Budget
 from rcm.model.feasibility import decide
 from rcm.model.polynomial import rational
@@ -25,6 +26,9 @@ from rcm.proofs.exact.linear import (
 )
 from rcm.proofs.exact.projection import MOST_VARIABLES, inner_points
 from rcm.proofs.verdicts import ExactPiece, Verdict, Witness, floats, shown
+
+# Of the lines that are tested exactly.
+_MOST_LINES = 30
 
 
 def _chord(pieces: Sequence[ExactPiece], a: Vector, b: Vector, budget: Budget) -> Verdict | None:
@@ -58,8 +62,14 @@ def _lines_near(piece: ExactPiece, point: Vector) -> Iterator[tuple[Vector, Vect
         yield piece.lifted(a), piece.lifted(b)
 
 
+def _scattered(engine: Engine, anchor: Reals, radii: Reals, budget: Budget) -> Iterator[Reals]:
+    """A few at a time, since one step can take milliseconds."""
+    for seed, some in enumerate(np.array_split(radii, len(radii) // 3)):
+        yield from budget.each(engine.scatter(anchor, seed, 3, some))
+
+
 def _suspect_lines(
-    problem: Problem, pieces: Sequence[ExactPiece]
+    problem: Problem, pieces: Sequence[ExactPiece], budget: Budget
 ) -> Iterator[tuple[Vector, Vector]]:
     """Lines that probably leave the region and come back. `_chord` has the last word."""
     anchors = [(piece, piece.anchor) for piece in pieces if piece.anchor is not None]
@@ -71,9 +81,9 @@ def _suspect_lines(
     engine = problem.engine
     for piece, anchor in anchors[:4]:
         radii = (1 + np.abs(anchor).max()) * np.geomspace(0.5, 30, 150)
-        points = engine.scatter(anchor, 0, 3, radii)
+        points = _scattered(engine, anchor, radii, budget)
         # Lines through points near the boundary find the shallow dents.
-        for a, b in zip(points, np.roll(points, 1, axis=0), strict=True):
+        for a, b in pairwise(points):
             if (a != b).any() and len(engine.survey(a, b - a).intervals) > 1:
                 for digits in (2, 17):
                     yield (
@@ -141,7 +151,7 @@ def is_convex(problem: Problem, pieces: Sequence[ExactPiece], budget: Budget) ->
         ]
         if not doubtful:
             return Verdict(True, "It is an intersection of convex sets.")
-    for a, b in islice(_suspect_lines(problem, pieces), 30):
+    for a, b in islice(_suspect_lines(problem, pieces, budget), _MOST_LINES):
         if chord := _chord(pieces, a, b, budget):
             return chord
     verdict = _plane_convexity(piece, doubtful, budget) if doubtful and piece.n == 2 else None

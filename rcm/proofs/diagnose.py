@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
 
 from rcm.language.tree import Constant
-from rcm.method import arguments
+from rcm.method.options import Method, Numbers, RuleFunction
 from rcm.model.budget import Budget, TooHard
 from rcm.model.polynomial import Irrational
 from rcm.model.problem import Problem
@@ -49,29 +49,47 @@ class Diagnosis:
     guaranteed: bool | None
     reasons: dict[str, str]
     witnesses: dict[str, Witness]
-    sense: Sense = Sense.MIN
+    problem: Problem = field(repr=False, compare=False)
+    # Whether the theorem covers the way that directions are chosen. `at` fills it in.
+    directions: Verdict | None
 
     @property
     def labels(self) -> dict[str, str]:
         """What each verdict answers. To be maximised, f must fall far out instead of growing."""
-        return {**LABELS, "radially_unbounded": f"f is {_GROWTH[self.sense][0]} on it"}
+        return {**LABELS, "radially_unbounded": f"f is {_GROWTH[self.problem.sense][0]} on it"}
 
     @property
     def theorem(self) -> str:
         """What Theorem 1 assumes, in the words of this problem's sense."""
-        name, does = _GROWTH[self.sense]
+        name, does = _GROWTH[self.problem.sense]
         return (
             "Theorem 1 needs a convex, full-dimensional region and the paper's rule with p < 1. "
             f"Then either the region must be compact (closed and bounded), or f {name}: it {does} "
             "without limit as x runs off within the region."
         )
 
-    def at(self, p: float) -> Diagnosis:
-        """With the theorem's last assumption, p < 1, counted in."""
-        if arguments.probability(p) < 1 or self.guaranteed is False:
-            return self
-        reasons = {**self.reasons, "guaranteed": "With p = 1 only the axes are ever searched."}
-        return replace(self, guaranteed=False, reasons=reasons)
+    def at(
+        self,
+        p: float,
+        *,
+        rule: str | RuleFunction = "mixed",
+        weights: Numbers = None,
+        adapted: bool = False,
+    ) -> Diagnosis:
+        """With the theorem's last assumption counted in: the paper's rule, with p < 1."""
+        method = Method.of(self.problem, rule=rule, p=p, weights=weights, adapted=adapted)
+        outside, reason = method.outside_theorem, self.reasons["guaranteed"]
+        directions = Verdict(not outside, outside or "Every step may take a random direction.")
+        if outside:
+            reason = f"{reason} {outside}" if self.guaranteed is False else outside
+        elif adapted and self.full_dimensional is False and len(self.problem.region.hull):
+            reason += " Adapted directions stay within the flat, which the paper does not consider."
+        return replace(
+            self,
+            guaranteed=False if outside else self.guaranteed,
+            reasons={**self.reasons, "guaranteed": reason},
+            directions=directions,
+        )
 
     @property
     def obstacles(self) -> list[Witness]:
@@ -180,7 +198,7 @@ def _conclusion(verdicts: dict[str, Verdict], problem: Problem) -> Verdict:
 def diagnose(problem: Problem) -> Diagnosis:
     """Judge the assumptions of Theorem 1, in exact arithmetic and within about a second.
 
-    `guaranteed` is for any p < 1; `Diagnosis.at(p)` counts p in.
+    `guaranteed` is for any p < 1; `Diagnosis.at(p)` counts p and the rule in.
     """
     constraints = [c.excess for piece in problem.region.pieces for c in piece.constraints]
     if all(polynomial.is_rational for polynomial in (problem.objective, *constraints)):
@@ -194,5 +212,6 @@ def diagnose(problem: Problem) -> Diagnosis:
         **{name: verdict.value for name, verdict in verdicts.items()},
         reasons={name: verdict.reason for name, verdict in verdicts.items()},
         witnesses={name: verdict.witness for name, verdict in verdicts.items() if verdict.witness},
-        sense=problem.sense,
+        problem=problem,
+        directions=None,
     )

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from itertools import accumulate, islice
+from itertools import islice
 
 import numpy as np
 
-from rcm.language import tree
 from rcm.method.result import Result, Status
 from rcm.model.budget import Budget, TooHard
 from rcm.model.piece import Piece
@@ -34,8 +33,6 @@ _WORK_PER_SECOND, _CUT_OFF = 2.5e9, 6
 _DUALITY_SECONDS = 10.0
 # Most problems that sums of squares settle at all, they settle in so many programs.
 _FIRST_PROGRAMS = 3
-# Of the formulae that narrow the box.
-_MOST_NODES = 8000
 
 _TOO_LARGE = "No bound: a proof would be too large."
 
@@ -46,10 +43,7 @@ def _box(objective: Polynomial, piece: Piece, ceiling: float) -> shape.Box:
     conditions += [
         (c.excess.root, (0.0 if c.is_equality else -math.inf, 0.0)) for c in piece.constraints
     ]
-    sizes = [sum(1 for _ in islice(tree.walk(node), _MOST_NODES)) for node, _ in conditions]
-    order = np.argsort(sizes, kind="stable")
-    totals = zip(order, accumulate(sorted(sizes)), strict=True)
-    return shape.enclosing_box([conditions[k] for k, total in totals if total < _MOST_NODES])
+    return shape.enclosing_box(conditions)
 
 
 def _attempts(goal: Goal, most: float, pieces: int) -> Iterator[Bound]:

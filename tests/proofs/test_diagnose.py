@@ -63,6 +63,12 @@ VERDICTS = [
     ("xyz", "x, y, z >= 0; x + y + z <= 1", "yyyy"),
     ("x + y + z", "x + y <= z; x + y >= z; x^2 + y^2 <= 1", "ynyy"),
     ("x + y + z", "x^2 + y^2 + z^2 <= 0", "ynyy"),
+    ("x + y", "x^2 + y^2 = 1", "nnyy"),
+    ("x + y + z", "x^2 + y^2 + z^2 = 100", "nnyy"),
+    ("x + y + z", "x^2 + y^2 = 1; x + z = 2", "nnyy"),
+    ("y + 0x", "y = x^2", "nnny"),
+    ("x^2 + 0y", "xy = 1", "nnnn"),
+    ("x", "x^2 = 2", "nnyy"),
 ]
 
 
@@ -103,6 +109,27 @@ def test_a_curve_keeps_f_below_its_level():
     curve = rcm.diagnose(problem).witnesses["radially_unbounded"]
     assert curve.kind == "curve"
     assert problem.objective(curve.points).max() <= 1
+
+
+@pytest.mark.parametrize("rule", ["cyclic", "greedy", "gradient", "newton", lambda x, k, rng: x])
+def test_the_theorem_is_not_claimed_for_other_rules(rule):
+    found = rcm.diagnose(rcm.Problem("x^2 + y^2")).at(0.5, rule=rule)
+    assert (found.guaranteed, found.directions.value) == (False, False)
+    assert "converge" not in str(found)
+
+
+def test_weights_and_adapting_leave_the_theorem_as_it_was():
+    assert rcm.diagnose(rcm.Problem("x^2 + y^2")).at(0.5, weights=[1, 0], adapted=True).guaranteed
+    flat = rcm.diagnose(rcm.Problem("x^2 + y^2", "x + y = 1")).at(0.5, adapted=True)
+    assert flat.guaranteed is False
+    assert "Adapted" in flat.reasons["guaranteed"]
+
+
+def test_a_curved_equality_is_why_the_theorem_does_not_apply():
+    assert (
+        "curved equality"
+        in rcm.diagnose(rcm.Problem("x + y", "x^2 + y^2 = 1")).reasons["guaranteed"]
+    )
 
 
 def test_p_must_be_less_than_one():

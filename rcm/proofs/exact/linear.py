@@ -22,15 +22,22 @@ _SUBSTITUTION_WORK = 2e7
 _CHARACTERISTIC_WORK = 3e9
 
 
+def _whole(row: Vector) -> tuple[int, int]:
+    """Over their common denominator: the bits of the longest numerator, and of that."""
+    numerators, denominator = fmpq_mat(1, len(row), row).numer_denom()
+    return int(max(map(abs, numerators.entries()), default=0).bit_length()), int(
+        denominator.bit_length()
+    )
+
+
 def height(polynomial: Any) -> int:
-    """The bits of its longest coefficient."""
-    return max((int(value.height_bits()) for value in polynomial.coeffs()), default=0)
+    """The bits of its longest coefficient, as FLINT stores it."""
+    return max(_whole(polynomial.coeffs()))
 
 
 def _row_bits(rows: Sequence[Vector]) -> float:
     """The mean length of the rows' longest entries, once each row is in whole numbers."""
-    whole = (fmpq_mat([list(row)]).numer_denom()[0].entries() for row in rows)
-    return sum(max(map(abs, row)).bit_length() for row in whole) / len(rows)
+    return sum(_whole(list(row))[0] for row in rows) / len(rows)
 
 
 def affine_row(polynomial: Any) -> Vector:
@@ -88,11 +95,15 @@ def substitute(polynomial: Any, origin: Vector, axes: Sequence[Vector], n: int) 
     """The polynomial at origin + sum of t_k * axes[k], in a ring of n variables."""
     context, degree = ring(n), max(0, int(polynomial.total_degree()))
     coordinates = [context.constant(x) for x in origin]
+    bits = longest = 0
     for i, power in enumerate(polynomial.degrees()):
         if power > 0:
             steps = zip(context.gens(), axes, strict=False)
             coordinates[i] = sum((t * axis[i] for t, axis in steps if axis[i]), coordinates[i])
-    bits = height(polynomial) + degree * max(map(height, coordinates))
+            # FLINT clears each coordinate's denominator on its own, even if all are the same.
+            above, below = _whole(coordinates[i].coeffs())
+            bits, longest = bits + int(power) * below, max(longest, above)
+    bits += height(polynomial) + degree * longest
     terms = math.comb(len(axes) + degree, degree)
     if len(polynomial) * terms * (1 + degree / 8) * (1 + bits / 500) ** 1.5 > _SUBSTITUTION_WORK:
         raise TooHard

@@ -4,26 +4,34 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from itertools import accumulate, islice
 
 from rcm.language import tree
 from rcm.language.tree import Call, Node, Power, Product, Sum, Variable
+from rcm.model.budget import Budget
 
 Interval = tuple[float, float]
 Box = dict[str, Interval]
 EVERYTHING = (-math.inf, math.inf)
+# More than any one operation rounds by, as a share of its result.
+_ROUNDING = 1e-13
+# Ends stay clear of overflow and underflow, where rounding is no longer a share.
+_HUGE, _TINY = 1e300, 1e-300
+_SMALLEST_DIVISOR = 1e-290
+# Bounds are passed through formulae of so many nodes in all, so many times.
+_MOST_NODES, _PASSES = 8000, 6
 
 
 def _outward(low: float, high: float) -> Interval:
-    """Wider by more than any one operation rounds."""
-    low, high = (min(low, 1e300), max(high, -1e300))
+    low, high = (min(low, _HUGE), max(high, -_HUGE))
     return (
-        -math.inf if math.isnan(low) else low - 1e-13 * abs(low) - (1e-300 if low else 0.0),
-        math.inf if math.isnan(high) else high + 1e-13 * abs(high) + (1e-300 if high else 0.0),
+        -math.inf if math.isnan(low) else low - _ROUNDING * abs(low) - (_TINY if low else 0.0),
+        math.inf if math.isnan(high) else high + _ROUNDING * abs(high) + (_TINY if high else 0.0),
     )
 
 
 def _product(a: float, b: float) -> float:
-    return (a * b or math.copysign(1e-320, a * b)) if a and b else 0.0
+    return (a * b or math.copysign(_TINY, a * b)) if a and b else 0.0
 
 
 def _times(parts: Iterable[Interval]) -> Interval:
@@ -95,16 +103,25 @@ def narrow(node: Node, target: Interval, box: Box) -> None:
         parts = [enclose(factor, box) for factor in (tree.number(node.coefficient), *node.factors)]
         for k, factor in enumerate(node.factors, start=1):
             a, b = _times(parts[:k] + parts[k + 1 :])
-            if a > 1e-290 or b < -1e-290:
+            if a > _SMALLEST_DIVISOR or b < -_SMALLEST_DIVISOR:
                 narrow(factor, _times([target, _outward(1 / b, 1 / a)]), box)
+
+
+def _shortest(nodes: Sequence[Node]) -> list[int]:
+    """The places of as many of the formulae as there is time for. Fewer only prove less."""
+    sizes = [sum(1 for _ in islice(tree.walk(node), _MOST_NODES)) for node in nodes]
+    order = sorted(range(len(nodes)), key=sizes.__getitem__)
+    totals = accumulate(sorted(sizes))
+    return [k for k, total in zip(order, totals, strict=True) if total < _MOST_NODES]
 
 
 def enclosing_box(conditions: Sequence[tuple[Node, Interval]]) -> Box:
     """A box around the points at which each formula lies in its interval."""
     box: Box = {}
-    for _ in range(6):
+    used = [conditions[k] for k in _shortest([node for node, _ in conditions])]
+    for _ in range(_PASSES):
         before = dict(box)
-        for node, target in conditions:
+        for node, target in used:
             narrow(node, target, box)
         if box == before:
             break
@@ -179,12 +196,13 @@ def _cap(node: Node, sense: int, capped: set[tuple[str, int]]) -> None:
             _cap(node.base, inner, capped)
 
 
-def confines(nodes: Sequence[Node], variables: Sequence[str]) -> bool:
+def confines(nodes: Sequence[Node], variables: Sequence[str], budget: Budget | None = None) -> bool:
     """Whether bounding each formula above, by any constant, bounds every variable."""
     capped: set[tuple[str, int]] = set()
+    used = [nodes[k] for k in _shortest(nodes)]
     while True:
         known = len(capped)
-        for node in nodes:
+        for node in budget.each(used) if budget else used:
             _cap(node, 1, capped)
         if len(capped) == known:
             return known == 2 * len(variables)
