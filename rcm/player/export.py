@@ -22,8 +22,9 @@ from rcm.player.swarm import swarm_data
 from rcm.proofs.diagnose import ANSWERS, Diagnosis, diagnose
 from rcm.solver.minimize import optimize
 from rcm.storage.playing import play, problem_of, start_of
-from rcm.storage.setup import Setup
+from rcm.storage.setup import MOST_STEPS, Setup
 
+_VIEWS = ("run", "swarm", "race")
 _PRESENT_SCALE = 1.3
 _LONGEST_FORMULA = 400
 _MARKS = {True: "✓", False: "✗", None: "?"}
@@ -133,6 +134,8 @@ def live_page(scenes: Sequence[Scene]) -> str:
 
 
 def _scene_of(setup: Setup) -> Scene:
+    if setup.view not in ("", *_VIEWS):
+        raise InputError(f"view must be one of {', '.join(_VIEWS)}, not {setup.view[:40]!r}.", "view")
     problem = problem_of(setup)
     start = start_of(problem, setup.start)
     if start.fault:
@@ -176,4 +179,10 @@ class Player:
 
 def notebook_player(result: Result) -> Player:
     """The player for a result of `descend`."""
+    if len(result.get("lengths", ())) > MOST_STEPS:
+        raise InputError(
+            f"The player holds at most {MOST_STEPS:,} steps, and this run has {result.nit:,}. "
+            "Give descend a lower max_steps, or call figure().",
+            "max_steps",
+        )
     return Player(live_page([Scene.around(Setup(), result.playback())]))
