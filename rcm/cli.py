@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import dataclasses
+import difflib
 import json
 import os
 import re
@@ -19,7 +20,7 @@ from rcm.method.result import Result
 from rcm.method.rules import RULES
 from rcm.serving import serve
 from rcm.solver.conditions import CONVENTION
-from rcm.storage import presets
+from rcm.storage import lesson, presets
 from rcm.storage.exports import plain
 from rcm.storage.files import LARGEST_FILE, read_file
 from rcm.storage.playing import method_of, problem_of, rule_options
@@ -28,6 +29,7 @@ from rcm.storage.setup import Scope, Setup, names_in
 # Abbreviations that argparse once took, and that newer flags would make ambiguous.
 _ABBREVIATIONS = {"--pa": "patience", "--se": "seed"}
 _DIGITS = 10
+_LESSON = "lesson"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -43,6 +45,12 @@ def _parser() -> argparse.ArgumentParser:
     commands.add_parser("app", help="open the app; further flags go to Streamlit")
     solve = commands.add_parser("solve", help="minimise or maximise a polynomial")
     diagnose = commands.add_parser("diagnose", help="judge the assumptions of Theorem 1")
+    export = commands.add_parser("export", help="write one live HTML file, which needs no server")
+    export.add_argument(
+        "sources", nargs="+", metavar="SOURCE", help='a preset, a problem file, or "lesson"'
+    )
+    export.add_argument("--output", required=True, metavar="FILE.html")
+    export.set_defaults(json=False)
     bench = commands.add_parser("bench", help="run Section V of the paper again")
     for command in (solve, diagnose):
         command.add_argument("problem", help="a formula, a problem file, or a preset's name")
@@ -175,8 +183,33 @@ def _solve(options: argparse.Namespace) -> tuple[Any, str]:
 
 def _diagnose(options: argparse.Namespace) -> tuple[Any, str]:
     setup = _setup(options)
-    diagnosis = rcm.diagnose(_problem(setup)).at(setup.p)
+    diagnosis = rcm.diagnose(_problem(setup)).at(setup.p, **rule_options(setup))
     return dataclasses.asdict(diagnosis), str(diagnosis)
+
+
+def _scenes(source: str) -> list[Setup]:
+    if source == _LESSON:
+        return lesson.scenes()
+    if setup := _load(source):
+        return [setup]
+    close = difflib.get_close_matches(source[:40], [*presets.NAMES, _LESSON], 1)
+    hint = f" Did you mean {close[0]}?" if close else ""
+    raise InputError(f"'{source[:60]}' is neither a preset nor a file.{hint}", "file")
+
+
+def _export(options: argparse.Namespace) -> tuple[Any, str]:
+    from rcm.player.export import live_file
+
+    output = Path(options.output)
+    if any(output.resolve() == Path(source).resolve() for source in options.sources):
+        raise InputError(f"{output} is one of the sources. Choose another output.", "output")
+    setups = [setup for source in options.sources for setup in _scenes(source)]
+    page = live_file(setups)
+    try:
+        output.write_text(page, "utf-8")
+    except OSError as error:
+        raise InputError(f"Cannot write {output}: {error.strerror}.", "output") from None
+    return None, f"Wrote {output}, with {len(setups)} scene{'s' * (len(setups) > 1)}."
 
 
 def _bench(options: argparse.Namespace) -> tuple[Any, str]:
@@ -214,10 +247,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     options = _parser().parse_args(arguments)
+    commands = {"solve": _solve, "diagnose": _diagnose, "export": _export, "bench": _bench}
     try:
-        record, text = {"solve": _solve, "diagnose": _diagnose, "bench": _bench}[options.command](
-            options
-        )
+        record, text = commands[options.command](options)
     except InputError as error:
         print(f"rcm: {error}", file=sys.stderr)
         return 2

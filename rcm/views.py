@@ -13,5 +13,11 @@ def _figure(result: Result) -> Any:
     return result_figure(result)
 
 
+def _player(result: Result) -> Any:
+    from rcm.player.export import notebook_player
+
+    return notebook_player(result)
+
+
 def install() -> None:
-    VIEWS.update(figure=_figure)
+    VIEWS.update(figure=_figure, player=_player)

@@ -3,6 +3,7 @@ import json
 import pytest
 
 from rcm.cli import main
+from rcm.storage import lesson, presets
 
 
 @pytest.fixture
@@ -89,3 +90,17 @@ def test_solve_and_diagnose_take_a_rule_and_weights(run):
 def test_abbreviated_flags_of_the_first_release_still_work(run):
     result = run("solve", "x^2", "--r", "x >= 1", "--se", "5", "--pa", "2")
     assert (result["fun"], result["seed"], result["nit"]) == (1, 5, 3)
+
+
+def test_export_writes_presets_files_and_the_lesson_in_order(tmp_path, capsys):
+    mine, output = tmp_path / "mine.toml", tmp_path / "out.html"
+    mine.write_text('title = "My own bowl"\nobjective = "x^2 + y^2"')
+    assert main(["export", "himmelblau", str(mine), "lesson", "--output", str(output)]) == 0
+    page = output.read_text("utf-8")
+    titles = [presets.load("himmelblau").title, "My own bowl", lesson.scenes()[-1].title]
+    places = [page.index(json.dumps(title)) for title in titles]
+    assert places == sorted(places)
+    assert main(["export", str(mine), "--output", str(mine)]) == 2
+    assert main(["export", "himelblau", "--output", str(output)]) == 2
+    assert "Did you mean himmelblau?" in capsys.readouterr().err
+    assert mine.read_text().startswith("title")

@@ -9,7 +9,6 @@ import numpy as np
 from rcm.figures import charts, plane, space
 from rcm.figures.notebook import curve_figure
 from rcm.figures.style import Spec, Style, number, trace
-from rcm.figures.tuning import joined
 from rcm.kernels.batches import Reals
 from rcm.method.result import Result
 from rcm.proofs.verdicts import Witness
@@ -22,6 +21,11 @@ _NEAR = 2.0
 _MILESTONES = 12
 # Logarithmic axes need a floor, for the distance and for the gap.
 _LEAST_NORM, _LEAST_GAP = 0.5, 1e-9
+
+
+def _joined(lines: Sequence[Reals]) -> Reals:
+    """As one trace, with a row of NaN after each line."""
+    return np.vstack([part for line in lines for part in (line, np.nan * line[:1])])
 
 
 def _witness_traces(witnesses: Sequence[Witness], box: Reals, style: Style) -> Iterator[Spec]:
@@ -53,7 +57,7 @@ def runs_map(
     traces = [
         trace(
             "lines",
-            joined(paths[1:]),
+            _joined(paths[1:]),
             line=style.line("muted", 1.2, opacity=0.5),
         ),
         *(_witness_traces(witnesses, box, style) if first.ray is None else ()),
@@ -135,7 +139,7 @@ def history_figure(
             elif watch == "gap":
                 values = np.maximum(sense.turn(values - best.fun), _LEAST_GAP)
             lines.append(np.column_stack([np.arange(len(values), dtype=float), values]))
-        traces.append(trace("lines", joined(lines), line=style.line(colour, 1.8, dash, 0.7)))
+        traces.append(trace("lines", _joined(lines), line=style.line(colour, 1.8, dash, 0.7)))
         ends = np.array([line[-1] for line in lines])
         traces.append(trace("markers", ends, name=name, marker=style.marker(colour, 9, symbol)))
         drawn += lines

@@ -6,8 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rcm.figures.formula_text import readable
 from rcm.figures.style import number, point
 from rcm.studies.stops import Cause, Stopped
+
+_LONGEST_CONSTRAINT = 60
 
 
 class Telling(NamedTuple):
@@ -90,9 +93,7 @@ def _cone(stopped: Stopped) -> str:
 
 def _filled(stopped: Stopped, template: str) -> str:
     problem, x = stopped.run.problem, stopped.run.path[-1]
-    faces = [
-        each.text if len(each.text) <= 60 else each.text[:59] + "…" for each in stopped.touched
-    ]
+    faces = [readable(each.text, _LONGEST_CONSTRAINT) for each in stopped.touched]
     is_level = stopped.narrowness > 1e6
     return template.format(
         **problem.sense.words._asdict(),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import streamlit as st
 
 from rcm.figures.answer import Answer, Place, answer
+from rcm.figures.formula_text import readable
 from rcm.figures.stop_text import cause_sentence, chance_sentence, short_cause
 from rcm.figures.style import number
 from rcm.language.printing import unicode_name
@@ -18,7 +19,6 @@ from rcm.ui.text import literal
 
 # The summary is one line, and the panel lists this many points before folding the rest away.
 _LONGEST_POINT, _PLACES_IN_SIGHT, _LONGEST_CONSTRAINT, _MOST_CONSTRAINTS = 34, 2, 90, 30
-_SIGNS = {"<=": "≤", ">=": "≥", "-": "−", "*": "·"}
 
 
 def _answer(study: Study) -> Answer:
@@ -53,17 +53,11 @@ def run_sentence(setup: Setup, study: Study) -> str:
     return "This run **ends at it**."
 
 
-def _typeset(text: str) -> str:
-    for typed, sign in _SIGNS.items():
-        text = text.replace(typed, sign)
-    return literal(text if len(text) <= _LONGEST_CONSTRAINT else text[:_LONGEST_CONSTRAINT] + "…")
-
-
 def _place_text(place: Place, names: str) -> str:
     lines = [f"**{names} = {literal(place.text())}**"]
     for constraint, multiplier in place.active[:_MOST_CONSTRAINTS]:
         pull = f", with multiplier **{literal(multiplier.in_full(5))}**" if multiplier else ""
-        lines.append(f"{_typeset(constraint)} is active{pull}.")
+        lines.append(f"{literal(readable(constraint, _LONGEST_CONSTRAINT))} is active{pull}.")
     if (more := len(place.active) - _MOST_CONSTRAINTS) > 0:
         lines.append(f"{more} more constraints are active; rcm solve lists them all.")
     return "  \n".join([*lines, *filter(None, [place.note])])

@@ -5,13 +5,12 @@ from __future__ import annotations
 import streamlit as st
 
 from rcm.errors import InputError
+from rcm.player.export import Scene, live_page
 from rcm.storage import exports
 from rcm.storage.files import LARGEST_FILE, read_file, write_file
 from rcm.storage.links import write_link
 from rcm.storage.setup import Setup
 from rcm.ui import state
-from rcm.ui.player.assets import standalone_page
-from rcm.ui.player_widget import player_json
 from rcm.ui.study import Study
 from rcm.ui.text import literal, show_error
 
@@ -73,7 +72,7 @@ def export_panel(setup: Setup, study: Study) -> None:
             ("Run as JSON", lambda: exports.run_json(run, setup), "run.json", "application/json"),
             (
                 "Offline player (HTML)",
-                lambda: standalone_page(player_json(setup, study), setup),
+                lambda: live_page([Scene(setup, run, study.bounded, study.diagnosis)]),
                 "player.html",
                 "text/html",
             ),
@@ -82,7 +81,11 @@ def export_panel(setup: Setup, study: Study) -> None:
         with st.container(horizontal=True):
             for label, data, name, mime in downloads:
                 st.download_button(label, data, name, mime, on_click="ignore")
-        st.caption("Each picture's ↓ button saves it as an image.")
+        st.caption(
+            "The offline player is one live file: students can move the start, p "
+            "and the seed in it with no server. Each picture's ↓ button "
+            "saves it as an image."
+        )
         # The highlighter is a large download, so it waits until it is wanted.
         if panel.open and len(snippet := exports.run_snippet(run, setup)) < 5000:
             st.code(snippet, language="python", wrap_lines=True)

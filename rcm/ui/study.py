@@ -17,7 +17,7 @@ from rcm.model.problem import Problem
 from rcm.proofs.diagnose import Diagnosis, diagnose
 from rcm.solver.minimize import add_bound, optimize
 from rcm.solver.optimum import Optimum
-from rcm.storage.playing import Start, method_of, play, problem_of, start_of
+from rcm.storage.playing import Start, method_of, play, problem_of, rule_options, start_of
 from rcm.storage.repairs import Repair, repair_stop
 from rcm.storage.setup import MOST_STEPS, Scope, Setup
 from rcm.studies.step_costs import estimated_seconds
@@ -71,7 +71,7 @@ class Study:
 
     def diagnosis_of(self, setup: Setup) -> Diagnosis:
         """With the setup's rule counted in."""
-        return self.diagnosis.at(1 if self.method(setup).outside_theorem else setup.p)
+        return self.diagnosis.at(setup.p, **rule_options(setup))
 
     def start(self, text: str) -> Start:
         return self.keep(("start", text), lambda: start_of(self.problem, text))

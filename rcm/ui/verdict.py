@@ -8,7 +8,6 @@ from rcm.figures.style import number
 from rcm.method.result import Result, Status
 from rcm.proofs.diagnose import ANSWERS, Diagnosis
 from rcm.storage.setup import Setup
-from rcm.studies.stops import shortfall
 from rcm.ui import state
 from rcm.ui.study import Study
 from rcm.ui.text import literal
@@ -34,18 +33,22 @@ def theorem_label(diagnosis: Diagnosis) -> str:
 
 
 def theorem_badge(setup: Setup, study: Study) -> None:
-    diagnosis, obstacle = study.diagnosis_of(setup), study.method(setup).outside_theorem
+    diagnosis = study.diagnosis_of(setup)
     with st.popover(theorem_label(diagnosis)):
         st.markdown(literal(diagnosis.reasons["guaranteed"]))
-        lines = [
-            _marked(value := getattr(diagnosis, name), f"{label}: {ANSWERS[value]}.")
-            + " "
-            + literal(diagnosis.reasons[name])
+        verdicts = [
+            (label, getattr(diagnosis, name), diagnosis.reasons[name])
             for name, label in diagnosis.labels.items()
             if name != "guaranteed"
         ]
-        rule = _marked(not obstacle, f"Any step may be a random one: {ANSWERS[not obstacle]}.")
-        st.markdown("\n\n".join([*lines, f"{rule} {literal(obstacle)}"]))
+        if rule := diagnosis.directions:
+            verdicts.append(("The rule is the paper's, with p < 1", rule.value, rule.reason))
+        st.markdown(
+            "\n\n".join(
+                f"{_marked(value, f'{label}: {ANSWERS[value]}.')} {literal(reason)}"
+                for label, value, reason in verdicts
+            )
+        )
         st.caption(diagnosis.theorem)
         if diagnosis.obstacles:
             st.toggle("Draw the witness on the map", **state.bound("witness"))
@@ -75,13 +78,3 @@ def has_minimum(best: Result, lacking: str) -> bool:
         minimum = best.problem.sense.words.minimum
         st.warning(f"There is no {minimum} to reach, so there {lacking}. {best.message}")
     return bool(best.success)
-
-
-def badge(diagnosis: Diagnosis, p: float) -> None:
-    theorem_badge(state.shown().setup, Study(state.session().last_good or state.shown().setup))
-
-
-def run_sentence(best: Result, values: list[float]) -> str:
-    gap = shortfall(best, values[0], values[-1]) if best.success else None
-    ending = f"**{number(gap, 2)} above it**" if gap else "**ends at it**"
-    return "" if gap is None else f" This run {'ends ' * bool(gap)}{ending}."
