@@ -7,7 +7,7 @@ from scipy.ndimage import distance_transform_edt
 
 from rcm.figures import plane
 from rcm.figures.style import Spec, Style, label, trace
-from rcm.figures.tuning import band, error_bars, heat_trace
+from rcm.figures.tuning import band, heat_trace
 from rcm.kernels.batches import Reals
 from rcm.model.problem import Problem
 from rcm.studies.reach_bounds import ReachBounds
@@ -92,6 +92,7 @@ def steps_figure(bounds: ReachBounds, simulated: Sweep, row: int, style: Style) 
     """Both bounds at one start against K, and the share of simulated runs that arrived."""
     lower, upper = bounds.by_step[:, 0]
     steps, share = np.arange(len(lower), dtype=float), simulated.success_by_step[row]
+    low, high = wilson(share, len(simulated.seeds))
     traces = [
         band(steps, lower, upper, style.between(bounds.p, 0.15)),
         *(
@@ -110,7 +111,11 @@ def steps_figure(bounds: ReachBounds, simulated: Sweep, row: int, style: Style) 
             name="simulated",
             hoverinfo="x+y",
             marker=style.marker("ink", 7),
-            error_y=error_bars(share, wilson(share, len(simulated.seeds)), style),
+            error_y={
+                "array": high - share,
+                "arrayminus": share - low,
+                "color": style.colour("muted"),
+            },
         ),
     ]
     return style.figure(

@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import rcm
+from rcm.player.export import live_file
 from rcm.storage import presets
 from rcm.studies.escape_cone import escape_chance
 from tests.browser.actions import (
@@ -144,6 +145,18 @@ def test_a_step_is_aimed_in_the_slice(page, app):
         expect_step(page, 1)
         step = rcm.line_search(BALL, QUARTIC.start, [-2, -1, 0])
         assert point(page, "point") == pytest.approx(step.x, abs=2 * PIXEL)
+
+
+def test_an_exported_file_follows_the_hand_in_space(page, tmp_path):
+    (path := tmp_path / "ball.html").write_text(live_file([QUARTIC.changed(cone=True)]), "utf-8")
+    page.goto(path.as_uri())
+    expect_step(page, 0)
+    part(page, "slice").select_option(label="Hold z")
+    before = part(page, "fan-note").inner_text()
+    page.mouse.click(*on_slice(page, [0.5, -0.4]))
+    assert point(page, "start") == pytest.approx([0.5, -0.4, 0.8], abs=PIXEL)
+    expect_pythons_end(page)
+    expect(part(page, "fan-note")).not_to_have_text(before)
 
 
 def test_the_sphere_gives_the_chance_that_python_finds(page, app):

@@ -5,7 +5,6 @@ import rcm
 from rcm.kernels.engine import Engine
 from rcm.method.batch import walk
 from rcm.method.stopping import Stop
-from rcm.solver.minimize import optimize
 from rcm.studies.slices import read_slice
 
 BOWL = rcm.Problem("x1^2 + x2^2 - x2 + 1")
@@ -122,7 +121,7 @@ def test_a_maximisation_has_the_bounds_of_its_mirror_image(formula, steps):
     low, high = rcm.Problem(formula), rcm.Problem(f"-({formula})", sense="max")
     points = np.random.default_rng(2).uniform(-1, 1, (5, low.n))
     first, second = (
-        rcm.reach_bounds(problem, points, steps=steps, p=0.3, accuracy=0.2, best=optimize(problem))
+        rcm.reach_bounds(problem, points, steps=steps, p=0.3, accuracy=0.2)
         for problem in (low, high)
     )
     assert (second.f_star, second.radius) == pytest.approx((-2, 0.05**0.5))

@@ -6,7 +6,7 @@ import { distinctDigits, linspace, number } from "./numbers.js";
 import { Pen } from "./pen.js";
 import { Problem } from "./step.js";
 import { axes, dot, unit } from "./tape.js";
-import { along, cross } from "./vectors.js";
+import { along, cross, planeAxes } from "./vectors.js";
 
 /** @import {Angles} from "./camera.js" */
 /** @import {Field} from "./field.js" */
@@ -25,6 +25,9 @@ import { along, cross } from "./vectors.js";
 const FALL = 0.5;
 // A fall of less than this share of f is rounding: the point is a minimiser already.
 const NO_FALL = 1e-12;
+// The mesh is tilted to no round angle. Otherwise some of its lines would lie within a typed plane,
+// which a random line never does.
+const POLE = [Math.cos(1) * Math.cos(0.7), Math.cos(1) * Math.sin(0.7), Math.sin(1)];
 const MOST_SPLITS = 18, MOST_AIMS = 12;
 // Searches for a cone, and the instructions of the tape that they may run in all.
 const MOST_SEARCHES = 1600, FEWEST_SEARCHES = 60, MOST_WORK = 2e5;
@@ -43,18 +46,19 @@ function area(a, b, c) {
 }
 
 /**
- * Whether a line passes through a triangle on the sphere, or the opposite one.
+ * Whether a line passes within a side's length of a triangle's corners. A narrow cone around it may
+ * then cross the triangle and yet hold none of them.
  * @param {Corner[]} triangle
  * @param {Point} line
  */
-function pierces(triangle, line) {
-  const sides = triangle.map(({ direction }, k) => dot(line, cross(direction, triangle[(k + 1) % 3].direction)));
-  return sides.every((side) => side >= 0) || sides.every((side) => side <= 0);
+function isNear(triangle, line) {
+  const cosine = Math.min(...triangle.map(({ direction }, k) => dot(direction, triangle[(k + 1) % 3].direction)));
+  return triangle.some(({ direction }) => Math.abs(dot(direction, line)) >= cosine);
 }
 
 /**
  * Searches a line through each corner of a mesh over half the sphere. The triangles that the
- * cone's edge crosses are split again and again, as are those that point at a minimiser, so a cone
+ * cone's edge crosses are split again and again, as are those that point near a minimiser, so a cone
  * is found however narrow it is.
  * @param {Problem} problem
  * @param {Point} point
@@ -82,7 +86,7 @@ export function escapeCone(problem, point, minimizers, most = MOST_SEARCHES) {
     const [ab, bc, ca] = [half(a, b), half(b, c), half(c, a)];
     return [[a, ab, ca], [ab, b, bc], [ca, bc, c], [ab, bc, ca]];
   };
-  const [x, y, z] = axes(3).map(corner);
+  const [x, y, z] = [...planeAxes(POLE), POLE].map(corner);
   const [backX, backY] = [x, y].map(({ direction, value }) => ({ direction: direction.map((entry) => -entry), value, halves: new Map() }));
   let triangles = [[x, y, z], [y, backX, z], [backX, backY, z], [backY, x, z]];
   while (10 * searches < most) triangles = triangles.flatMap(split);
@@ -98,7 +102,7 @@ export function escapeCone(problem, point, minimizers, most = MOST_SEARCHES) {
   for (let round = 0; round < MOST_SPLITS && searches < most; round++) {
     triangles = triangles.flatMap((triangle) => {
       const count = triangle.filter(isIn).length;
-      if (count % 3 || (!count && aims.some((aim) => pierces(triangle, aim)))) return split(triangle);
+      if (count % 3 || (!count && aims.some((aim) => isNear(triangle, aim)))) return split(triangle);
       if (count) settled.push(triangle);
       return [];
     });
@@ -115,7 +119,7 @@ export function escapeCone(problem, point, minimizers, most = MOST_SEARCHES) {
     }),
   );
   const total = patches.reduce((sum, [a, b, c, d]) => sum + area(a, b, c) + (d ? area(a, c, d) : 0), 0);
-  return { level: sign * level, share: total / (2 * Math.PI), axes: [x, y, z].map(isIn), patches, searches };
+  return { level: sign * level, share: total / (2 * Math.PI), axes: axes(3).map(corner).map(isIn), patches, searches };
 }
 
 /** @type {WeakMap<Field, {key: string, cone: Cone}>} The last cone, since most steps stay put. */
@@ -137,8 +141,9 @@ function coneOf({ field, point, minimizers }) {
  */
 function sentence({ level, share, axes: reaching, patches }, { data, value, p }) {
   const { rule, weights, adapted } = data.settings, count = reaching.filter(Boolean).length;
-  if (!patches.length) return `No line that was tried gets f ${data.words.below} ${number(level, 6)}.`;
-  const lines = `Pink lines reach f ${data.field.sign > 0 ? "<" : ">"} ${number(level, distinctDigits([level, value], 4))}: about ${number(100 * share, 2)} % of directions, and ${count} of 3 axes.`;
+  if (!patches.length && !count) return `No line that was tried gets f ${data.words.below} ${number(level, 6)}.`;
+  const goal = `f ${data.field.sign > 0 ? "<" : ">"} ${number(level, distinctDigits([level, value], 4))}`;
+  const lines = `Pink lines reach ${goal}: about ${number(100 * share, 2)} % of directions, and ${count} of 3 axes.`;
   if (rule !== "mixed" || weights || adapted) return lines;
   return `${lines} At p = ${p} the next step takes one with probability ${number((1 - p) * share + (p * count) / 3, 2)}.`;
 }

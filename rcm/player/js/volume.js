@@ -159,8 +159,8 @@ export class Volume {
     const gradient = slopes(measure, centre, cell.map((side) => side * size * size));
     const inCells = gradient.map((slope, i) => slope * cell[i]), normal = unit(inCells);
     if (!normal) return null;
-    const reach = (Math.sqrt(3) / 2) * size;
-    const [u, v] = planeAxes(normal).map((axis) => axis.map((x, i) => x * cell[i] * reach));
+    const sides = planeAxes(normal), reach = (size / 2) * Math.max(...sides.map((side) => dotSize(side, [1, 1, 1])));
+    const [u, v] = sides.map((axis) => axis.map((x, i) => x * cell[i] * reach));
     const foot = along(centre, -measure(centre) / dot(inCells, normal), normal.map((x, i) => x * cell[i]));
     return sheet(foot, u, v, gradient, Math.ceil(2 * reach));
   }

@@ -163,6 +163,12 @@ test("a cone far narrower than the first mesh is found and measured", () => {
   assert.equal(escapeCone(problem, [0, 0, 0], [[0, 0, 0]]).share, 0);
 });
 
+test("no random line escapes within a plane, though an axis may", () => {
+  const within = (terms, point) => escapeCone(new Problem(tapeOf(3, NORM, [[equals(terms, 0)]])), point, [[0, 0, 0]]);
+  const [slanted, level] = [within(SUM, [1, -1, 0]), within(Z, [2, 1, 0])];
+  assert.deepEqual([slanted.share, level.share, level.axes], [0, 0, [true, false, false]]);
+});
+
 test("a landscape ends on the region's own outline, and peaks where f is maximised", () => {
   const tape = tapeOf(2, NORM.slice(0, 2), [[atMost(NORM.slice(0, 2), 1)]]);
   const [valley, hill] = [1, -1].map((sign) => new Landscape(new Field({ ...tape, sign }), BOX.slice(1), 15));
