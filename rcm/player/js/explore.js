@@ -1,4 +1,4 @@
-// The player on the Explore page, where the address holds its step.
+// The player on the Explore page, which keeps its step in the address and hides what it outdates.
 
 import { Player } from "./player.js";
 
@@ -17,6 +17,14 @@ const ADDRESS_MS = 150;
 const page = /** @type {{rcmPosition?: {visit: string, step: number}, rcmWriteStep?: (visit: string) => void}} */ (window);
 
 /**
+ * Classes for player.css. A `:has()` on the body would restyle the whole page at every step.
+ * @param {Record<string, boolean>} classes
+ */
+function markPage(classes) {
+  for (const [name, isOn] of Object.entries(classes)) document.body.classList.toggle(name, isOn);
+}
+
+/**
  * @param {HTMLElement} element
  * @param {Host} host
  */
@@ -24,7 +32,14 @@ export function mount(element, host) {
   /** @type {Player | null} */
   let player = null;
   let [current, timer] = ["", 0];
-  const onStep = (/** @type {number} */ step) => {
+  /** @type {NonNullable<import("./player.js").PlayerHost["onShow"]>} */
+  const onShow = ({ step, predicts, isExact, isGivenProblem }, mode) => {
+    markPage({
+      "rcm-hides-known": predicts || !isGivenProblem,
+      "rcm-hides-verdict": !isGivenProblem,
+      "rcm-hides-ending": predicts || !isExact,
+      "rcm-draws-region": mode === "region",
+    });
     if (page.rcmPosition?.visit === current && page.rcmPosition.step === step) return;
     page.rcmPosition = { visit: current, step };
     clearTimeout(timer);
@@ -37,11 +52,12 @@ export function mount(element, host) {
       const known = page.rcmPosition?.visit === visit ? page.rcmPosition.step : step;
       const isNewVisit = visit !== current;
       current = visit;
-      if (!player) player = new Player(element, { ...host, onStep }, data, known);
+      if (!player) player = new Player(element, { ...host, onShow }, data, known);
       else player.load(data, isNewVisit && !isStale ? known : undefined);
     },
     destroy() {
       clearTimeout(timer);
+      document.body.classList.remove(...[...document.body.classList].filter((name) => name.startsWith("rcm-")));
       player?.destroy();
     },
   };

@@ -57,6 +57,7 @@ export class Moment {
     /** Where the start's handle is. It leaves the path only while the page waits for Python. */
     this.start = experiment.start;
     this.isExact = isExact;
+    this.isGivenProblem = isGivenProblem;
     this.step = step;
     this.phase = phase;
     this.isSlow = isSlow;

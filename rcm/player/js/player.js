@@ -18,9 +18,9 @@ import { PHASE, Transport } from "./transport.js";
 /** @import {Mode, Stage, StageHost} from "./stages.js" */
 
 /**
- * `onChange` hears of every choice, and `onStep` of every move of the transport.
- * @typedef {Host & {onStep?: (step: number) => void, onChange?: (state: {start: Point, p: number,
- *   seed: number, field: import("./field.js").Tape, isGivenProblem: boolean, predict: boolean}) => void}} PlayerHost
+ * `onChange` hears of every choice, and `onShow` of every picture.
+ * @typedef {Host & {onShow?: (moment: Moment, mode: Mode) => void, onChange?: (state: {start: Point,
+ *   p: number, seed: number, field: import("./field.js").Tape, isGivenProblem: boolean, predict: boolean}) => void}} PlayerHost
  */
 
 const MORE_STEPS = 100;
@@ -310,7 +310,7 @@ export class Player {
     this.readout.say("score", score ? scoreText(moment, scored, moment.predicts ? null : experiment.methodsRun) : "");
     this.showButtons();
     this.showState(moment);
-    this.host.onStep?.(moment.step);
+    this.host.onShow?.(moment, mode);
   }
 
   showButtons() {
@@ -334,7 +334,7 @@ export class Player {
    * @param {Moment} moment
    */
   showState(moment) {
-    const { experiment, mode, root } = this;
+    const { experiment, root } = this;
     const { run } = moment;
     const facts = {
       step: moment.step,
@@ -346,7 +346,6 @@ export class Player {
       run: experiment.isExact ? "exact" : experiment.hitch || experiment.isEmpty ? "waiting" : "preview",
       problem: experiment.isGivenProblem ? "given" : "moved",
       predict: moment.predicts,
-      mode,
     };
     for (const [name, value] of Object.entries(facts)) if (root.dataset[name] !== String(value)) root.dataset[name] = String(value);
   }

@@ -35,8 +35,8 @@ export const MARKUP = `<div class="rcm-widget rcm-player" tabindex="-1" role="re
           ${save("stage", "the map")}
         </span>
       </div>
-      <div class="rcm-key" data-part="key"></div>
       <div class="rcm-key rcm-score" data-part="score"></div>
+      <div class="rcm-key" data-part="key"></div>
     </section>
     <section class="rcm-panel rcm-restriction">
       <header><b data-part="restriction-title"></b><span class="rcm-note" data-part="restriction-note"></span>${save("restriction", "the restriction")}</header>
