@@ -4,7 +4,8 @@ import { outlines } from "./contours.js";
 import { Field } from "./field.js";
 import { PlaneMap } from "./map.js";
 import { atVertices, contour } from "./mesh.js";
-import { scaledRange } from "./numbers.js";
+import { boxRanges, scaledRange } from "./numbers.js";
+import { noteUnequalAxes, unitsOf } from "./orbit.js";
 import { paintAxes, plotArea } from "./plot.js";
 import { axes, dot } from "./tape.js";
 import { Terrain } from "./terrain.js";
@@ -186,7 +187,8 @@ export class SliceMap extends PlaneMap {
   layout(look) {
     if (!this.isInset) return super.layout(look);
     const area = plotArea(this.size, [0, 0, 0, 0], look);
-    const wanted = this.chosen ?? this.box[0].map((low, i) => [low, this.box[1][i]]);
+    const wanted = this.chosen ?? boxRanges(this.box);
+    if (new Set(unitsOf(boxRanges(this.box))).size > 1) return { area, ranges: wanted };
     const grains = wanted.map(([low, high], i) => (high - low) / this.size[i]);
     return { area, ranges: wanted.map((range, i) => scaledRange(range, Math.max(...grains) / grains[i])) };
   }
@@ -204,7 +206,9 @@ export class SliceMap extends PlaneMap {
       terrain.paintRegion(pen);
     });
     const [x, y] = ranges.map((range, i) => ({ range, title: field.names[i] }));
-    if (!this.isInset) paintAxes(pen, { x, y, grid: false });
+    if (this.isInset) return;
+    paintAxes(pen, { x, y, grid: false });
+    if (this.isStretched) noteUnequalAxes(pen);
   }
 
   /**

@@ -184,7 +184,7 @@ export function drawSphere(plot, moment, angles) {
     if (!next || next.kind === "none") return;
     pen.marks([near(next.direction)], { size: 17, open: true });
     const isOnTheLeft = dot(near(next.direction), right) < 0;
-    pen.text(near(next.direction), moment.isAim ? "your line" : "next line", { halo: true, size: 13, align: isOnTheLeft ? "left" : "right", shift: [isOnTheLeft ? 12 : -12, -9] });
+    pen.text(near(next.direction), moment.isAim ? "your line" : "next line", { halo: true, size: 13, align: isOnTheLeft ? "left" : "right", shift: [isOnTheLeft ? 12 : -12, dot(near(next.direction), up) > 0.8 ? 6 : -9] });
   });
   if (cone) return sentence(cone, moment);
   return moment.predicts ? "Predict hides the cone, since it points at the answer." : `The browser cannot find the cone. ${data.whyNotLive}`;
