@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import sqlite3
 import subprocess
 import sys
 import threading
-import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
@@ -31,21 +32,43 @@ _FIRST_CALLS: dict[str, Callable[[Problem], object]] = {
     ),
 }
 BASIC = tuple(_FIRST_CALLS)[:5]
+# Seconds. Another process that takes longer to compile is taken to be stuck.
+_LONGEST_WAIT = 300.0
 _STARTING = threading.Lock()
 
 
-@cache
-def _compiler_process() -> subprocess.Popen[bytes] | None:
-    missing = [ENTRIES[name] for name in _FIRST_CALLS if not is_cached(name)]
-    if not missing or missing[0].folder is None:
-        return None
-    return subprocess.Popen([sys.executable, "-m", "rcm.warmup"], cwd=Path(__file__).parent.parent)
+def _is_worth_compiling() -> bool:
+    return any(ENTRIES[name].folder and not is_cached(name) for name in _FIRST_CALLS)
 
 
-def compile_in_background() -> subprocess.Popen[bytes] | None:
+@contextmanager
+def _turn_to_compile() -> Iterator[None]:
+    """Waits while another process fills the same cache, as on a first launch through run.py.
+
+    SQLite has a lock that works on every system, and that ends with its process.
+    """
+    folder = ENTRIES[BASIC[0]].folder
+    with ExitStack() as stack:
+        with suppress(sqlite3.Error):
+            lock = sqlite3.connect(folder / "lock" if folder else ":memory:", _LONGEST_WAIT)
+            stack.enter_context(closing(lock)).execute("BEGIN EXCLUSIVE")
+        yield
+
+
+def _compile_elsewhere() -> None:
     """In a process of its own, since compiling holds the GIL and would stall the server."""
-    with _STARTING:
-        return _compiler_process()
+    if _is_worth_compiling():
+        with _turn_to_compile():
+            is_needed = _is_worth_compiling()
+        if is_needed:
+            subprocess.call([sys.executable, "-m", "rcm.warmup"], cwd=Path(__file__).parent.parent)
+
+
+@cache
+def _background_compiler() -> threading.Thread:
+    thread = threading.Thread(target=_compile_elsewhere, daemon=True)
+    thread.start()
+    return thread
 
 
 def is_loaded(name: str) -> bool:
@@ -54,23 +77,25 @@ def is_loaded(name: str) -> bool:
 
 def load(name: str) -> None:
     """From the cache once the background process has filled it, and otherwise by compiling."""
-    process = compile_in_background()
-    while process and process.poll() is None and not is_cached(name):
-        time.sleep(0.05)
+    with _STARTING:
+        compiler = _background_compiler()
+    while not is_cached(name) and compiler.is_alive():
+        compiler.join(0.05)
     _FIRST_CALLS[name](Problem("x^2"))
 
 
 def start() -> None:
     """Get the kernels ready while the server and the browser are still starting."""
-    compile_in_background()
     threading.Thread(target=lambda: list(map(load, BASIC)), daemon=True).start()
 
 
 def _fill_cache() -> None:
-    for name, first_call in _FIRST_CALLS.items():
-        first_call(Problem("x^2"))
-        if not is_cached(name):
-            sys.exit("The compiled kernels could not be saved. Is the disk full?")
+    with _turn_to_compile():
+        for name, first_call in _FIRST_CALLS.items():
+            if not is_cached(name):
+                first_call(Problem("x^2"))
+            if not is_cached(name):
+                sys.exit("rcm: The compiled kernels could not be saved. Is the disk full?")
 
 
 if __name__ == "__main__":

@@ -12,15 +12,13 @@ from rcm.kernels.compiler import Pointer, address, entry, inner, plain, shifted
 from rcm.kernels.directions import draw, substream, uniform
 from rcm.kernels.feasible import feasible_intervals, place_trial
 from rcm.kernels.memory import Memory, open_memory
-from rcm.kernels.polish import polish
-from rcm.kernels.search import MOVED, PROJECTED, load_point, place_tie, search, search_onwards
+from rcm.kernels.search import MOVED, load_point, place_tie, search
 from rcm.kernels.tape import add_hessian, differentiate, evaluate
 from rcm.kernels.vectors import copy
 
 Reals = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
-ARRIVED = 5
 # Ties that one branch of the probability recursion follows. Later ones go as the method's do.
 FORKS = 15
 # An end this many radii away is made only by the rounding of a projected direction.
@@ -127,33 +125,6 @@ def scatter(block: Reals, points: Reals, seed: int, hops: int, radii: Reals) -> 
             _hit_and_run(memory, x, substream(streams, hop), radii[k])
 
 
-@entry
-def polish_points(
-    block: Reals,
-    points: Reals,
-    seed: int,
-    steps: Integers,
-    iterations: int,
-    out: Reals,
-    rays: Reals,
-) -> None:
-    """From each point take some adapted steps, then polish. A row of `out` is the end and f."""
-    memory = open_memory(block)
-    n = memory.n
-    for k in range(len(steps)):
-        x, streams = shifted(address(points), k * n), substream(seed, k)
-        load_point(memory, x)
-        end = 0
-        for step in range(steps[k]):
-            flats = draw(memory, x, substream(streams, step), 0.4, step >= 0)[1]
-            end = search_onwards(memory, x, PROJECTED if flats else 0)[0]
-            if end > MOVED:
-                break
-        out[k, 0] = end if end > MOVED else polish(memory, x, iterations)
-        out[k, 1] = memory.f.high
-        copy(shifted(address(rays), k * n), memory.direction, n)
-
-
 @inner
 def _is_near(x: Pointer, centres: Pointer, count: int, radius: float, n: int) -> bool:
     for centre in range(count):
@@ -186,7 +157,7 @@ def follow_branches(
     """
     memory = open_memory(block)
     n, steps = memory.n, directions.shape[1]
-    x, stack = memory.vectors, address(fork_points)
+    x, stack = memory.spare, address(fork_points)
     for point in range(len(points)):
         for branch in range(len(directions)):
             copy(stack, shifted(address(points), point * n), n)

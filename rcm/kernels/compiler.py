@@ -13,6 +13,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 import numpy as np
 
 from rcm.kernels import interpreted
+from rcm.kernels.layout import Layout
 
 Pointer: TypeAlias = Any
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -48,11 +49,17 @@ fma: Callable[[float, float, float], float] = backend.fma
 address: Callable[[Any], Pointer] = backend.address
 shifted: Callable[[Pointer, int], Pointer] = backend.shifted
 plain: Callable[[int], int] = backend.plain
+opener: Callable[[Layout], Callable[[Any], Any]] = backend.opener
 
 
 def inner(function: Function) -> Function:
     """A kernel that only other kernels call."""
     return cast(Function, backend.inner(function))
+
+
+def inlined(function: Function) -> Function:
+    """An inner kernel that is copied into its callers, since calling it would slow every step."""
+    return cast(Function, backend.inlined(function))
 
 
 def shared(function: Function) -> Function:

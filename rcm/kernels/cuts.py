@@ -9,11 +9,11 @@ from __future__ import annotations
 
 import math
 
-from rcm.kernels.compiler import EPS, Pointer, fma, inner, plain
+from rcm.kernels.compiler import EPS, Pointer, fma, inlined, inner, plain
 from rcm.kernels.memory import Memory
 from rcm.kernels.roots import critical_points, real_roots, size_of_terms, taylor
 from rcm.kernels.tape import FINE_EPS, differentiate, evaluate, restrict, restrict_finely
-from rcm.kernels.vectors import dot_size, largest
+from rcm.kernels.vectors import copy, dot_size, largest
 
 # Each new centre gains digits on a cluster of roots; this many bound the time of one cut.
 MOST_CENTRES = 24
@@ -37,7 +37,7 @@ def rounding_of_excess(memory: Memory, point: Pointer, scale: float) -> float:
     return 2.0 * EPS * (dot_size(normal, point, n) + largest(normal, n) * min(scale, 1.0))
 
 
-@inner
+@inlined
 def _expand(
     memory: Memory, j: int, x: Pointer, direction: Pointer, centre: float, blur: float
 ) -> int:
@@ -65,46 +65,33 @@ def _expand(
     return degree
 
 
-@inner
-def _may_cluster(c: Pointer, degree: int) -> bool:
-    """Whether the signs change twice on either side of 0. If not, rounding cannot hide a root."""
-    right = left = 0
-    last = degree
-    for k in range(degree - 1, -1, -1):
-        if c[k] != 0.0:
-            differs = (c[k] < 0.0) != (c[last] < 0.0)
-            right += differs
-            left += differs != ((last - k) & 1 == 1)
-            last = k
-    return right > 1 or left > 1
+@inlined
+def _find_crossings(
+    memory: Memory, degree: int, low: float, high: float, least: float
+) -> tuple[int, float]:
+    """Count the roots of `excess`, and find the nearest place where its sign is in doubt.
 
-
-@inner
-def _nearest_doubt(memory: Memory, degree: int, low: float, high: float, least: float) -> float:
-    """The nearest place in [low, high] where the sign of `excess` is in doubt, or infinity.
-
-    Places within `least` of the centre do not count, since the centre cannot move so little.
+    That is infinite if there is none in [low, high], further than `least` from the centre.
     """
-    c, roots, nearest = memory.excess, memory.roots, math.inf
-    if not _may_cluster(c, degree):
-        return nearest
-    for turning in range(2):
-        if turning:
-            count = critical_points(memory, c, degree, low, high, plain(0) == 1)
-        else:
-            count = real_roots(memory, c, degree, low, high, plain(0) == 1)
-        for k in range(count):
-            t = roots[k]
-            local = taylor(c, degree, t)
-            # The roots beside a turning point move by the square root of an error in its value.
-            clear = _DIGITS_LOST * abs(local.value) if turning else abs(local.slope * t)
-            is_doubtful = _DIGITS_LOST * clear < size_of_terms(c, degree, t) < math.inf
-            if is_doubtful and low <= t <= high and least < abs(t) < abs(nearest):
-                nearest = t
-    return nearest
+    c, roots, clusters = memory.excess, memory.roots, memory.counts.clusters
+    count = real_roots(memory, c, degree, low, high, plain(0) == 1)
+    copy(memory.crossings, roots, count)
+    turns, nearest = 0, math.inf
+    # Where signs alone set the roots apart, rounding cannot hide any.
+    if memory.counts.clusters > clusters:
+        turns = critical_points(memory, c, degree, low, high, plain(0) == 1)
+    for k in range(count + turns):
+        t = memory.crossings[k] if k < count else roots[k - count]
+        local = taylor(c, degree, t)
+        # The roots beside a turning point move by the square root of an error in its value.
+        clear = abs(local.slope * t) if k < count else _DIGITS_LOST * abs(local.value)
+        is_doubtful = _DIGITS_LOST * clear < size_of_terms(c, degree, t) < math.inf
+        if is_doubtful and low <= t <= high and least < abs(t) < abs(nearest):
+            nearest = t
+    return count, nearest
 
 
-@inner
+@inlined
 def _append(intervals: Pointer, count: int, room: int, low: float, high: float) -> int:
     """Add an interval after the others, or join it to the last. Only noise can fill the room."""
     if count and low <= intervals[count - 1].high:
@@ -115,7 +102,7 @@ def _append(intervals: Pointer, count: int, room: int, low: float, high: float) 
     return count
 
 
-@inner
+@inlined
 def _sign_between(c: Pointer, degree: int, low: float, high: float) -> float:
     """Of a polynomial with no root between `low` and `high`."""
     if high == math.inf:
@@ -137,7 +124,7 @@ def cut(
     target: Pointer,
 ) -> int:
     """Write the parts of the `count` intervals that meet constraint j, and count them."""
-    c, roots, centres = memory.excess, memory.roots, memory.centres
+    c, roots, centres = memory.excess, memory.crossings, memory.centres
     is_equality = memory.constraints[j].is_equality
     margin = _SAME_LENGTH if is_equality else 0.0
     reach = largest(x, memory.n) / largest(direction, memory.n)
@@ -149,15 +136,15 @@ def cut(
         border = centre + _BORDER * (centres[pending - 2] - centre) if pending > 1 else last
         border = min(max(border, done), last)
         degree = _expand(memory, j, x, direction, centre, blur)
-        low, high = done - centre, border - centre
-        doubt = _nearest_doubt(memory, degree, low, high, 4.0 * EPS * (abs(centre) + reach))
+        low, high = (done - centre) * (1.0 + margin), (border - centre) * (1.0 + margin)
+        # A centre cannot move by less than its own rounding.
+        least = 4.0 * EPS * (abs(centre) + reach)
+        root_count, doubt = _find_crossings(memory, degree, low, high, least)
         if doubt < math.inf and used < MOST_CENTRES:
             centres[pending - 1] = max(centre, centre + doubt)
             centres[pending] = min(centre, centre + doubt)
             pending, used = pending + 1, used + 1
             continue
-        wider = 1.0 + margin
-        root_count = real_roots(memory, c, degree, low * wider, high * wider, plain(0) == 1)
         room, is_level = count + degree, degree == 0 and c[0] == 0.0
         for index in range(count):
             start, end = max(source[index].low, done), min(source[index].high, border)

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from rcm.kernels.compiler import Pointer, inner, plain, shifted
+from rcm.kernels.compiler import Pointer, inlined, inner, plain, shifted
 from rcm.kernels.feasible import is_near, residual, row_of
 from rcm.kernels.memory import Memory
 from rcm.kernels.vectors import copy, extend_basis, normalize, project_out
@@ -27,7 +27,7 @@ _FOLLOW_FACES, _RELEASE_FACE = 0.75, 0.33
 _NOTHING_LEFT = 1e-8
 
 
-@inner
+@inlined
 def substream(stream: int, index: int) -> int:
     """Output `index` of SplitMix64 started at `stream`."""
     z = np.uint64(stream) + np.uint64(index + 1) * _GOLDEN
@@ -36,7 +36,7 @@ def substream(stream: int, index: int) -> int:
     return np.int64(z ^ (z >> np.uint64(31)))  # type: ignore[return-value]
 
 
-@inner
+@inlined
 def uniform(stream: int, index: int) -> float:
     """In [0, 1)."""
     return (substream(stream, index) >> 11 & (1 << 53) - 1) * 2.0**-53
@@ -83,7 +83,7 @@ def draw_sphere(stream: int, direction: Pointer, n: int) -> None:
 
 
 @inner
-def load_hull(memory: Memory) -> int:
+def _load_hull(memory: Memory) -> int:
     """Start `basis` with the equalities, and return its rank."""
     n = memory.n
     for k in range(memory.hull_count):
@@ -98,7 +98,7 @@ def adapt(memory: Memory, x: Pointer, stream: int) -> bool:
     Says whether there was anything to turn it into.
     """
     n, direction, basis = memory.n, memory.direction, memory.basis
-    rank, faces = load_hull(memory), substream(stream, plain(_FACES))
+    rank, faces = _load_hull(memory), substream(stream, plain(_FACES))
     if memory.piece_count == 1 and uniform(faces, plain(0)) < _FOLLOW_FACES:
         total = memory.constraint_count
         first = int(uniform(faces, plain(1)) * total)

@@ -44,15 +44,6 @@ class Survey(NamedTuple):
     coefficients: Reals
 
 
-class Walks(NamedTuple):
-    points: Reals
-    values: Reals
-    ends: Integers
-    steps: Integers
-    axis_steps: Integers
-    trace: Reals
-
-
 def _registers(tape: Tape) -> dict[str, Any]:
     """The areas that the tape runs in, with its constants filled in."""
     n, count = tape.n, len(tape.degrees)
@@ -96,7 +87,7 @@ class Engine:
         # A curved constraint may cut a line twice: as it is, and with its rounding allowed for.
         cuts = 2 * int(tape.degrees[registers["first_result"] + tape.starts[2:] - 1].sum())
         intervals = cuts + len(constraints) + len(pieces)
-        self._block, self._places = memory.pack(
+        self._block, self._places = memory.LAYOUT.pack(
             {
                 "n": n,
                 "piece_count": len(pieces) - 1,
@@ -105,7 +96,6 @@ class Engine:
                 "code": tape.code,
                 "starts": tape.starts,
                 "constraints": np.array(constraints, np.int64),
-                "kinds": np.array([0 if c else 1 + e for c, e in constraints], np.int64),
                 "pieces": np.array(pieces, np.int64),
                 "rows": np.asarray(rows, float),
                 "hull": np.asarray(hull, float),
@@ -115,15 +105,13 @@ class Engine:
                 "cascade": width * width,
                 "centres": MOST_CENTRES,
                 "candidates": 2 * intervals + 2 * width,
-                "vectors": 2 * n,
-                "active": len(constraints),
-                "normals": (len(constraints) + 1) * n,
                 **dict.fromkeys(("counts", "f"), 1),
-                **dict.fromkeys(("line", "excess", "slope", "roots", "breaks"), 2 * width),
+                **dict.fromkeys(
+                    ("line", "excess", "slope", "crossings", "roots", "breaks"), 2 * width
+                ),
                 **dict.fromkeys(("intervals", "uncut", "cut"), intervals),
-                **dict.fromkeys(("origin", "trial", "best", "direction", "gradient", "normal"), n),
-                **dict.fromkeys(("working", "multipliers"), n + 1),
-                **dict.fromkeys(("basis", "hessian", "triangle"), (n + 1) * n),
+                **dict.fromkeys(("origin", "trial", "best", "direction", "normal", "spare"), n),
+                **dict.fromkeys(("basis", "hessian"), n * n),
             }
         )
 
@@ -134,6 +122,12 @@ class Engine:
     def rows(self, array: Any) -> Reals:
         """A fresh array of points. Kernels trust shapes, so everything passes through here."""
         return np.array(array, dtype=float, order="C").reshape(-1, self.n)
+
+    def repeated(self, points: Any, count: int) -> Reals:
+        """A fresh array of `count` points, from one or from that many."""
+        rows = np.empty((count, self.n))
+        rows[:] = points
+        return rows
 
     def in_evaluations(self, multiply_adds: Any) -> Any:
         """Work that the kernels counted, in evaluations of f."""
@@ -192,10 +186,6 @@ class Engine:
         """One line search from each point along each direction; either may be a single one."""
         return self._search(self.memory(), points, directions, limits, options)
 
-    def search(self, points: Any, directions: Any, options: int = 0) -> tuple[Reals, Reals]:
-        found = self.search_lines(points, directions, options=options)
-        return found.points, np.column_stack(found[1:5])
-
     def survey(
         self,
         point: Reals,
@@ -206,11 +196,11 @@ class Engine:
         """What a search on this line compares."""
         block, places = self.memory(), self._places
         self._search(block, point, direction, limits, options | SURVEY)
-        intervals, listed, terms, _ = block[places["counts"]].view(np.int64).tolist()
-        coefficients = block[places["line"]][:terms].copy()
-        candidates = block[places["candidates"]].view(memory.CANDIDATE)[:listed]
+        (counts,) = block[places["counts"]].view(memory.COUNTS)
+        coefficients = block[places["line"]][: counts["terms"]].copy()
+        candidates = block[places["candidates"]].view(memory.CANDIDATE)[: counts["candidates"]]
         return Survey(
-            block[places["intervals"]].reshape(-1, 2)[:intervals].copy(),
+            block[places["intervals"]].reshape(-1, 2)[: counts["intervals"]].copy(),
             candidates["length"].copy(),
             candidates["change"] + coefficients[0],
             coefficients,
@@ -221,39 +211,11 @@ class Engine:
         intervals = self.survey(point, direction).intervals
         return np.asarray(intervals[np.argmax(intervals[:, 1] >= 0)])
 
-    def walk(
-        self,
-        starts: Any,
-        seeds: Any,
-        steps: int,
-        p: float,
-        target: float = -math.inf,
-        traced: int = 0,
-    ) -> Walks:
-        from rcm.method import compiled, options, rules, stopping
-
-        method = options.Method(rules.MIXED, float(p), self.n)
-        stop = stopping.Stop(int(steps), target=float(target))
-        w = compiled.move_on(self, method, starts, seeds, stop, traced)
-        trace = np.dstack([w.trace.points, w.trace.values, w.trace.lengths, w.trace.axes])
-        return Walks(w.points, w.values, w.ends, w.steps, w.axis_steps, trace)
-
     def scatter(self, starts: Any, seed: int, hops: int, radii: Reals) -> Reals:
         """One feasible point for each radius, by hit-and-run from feasible starts."""
-        points = self.rows(np.broadcast_to(starts, (len(radii), self.n)))
+        points = self.repeated(starts, len(radii))
         batches.scatter(self.memory(), points, seed, hops, np.array(radii, dtype=float))
         return points
-
-    def settle(
-        self, starts: Any, seed: int, steps: Any, iterations: int
-    ) -> tuple[Reals, Reals, Integers, Reals]:
-        """Local minimisers of a one-piece region: points, values, ends and falling rays."""
-        points = self.rows(starts)
-        counts = np.empty(len(points), np.int64)
-        counts[:] = steps
-        out, rays = np.empty((len(points), 2)), np.empty_like(points)
-        batches.polish_points(self.memory(), points, seed, counts, iterations, out, rays)
-        return points, out[:, 1], out[:, 0].astype(np.int64), rays
 
     def entry_counts(
         self, points: Any, directions: Reals, level: float, centres: Any, radius: float

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from rcm.kernels.compiler import EPS, TINY, Pointer, inner, plain, shifted
+from rcm.kernels.compiler import EPS, TINY, Pointer, inlined, inner, plain, shifted
 from rcm.kernels.cuts import cut, rounding_of_excess
 from rcm.kernels.memory import Memory, spend
 from rcm.kernels.tape import differentiate, evaluate
@@ -33,7 +33,7 @@ def row_of(memory: Memory, j: int) -> Pointer:
     return shifted(memory.rows, j * (memory.n + 1))
 
 
-@inner
+@inlined
 def residual(row: Pointer, x: Pointer, n: int) -> tuple[float, float]:
     """a.x - b, and the size of one rounding error in it."""
     return dot(row, x, n) - row[n], EPS * (dot_size(row, x, n) + abs(row[n]))
@@ -45,7 +45,7 @@ def is_near(excess: float, noise: float, x: Pointer, n: int) -> bool:
     return excess >= -(_TOUCH_ROUNDINGS * noise + _TOUCH_SHARE * largest(x, n))
 
 
-@inner
+@inlined
 def _rate(row: Pointer, direction: Pointer, n: int, projected: bool) -> float:
     """a.direction, or 0 if the line runs along the face as nearly as floats can say."""
     rate = dot(row, direction, n)
@@ -85,7 +85,7 @@ def _insert(intervals: Pointer, count: int, low: float, high: float) -> int:
     return kept + 1
 
 
-@inner
+@inlined
 def _cut_by_flats(
     memory: Memory, piece: int, x: Pointer, direction: Pointer, projected: bool, span: Pointer
 ) -> None:
@@ -118,8 +118,11 @@ def feasible_intervals(
     memory: Memory, x: Pointer, direction: Pointer, start: float, end: float, projected: bool
 ) -> int:
     """Write the feasible t in [start, end] to `intervals`, and count them. x must be feasible."""
-    total = plain(1)
-    memory.intervals[0].low = memory.intervals[0].high = 0.0
+    total, first = plain(1), memory.intervals[0]
+    if memory.constraint_count == 0:
+        first.low, first.high = min(start, 0.0), max(end, 0.0)
+        return total
+    first.low = first.high = 0.0
     for piece in range(memory.piece_count):
         source, target = memory.uncut, memory.cut
         span = source[0]
@@ -141,7 +144,7 @@ def feasible_intervals(
     return total
 
 
-@inner
+@inlined
 def _meets(memory: Memory, j: int, x: Pointer, direction: Pointer, projected: bool) -> bool:
     """Whether `trial` meets constraint j: exactly, unless it is an equality or was slid along."""
     n, trial, constraint = memory.n, memory.trial, memory.constraints[j]
@@ -185,7 +188,7 @@ def _undo_drift(memory: Memory, direction: Pointer, projected: bool) -> None:
                     add_multiple(trial, -excess / dot(row, row, n), row, n)
 
 
-@inner
+@inlined
 def _snap(memory: Memory, piece: int, direction: Pointer, reach: float) -> float:
     """Move `trial` along the line onto the piece's curved equalities, and return how far.
 
@@ -214,13 +217,15 @@ def place_trial(
     Returns the length used, or NaN if no such point was found.
     """
     n, trial, shift = memory.n, memory.trial, 0.0
+    if memory.constraint_count == 0:
+        copy(trial, x, n)
+        add_multiple(trial, length, direction, n)
+        return length
+    reach = abs(length) + dot_size(x, direction, n)
     while True:
-        reach = abs(length) + dot_size(x, direction, n)
         for piece in range(memory.piece_count):
             copy(trial, x, n)
             add_multiple(trial, length + shift, direction, n)
-            if memory.constraint_count == 0:
-                return length
             _undo_drift(memory, direction, projected)
             snapped = _snap(memory, piece, direction, reach)
             j, end = memory.pieces[piece], memory.pieces[piece + 1]

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from rcm.kernels.layout import Field, Form
+from rcm.kernels.layout import Form, Layout
 
 SLOWDOWN = 1000.0
 
@@ -18,11 +18,12 @@ def inner(function: Callable[..., Any]) -> Callable[..., Any]:
     return function
 
 
-shared = inner
+inlined = shared = inner
 
 
 class Entry:
     is_cached = is_loaded = True
+    folder = None
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
@@ -111,9 +112,9 @@ def fma(a: float, b: float, c: float) -> float:
         return np.float64(math.inf if top > 0 else -math.inf)
 
 
-def opener(fields: Mapping[str, Field]) -> Callable[[Any], Any]:
+def opener(layout: Layout) -> Callable[[Any], Any]:
     """Gives a block its fields as attributes. Each is opened when it is first read."""
-    names = list(fields)
+    fields, names = layout.fields, layout.header
 
     class Memory:
         def __init__(self, block: Any) -> None:

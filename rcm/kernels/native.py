@@ -7,12 +7,13 @@ compiler's pipeline on the one version that it was written for.
 
 from __future__ import annotations
 
+import gc
 import operator
 import sys
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -23,49 +24,76 @@ from numba.core.compiler import Compiler
 from numba.core.typing.templates import AttributeTemplate
 
 from rcm.kernels import cache as disk
-from rcm.kernels.layout import Field, Form
+from rcm.kernels.layout import Form, Layout
 
 SLOWDOWN = 1.0
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+# Passes for closures and array expressions, which kernels do not have.
+_IDLE_PASSES = ("inline_closure_likes", "nopython_rewrites")
 # Numba's settings are global, and are changed while it compiles for us.
 _COMPILING = threading.Lock()
 
 
-class _LinkOnly(Compiler):
-    """Leaves optimising and machine code to the entry point that links this kernel in.
+def _add_for_size(add: Callable[[Any], None], module: Any) -> None:
+    """Unrolling loops of a few turns gains nothing, and takes a fifth of the first compile."""
+    for function in module.functions:
+        function.attributes.add("optsize")
+    add(module)
 
-    Numba would do both again at every level of the call tree, which doubles the first compile.
+
+class _LinkOnly(Compiler):
+    """Leaves linking, optimising and machine code to the entry point that calls this kernel.
+
+    Numba would do all three again at every level of the call tree, which more than doubles the
+    first compile.
     """
+
+    def define_pipelines(self) -> Any:
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [step for step in pipeline.passes if step[0].name() not in _IDLE_PASSES]
+        pipeline.finalize()
+        return [pipeline]
 
     def compile_extra(self, function: Any) -> Any:
         state: Any = self.state
         library = state.library = state.targetctx.codegen().create_library(function.__name__)
-        library._optimize_functions = library._optimize_final_module = lambda *_: None
-        library._finalize_final_module = lambda: setattr(library, "_finalized", True)
+        library._optimize_functions = lambda _module: None
+        library.finalize = lambda: setattr(library, "_finalized", True)
+        library.add_ir_module = partial(_add_for_size, library.add_ir_module)
         state.flags.no_compile = True
         result = super().compile_extra(function)
+        # The linker keeps only what is already asked for, so callers come before what they call.
+        called = reversed(dict.fromkeys(reversed(library._linking_libraries)))
         key = object().__sizeof__  # Numba files kernels under some unique built-in method.
-        state.targetctx.insert_user_function(key, result.fndesc, [library])
+        state.targetctx.insert_user_function(key, result.fndesc, [library, *called])
         return result._replace(entry_point=key)
 
 
 _PIPELINE = _LinkOnly if numba.__version__.startswith("0.68.") else Compiler
-inner = numba.njit(no_cpython_wrapper=True, pipeline_class=_PIPELINE, **_OPTIONS)
+_INNER = {"no_cpython_wrapper": True, "pipeline_class": _PIPELINE, **_OPTIONS}
+# Left unsaid, `forceinline` would be inherited from the first caller.
+inner, inlined = (numba.njit(forceinline=forced, **_INNER) for forced in (False, True))
 shared = extending.register_jitable(**_OPTIONS)
 
 
 @contextmanager
 def _configured(folder: Path | None) -> Iterator[None]:
-    """Our loops are a few turns long: vectorising them slows both compiling and running."""
+    """Our loops are a few turns long: vectorising them slows both compiling and running.
+
+    The collector is paused too, since the compiler makes millions of objects for it to scan.
+    """
     config = vars(numba.config)
     with _COMPILING:
         ours = {"LOOP_VECTORIZE": 0, "OPT": type(config["OPT"])(2), "CACHE_DIR": str(folder or "")}
-        saved = {name: config[name] for name in ours}
+        saved, was_collecting = {name: config[name] for name in ours}, gc.isenabled()
         config.update(ours)
+        gc.disable()
         try:
             yield
         finally:
             config.update(saved)
+            if was_collecting:
+                gc.enable()
 
 
 @cache
@@ -141,8 +169,10 @@ class _Records(types.Type):
 
 
 class _Memory(types.Type):
-    def __init__(self) -> None:
-        super().__init__(name="rcm_memory")
+    """A pointer to a block. Its name says which layout the block has."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name=f"memory({name})")
 
 
 @extending.register_model(_Records)
@@ -198,28 +228,44 @@ def fma(_context: Any, _a: Any, _b: Any, _c: Any) -> Any:
     return real(real, real, real), lambda _c, builder, _s, args: builder.fma(*args)
 
 
-def opener(fields: Mapping[str, Field]) -> Any:
+_LAYOUTS: dict[Any, Layout] = {}
+
+
+@cache
+def _field_types(block: Any) -> dict[str, Any]:
+    fields = _LAYOUTS[block].fields
+    items = {name: numba.from_dtype(field.dtype) for name, field in fields.items()}
+    return {
+        n: _pointer_to(item) if fields[n].form is Form.AREA else item for n, item in items.items()
+    }
+
+
+@extending.infer_getattr
+class _Fields(AttributeTemplate):
+    key = _Memory
+
+    def generic_resolve(self, block: Any, name: str) -> Any:
+        return _field_types(block).get(name)
+
+
+@extending.lower_getattr_generic(_Memory)
+def _read_field(context: Any, builder: Any, kind: Any, block: Any, name: str) -> Any:
+    layout = _LAYOUTS[kind]
+    place = context.get_constant(types.int64, layout.header.index(name))
+    word = builder.load(builder.gep(block, [place]))
+    if layout.fields[name].form is Form.SIZE:
+        return word
+    start = builder.gep(block, [word])
+    return builder.bitcast(start, context.get_value_type(_field_types(kind)[name]))
+
+
+def opener(layout: Layout) -> Any:
     """A block is passed around as one pointer, and reading a field reads its header."""
-    places = {name: index for index, name in enumerate(fields)}
-    kinds = {name: numba.from_dtype(field.dtype) for name, field in fields.items()}
-    kinds |= {n: _pointer_to(kinds[n]) for n, field in fields.items() if field.form is Form.AREA}
-
-    @extending.infer_getattr
-    class Fields(AttributeTemplate):
-        key = _Memory
-
-        def generic_resolve(self, _kind: Any, name: str) -> Any:
-            return kinds.get(name)
-
-    @extending.lower_getattr_generic(_Memory)
-    def read_field(context: Any, builder: Any, _kind: Any, block: Any, name: str) -> Any:
-        word = builder.load(builder.gep(block, [context.get_constant(types.int64, places[name])]))
-        if fields[name].form is Form.SIZE:
-            return word
-        return builder.bitcast(builder.gep(block, [word]), context.get_value_type(kinds[name]))
+    kind = _Memory(layout.name)
+    _LAYOUTS[kind] = layout
 
     @extending.intrinsic
-    def open_memory(_context: Any, block: Any) -> Any:
-        return _Memory()(block), _start_of
+    def open_block(_context: Any, block: Any) -> Any:
+        return kind(block), _start_of
 
-    return open_memory
+    return open_block

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from rcm.kernels.compiler import EPS, TINY, Pointer, fma, inner, shifted
+from rcm.kernels.compiler import EPS, TINY, Pointer, fma, inlined, inner, shifted
 from rcm.kernels.memory import Memory, spend
 
 # An error e in a root of the derivative moves the value there by about e^2.
@@ -38,7 +38,7 @@ class Local(NamedTuple):
     bend: float
 
 
-@inner
+@inlined
 def taylor(c: Pointer, degree: int, t: float) -> Local:
     value, slope, bend = c[degree], 0.0, 0.0
     for k in range(degree - 1, -1, -1):
@@ -48,7 +48,7 @@ def taylor(c: Pointer, degree: int, t: float) -> Local:
     return Local(value, slope, bend)
 
 
-@inner
+@inlined
 def size_of_terms(c: Pointer, degree: int, t: float) -> float:
     """What the rounding error of the value at t is proportional to."""
     size = abs(c[degree])
@@ -57,7 +57,7 @@ def size_of_terms(c: Pointer, degree: int, t: float) -> float:
     return size
 
 
-@inner
+@inlined
 def critical_points(
     memory: Memory, c: Pointer, degree: int, low: float, high: float, only_minima: bool
 ) -> int:
@@ -143,6 +143,7 @@ def _positive_roots(memory: Memory, degree: int, limit: float, only_rising: bool
                 break
     if changes == 0:
         return 0
+    memory.counts.clusters += level > 0
     for k in range(1, level + 1):
         above, row, scale = shifted(cascade, (k - 1) * width), shifted(cascade, k * width), 1.0 / k
         for j in range(width - k):

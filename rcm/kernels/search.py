@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from rcm.kernels.compiler import EPS, TINY, Pointer, fma, inner, plain
+from rcm.kernels.compiler import EPS, TINY, Pointer, fma, inlined, inner, plain
 from rcm.kernels.feasible import BLUR, LONG, feasible_intervals, place_trial, slides
 from rcm.kernels.memory import OBJECTIVE, Memory, spend
 from rcm.kernels.roots import critical_points, taylor
@@ -39,7 +39,7 @@ def load_point(memory: Memory, x: Pointer) -> None:
     f.high, f.low, f.error = evaluate(memory, plain(OBJECTIVE), x)
 
 
-@inner
+@inlined
 def _open_sense(memory: Memory, degree: int) -> float:
     """The sense in which f falls for ever on a feasible ray, or 0."""
     leading, intervals = memory.line[degree], memory.intervals
@@ -50,7 +50,7 @@ def _open_sense(memory: Memory, degree: int) -> float:
     return 0.0
 
 
-@inner
+@inlined
 def _restrict_objective(
     memory: Memory, x: Pointer, direction: Pointer, projected: bool
 ) -> tuple[int, bool]:
@@ -73,7 +73,7 @@ def _restrict_objective(
     return degree, is_sure
 
 
-@inner
+@inlined
 def _list_candidates(memory: Memory, degree: int, survey: bool) -> None:
     """The critical points inside the feasible intervals, and the intervals' ends."""
     line, intervals, roots = memory.line, memory.intervals, memory.roots
@@ -101,7 +101,7 @@ def _list_candidates(memory: Memory, degree: int, survey: bool) -> None:
     spend(memory, 2 * degree * listed)
 
 
-@inner
+@inlined
 def _move_to_lowest(
     memory: Memory, x: Pointer, direction: Pointer, degree: int, options: int
 ) -> tuple[int, float, float]:

@@ -6,7 +6,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from rcm.kernels.compiler import EPS, ZERO, Pointer, fma, inner, shifted
+from rcm.kernels.compiler import EPS, ZERO, Pointer, fma, inlined, inner, plain, shifted
 from rcm.kernels.memory import Memory, spend
 from rcm.kernels.vectors import largest
 
@@ -25,7 +25,7 @@ class Value(NamedTuple):
     error: float
 
 
-@inner
+@inlined
 def _multiply_add(
     a: float, a_low: float, b: float, b_low: float, c: float, c_low: float
 ) -> tuple[float, float]:
@@ -62,7 +62,7 @@ def evaluate(memory: Memory, polynomial: int, x: Pointer) -> Value:
     return Value(high, low, error)
 
 
-@inner
+@inlined
 def _load_line(memory: Memory, x: Pointer, direction: Pointer) -> None:
     """Variables that the direction leaves alone become plain numbers.
 
@@ -81,7 +81,7 @@ def restrict(memory: Memory, polynomial: int, x: Pointer, direction: Pointer, ou
     _load_line(memory, x, direction)
     code, slots, degrees = memory.code, memory.slots, memory.degrees
     coefficients, first = memory.coefficients, memory.first_result
-    result, degree, work = coefficients, 0, 0
+    result, degree, work = coefficients, 0, plain(0)
     for k in range(memory.starts[polynomial], memory.starts[polynomial + 1]):
         i, j, m = code[k].a, code[k].b, code[k].c
         a, b = shifted(coefficients, slots[i]), shifted(coefficients, slots[j])

@@ -75,12 +75,12 @@ def project_out(a: Pointer, basis: Pointer, rank: int, n: int) -> None:
 
 @inner
 def extend_basis(basis: Pointer, rank: int, normal: Pointer, n: int) -> int:
-    """Add a row, unless the basis spans it already. Returns the new rank."""
+    """Add a row to fewer than n, unless they span it already. Returns the new rank."""
     row = shifted(basis, rank * n)
     copy(row, normal, n)
     normalize(row, n)
     project_out(row, basis, rank, n)
-    return rank + 1 if normalize(row, n) > _IN_SPAN and rank < n else rank
+    return rank + 1 if normalize(row, n) > _IN_SPAN else rank
 
 
 @inner

@@ -23,13 +23,13 @@ def walk(
     The first `traced` runs record every step. With a built-in rule this is a single call of a
     kernel, which releases the GIL.
     """
-    engine, stop, keys = problem.engine, Stop.of(*stop), np.ravel(seeds).tolist()
+    engine, stop, keys = problem.engine, Stop.of(*stop), np.ravel(seeds)
     if method.is_compiled_on(problem):
-        return compiled.move_on(engine, method, starts, seeds, stop, traced)
-    points = engine.rows(np.broadcast_to(starts, (len(keys), problem.n)))
+        return compiled.move_on(engine, method, starts, keys, stop, traced)
+    points = engine.repeated(starts, len(keys))
     blank = Trace.blank(min(traced, len(keys)), stop.max_steps if traced else 0, problem.n)
     walks = Walks.starting(points, blank)
-    for index, seed in enumerate(keys):
+    for index, seed in enumerate(keys.tolist()):
         run = Steps(problem, points[index].copy(), method, seed)
         trace = run.trace(stop)
         points[index], walks.ends[index], walks.steps[index] = run.x, run.end, run.k

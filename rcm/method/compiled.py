@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rcm.kernels.batches import Integers, Reals
-from rcm.kernels.compiler import Pointer, address, entry, inner, plain, shifted
+from rcm.kernels.compiler import Pointer, address, entry, inlined, inner, plain, shifted
 from rcm.kernels.directions import NO_AXIS, adapt, coin, set_axis, substream
 from rcm.kernels.engine import Engine
 from rcm.kernels.memory import Memory, open_memory
@@ -94,7 +94,7 @@ def _draw(memory: Memory, x: Pointer, choice: Choice, turn: Turn) -> Heading:
     return Heading(case, axis, choice.adapted and adapt(memory, x, turn.stream))
 
 
-@inner
+@inlined
 def _search(memory: Memory, x: Pointer, heading: Heading) -> tuple[int, float]:
     reach = 0.0 if heading.case == NO_LINE else math.inf
     return search(memory, x, memory.direction, -reach, reach, PROJECTED if heading.is_turned else 0)
@@ -103,7 +103,7 @@ def _search(memory: Memory, x: Pointer, heading: Heading) -> tuple[int, float]:
 @inner
 def _best_attempt(memory: Memory, x: Pointer, choice: Choice, turn: Turn) -> int:
     """The first of the lines that end lowest. The current point stays as it is."""
-    f, trial = memory.f, memory.vectors
+    f, trial = memory.f, memory.spare
     here, best, least = (f.high, f.low, f.error), 0, math.inf
     for attempt in range(choice.attempts):
         copy(trial, x, memory.n)
@@ -115,7 +115,7 @@ def _best_attempt(memory: Memory, x: Pointer, choice: Choice, turn: Turn) -> int
     return best
 
 
-@inner
+@inlined
 def _step(
     memory: Memory, x: Pointer, choice: Choice, weights: Pointer, seed: int, k: int
 ) -> tuple[Heading, int, float]:
@@ -207,7 +207,7 @@ def move_on(
     keys = np.array(seeds, dtype=np.int64).ravel()
     most = min(most, stop.max_steps - first_step)
     trace = Trace.blank(min(traced, len(keys)), max(most, 0) if traced else 0, engine.n)
-    walks = Walks.starting(engine.rows(np.broadcast_to(starts, (len(keys), engine.n))), trace)
+    walks = Walks.starting(engine.repeated(starts, len(keys)), trace)
     walks.steps[:], walks.short_steps[:] = first_step, short_steps
     walk(engine.memory(), Choice.of(method), method.running_weights, keys, stop, most, walks)
     return walks

@@ -21,7 +21,7 @@ from rcm.method.stopping import GOES_ON, Stop, ending, short_steps_after
 from rcm.model.problem import Problem
 
 # The compiled loop records this many steps at first, and then as many again as it has taken.
-_FIRST_LEG, _LONGEST_LEG = 128, 4096
+_FIRST_LEG, _LONGEST_LEG = 64, 4096
 
 
 class Steps(Iterator[Step]):
@@ -31,7 +31,7 @@ class Steps(Iterator[Step]):
         self.problem, self.method, self.seed = problem, method, seed
         self.x, self.k = start, 0
         self.end, self._short_steps = GOES_ON, 0
-        self._choice, self._weights = Choice.of(method), method.running_weights
+        self._choice = Choice.of(method)
 
     def __next__(self) -> Step:
         lines = self._draw()
@@ -52,7 +52,7 @@ class Steps(Iterator[Step]):
             engine.memory(),
             engine.rows(self.x),
             self._choice,
-            self._weights,
+            method.running_weights,
             self.seed,
             self.k,
             attempt,

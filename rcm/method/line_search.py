@@ -130,10 +130,6 @@ def search_along(problem: Problem, origin: Reals, line: Line) -> Step:
     )
 
 
-def search_from(problem: Problem, origin: Reals, direction: Reals) -> Step:
-    return search_along(problem, origin, Line(direction))
-
-
 def line_search(problem: Problem, point: ArrayLike | str, direction: ArrayLike | str) -> Step:
     """Move to the best feasible point of the whole line through `point`, in either sense.
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -66,7 +67,7 @@ class Method:
         own = self.rule.cases if self.weights is None else self.rule.weighted_cases
         return (*own, *COMMON_CASES)
 
-    @property
+    @cached_property
     def running_weights(self) -> Reals:
         """Scaled so that equal weights are whole numbers, and draw as no weights do."""
         weights = np.ones(self.n) if self.weights is None else self.weights / self.weights.max()

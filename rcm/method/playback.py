@@ -62,15 +62,3 @@ def play(run: Steps, stop: Stop, min_steps: int = 0) -> Playback:
     return Playback(
         run.problem, start, taken, status, message, stalled_at, run.method, run.seed, stop
     )
-
-
-def record(
-    problem: Problem,
-    start: Reals,
-    run: Steps,
-    tol: float,
-    patience: int,
-    max_steps: int,
-    min_steps: int = 0,
-) -> Playback:
-    return play(run, Stop(max_steps, tol, patience), min_steps)

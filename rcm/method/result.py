@@ -62,8 +62,6 @@ def explain(
     return _MESSAGES[status].format(words=sense.words, tol=tol, patience=patience, steps=steps)
 
 
-MESSAGES = {status: explain(status, Sense.MIN) for status in _MESSAGES}
-
 # Ways to show a result. `rcm.views` fills this in, so that the method need not know the figures.
 VIEWS: dict[str, Callable[..., Any]] = {}
 

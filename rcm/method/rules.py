@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from rcm.kernels.compiler import Pointer, inner, plain
+from rcm.kernels.compiler import Pointer, inlined, inner, plain
 from rcm.kernels.directions import NO_AXIS, axis_share, coin, draw_sphere, set_axis
 from rcm.kernels.memory import OBJECTIVE, Memory, spend
 from rcm.kernels.tape import add_hessian, differentiate
@@ -156,9 +156,9 @@ GREEDY = Rule(
 
 @inner
 def _load_downhill(memory: Memory, x: Pointer) -> None:
-    differentiate(memory, plain(OBJECTIVE), x, memory.gradient)
+    differentiate(memory, plain(OBJECTIVE), x, memory.direction)
     for i in range(memory.n):
-        memory.direction[i] = 0.0 - memory.gradient[i]
+        memory.direction[i] = 0.0 - memory.direction[i]
 
 
 @inner
@@ -245,10 +245,10 @@ def _switch(rules: Sequence[Rule]) -> Callable[[int, Memory, Pointer, Turn], Dra
     """One kernel for all the draws, since a kernel cannot look a function up in a table."""
     first = rules[0].draw
     if len(rules) == 1:
-        return inner(lambda number, memory, x, turn: first(memory, x, turn))
+        return inlined(lambda number, memory, x, turn: first(memory, x, turn))
     others = _switch(rules[1:])
 
-    @inner
+    @inlined
     def switch(number: int, memory: Memory, x: Pointer, turn: Turn) -> Drawn:
         return first(memory, x, turn) if number == 0 else others(number - 1, memory, x, turn)
 

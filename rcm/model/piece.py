@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from rcm.kernels.batches import Reals
 from rcm.kernels.compiler import EPS
 from rcm.kernels.engine import ConstraintKind, Engine
-from rcm.kernels.memory import CURVED, EQUALITY, LINEAR
 from rcm.language import printing, tree
 from rcm.language.piecewise import Relation
 from rcm.language.tree import Node
@@ -41,7 +40,6 @@ class Constraint:
         linear = self.excess.linear_part
         scale = max(map(abs, linear[:-1])) if linear else 0
         self.is_curved = not scale
-        self.kind = CURVED if not scale else EQUALITY if self.is_equality else LINEAR
         self.row = np.array(
             [float(max(-_HUGE, min(_HUGE, entry / scale))) for entry in linear]
             if linear and scale
@@ -92,10 +90,6 @@ class Piece:
     def with_relation(self, left: Node, right: Node, is_equality: bool = False) -> Piece:
         added = Constraint(self.variables, Relation(left, right, is_equality))
         return Piece(self.variables, (*self.constraints, added))
-
-    def rows(self, *kinds: int) -> Reals:
-        selected = [c.row for c in self.constraints if c.kind in kinds]
-        return np.array(selected).reshape(-1, self.n + 1)
 
     @property
     def curved(self) -> list[Constraint]:
