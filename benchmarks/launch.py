@@ -1,0 +1,102 @@
+"""The first picture from a fresh clone against a plain install, and the first compile.
+
+python -m benchmarks.launch                 installs twice, so it needs the package index
+python -m benchmarks.launch --against PATH  the first compile, here and in another checkout
+"""
+
+from __future__ import annotations
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from benchmarks import harness
+
+# The Python that a user would type, and not this environment's.
+BASE_PYTHON = getattr(sys, "_base_executable", sys.executable)
+_PROBLEM = "import rcm; problem = rcm.Problem('x^4 + y^4 - 4xy + x', 'x^2 + y^2 <= 9'); "
+FIRST_USES = {
+    "every kernel": ("-m", "rcm.warmup"),
+    "descend": ("-c", _PROBLEM + "rcm.descend(problem, rng=0)"),
+    "minimize": ("-c", _PROBLEM + "rcm.minimize(problem, rng=0)"),
+}
+
+
+def seconds_of(command: list[str | Path], folder: Path, **variables: str) -> float:
+    began = time.perf_counter()
+    subprocess.run(command, cwd=folder, env={**os.environ, **variables}, check=True)
+    return time.perf_counter() - began
+
+
+def fresh_clone(folder: Path) -> Path:
+    """The tracked files as they are now, so that a change need not be committed to be measured."""
+    for name in subprocess.check_output(["git", "ls-files"], cwd=harness.ROOT, text=True).split():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(harness.ROOT / name, folder / name)
+    return folder
+
+
+def plain_install(scratch: Path) -> float:
+    """pip alone: making the environment is not counted."""
+    subprocess.run([BASE_PYTHON, "-m", "venv", scratch / "plain"], check=True)
+    python = scratch / "plain" / ("Scripts" if os.name == "nt" else "bin") / "python"
+    install = ["-m", "pip", "install", "--quiet", "-r", "requirements.txt"]
+    return seconds_of([python, *install], harness.ROOT)
+
+
+def first_picture(scratch: Path) -> float:
+    """From `python run.py` to the player's first step, with nothing installed or compiled."""
+    clone, empty_cache = fresh_clone(scratch / "clone"), {"NUMBA_CACHE_DIR": str(scratch / "cache")}
+    with harness.browser() as chromium:
+        page = harness.new_page(chromium)
+        began = time.perf_counter()
+        with harness.server((BASE_PYTHON, "run.py"), clone, empty_cache) as app:
+            page.goto(app.url)
+            page.wait_for_selector(".rcm-player[data-step]")
+            return time.perf_counter() - began
+
+
+def first_launch() -> None:
+    # The kernels that the first picture does not need may still be compiling at the end.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        plain = plain_install(Path(scratch))
+        ours = first_picture(Path(scratch))
+    print(
+        f"the first picture from a fresh clone: {ours:.1f} s; pip install alone: {plain:.1f} s; "
+        f"ratio {ours / plain:.2f} (target 0.85)"
+    )
+
+
+def first_compile(other: Path) -> None:
+    for name, arguments in FIRST_USES.items():
+        times = []
+        for checkout in (harness.ROOT, other):
+            with tempfile.TemporaryDirectory() as cache:
+                command: list[str | Path] = [sys.executable, *arguments]
+                times.append(seconds_of(command, checkout, NUMBA_CACHE_DIR=cache))
+        ours, theirs = times
+        print(
+            f"the first compile for {name}: {ours:.1f} s; the other checkout: {theirs:.1f} s; "
+            f"ratio {ours / theirs:.2f} (target 1.1)"
+        )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("--against", type=Path, metavar="PATH", help="a checkout to compare with")
+    other = parser.parse_args().against
+    if other:
+        first_compile(other)
+    else:
+        first_launch()
+
+
+if __name__ == "__main__":
+    main()
