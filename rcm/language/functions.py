@@ -110,6 +110,8 @@ def norm(inner: Value, order: str) -> Node:
 def call(name: str, arguments: list[Value], piecewise: bool) -> Value:
     first = arguments[0]
     if name in ("max", "min"):
+        if len(arguments) == 1 and not isinstance(first, tuple):
+            raise LimitError(f"'{name}' needs two or more arguments, as in {name}(x, y).")
         return _select(name, vector(arguments), piecewise)
     if name == "hypot":
         result = norm(vector(arguments), "2")

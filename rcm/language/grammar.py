@@ -15,7 +15,7 @@ from rcm.errors import InputError
 from rcm.language import constants, functions, limits, matrices, piecewise, tree
 from rcm.language.limits import LimitError
 from rcm.language.matrices import LISTS, Algebra, NotAVector
-from rcm.language.scope import Scope
+from rcm.language.scope import EVERY_VARIABLE, Scope
 from rcm.language.source import Place, Source
 from rcm.language.tokens import (
     CLOSERS,
@@ -274,7 +274,13 @@ class Parser:
             return matrices.transposed(value)
         if "T" in self.scope.names and sign.text == "^":
             return functions.power(value, matrices.flat(self._named("T", sign)), self.piecewise)
-        if not value.degree or self.tokens[self.at].kind == "transposed":
+        following = self.tokens[self.at]
+        if value == tree.ONE and following.kind == "name":  # The row of ones in 1^T x.
+            vector = self._atom()
+            self.at -= 1
+            if isinstance(vector, tuple):
+                return matrices.transposed((tree.ONE,) * len(vector))
+        if not value.degree or following.kind == "transposed":
             raise self.source.error("Only a vector or a matrix has a transpose.", sign)
         self._want_vector(value, sign)
         return value
@@ -302,7 +308,7 @@ class Parser:
         token = self.tokens[self.at]
         self.at += 1
         if token.kind == "name" or token.kind == "all":
-            name = token.text if token.kind == "name" else ""
+            name = token.text if token.kind == "name" else EVERY_VARIABLE
             return self._named(name, token) if name in self.scope.names else Variable(token.text)
         if token.kind == "number":
             return self._number(token)
@@ -418,7 +424,11 @@ class Parser:
         is_maximum_norm = name == "norm" and opening and self._take_infinite_order()
         if opening:
             entries = [entry for row in self._rows(opening) for entry in row]
-        elif self.tokens[self.at].kind in ("number", "name", "pi", "value"):
+        elif self.tokens[self.at].kind in ("number", "name", "pi", "value") and name not in (
+            "min",
+            "max",
+            "sum",
+        ):
             entries = [self._nested(self._atom)]
         else:
             raise self.source.error(

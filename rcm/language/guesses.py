@@ -9,7 +9,8 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from itertools import pairwise
+from typing import NamedTuple, NoReturn
 
 from rcm.language import matrices
 from rcm.language.names import split_word
@@ -24,7 +25,7 @@ from rcm.language.tokens import (
     WIDE,
     Token,
     kind_at,
-    shape,
+    kinds_in,
 )
 from rcm.language.words import AFTER_OBJECTIVE, BEFORE_CONSTRAINT, BEFORE_OBJECTIVE
 
@@ -70,27 +71,42 @@ class _Use(NamedTuple):
 
     @property
     def is_unit(self) -> bool:
-        """As in "x + y <= 40 hours" and "x + y <= 40 -- labour"."""
+        """As in "x + y <= 40 hours"."""
         number = -1 - (self.kind(-1) == "%")
         before = self.kind(number - 1 - (self.kind(number - 1) in ("+", "-")))
         ends = self.kind(1) in _PARTS_CONSTRAINTS | CLOSERS | {"^", "/"}
-        dash = self.statement.tokens[self.at - 1]
-        is_remark = self.kind(-1) == "-" and (
-            self.kind(-2) == "-" or self.statement.source.text[dash.start] == "—"
+        return ends and self.kind(number) == "number" and before in COMPARISONS
+
+    @property
+    def is_set_off(self) -> bool:
+        """As in "Labour - x + y <= 4" and "x + y <= 4 -- labour"."""
+        if self.at == 0:
+            return self.kind(1) in ("-", ",") and self.token.text.istitle()
+        follows_a_number = self.kind(-2) == "-" or (
+            self.kind(-2) == "number" and self.kind(-3) in COMPARISONS
         )
-        return ends and (is_remark or (self.kind(number) == "number" and before in COMPARISONS))
+        return self.kind(-1) == "-" and follows_a_number and not self.kind(1)
+
+    @property
+    def is_in_a_product(self) -> bool:
+        return not {self.kind(-1), self.kind(1)}.isdisjoint("*^")
 
     @property
     def is_loose(self) -> bool:
         if self.kind(1) in ("^", "*") and not self.is_unit:
             return False
-        return self.is_unit or self.kind(1) in _STARTS_WORD_OR_NUMBER or self.follows_a_name
+        return (
+            self.is_unit
+            or self.leads
+            or self.kind(1) in _STARTS_WORD_OR_NUMBER
+            or self.follows_a_name
+        )
 
     @property
     def leads(self) -> bool:
         """As the "A" of "A  x + y <= 4" does."""
         tokens = self.statement.tokens
-        return self.at == 0 and self.kind(1) in _STARTS_WORD_OR_NUMBER and tokens[1].gap > 0
+        return self.at == 0 and self.kind(1) in _STARTS_WORD_OR_NUMBER | {"("} and tokens[1].gap > 0
 
     @property
     def is_a_whole_side(self) -> bool:
@@ -104,17 +120,13 @@ def _is_long(name: str) -> bool:
     return (len(stem) > 1 and stem not in GREEK) or stem >= _IDEOGRAPHS
 
 
-def _refuse(use: _Use) -> None:
+def _refuse(use: _Use) -> NoReturn:
     source, token = use.statement.source, use.token
-    if _MATRIX_TIMES_VECTOR.fullmatch(token.text):
+    multiplies_a_vector = (
+        len(token.text) == 1 and use.kind(1) == "name" and use.kind(2) in COMPARISONS
+    )
+    if _MATRIX_TIMES_VECTOR.fullmatch(token.text) or (multiplies_a_vector and token.text.isupper()):
         raise source.error(matrices.without_values(token.text.lstrip("xyzT")[:1] or "x"), token)
-    if (
-        token.text.isupper()
-        and len(token.text) == 1
-        and shape(use.statement.tokens, use.at + 1, 2)
-        in (("name", "<="), ("name", "="), ("name", ">="))
-    ):
-        raise source.error(matrices.without_values(token.text), token)
     what = "a unit or a remark" if use.is_unit else "a word of prose"
     raise source.error(
         f"{source.quote(token)} looks like {what}, and was not understood. Remove it, or put # "
@@ -123,7 +135,19 @@ def _refuse(use: _Use) -> None:
     )
 
 
-def _check_long_name(name: str, uses: list[_Use], has_long_names: bool, count: int) -> None:
+def _notice_variable(source: Source, name: str) -> None:
+    source.notice(f"{name} was read as a variable. If it is a constant, declare it: {name} = 1.")
+
+
+def _is_in_one_constraint(uses: list[_Use]) -> bool:
+    first, last = uses[0], uses[-1]
+    if first.statement is not last.statement:
+        return False
+    between = first.statement.tokens[first.at : last.at]
+    return kinds_in(between).isdisjoint(_PARTS_CONSTRAINTS)
+
+
+def _check_long_name(name: str, uses: list[_Use], has_long_names: bool) -> None:
     first = uses[0]
     source = first.statement.source
     if _MATRIX_TIMES_VECTOR.fullmatch(name) and (len(name) > 2 or not first.in_objective):
@@ -134,40 +158,32 @@ def _check_long_name(name: str, uses: list[_Use], has_long_names: bool, count: i
             _refuse(first)
         source.notice(f"'{name}' was read as a variable that multiplies what stands beside it.")
     elif not first.in_objective:
-        signs = sum(
-            token.kind in COMPARISONS for token in first.statement.tokens[: 2 * count + 200]
-        )
-        is_one_constraint = uses[-1].statement is first.statement and (len(uses) == 1 or signs < 2)
-        if is_one_constraint or all(use.is_a_whole_side for use in uses):
-            _notice_variable(source, name)
-    elif len(uses) == 1 and name.isalpha() and not {first.kind(-1), first.kind(1)} & {"*", "^"}:
-        source.notice(f"'{name}' occurs only once. It was read as a variable.")
-    for use in uses:
-        if (
-            use.is_unit
-            and use.token.gap
-            and uses[0].statement.tokens
-            and any(
-                other.statement is use.statement and 0 < use.at - other.at < _TERM
-                for other in uses[:_TERM]
-            )
+        if all(use.is_set_off for use in uses):
+            _refuse(first)
+        if _is_in_one_constraint(uses) or all(
+            use.is_a_whole_side or (not use.at and use.kind(1) == "-") for use in uses
         ):
+            _notice_variable(source, name)
+    elif len(uses) == 1 and name.isalpha() and name[1:] not in "xyz" and not first.is_in_a_product:
+        source.notice(f"'{name}' occurs only once. It was read as a variable.")
+    for before, use in pairwise(uses):
+        is_repeated = before.statement is use.statement and use.at - before.at < _TERM
+        if is_repeated and use.is_unit and use.token.gap and _is_in_one_constraint([before, use]):
             source.notice(f"The last '{name}' of a constraint was read as a variable, not a unit.")
 
 
-def _notice_variable(source: Source, name: str) -> None:
-    source.notice(f"{name} was read as a variable. If it is a constant, declare it: {name} = 1.")
-
-
-def _check_letter(name: str, uses: list[_Use], has_xyz: bool) -> None:
+def _check_letter(name: str, uses: list[_Use], is_odd_one: bool) -> None:
     first = uses[0]
-    source, token = first.statement.source, first.token
-    if first.in_objective:
-        trails = not first.kind(1) and token.gap and first.follows_a_name
-        if len(uses) == 1 and has_xyz and (trails or (first.leads and name.isupper())):
-            _notice_variable(source, name)
+    source = first.statement.source
+    trails = not first.kind(1) and first.follows_a_name
+    heads = first.in_objective and first.leads and name.isupper()
+    if len(uses) == 1 and is_odd_one and (trails or heads):
+        _notice_variable(source, name)
+    elif first.in_objective:
+        return
     elif all(use.is_unit for use in uses) and not split_word(name)[1]:
-        if token.gap:
+        # Only equalities such as x = 2t, y = 3t can give such a variable a purpose.
+        if not any(use.kind(-2) == "=" or use.kind(-3) == "=" for use in uses[1:]):
             _refuse(first)
         _notice_variable(source, name)
     elif all(use.leads for use in uses):
@@ -178,10 +194,28 @@ def _check_letter(name: str, uses: list[_Use], has_xyz: bool) -> None:
         _notice_variable(source, name)
 
 
+def _check_listed_indices(constraints: Sequence[Statement], variables: Collection[str]) -> None:
+    """Some write x_{1,2} >= 0 for x1, x2 >= 0."""
+    pairs = {
+        name
+        for name, (stem, index) in zip(variables, map(split_word, variables), strict=True)
+        if len(index) > 1 and all(stem + digit in variables for digit in index)
+    }
+    for statement in constraints if pairs else ():
+        for token in statement.tokens:
+            if token.text in pairs and "," in statement.source.text[token.start : token.end]:
+                raise statement.source.error(
+                    f"{statement.source.quote(token)} is ambiguous. Type {token.text} for one "
+                    "variable, or list the variables in full.",
+                    token,
+                )
+
+
 def check_names(
     formulae: Sequence[Statement], constraints: Sequence[Statement], variables: Collection[str]
 ) -> None:
     """`formulae` are the objective and the definitions."""
+    _check_listed_indices(constraints, variables)
     doubtful = {name for name in variables if split_word(name)[0] not in ("x", "y", "z")}
     uses: dict[str, list[_Use]] = {}
     for statements, in_objective in ((formulae, True), (constraints, False)):
@@ -191,11 +225,14 @@ def check_names(
                     uses.setdefault(token.text, []).append(_Use(statement, at, in_objective))
     loose = {name for name in uses if _is_long(name) and all(use.is_loose for use in uses[name])}
     has_long_names = len(loose) < 2 and any(map(_is_long, uses.keys() - loose))
+    has_settled_names = len(doubtful) < len(variables) or any(
+        len(found) > 1 for found in uses.values()
+    )
     for name, found in uses.items():
         if _is_long(name):
-            _check_long_name(name, found, has_long_names, len(found))
+            _check_long_name(name, found, has_long_names)
         else:
-            _check_letter(name, found, len(doubtful) < len(variables))
+            _check_letter(name, found, has_settled_names)
 
 
 def notice_unlisted(source: Source, listed: Collection[str], names: Sequence[str]) -> None:
@@ -204,6 +241,12 @@ def notice_unlisted(source: Source, listed: Collection[str], names: Sequence[str
         stem = split_word(name)[0]
         if stem not in ("x", "y", "z", *listed) and name not in listed:
             _notice_variable(source, name)
+
+
+def notice_unused(source: Source, parameters: Collection[str], used: Collection[str]) -> None:
+    for name in sorted(parameters):
+        if name not in used and split_word(name)[0] not in used:
+            source.notice(f"The parameter {name} is not used.")
 
 
 def notice_lost_powers(source: Source, variables: Sequence[str]) -> None:
@@ -217,7 +260,7 @@ def notice_lost_powers(source: Source, variables: Sequence[str]) -> None:
         has_predecessor = f"{stem}{int(index) - 1}" in parts or stem + "11" in parts
         if stem in variables:
             source.notice(f"{name} and {stem} are two variables. {power}")
-        elif len(stem) == 1 and family[stem] == 1 and index != "1":
+        elif len(stem) == 1 and family[stem] == 1 and int(index) > 1:
             source.notice(f"{name} is a variable. {power}")
         elif (
             len(index) == 2 and "0" not in index and set(index) & set("234") and not has_predecessor

@@ -158,13 +158,17 @@ class _HeadingReader:
                 at += 1
             else:
                 break
-        self.tokens = tokens[at:]
+        # Without a sense or a name to come, "value x" has no words to spare.
+        if self.found.senses or (at and (tokens[0].text == "return" or find(tokens, ("=",)))):
+            self.tokens = tokens[at:]
 
     def _states_sense(self, at: int) -> bool:
         """Not the function max(x, y), and not a name such as max_speed or lowest."""
         tokens = self.tokens
         following = kind_at(tokens, at + 1)
         if following in ("*", "^", "/") or (following in COMPARISONS and following != "="):
+            return False
+        if tokens[at].text.endswith("st") and self.usage.is_name(tokens[at]):
             return False
         index = split_word(tokens[at].text)[1]
         if len(index) > 2 and following in ("+", "-", "=", ""):
@@ -197,7 +201,8 @@ class _HeadingReader:
         arguments: Tokens = []
         if shape(head, -3, 2) == ("^", "{") or kind_at(head, len(head) - 1) == "}":
             head = [token for token in head if token.kind not in "{}"]
-        head = trimmed(head, ("*", "^"))  # As in z^*.
+        is_starred = kind_at(head, len(head) - 1) == "*"
+        head = trimmed(head, ("*", "^"))
         opening = next((at for at, token in enumerate(head) if token.kind in CLOSING), None)
         if opening is not None:
             if not is_enclosed(head[opening:]):
@@ -211,14 +216,19 @@ class _HeadingReader:
         words = [token for token in head if token.kind in WORDS]
         if len(arguments) == 1 and sense_of(arguments[0]):
             words, listed = [*arguments, *words], []
-        elif len(listed) == 1 and formula and self._is_alias(arguments[0], formula):
+        elif (
+            len(listed) == 1
+            and formula
+            and self._is_prose(words)
+            and self._is_alias(arguments[0], formula)
+        ):
             words, listed = [*words, *arguments], []
         named = [word for word in words if not sense_of(word) or "_" in word.text]
         if not named or not self._is_prose(named[:-1]) or ("^" in kinds_in(head) and named[1:]):
             return False
         name = named[-1]
         if formula and not listed and any(t.text == name.text for t in formula):
-            return False
+            return is_starred  # As in x* = argmin x^2.
         for word in words:
             self._take_sense(word)
         if match := _NAME_WITH_SENSE.fullmatch(spelling(name)):

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import NamedTuple
 
+from rcm.errors import InputError
 from rcm.language import limits
 from rcm.language.names import is_reserved, split_word
 from rcm.language.source import Source
@@ -19,13 +20,17 @@ from rcm.language.tokens import (
     ENDS_OPERAND,
     INEQUALITIES,
     LINE,
+    SPACE,
     STARTS_OPERAND,
+    TOUCHING,
     WIDE,
     Token,
     Tokens,
+    find,
     group_end,
     kind_at,
     kinds_in,
+    outermost,
     shape,
     trimmed,
 )
@@ -37,6 +42,7 @@ _IN_LABELS = frozenset(
     (*WORDS, "number", "and", "or", "in", "for", "all", "unknown", "transposed", *".,-/_'%")
 )
 _ITEM = re.compile(r"(?i)[a-z]\d*|[ivx]{1,4}")
+_ROMAN = re.compile("i|[ivx]{2,4}")
 _LEADS_ON = ARITHMETIC | COMPARISONS
 
 
@@ -128,14 +134,14 @@ def _colon_label(tokens: Tokens, usage: Usage) -> int | None:
 def _plain_marker(tokens: Tokens, usage: Usage) -> int:
     """The length of a start that no formula has, such as "2)", "b." or "#3"."""
     kinds = shape(tokens, 0, 3)
-    first = tokens[0]
-    if first.text == "#" and kinds[1:2] == ("number",):
+    if tokens[0].text == "#" and kinds[1:2] == ("number",):
         return 2 + (kinds[2:] in ((")",), (".",)))
+    if any(map(usage.is_name, tokens[: 1 + (kinds[0] == "number" and kinds[2:] == (")",))])):
+        return 0
     for size in (2, 3):
         if kinds[size - 1 : size] == (")",) and set(kinds[: size - 1]) <= {"word", "number", "."}:
             return size
-    is_item = kinds[:2] == ("word", ".") and _ITEM.fullmatch(first.text)
-    return 2 if is_item and (first.text not in "xyz" or not usage.is_name(first)) else 0
+    return 2 if kinds[:2] == ("word", ".") and _ITEM.fullmatch(tokens[0].text) else 0
 
 
 def _strip_bullets(source: Source, lines: list[Line], usage: Usage) -> None:
@@ -200,70 +206,111 @@ def _in_sequence(numbers: list[_Number]) -> list[bool]:
 
 
 def _number_in(tokens: Tokens) -> str | None:
-    """The text of (2), (3.1), (2.1.4) or [2]."""
-    if not 2 < len(tokens) < 6 or tokens[0].kind not in "([" or tokens[-1].kind not in ")]":
+    """The text of (2), (3.1), (2.1.4), (2-1) or [2]."""
+    if not 2 < len(tokens) < 6 or CLOSING.get(tokens[0].kind) != tokens[-1].kind:
         return None
     text = "".join(token.text for token in tokens[1:-1])
-    is_number = re.fullmatch(r"[1-9]\d{0,2}(?:\.\d{1,2})*", text)
+    is_number = re.fullmatch(r"[1-9]\d{0,2}(?:[-.]\d{1,2})*|0", text)
     return text if is_number and not any(token.gap for token in tokens[2:-1]) else None
+
+
+def _read_as_number(source: Source, first: Token, last: Token) -> None:
+    source.notice(f"{source.quote(first, last)} was read as part of the formula, not as a label.")
+
+
+def _label_or_factor(source: Source, first: Token, last: Token) -> InputError:
+    return source.error(
+        f"{source.quote(first, last)} could be a label or a factor. Remove it, or join it to the "
+        "formula with *.",
+        first,
+    )
 
 
 def _read_as_label(source: Source, first: Token, last: Token) -> None:
     source.notice(f"{source.quote(first, last)} was read as a label, and left out.")
 
 
+def _leading_number(line: Line) -> _Number | None:
+    """A start such as "2.", "(2)", "(2).", "2-" or a number in a column of its own."""
+    tokens = line.tokens
+    first, size = tokens[0], group_end(tokens[:6], 0)
+    if first.kind != "number":
+        is_habit = any(
+            shape(tokens, at, 3) == ("(", "number", ")") and kind_at(tokens, at + 3) in WORDS
+            for at in range(size, min(len(tokens), _LONGEST_LABEL))
+        )
+        text = None if is_habit or first.kind == "{" else _number_in(tokens[:size])
+        size += kind_at(tokens, size) == "."
+    elif re.fullmatch(r"\d{1,3}\.", first.text):
+        # Mathematica prints 2. x + 3. y.
+        is_habit = any(token.kind == "number" and token.text[-1] == "." for token in tokens[1:-1])
+        text = None if is_habit else first.text[:-1]
+    else:
+        gaps = [token.gap for token in tokens[1:3]]
+        has_dash = kind_at(tokens, 1) == "-" and gaps == [TOUCHING, SPACE]
+        is_column = gaps[:1] == [WIDE] and kind_at(tokens, 1) in STARTS_OPERAND
+        text = first.text if (has_dash or is_column) and first.text.isdecimal() else None
+        size += has_dash
+    if text and kind_at(tokens, size) in STARTS_OPERAND | {"-", "+", ""}:
+        return _Number(line, text, size)
+    return None
+
+
+def _is_lone_label(source: Source, number: _Number, is_only_line: bool) -> bool:
+    """Whether a number at the start of a line, with no neighbour to count on from, is a label."""
+    line, text, size = number
+    first, last, rest = line.tokens[0], line.tokens[size - 1], line.tokens[size : size + 2]
+    is_bracketed = first.kind in CLOSING
+    if not (is_bracketed or first.text[-1] == "."):
+        return False
+    if not rest:
+        return is_bracketed and not is_only_line
+    is_sum = rest[0].kind in ("+", "-") and (rest[-1].gap or not rest[0].gap)
+    if is_sum or not rest[0].gap or (is_bracketed and rest[0].kind == "(" and text != "1"):
+        if is_sum or text != "1":
+            _read_as_number(source, first, last)
+        return False
+    if is_bracketed and not (text == "1" or sense_of(rest[0]) or rest[0].gap == WIDE):
+        raise _label_or_factor(source, first, last)
+    return True
+
+
 def _strip_leading_numbers(source: Source, lines: list[Line]) -> None:
-    """ "2." and "(2)" could be factors, as they are in Mathematica's 2. x + 3. y."""
-    numbers = []
-    for line in lines:
-        tokens = line.tokens
-        if line.is_marked or not tokens:
-            continue
-        size = 1 if tokens[0].kind == "number" else group_end(tokens[:6], 0)
-        text = tokens[0].text if size == 1 else _number_in(tokens[:size])
-        if size == 1 and (
-            not re.fullmatch(r"\d{1,3}\.", tokens[0].text)
-            or any(token.kind == "number" and token.text[-1] == "." for token in tokens[1:-1])
-        ):
-            continue
-        if text and kind_at(tokens, size) in STARTS_OPERAND | {"-", "+", ""}:
-            numbers.append(_Number(line, text, size))
-    for (line, text, size), counts in zip(numbers, _in_sequence(numbers), strict=True):
-        first, last, rest = line.tokens[0], line.tokens[size - 1], line.tokens[size : size + 2]
-        is_first = text.rstrip(".") == "1"
-        is_sum = len(rest) > 1 and rest[0].kind in "+-" and (rest[1].gap or not rest[0].gap)
-        if counts:
-            if numbers[0].text.rstrip(".") != "1":
+    """A number that could be a factor is a label if the lines count up."""
+    unmarked = [line for line in lines if line.tokens and not line.is_marked]
+    numbers = list(filter(None, map(_leading_number, unmarked)))
+    for number, counts in zip(numbers, _in_sequence(numbers), strict=True):
+        line, text, size = number
+        first, last = line.tokens[0], line.tokens[size - 1]
+        if counts or _is_lone_label(source, number, len(lines) == 1):
+            is_plain = numbers[0].text == "1" if counts else text == "1"
+            is_signed = not counts and kind_at(line.tokens, size) in ("+", "-")
+            if not is_plain or is_signed or (first.kind == "number" and first.text[-1] != "."):
                 _read_as_label(source, first, last)
-        elif not rest:
-            if len(lines) == 1 or size == 1:
-                continue
-            _read_as_label(source, first, last)
-        elif is_sum or not rest[0].gap or (rest[0].kind == "(" and size > 1 and not is_first):
-            if not is_first or is_sum:
-                source.notice(f"{source.quote(first, last)} was read as a number, not a label.")
-            continue
-        elif size > 1 and not (is_first or sense_of(rest[0]) or rest[0].gap == WIDE):
-            raise source.error(
-                f"{source.quote(first, last)} could be a label or a factor. Remove it, or put * "
-                "after it.",
-                first,
-            )
-        elif not is_first or rest[0].kind in "+-":
-            _read_as_label(source, first, last)
-        line.cut(size)
-    counted = [line.tokens[0].text for line in lines if line.tokens[1:] and line.tokens[1].gap]
-    if ("1", "2") in pairwise(counted):
-        source.notice("The 1 and 2 that start two lines were read as factors, not as labels.")
+            line.cut(size)
+    starts = [
+        _Number(line, line.tokens[0].text, 1)
+        for line in lines
+        if kind_at(line.tokens, 1) in STARTS_OPERAND | {"-"}
+        and line.tokens[1].gap
+        and re.fullmatch(r"(\d\.)?\d+", line.tokens[0].text)
+    ]
+    counted = [
+        number.text for number, counts in zip(starts, _in_sequence(starts), strict=True) if counts
+    ]
+    if len(counted) == len(starts) > 1 and (len(counted) > 2 or counted[0].endswith("1")):
+        source.notice("The lines start with numbers that count up. They were read as factors.")
 
 
 def _closing_bracket(tokens: Tokens) -> tuple[int, int] | None:
     """Where the line's last bracket opens, and where the dashes or dots that lead to it begin."""
-    if kind_at(tokens, len(tokens) - 1) not in (")", "]"):
+    if kind_at(tokens, len(tokens) - 1) not in CLOSERS:
         return None
     nearby = range(len(tokens) - 2, max(0, len(tokens) - _LONGEST_LABEL), -1)
     opening = next((at for at in nearby if tokens[at].kind in (*CLOSING, *CLOSERS)), None)
-    if opening is None or tokens[opening].kind not in "([":
+    if opening is None or tokens[opening].kind not in CLOSING:
+        return None
+    if tokens[opening].kind == "{" and not (tokens[opening].gap and _ends_a_bound(tokens, opening)):
         return None
     lead = opening
     while lead and tokens[lead - 1].kind in ("-", "dots", "->", ",", ".", "_"):
@@ -276,10 +323,29 @@ def _closing_bracket(tokens: Tokens) -> tuple[int, int] | None:
     return opening, lead
 
 
+def _ends_a_bound(tokens: Tokens, end: int) -> bool:
+    """Whether the tokens up to here end as "<= 4" does."""
+    sign = end - 2 - (kind_at(tokens, end - 2) == "-")
+    return kind_at(tokens, end - 1) == "number" and kind_at(tokens, sign) in COMPARISONS
+
+
 def _is_set_apart(tokens: Tokens, opening: int, lead: int) -> bool:
     """Whether the last bracket stands clear of the formula, and is not subtracted from it."""
     between = shape(tokens, lead, opening - lead)
     return between not in (("-",), ("_",)) and bool(between or tokens[opening].gap)
+
+
+def _is_spaced_factor(tokens: Tokens, opening: int) -> bool:
+    """Whether this is the (3) of "(x + 1) (3)", where every factor has brackets and a space."""
+    if (
+        kind_at(tokens, opening - 1) != ")"
+        or tokens[opening].gap == WIDE
+        or find(tokens, INEQUALITIES)
+    ):
+        return False
+    ends = [at for at, _ in outermost(tokens[:opening])]
+    start = ends[-2] + 1 if len(ends) > 1 else 0
+    return kind_at(tokens, start - 1) not in ENDS_OPERAND or tokens[start].gap > 0
 
 
 def _strip_trailing_numbers(source: Source, lines: list[Line]) -> None:
@@ -290,18 +356,19 @@ def _strip_trailing_numbers(source: Source, lines: list[Line]) -> None:
             opening, lead = found
             line.tokens = tokens
             numbers.append(_Number(line, text, len(tokens) - lead))
-            is_factor = shape(tokens, opening - 1, 1) == (")",) and tokens[opening].gap < WIDE
-            apart.append(_is_set_apart(tokens, opening, lead) and not is_factor)
+            apart.append(
+                _is_set_apart(tokens, opening, lead) and not _is_spaced_factor(tokens, opening)
+            )
     for (line, _, size), counts, is_apart in zip(
         numbers, _in_sequence(numbers), apart, strict=True
     ):
         first, last = line.tokens[-size], line.tokens[-1]
-        if counts or is_apart:
-            line.tokens = line.tokens[:-size]
-            if not (counts and is_apart):
-                _read_as_label(source, first, last)
-        else:
-            source.notice(f"{source.quote(first, last)} was read as a number, not a label.")
+        if not (counts or is_apart):
+            _read_as_number(source, first, last)
+            continue
+        line.tokens = line.tokens[:-size]
+        if not (counts and is_apart):
+            _read_as_label(source, first, last)
 
 
 def _is_remark(inner: Tokens, line: Line, usage: Usage, in_brackets: Counter[str]) -> bool:
@@ -348,15 +415,18 @@ def _strip_remarks(source: Source, lines: list[Line], usage: Usage) -> None:
                 found.append((line, tokens[:size], size))
     in_brackets = Counter(spelling(t) for _, group, _ in found for t in group if t.kind in WORDS)
     for line, group, cut in found:
-        is_item = len(group) == 3 and re.fullmatch("[ivx]{2,4}|i", group[1].text) and cut > 0
         if len(group) > 2 and _is_remark(group[1:-1], line, usage, in_brackets):
             line.remark += group[1:-1]
             if cut > 0:
                 line.cut(cut)
             else:
                 line.tokens = line.tokens[:cut]
-            if not (is_item or sense_of(group[1])):
+            if not (sense_of(group[1]) or (len(group) == 3 and _ROMAN.fullmatch(group[1].text))):
                 _read_as_label(source, group[0], group[-1])
+        elif len(group) == 3 and group[1].kind == "word" and line.tokens[3:]:
+            if cut < 0 and _ends_a_bound(line.tokens, len(line.tokens) + cut):
+                raise _label_or_factor(source, group[0], group[-1])
+            _read_as_number(source, group[0], group[-1])
 
 
 def plain_lines(source: Source, tokens: Tokens, usage: Usage) -> list[Line]:

@@ -37,7 +37,8 @@ _SIZES = (
 )
 _MARKUP = re.compile(
     rf"""(?=[\\{{}}\#%/(.$`~&€£¥₹nmsM])(?:
-    (?P<comment>\#(?!\d+[:.)]?\ )[^\n]* | (?<![^\n])(?:%|//)[^\n]*
+    (?P<comment>(?!(?<![^\n])\#\d+[:.)]?\ [^\n]{{0,200}}?[<>=≤≥])\#[^\n]*
+      | (?<![^\n])(?:%|//)[^\n]*
       | //(?=[^\n]{{0,40}}?[^\W\d_]{{3}})[^\n]*
       | /\*(?:(?!/\*|\*/).)*+\*/ | \(\*(?![*)])(?:(?!\(\*|\*\)).)*+\*\))
   | (?P<percent>%)
@@ -74,6 +75,7 @@ _BOLD = re.compile(r"(?m)(?<![^\s])\*\*([^\W\d][^\W\d_]*(?:[ .:]+[^\W\d_]*){0,5}
 _LP_END = re.compile(r"(?im)^[ \t]*end[ \t]*$")
 _LP_COMMENT = re.compile(r"(?m)^\\(?:\*.*|[ A-Z][^\\\n]*)$")
 _PROSE = re.compile(r"[^\n]{0,40}?[^\W\d_]{3}")
+_NUMBER_BEFORE = re.compile(r"(?<![\w^.])[\d.]*[1-9][\d.]*[ \t]*\Z")
 _ONE_WORD = re.compile(r"[ \t]*\w{1,40}[ \t]*(?:\n|\Z)")
 _GOES_ON = re.compile(r"[ \t]*(?:of\b|[^\n]{0,80}?(?:[*+%^<>=≤≥]| - ))")
 # How far to look back for the last character that is no space, and for the line's start.
@@ -142,7 +144,7 @@ class _Stripper:
         self.last_per_cent = self.at
         if touching == "\\" or (before.strip() and not _PROSE.match(self.text, self.at)):
             return "%"
-        if before.isdecimal():
+        if _NUMBER_BEFORE.search(self.text, max(0, match.start() - _NEARBY), match.start()):
             if touching == before or follows_one or _GOES_ON.match(self.text, self.at):
                 return "%"
             if _ONE_WORD.match(self.text, self.at):

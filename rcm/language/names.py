@@ -60,6 +60,18 @@ def split_word(word: str) -> tuple[str, str]:
     return match[1], "_" + index if index else ""
 
 
+def families(names: Iterable[str]) -> dict[str, list[str]]:
+    """x1, x2, ... under x."""
+    found: dict[str, list[str]] = {}
+    for name in sorted(
+        (name for name in names if len(name) <= limits.NAME_LENGTH), key=natural_key
+    ):
+        stem, index = split_word(name)
+        if index.isdecimal():
+            found.setdefault(stem, []).append(name)
+    return found
+
+
 def is_reserved(word: str) -> bool:
     return _reserved(word) is not None
 

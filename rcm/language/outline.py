@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -11,7 +12,13 @@ from rcm.language import limits
 from rcm.language.headings import Objective, listed_names, read_heading
 from rcm.language.names import is_reserved, split_word
 from rcm.language.source import Source
-from rcm.language.statements import Statement, is_single_word, named_constant, read_statements
+from rcm.language.statements import (
+    Statement,
+    is_single_word,
+    named_constant,
+    read_statements,
+    words_in,
+)
 from rcm.language.subscripts import join_subscripts
 from rcm.language.tokens import (
     CLOSING,
@@ -30,7 +37,7 @@ from rcm.language.tokens import (
     tokenize,
     trimmed,
 )
-from rcm.language.words import WORDS, Usage, has_name, spelling
+from rcm.language.words import Usage, has_name, spelling
 
 DECLARE = "Declare a parameter as c = 1, or as c = 1 in [-2, 2]."
 _NAME_OF_A_SET = re.compile(r"[A-Z]|Omega|Ω")
@@ -46,15 +53,37 @@ class Definition(NamedTuple):
 
 @dataclass
 class Outline:
-    objective: Objective
+    """Later stages rewrite the statements' tokens in place."""
+
+    heading: Objective
     parameters: dict[str, Definition] = field(default_factory=dict)
     definitions: dict[str, Definition] = field(default_factory=dict)
     constraints: list[Statement] = field(default_factory=list)
+    # The definitions of vectors and matrices.
+    lists: set[str] = field(default_factory=set)
     # Names that need not occur again, as the g of "g(x) = x + y <= 4".
     optional: set[str] = field(default_factory=set)
     # The objective's name, if it has one.
     name: str = ""
     is_lp_file: bool = False
+
+    @property
+    def objective(self) -> Statement:
+        return self.heading.statement
+
+    @property
+    def given(self) -> list[str]:
+        return [*self.parameters, *self.definitions]
+
+    @property
+    def formulae(self) -> list[Statement]:
+        """The objective, and the definitions other than its own name."""
+        others = [each.statement for name, each in self.definitions.items() if name != self.name]
+        return [self.objective, *others]
+
+    @property
+    def statements(self) -> list[Statement]:
+        return [*self.formulae, *self.constraints]
 
 
 def _as_definition(statement: Statement) -> Definition | None:
@@ -69,7 +98,7 @@ def _as_definition(statement: Statement) -> Definition | None:
     return Definition(tokens[0], statement.holding(tokens[end + 1 :]), arguments)
 
 
-def is_list(tokens: Tokens) -> bool:
+def _is_list(tokens: Tokens) -> bool:
     """Whether this is a written-out vector or matrix, perhaps transposed or with a factor."""
     tokens = trimmed(tokens, ("transposed",))
     opening = next((at for at, token in enumerate(tokens) if token.kind in "(["), None)
@@ -77,13 +106,9 @@ def is_list(tokens: Tokens) -> bool:
         return False
     inner = tokens[opening + 1 : -1]
     if is_enclosed(trimmed(inner, ("transposed",))):
-        return is_list(inner)
+        return _is_list(inner)
     has_two_numbers = any(shape(inner, at, 2) == ("number", "number") for at in range(len(inner)))
     return bool(find(inner, (",", ";"))) or has_two_numbers
-
-
-def _words_in(tokens: Tokens) -> set[str]:
-    return {"".join(split_word(text)) for text in {t.text for t in tokens if t.kind in WORDS}}
 
 
 def _choose_objective(statements: list[Statement], usage: Usage) -> tuple[int, Objective]:
@@ -101,21 +126,12 @@ def _choose_objective(statements: list[Statement], usage: Usage) -> tuple[int, O
     for at, found in formulae:
         if not find(statements[at].tokens, ("=",)):
             return at, found
-    needed = {
-        name for _, found in formulae if found.name for name in _words_in(found.statement.tokens)
-    }
+    needed = words_in(found.statement for _, found in formulae if found.name)
     for at, found in formulae:
-        is_named = found.name and has_name(found.statement.tokens)
-        if (
-            found.name
-            and is_named
-            and not any(
-                spelling(found.name) in word
-                for word in needed
-                if len(word) < 4 or word == found.name.text
-            )
-        ):
-            return at, found
+        if found.name and has_name(found.statement.tokens):
+            name = spelling(found.name)
+            if not any(name == word or (name in word and len(word) < 4) for word in needed):
+                return at, found
     last = max((at for at, found in formulae if found.name), default=0)
     return last, read[last]
 
@@ -124,28 +140,29 @@ class _Sorter:
     def __init__(self, objective: Objective, usage: Usage) -> None:
         self.outline = Outline(objective)
         self.usage = usage
-        self.in_objective = _words_in(objective.statement.tokens)
         self.named_sets: list[str] = []
 
     def declare(self, definition: Definition) -> None:
         outline, name = self.outline, spelling(definition.name)
         source, tokens = definition.statement.source, definition.statement.tokens
-        if name in outline.parameters or name in outline.definitions:
+        if name in outline.given:
             raise source.error(f"{name} is given a value twice. Remove one.", definition.name)
-        if len(outline.parameters) + len(outline.definitions) >= limits.PARAMETERS:
+        if len(outline.given) >= limits.PARAMETERS:
             raise source.error(
                 f"This passes the limit of {limits.PARAMETERS} parameters.", definition.name
             )
         if not tokens:
             raise source.error(DECLARE, definition.name)
         value = split(tokens, ("in",))[0][0]
-        is_number = not (has_name(tokens) or definition.arguments or is_list(value))
+        is_number = not (has_name(tokens) or definition.arguments or _is_list(value))
+        if _is_list(value):
+            outline.lists.add(name)
         (outline.parameters if is_number else outline.definitions)[name] = definition
 
     def add_ahead(self, statement: Statement) -> None:
         """Ahead of the objective, "a = ..." gives a its value."""
         definition = _as_definition(statement)
-        if definition and not find(definition.statement.tokens, COMPARISONS - {"in"}):
+        if definition and kinds_in(definition.statement.tokens).isdisjoint(COMPARISONS - {"in"}):
             self.declare(definition)
         else:
             self.add_constraint(statement)
@@ -162,9 +179,9 @@ class _Sorter:
         name, tokens = spelling(definition.name), definition.statement.tokens
         stem = split_word(name)[0]
         (formula, *compared), _ = split(tokens, COMPARISONS)
-        is_new = name not in self.outline.definitions and name not in self.outline.parameters
+        is_new = name not in self.outline.given
         is_function = bool(definition.arguments) and stem not in "xyz" and has_name(formula)
-        if kind_at(tokens, 0) == "{" and not kinds_in(tokens).isdisjoint(COMPARISONS):
+        if is_enclosed(tokens) and not kinds_in(tokens).isdisjoint(COMPARISONS):
             self.named_sets.append(name)
             if len(self.named_sets) > 1:
                 raise statement.source.error(
@@ -173,6 +190,8 @@ class _Sorter:
             self.outline.constraints.append(definition.statement)
         elif not is_new:
             self.outline.constraints.append(statement)
+        elif compared and named_constant(statement.tokens):  # With a range.
+            self.declare(definition)
         elif compared:
             is_label = self.usage.counts[name] == 1 and stem not in ("x", "y", "z")
             if has_name(formula) and (is_function or is_label) and not find(formula, (",",)):
@@ -182,7 +201,10 @@ class _Sorter:
             self.outline.constraints.append(statement)
         elif (
             is_function
-            or (is_list(tokens) and (has_name(tokens) or name + "1" not in self.usage.counts))
+            or (
+                _is_list(tokens)
+                and (has_name(tokens) or not (name in "xyz" or name + "1" in self.usage.counts))
+            )
             or (counts and name in ("n", "m", "N", "M") and not has_name(tokens))
         ):
             self.declare(definition)
@@ -250,7 +272,7 @@ def _empty() -> InputError:
     return InputError("The polynomial is empty. Type one, such as x^2 + y^2.", "objective")
 
 
-def outline_of(sources: tuple[Source, Source, Source]) -> Outline:
+def outline_of(sources: Sequence[Source]) -> Outline:
     """From the objective's field, the region's and the parameters'."""
     fields = [join_subscripts(tokenize(source)) for source in sources]
     usage = Usage(fields)
@@ -275,7 +297,7 @@ def outline_of(sources: tuple[Source, Source, Source]) -> Outline:
         sorter.add_ahead(statement)
     if objective.name:
         name = spelling(objective.name)
-        if name not in outline.parameters and name not in outline.definitions:
+        if name not in outline.given:
             outline.definitions[name] = Definition(
                 objective.name, objective.statement, objective.listed
             )

@@ -290,7 +290,7 @@ class RegionReader:
                 if not any(entry.degree for entry in one):
                     raise self.source.error(
                         "A list of numbers is compared with one formula. Check for a decimal "
-                        "comma.",
+                        "comma, or type x in [0, 1] for an interval.",
                         first,
                     )
                 if isinstance(other, tree.Variable) and other.name in self.scope.only_bounds:

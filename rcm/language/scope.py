@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from rcm.language import limits, matrices
 from rcm.language.limits import LimitError
 from rcm.language.matrices import Algebra
 from rcm.language.source import Place
-from rcm.language.tree import Node, Variable
+from rcm.language.tree import Node
+
+# The name under which "all variables" is found.
+EVERY_VARIABLE = ""
 
 
 class Budget:
@@ -42,19 +45,19 @@ class Meaning(NamedTuple):
 class Scope:
     """A name that is not here is a variable. A definition is read when it is first used."""
 
-    def __init__(self, budget: Budget | None = None) -> None:
+    def __init__(
+        self, budget: Budget | None = None, constants: Mapping[str, Node] | None = None
+    ) -> None:
         self.budget = budget or Budget()
-        self.names: dict[str, Meaning | Callable[[], Meaning] | None] = {}
-        self.constants: set[str] = set()
+        self.constants = constants or {}
+        # None marks a definition that is being read.
+        self.names: dict[str, Meaning | Callable[[], Meaning] | None] = {
+            name: Meaning.of(node) for name, node in self.constants.items()
+        }
+        # Variables that only ever bound something, as a right-hand side with no values does.
         self.only_bounds: set[str] = set()
         # Variables that were used as only a vector can be, as in x^T or ‖x‖².
         self.wanted_as_vectors: dict[str, Place] = {}
-
-    def node(self, name: str) -> Node:
-        """A parameter's value, or a variable."""
-        value = self.meaning(name).value if name in self.names else Variable(name)
-        assert not isinstance(value, matrices.LISTS)
-        return value
 
     def meaning(self, name: str) -> Meaning:
         found = self.names[name]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from rcm.language.source import Source
-from rcm.language.tokens import Token, Tokens, inside, is_enclosed, kind_at, split
+from rcm.language.tokens import Token, Tokens, inside, is_enclosed, kind_at, kinds_in, split
 from rcm.language.words import INTEGER
 
 _INTERVALS = (
@@ -62,6 +62,8 @@ def box(source: Source, tokens: Tokens, count: int, sign: Token) -> list[Interva
 
 def with_times_signs(tokens: Tokens) -> Tokens:
     """The x of "in [a, b] x [c, d]" as the sign that it stands for."""
+    if not {"[", "in"} <= kinds_in(tokens):
+        return tokens
     marked = list(tokens)
     for at, token in enumerate(tokens):
         if token.text == "x" and kind_at(tokens, at - 1) in ("]", ")", "reals"):

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 from rcm.language import limits, words
 from rcm.language.labels import Line, plain_lines
+from rcm.language.names import split_word
 from rcm.language.source import Source
 from rcm.language.tokens import (
     ARITHMETIC,
@@ -58,6 +59,16 @@ class Statement:
         return replace(self, tokens=tokens)
 
 
+def words_in(statements: Iterable[Statement]) -> set[str]:
+    """In one spelling, before `names` has said what they stand for."""
+    texts = {token.text for each in statements for token in each.tokens if token.kind in WORDS}
+    return {"".join(split_word(text)) for text in texts}
+
+
+def names_in(statements: Iterable[Statement]) -> set[str]:
+    return {token.text for each in statements for token in each.tokens if token.kind == "name"}
+
+
 def check_characters(source: Source, tokens: Tokens) -> None:
     if kinds_in(tokens).isdisjoint(("unknown", "'")):
         return
@@ -73,7 +84,8 @@ def _without_lead_in(tokens: Tokens, usage: Usage) -> Tokens:
     """ "the constraint x + y = 4" without its first two words."""
     at = 0
     while at < len(tokens) and (
-        tokens[at].kind in ("and", ":", ",") or usage.is_listed(tokens[at], words.BEFORE_CONSTRAINT)
+        tokens[at].kind in ("and", ":", ",")
+        or (usage.is_listed(tokens[at], words.BEFORE_CONSTRAINT) and kind_at(tokens, at + 1) != ",")
     ):
         at += 1
     return tokens[at:] if at else tokens
@@ -92,6 +104,9 @@ def _parted(lines: list[Line], usage: Usage, is_constraint: bool) -> Iterator[Li
             follows_formula = at == 0 or (
                 tokens[at - 1].kind in ENDS_OPERAND | {","} and not sense_of(tokens[at - 1])
             )
+            names_a_curve = any(t.text.lower() in words.CURVES for t in tokens[at : at + 4])
+            if names_a_curve and token.text.lower() != "on":  # "Under the line y = x" is more.
+                continue
             is_last = line is lines[-1] and at == len(tokens) - 1
             if follows_formula and not is_last and usage.is_listed(token, connectives):
                 yield replace(line, tokens=tokens[start:at])

@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
-from rcm.language.names import can_take_index
+import re
+from collections.abc import Iterator
+
+from rcm.language.names import can_take_index, is_reserved, split_word
 from rcm.language.tokens import CLOSERS, CLOSING, Token, Tokens, group_end, kind_at, kinds_in, shape
 
+# These are indices unless the objective has them as variables. Other letters need a range.
+USUAL_INDICES = frozenset("ijk")
 # In tokens. Nothing longer is a subscript, or an exponent that a subscript may follow.
 _SHORT = 16
 
@@ -117,3 +122,29 @@ def join_subscripts(tokens: Tokens) -> Tokens:
         joined.append(token)
         at = end
     return joined
+
+
+def subscript_letters(tokens: Tokens) -> Iterator[tuple[Token, str]]:
+    """Each word that has letters in its subscript, with those letters: x_j, x[i + 1], xi."""
+    for at, token in enumerate(tokens):
+        if token.kind != "word":
+            continue
+        stem, index = split_word(token.text)
+        if index:
+            letters = re.sub(r"[\d_]", "", index)
+            letters = letters if len(letters) < 3 or set(letters) <= USUAL_INDICES else ""
+        elif (end := index_end(tokens, at)) > at + 1:
+            words = [t.text for t in tokens[at + 1 : end] if t.kind == "word"]
+            letters = "".join(words) if all(len(word) == 1 for word in words) else ""
+            if tokens[at + 1].kind == "(" and not set(letters) <= USUAL_INDICES:
+                letters = ""
+        else:
+            letters = stem[1:] if set(stem[1:]) <= USUAL_INDICES and not is_reserved(stem) else ""
+        if letters:
+            yield token, letters
+
+
+def letters_in(tokens: Tokens) -> frozenset[str]:
+    """The words, and the letters in their subscripts."""
+    lowered = {letter for _, found in subscript_letters(tokens) for letter in found}
+    return frozenset(lowered.union(token.text for token in tokens if token.kind == "word"))

@@ -58,8 +58,12 @@ _SIGNS = {
     **dict.fromkeys(("**", ".^", ".**"), "^"),
     **dict.fromkeys((".*", "×", "•", r"\cdot", r"\times", r"\ast", r"\bullet"), "*"),
     **dict.fromkeys(("./", r"\div"), "/"),
-    **dict.fromkeys(("=<", "=l=", "≤", "≦", "⩽", r"\le", r"\leq", r"\leqslant", r"\leqq"), "<="),
-    **dict.fromkeys(("=>", "=g=", "≥", "≧", "⩾", r"\ge", r"\geq", r"\geqslant", r"\geqq"), ">="),
+    **dict.fromkeys(
+        ("=<", "=l=", "≤", "≦", "⩽", "⪯", r"\preceq", r"\le", r"\leq", r"\leqslant", r"\leqq"), "<="
+    ),
+    **dict.fromkeys(
+        ("=>", "=g=", "≥", "≧", "⩾", "⪰", r"\succeq", r"\ge", r"\geq", r"\geqslant", r"\geqq"), ">="
+    ),
     **dict.fromkeys(("==", "=e=", ":=", "≔", "≜", r"\doteq", r"\coloneqq", r"\triangleq"), "="),
     **dict.fromkeys(("≠", "~=", "<>", r"\ne", r"\neq"), "!="),
     **dict.fromkeys(("∈", "∊", r"\in"), "in"),

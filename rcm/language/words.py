@@ -35,13 +35,13 @@ AFTER_OBJECTIVE = frozenset("on over for with given when if under provided withi
 # These say nothing, ahead of the objective and ahead of a constraint.
 BEFORE_OBJECTIVE = frozenset(
     "find determine compute calculate solve what is to we want the a of value values function "
-    "objective polynomial expression global absolute return let set".split()
+    "objective polynomial expression global absolute possible return let set".split()
 )
-BEFORE_CONSTRAINT = frozenset(
+CURVES = frozenset("circle sphere ellipse ellipsoid plane line curve surface parabola".split())
+BEFORE_CONSTRAINT = CURVES | frozenset(
     "the following constraint constraints condition conditions restriction restrictions bounds "
-    "region set domain feasible closed unit disk disc circle ball sphere ellipse ellipsoid plane "
-    "line curve surface parabola interval box square rectangle defined given by that with on over "
-    "also all each var param let".split()
+    "region set domain feasible closed unit disk disc ball interval box square rectangle defined "
+    "given by that with on also all each var param let".split()
 )
 INTEGER = "Integer and binary variables are not supported: every variable is a real number."
 
@@ -158,7 +158,7 @@ def _phrase(tokens: Tokens, at: int, usage: Usage) -> tuple[str, int] | None:
 
 
 def _set_of_reals(
-    source: Source, tokens: Tokens, at: int, after_in: bool
+    source: Source, tokens: Tokens, at: int, is_a_member_of: bool
 ) -> tuple[Token, int] | None:
     """R with what is raised and lowered on it, as one token with a text such as "2 >="."""
     match = _REALS.fullmatch(tokens[at].text)
@@ -176,7 +176,11 @@ def _set_of_reals(
             elif part.kind not in CLOSING and part.kind not in CLOSERS:
                 signs += "0" if part.kind == "number" else part.kind
     end = min(end, len(tokens))
-    if not after_in and kind_at(tokens, end) in (ARITHMETIC | COMPARISONS) - {"*"}:
+    following = kind_at(tokens, end)
+    stands_alone = following in ("", ";", ".") or (
+        tokens[end].gap == LINE and following not in ARITHMETIC | COMPARISONS
+    )
+    if not (is_a_member_of or stands_alone):
         return None
     if signs not in _SIGNS_OF_A_SET:
         raise source.error("This set is not known. Type a bound, such as x >= 0.", tokens[at])
@@ -224,7 +228,9 @@ def mark_keywords(source: Source, tokens: Tokens, usage: Usage) -> Tokens:
                 end = at + phrase[1]
                 token = token._replace(kind=phrase[0], end=tokens[end - 1].end)
             elif _may_be_a_set(source, kept, usage) and (
-                found := _set_of_reals(source, tokens, at, kind_at(kept, len(kept) - 1) == "in")
+                found := _set_of_reals(
+                    source, tokens, at, kind_at(kept, len(kept) - 1) in ("in", "*")
+                )
             ):
                 token, end = found
         kept.append(token)

@@ -71,8 +71,6 @@ def _read(objective: Any, items: list[Any], texts: Texts, symbolic: bool = False
     root = None
     if isinstance(objective, Polynomial):
         root, known = objective.root, list(objective.variables)
-        for name in given.keys() & known:
-            raise InputError(f"{name} is a variable of the polynomial.", "parameters")
     elif from_sympy.is_sympy(objective):
         root = converter.objective(objective)
     elif not isinstance(objective, str):
@@ -85,6 +83,8 @@ def _read(objective: Any, items: list[Any], texts: Texts, symbolic: bool = False
         known=[*known, *converter.symbols],
         symbolic=symbolic,
     )
+    for name in reading.parameters.keys() & {*known, *converter.symbols}:
+        raise InputError(f"{name} is a variable here, so it cannot be a parameter.", "parameters")
     keeps_order = isinstance(objective, Polynomial) and not texts.region and not extra
     return replace(
         reading,
