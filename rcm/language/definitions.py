@@ -51,10 +51,10 @@ def define(scope: Scope, outline: Outline, used: Collection[str]) -> None:
 
     def formula(statement: Statement) -> Meaning:
         parser = Parser(statement.source, statement.tokens, scope, piecewise=True)
-        return Meaning.of(parser.value(), parser.deepest + 1)
+        return Meaning.of(parser.value(), parser.deepest - scope.depth + 1)
 
     def entry(owner: str, index: str) -> Meaning:
-        meaning = scope.meaning(owner)
+        meaning = scope.meaning(owner, scope.depth)
         return Meaning.of(matrices.entry(meaning.value, owner, index), meaning.depth)
 
     for name, definition in outline.definitions.items():

@@ -96,7 +96,7 @@ class Parser:
         self.scope = scope or Scope()
         self.piecewise = piecewise
         self.at = 0
-        self.depth = self.deepest = 0
+        self.depth = self.deepest = self.scope.depth
         self.open_bars = 0
         self.spaces_separate = False
         # The first bar, norm or defined name: what may have left abs or a root in the result.
@@ -299,7 +299,8 @@ class Parser:
             raise too_deep(self.source, self.tokens[self.at - 1])
 
     def _named(self, name: str, token: Token) -> Algebra:
-        meaning = self.scope.meaning(name)
+        self._reach(self.depth + 1)
+        meaning = self.scope.meaning(name, self.depth + 1)
         self._reach(self.depth + meaning.depth)
         self._first_piecewise = self._first_piecewise or token
         return meaning.value

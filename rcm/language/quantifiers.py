@@ -6,10 +6,9 @@ from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from itertools import groupby, pairwise
 
-from rcm.language import limits, vectors
+from rcm.language import vectors
 from rcm.language.headings import condition_cut
 from rcm.language.indices import FamiliesNeeded, NoSuchMember, Writer, is_sum, needs_writing
-from rcm.language.limits import LimitError
 from rcm.language.names import families, split_word
 from rcm.language.outline import Outline
 from rcm.language.ranges import RANGE, Range, take_ranges
@@ -135,8 +134,6 @@ class _Quantifier:
             # The digits are for the two indices of x12.
             existing = sorted(set(range(10)).union(*(writer.families.get(s, ()) for s in stems)))
         choices = writer.bindings(ranges, {}, len(tokens) + 1, existing)
-        if existing is None and len(choices) > limits.CONSTRAINTS:
-            raise LimitError(f"This passes the limit of {limits.CONSTRAINTS:,} constraints.")
         first = tokens[0]
         written = [first.made("(", gap=SPACE)]
         for choice in choices:

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import islice
 
 from rcm.errors import InputError
 from rcm.language import declarations, definitions, guesses, limits, sets, tree, vectors
@@ -24,7 +25,8 @@ from rcm.language.quantifiers import write_out
 from rcm.language.regions import RegionReader
 from rcm.language.scope import EVERY_VARIABLE, Budget, Meaning, Scope
 from rcm.language.source import Place, Source
-from rcm.language.statements import check_characters, names_in, words_in
+from rcm.language.statements import Statement, check_characters, names_in, words_in
+from rcm.language.tokens import COMPARISONS
 from rcm.language.tree import Node, Variable
 
 
@@ -39,6 +41,19 @@ class Reading:
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     # Constraints such as a = 2, which could be parameters instead.
     pinned: Mapping[str, Span] = field(default_factory=dict)
+
+
+def _check_count(constraints: Sequence[Statement]) -> None:
+    signs = (
+        (each.source, token)
+        for each in constraints
+        for token in each.tokens
+        if token.kind in COMPARISONS
+    )
+    for source, token in islice(signs, limits.CONSTRAINTS, None):
+        raise source.error(
+            f"The region passes the limit of {limits.CONSTRAINTS:,} constraints.", token
+        )
 
 
 def _resolve_names(outline: Outline, known: Sequence[str]) -> None:
@@ -88,6 +103,7 @@ class _Reader:
         numbers = {name: each.exact for name, each in self.parameters.items()}
         self.budget = Budget()
         self.counting = write_out(outline, numbers, known, self.budget)
+        _check_count(outline.constraints)
         if symbolic and self.counting:
             raise InputError("A limit of a sum cannot follow a slider.", "parameters")
         self.constants = {name: Variable(name) for name in numbers} if symbolic else numbers

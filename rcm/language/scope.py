@@ -54,17 +54,21 @@ class Scope:
         self.names: dict[str, Meaning | Callable[[], Meaning] | None] = {
             name: Meaning.of(node) for name, node in self.constants.items()
         }
+        # How deep in brackets and definitions the one that is being read was asked for.
+        self.depth = 0
         # Variables that only ever bound something, as a right-hand side with no values does.
         self.only_bounds: set[str] = set()
         # Variables that were used as only a vector can be, as in x^T or ‖x‖².
         self.wanted_as_vectors: dict[str, Place] = {}
 
-    def meaning(self, name: str) -> Meaning:
+    def meaning(self, name: str, depth: int) -> Meaning:
         found = self.names[name]
         if found is None:
             raise LimitError(f"{name} is defined by itself. Give the formula another name.")
         if not isinstance(found, Meaning):
             self.names[name] = None
+            outer, self.depth = self.depth, depth
             found = self.names[name] = found()
+            self.depth = outer
         self.budget.spend(found.size - 1)
         return found

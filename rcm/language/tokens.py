@@ -118,7 +118,10 @@ def _check_size(source: Source) -> None:
         raise InputError(
             f"The text passes the length limit of {limits.LENGTH:,} characters.", source.name
         )
-    if sum(map(source.text.count, "+-−")) > limits.TYPED_TERMS:
+    if (
+        max(sum(map(source.text.count, signs)) for signs in ("+-−", ",;", "|‖"))
+        > limits.TYPED_TERMS
+    ):
         raise InputError(f"The text passes the limit of {limits.TYPED_TERMS:,} terms.", source.name)
     if max(map(source.text.count, ("<", ">", "≤", "≥", "=="))) > limits.CONSTRAINTS:
         raise InputError(
