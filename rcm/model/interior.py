@@ -15,15 +15,13 @@ from rcm.language.piecewise import Relation
 from rcm.model.budget import Budget, TooHard
 from rcm.model.feasibility import decide, decide_constraints
 from rcm.model.piece import Constraint, Piece, build_engine, orthonormal_rows
-from rcm.model.polisher import Polisher, every_scale
+from rcm.model.polisher import SINGULAR_ITERATIONS, Polisher, every_scale
 
 _EXACT_SECONDS = 5.0
 # Up to this many curved inequalities are met one by one.
 _FEW = 6
 # Operations to spend on finding a point of a curved piece, and the most starts.
 _WORK, _MOST_STARTS = 4e8, 400
-# Where a gradient vanishes on the set, each iteration gains only a fraction of a digit.
-_ITERATIONS = 300
 # Distances from the boundary, as shares of a point's size, at which room is looked for.
 _MARGINS = (1e-2, 1e-5, 1e-9)
 
@@ -253,7 +251,7 @@ def _feasible_point(piece: Piece, hull: Reals, near: Reals, most: int) -> tuple[
     starts, count = np.vstack([near, near + np.eye(piece.n)[:2]]), 0
     while True:
         for start in starts[: most - count]:
-            end = polisher.settle(start, leaps=False, iterations=_ITERATIONS).points[0]
+            end = polisher.settle(start, leaps=False, iterations=SINGULAR_ITERATIONS).points[0]
             if piece.contains(tidy := _tidied(piece, _tidied(piece, end, 1e-7), 1e-3)):
                 return tidy, True
         count += len(starts)

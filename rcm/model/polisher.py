@@ -15,7 +15,9 @@ from rcm.kernels.workspace import MATRICES, TABLES, VECTORS
 from rcm.language.tree import Node
 from rcm.model.piece import Piece, build_engine
 
-ITERATIONS = 80
+_ITERATIONS = 80
+# Where a gradient vanishes on the set, each iteration gains only a fraction of a digit.
+SINGULAR_ITERATIONS = 200
 # A wider range than this squared is a stand-in for no bound, and says nothing of the scale.
 _LARGEST_UNIT = 100.0
 # For a model that is exact but for the curvature of the boundary.
@@ -92,7 +94,7 @@ class Polisher:
         leaps: bool = True,
         damping: Reals | float = 1.0,
         targets: ArrayLike = (),
-        iterations: int = ITERATIONS,
+        iterations: int = _ITERATIONS,
     ) -> Finds:
         """Polish each start, feasible or not, and keep their order.
 

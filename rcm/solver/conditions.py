@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import nnls
 
 from rcm.kernels.batches import Reals
@@ -127,21 +127,31 @@ def _are_unique(free: Reals, idle: Reals) -> bool:
     return _combination(rest, np.eye(rest.shape[1])[-1])[1] > _DEPENDENT
 
 
-def _linearised(problem: Problem, piece: Piece, x: Reals) -> tuple[Reals, Reals, Reals]:
-    """The gradient of what is minimised, and the excess and the gradient of each constraint."""
+def _linearised(
+    problem: Problem, piece: Piece, x: Reals, doubts: Reals
+) -> tuple[Reals, NDArray[np.bool_], Reals]:
+    """The gradient of what is minimised, and for each constraint whether it is active, and its
+    gradient.
+
+    A constraint's gradient is 0 if moving x within its doubts changes it by as much as its size.
+    """
     if problem.region.pieces == [piece]:
         engine = problem.engine
     else:
         engine = build_engine(problem.minimised.objective.root, [piece], np.empty((0, piece.n + 1)))
     values, gradients = engine.first_order(x)
-    return gradients[0], values[1:], gradients[1:]
+    changes = engine.first_order(x + doubts * np.cos(np.arange(piece.n)))[1][1:] - gradients[1:]
+    normals = gradients[1:]
+    is_touched = values[1:] >= -np.abs(normals).sum(axis=1) * doubts.max()
+    normals[np.abs(normals).max(axis=1) <= np.abs(changes).max(axis=1)] = 0.0
+    return gradients[0], is_touched, normals
 
 
 def _in_piece(problem: Problem, piece: Piece, x: Reals, tolerance: float) -> Conditions:
-    doubt = tolerance * max(float(np.abs(x).max()), _LEAST_SIZE)
-    slopes, excesses, normals = _linearised(problem, piece, x)
+    doubts = tolerance * np.maximum(np.abs(x), _LEAST_SIZE)
+    slopes, is_touched, normals = _linearised(problem, piece, x, doubts)
     is_equality = np.array([c.is_equality for c in piece.constraints], bool)
-    touched = np.flatnonzero(is_equality | (excesses >= -doubt * np.abs(normals).sum(axis=1)))
+    touched = np.flatnonzero(is_equality | is_touched)
     normals, is_equality = normals[touched], is_equality[touched]
     units, factors = _units(normals)
     # An equality may push either way.
@@ -151,7 +161,7 @@ def _in_piece(problem: Problem, piece: Piece, x: Reals, tolerance: float) -> Con
     slope = float(np.abs(slopes).max())
     allowed = _TURNING * tolerance * slope
     if left > allowed:
-        allowed += doubt * float(np.abs(problem.engine.hessian(x)).sum(axis=1).max())
+        allowed += doubts.max() * float(np.abs(problem.engine.hessian(x)).sum(axis=1).max())
     hold = bool(left <= allowed)
     pushes[np.abs(pushes) <= _DEPENDENT * slope] = 0.0
     active = []

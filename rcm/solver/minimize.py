@@ -12,7 +12,6 @@ from rcm.kernels.sqp import ISOLATED
 from rcm.method import arguments
 from rcm.method.arguments import Rng
 from rcm.method.result import Result, Status, explain
-from rcm.model.interior import rounded
 from rcm.model.piece import squared_distance
 from rcm.model.polisher import Finds
 from rcm.model.polynomial import Polynomial, as_points
@@ -21,14 +20,16 @@ from rcm.model.region import MembershipRegion
 from rcm.model.sense import Sense
 from rcm.solver.conditions import first_order
 from rcm.solver.membership import search_by_membership
+from rcm.solver.minimizers import distinct_minimizers, neatest
 from rcm.solver.optimum import Optimum
 from rcm.solver.piece_search import polisher_for, search_piece
-from rcm.solver.unboundedness import FAR, Escape, proved_escape, wobble
+from rcm.solver.unboundedness import Escape, proved_escape
 
 CERTIFIED_GAP = 1e-4
-_MOST_MINIMIZERS = 64
-# Shares of a point's size: the digits that a polish leaves in doubt, and those that a cusp does.
-_NEAT, _CUSP = 1e-13, 1e-4
+# Beyond this, the terms of f may have overflowed.
+_LARGEST_VALUE = 1e280
+# Damping that keeps a polish in the basin where it starts.
+_GENTLE = 30.0
 # Filled in with the words of the problem's sense.
 _FOUND = "The best point of {count} restarts; not proved to be the {w.lowest}."
 _UNSETTLED = (
@@ -54,54 +55,6 @@ _PROVED = {
         "{w.lower} than at any point found."
     ),
 }
-
-
-def _minimizers(problem: Problem, finds: Finds) -> tuple[Reals, bool]:
-    """The distinct points that tie with the best, and whether they seem to be finitely many."""
-    best, least, values = finds.points[0], finds.values[0], problem.engine.values
-    # What a nudge does to f sets the scale, so that 1e-12 * f has the same minimisers as f.
-    nudged = wobble(problem.engine, best, 1e-8 * (np.abs(best) + 1e-3))
-    ceiling = least + 1e-11 * abs(least) + np.fmin(nudged, 1e-9 * max(1.0, abs(least)))
-    tied, sizes = finds.values <= ceiling, np.abs(finds.points).max(axis=1)
-    # A tie that far out is an asymptote that rounding has levelled.
-    tied &= sizes <= FAR * (1 + sizes[tied].min())
-    points, isolated = finds.points[tied], finds.ends[tied] == ISOLATED
-    order = np.arange(len(points)) if isolated[0] else np.argsort(np.abs(points).max(axis=1))
-    points, isolated = points[order], isolated[order]
-    kept: list[int] = []
-    free = np.ones(len(points), bool)
-    while free.any() and len(kept) < _MOST_MINIMIZERS:
-        kept.append(int(np.argmax(free)))
-        point = points[kept[-1]]
-        distances = np.abs(points - point).max(axis=1) / (np.abs(point).max() + 0.1)
-        free &= distances > 1e-7
-        # Near points are one minimiser unless a hump stands between them.
-        if (near := free & (distances < 2e-2)).any():
-            free[near] = isolated[near] & (values((points[near] + point) / 2) > ceiling)
-    return points[kept], bool(isolated[kept].all() or len(kept) < 5)
-
-
-def _neatest(problem: Problem, x: Reals) -> Reals:
-    """Prefer 3.0 to 2.9999999999999996 where it is as low, and as feasible.
-
-    Beside a cusp, rounding makes room for points that are visibly lower than the tip. So there a
-    round point nearby also wins if it is feasible and x is not.
-    """
-    pieces, neat = problem.region.pieces, rounded(x, _NEAT)
-
-    def violation(point: Reals) -> float:
-        return min(piece.violation(point) if piece.constraints else 0.0 for piece in pieces)
-
-    if not np.array_equal(neat, x):
-        neat_value, value = problem.engine.values([neat, x])
-        is_as_low = neat_value <= value + _NEAT * abs(value)
-        if is_as_low and (not (outside := violation(neat)) or outside <= violation(x)):
-            x = neat
-    if any(piece.curved for piece in pieces) and violation(x):
-        tip = rounded(x, _CUSP)
-        if not violation(tip) and first_order(problem, x).is_near_cusp:
-            return tip
-    return x
 
 
 def _ray(problem: Problem, finds: Finds) -> tuple[Reals, Reals]:
@@ -136,17 +89,17 @@ def _best(typed: Problem, seed: int) -> Optimum:
         escape = min(escapes, key=lambda escape: (not escape.diverges, escape.values[-1]))
         x, status = escape.points[-1], Status.UNBOUNDED if escape.diverges else Status.NOT_ATTAINED
         message = _APPARENT[status]
-    elif finds.ends[0] == TOO_LARGE or not abs(finds.values[0]) < 1e280:
+    elif finds.ends[0] == TOO_LARGE or not abs(finds.values[0]) < _LARGEST_VALUE:
         status, message = Status.TOO_LARGE, explain(Status.TOO_LARGE, typed.sense)
     elif not isinstance(region, MembershipRegion) and (
         proved := proved_escape(problem, finds.values[0])
     ):
         status, message = proved, _PROVED[proved]
     else:
-        minimizers, is_finite = _minimizers(problem, finds)
+        minimizers, is_finite = distinct_minimizers(problem.engine, finds)
         status, message = Status.FOUND, _FOUND
         if not isinstance(region, MembershipRegion):
-            x = minimizers[0] = _neatest(problem, minimizers[0])
+            x = minimizers[0] = neatest(problem, minimizers[0])
             # The polish has checked the conditions at an isolated end.
             if finds.ends[0] != ISOLATED and first_order(problem, x).rule_out:
                 status, message, minimizers = Status.STEP_LIMIT, _UNSETTLED, minimizers[:0]
@@ -217,7 +170,7 @@ def polish(problem: Problem, points: ArrayLike) -> Reals:
         for piece, interior in zip(region.pieces, region.interiors, strict=True):
             polisher, inside = polisher_for(problem.minimised, piece, interior), piece.holds(ends)
             with np.errstate(all="ignore"):
-                ends[inside] = polisher.settle(ends[inside], leaps=False, damping=30.0).points
+                ends[inside] = polisher.settle(ends[inside], leaps=False, damping=_GENTLE).points
     return ends.reshape(array.shape)
 
 

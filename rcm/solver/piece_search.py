@@ -13,8 +13,8 @@ from rcm.model.piece import Piece
 from rcm.model.polisher import Finds, Polisher
 from rcm.model.problem import Problem
 from rcm.solver.box_quadratic import is_box_quadratic, search_box
-from rcm.solver.flattening import flattened
 from rcm.solver.restarts import restart
+from rcm.solver.singular import flattened, singular_points
 from rcm.solver.unboundedness import Escape, blur, find_escape
 
 # Operations to spend on a best point that is still moving, and the most polishes.
@@ -42,6 +42,9 @@ def search_piece(
     finds = restart(polisher, interior, seed)
     if UNBOUNDED in finds.ends:
         return finds, None
+    if interior.pinched or finds.ends[0] != ISOLATED:
+        tips = singular_points(problem.objective, piece, interior.hull, finds)
+        finds = Finds.merged(finds, *tips)
     if finds.ends[0] != ISOLATED:
         # Badly rounded derivatives need axis steps.
         again = polisher.settle(finds.points[[0, 0]], seed, min(4 * problem.n, 50))

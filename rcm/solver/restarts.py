@@ -23,6 +23,9 @@ _NOTHING = 1e-24
 # How often the best value must recur: if fewer than this share of the values are seen only once,
 # and otherwise. And how many starts each distinct value, and each tied point, calls for.
 _RARE, _FEW_HITS, _MANY_HITS, _EACH = 0.04, 4, 12, 7
+# With this many distinct values the lowest recurs mainly because it is shaken, so the search goes
+# on for this many starts a variable.
+_RUGGED, _RUGGED_STARTS = 15, 35
 # Scales of an endless region beyond this are left to the search for an escape.
 _LARGEST_SCALE = 1e30
 # Up to this many variables, independent starts cover a region.
@@ -80,7 +83,8 @@ def _starts(
         generator = np.random.Generator(np.random.PCG64(seed))
         sizes = np.where(index[:, None] % 7 % 2, scale, 1.0 + np.abs(anchor))
         starts = polisher.samples(anchor, factors[:, None] * sizes, generator)
-        if not interior.pinched:
+        # A line meets one curved equality again, but not two.
+        if len(interior.pinched) <= (n <= _FEW):
             starts[::3] = polisher.engine.scatter(anchor, seed, hops, scale * factors[::3])
         if n > _FEW and len(elite):
             starts[1::2] = _shaken(elite, starts[1::2], generator)
@@ -95,7 +99,9 @@ def restart(polisher: Polisher, interior: Interior, seed: int) -> Finds:
     most = int(min(max((_BOX_WORK if polisher.is_box else _WORK) / cost, 4), 150 * n + 100))
     anchor_value = float(polisher.engine.values(interior.point)[0])
     batches: list[Finds] = []
-    elite, done, count = np.empty((0, n)), 0, min(12 + 6 * min(n, 6), most)
+    # A set without volume may have parts that few starts lead to.
+    count = min((12 + 6 * min(n, 6)) * (3 if interior.pinched and n <= _FEW else 1), most)
+    elite, done = np.empty((0, n)), 0
     while True:
         index = np.arange(done, done + count)
         starts = _starts(polisher, interior, elite, index, seed + done)
@@ -108,6 +114,7 @@ def restart(polisher: Polisher, interior: Interior, seed: int) -> Finds:
             return finds
         values = finds.values[finds.values < np.inf]
         firsts = _groups(values, anchor_value)
-        if _is_enough(finds, firsts, len(values), done * cost < _TIES_WORK):
+        is_rugged = len(firsts) >= _RUGGED and not polisher.is_box and done < _RUGGED_STARTS * n
+        if not is_rugged and _is_enough(finds, firsts, len(values), done * cost < _TIES_WORK):
             return finds
         elite, count = finds.points[firsts], min(max(16, done // 2), most - done)

@@ -27,8 +27,10 @@ from rcm.proofs.exact.plane import far_values
 from rcm.proofs.exact.space import leading_terms_confine
 from rcm.proofs.verdicts import ExactPiece
 
-# In units of the size of the region's interior point: a fall that lasts this far has no end.
-FAR = 1e6
+# In units of the size of the region's interior point: an end this far out is suspect, and a fall
+# that lasts as far as the second has no end.
+FAR, _ENDLESS = 1e6, 1e15
+# Each distance is this many times the last, up to what leaves room for powers in a float.
 _GROWTH, _LAST = 4.0, 1e90
 # Another coordinate that gets this many times as large takes over as the measure of distance.
 _WIDTH = 2.0
@@ -96,7 +98,7 @@ def _follow(polisher: Polisher, x: Reals, axis: int, scale: float) -> tuple[Esca
     points: list[Reals] = []
     values: list[float] = []
     seen = []
-    while radius < min(_LAST, max(FAR * scale, _GROWTH**_TREND * size)):
+    while radius < min(_LAST, max(_ENDLESS * scale, _GROWTH**_TREND * size)):
         guesses = _guesses(points, x, radius)
         rung = _lowest_at(polisher, guesses, axis, float(np.copysign(radius, side)))
         seen.append(rung)
@@ -105,7 +107,7 @@ def _follow(polisher: Polisher, x: Reals, axis: int, scale: float) -> tuple[Esca
         if rung.ends[0] == TOO_LARGE:
             break
         if not value < (values[-1] - noise if values else np.inf):
-            if len(values) > _TREND:
+            if len(values) > _TREND and value < np.inf:
                 before, last = -np.diff(values[-3:])
                 expected = last * (last / before)
                 if max(expected, value - values[-1]) <= _HIDDEN * noise:

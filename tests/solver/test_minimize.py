@@ -1,4 +1,5 @@
-from itertools import product
+import pickle
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -6,7 +7,10 @@ import scipy.optimize
 import scipy.spatial
 
 import rcm
-from benchmarks.problems import PUBLIC, is_solved
+from benchmarks import linear_programs, peers
+from benchmarks.problems import LIBRARY, PUBLIC, is_solved
+from rcm.kernels.sqp import UNFINISHED
+from rcm.model.polisher import Finds, Polisher
 from rcm.solver.minimize import nearest_feasible
 from rcm.studies.paper_tables import random_problem
 from tests.hard_problems import HARD
@@ -103,7 +107,14 @@ def test_distinct_minimizers_are_returned():
         ("x + y + z", "z^2 >= 0", rcm.Status.UNBOUNDED),
         ("x + y", "(x - y + 1)^4 <= 0", rcm.Status.UNBOUNDED),
         ("x + y + z", "x^2 + |y - 1| + |x| <= 0", rcm.Status.UNBOUNDED),
+        ("(xyz - 1)^2 - y", "2x + y - 3z <= 4", rcm.Status.UNBOUNDED),
+        ("x + y", "xy = 1", rcm.Status.UNBOUNDED),
+        ("x", "y = x^3; z = x^2", rcm.Status.UNBOUNDED),
+        ("y", "xy = 1; x >= 0", rcm.Status.NOT_ATTAINED),
+        ("z^2 + (x - 1)^2", "yz = 1", rcm.Status.NOT_ATTAINED),
         # These only look like an escape.
+        ("-xy", "1e8x^2 + 1e-8y^2 <= 2", rcm.Status.FOUND),
+        ("1e9x + 1e-6y", "(1e9x)^2 + (1e-6y)^2 = 2", rcm.Status.FOUND),
         ("y^4", "x + y >= 1", rcm.Status.FOUND),
         ("y^2", "y >= 1 - x/1e6", rcm.Status.FOUND),
         ("x^2 + (1 - xy)^2 + 1e-12y^2", "", rcm.Status.FOUND),
@@ -183,29 +194,104 @@ def test_the_nearest_feasible_point_is_the_projection():
     assert beside_zero == pytest.approx([1, 0])
 
 
-def test_scipy_can_call_it():
-    objective = rcm.Problem("(x - 2)^2 + (y - 2)^2 + z^4").objective
-    constraints = scipy.optimize.LinearConstraint([[1, 1, 0], [0, 1, -1]], [-np.inf, 1], [1, 1])
-    for bounds in (
-        scipy.optimize.Bounds(-5, [0.25, 5, 5]),
-        [(None, 0.25), (-5, None), (None, None)],
-    ):
-        result = scipy.optimize.minimize(
-            objective,
-            [9, 9, 9],
-            method=rcm.scipy_method,
-            bounds=bounds,
-            constraints=constraints,
-            options={"rng": 0},
+# The others take about a second each, and are left to the benchmark.
+QUICK = [name for name, row in LIBRARY.items() if len(row["objective"] + row["region"]) < 2000]
+
+
+@pytest.mark.parametrize("name", [*QUICK, "ex5_2_5", "spar040-060-1"])
+def test_library_problems_are_solved(name):
+    row = LIBRARY[name]
+    problem = rcm.Problem(row["objective"], row["region"], sense=row["sense"])
+    best = rcm.optimize(problem, rng=0)
+    assert best.success
+    assert is_solved(best.fun, row["best"], 1e-5)
+    assert peers.violation(problem, best.x) <= 1e-6
+    assert not best.conditions[0].rule_out
+
+
+@pytest.mark.parametrize("first", range(0, 150, 30))
+def test_pinned_and_empty_linear_programs_agree_with_highs(first):
+    pairs = {seed: linear_programs.outcomes(seed) for seed in range(first, first + 30)}
+    assert {seed: pair for seed, pair in pairs.items() if not linear_programs.agree(*pair)} == {}
+
+
+@pytest.mark.parametrize("count", [3, 4, 5])
+def test_points_on_a_segment_are_spread_evenly(count):
+    region = [f"(x{i} - x{j})^2 >= t" for i, j in combinations(range(count), 2)]
+    problem = rcm.Problem("max t", region + [f"0 <= x{i} <= 1" for i in range(count)])
+    assert rcm.optimize(problem, rng=0).fun == pytest.approx((count - 1) ** -2, rel=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_concave_quadratic_on_a_box_is_lowest_at_its_best_corner(seed):
+    n, generator = 13, np.random.default_rng(seed)
+    terms = [f"({generator.integers(-9, 10)}) x{i}*x{j}" for i, j in combinations(range(n), 2)]
+    terms += [f"({generator.integers(-9, 10)}) x{i} - x{i}^2" for i in range(n)]
+    problem = rcm.Problem(" + ".join(terms), [f"-1 <= x{i} <= 2" for i in range(n)])
+    corners = np.array(list(product([-1, 2], repeat=n)))
+    assert rcm.minimize(problem, rng=seed).fun == problem.objective(corners).min()
+
+
+@pytest.mark.parametrize(
+    ("objective", "region", "minimizers"),
+    [
+        ("x + y", "x^2 + y^2 = 2", [(-1, -1)]),
+        ("x^2 + y^2", "xy = 1", [(-1, -1), (1, 1)]),
+        ("2xy + 2yz + 2xz", "xyz = 1000; x, y, z >= 0", [(10, 10, 10)]),
+        ("x^4 + y^4 + z^4", "x^2 + y^2 + z^2 = 3", list(product([-1, 1], repeat=3))),
+        ("x + y", "x^2 = 1; y^2 = 4", [(-1, -2)]),
+        ("x + y", "(x - 1e5)^2 + (y - 1e5)^2 = 2", [(99_999, 99_999)]),
+        ("x + y", "(x^2 + y^2 - 2)^2 <= 0", [(-1, -1)]),
+        # A small, distant part; a point that lies alone; cusps; and disks that touch.
+        ("-x", "((x - 50)^2 + y^2 - 0.01)(x^2 + y^2 - 1) = 0", [(50.1, 0)]),
+        ("-x", "((x - 5)^2 + (y - 3)^2)(x^2 + y^2 - 1) = 0", [(5, 3)]),
+        ("x", "y^2 = x^3", [(0, 0)]),
+        ("x", "(y - 1/3)^2 = (x - sqrt(2))^3", [(2**0.5, 1 / 3)]),
+        ("-x", "0 <= y <= (1 - x)^3", [(1, 0)]),
+        ("y", "(x - 1)^2 + y^2 <= 1; (x + 1)^2 + y^2 <= 1", [(0, 0)]),
+    ],
+)
+def test_every_minimizer_of_a_set_without_volume_or_with_a_cusp(objective, region, minimizers):
+    for seed in range(3):
+        found = rcm.minimize(rcm.Problem(objective, region), rng=seed).minimizers
+        assert np.array(sorted(found.round(9).tolist())) == pytest.approx(
+            np.array(minimizers), abs=1e-8
         )
-        peer = scipy.optimize.minimize(
-            objective, [0, 0, -1], bounds=bounds, constraints=constraints, tol=1e-14
-        )
-        assert result.success
-        assert result.x == pytest.approx(peer.x, abs=1e-6)
-    with pytest.raises(rcm.InputError, match="Python function"):
-        scipy.optimize.minimize(lambda x: x @ x, [1, 1], method=rcm.scipy_method)
-    with pytest.raises(rcm.InputError, match="LinearConstraint"):
-        scipy.optimize.minimize(
-            objective, [0, 0, 0], method=rcm.scipy_method, constraints={"type": "eq", "fun": sum}
-        )
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_quadratic_form_on_the_sphere_is_lowest_at_its_least_eigenvalue(seed):
+    n = 2 + seed
+    matrix = np.random.default_rng(seed).integers(-9, 10, (n, n))
+    form = " + ".join(f"({a}) x{i}*x{j}" for (i, j), a in np.ndenumerate(matrix))
+    problem = rcm.Problem(form, " + ".join(f"x{i}^2" for i in range(n)) + " = 1")
+    best, least = rcm.minimize(problem, rng=seed), np.linalg.eigvalsh(matrix + matrix.T)[0] / 2
+    assert best.fun == pytest.approx(least, rel=1e-12)
+    assert best.conditions[0].active[0].multiplier == pytest.approx(least, rel=1e-7)
+
+
+def test_a_maximum_is_reported_as_typed():
+    problem = rcm.Problem("max 3x + 5y", "x <= 4; 2y <= 12; 3x + 2y <= 18; x, y >= 0")
+    best = pickle.loads(pickle.dumps(rcm.optimize(problem, rng=0, certify=True)))
+    assert (best.fun, best.x.tolist(), best.certified) == (36, [2, 6], True)
+    assert best.status is rcm.Status.FOUND
+    assert 36 <= best.upper_bound < 36.01
+    assert "lower_bound" not in best
+    assert "higher" in best.message
+    assert best.closed_forms[0].value.text == "36"
+    assert "Unbounded above" in rcm.optimize(rcm.Problem("max x^2"), rng=0).message
+    with pytest.raises(rcm.InputError, match="optimize"):
+        rcm.minimize(problem)
+
+
+def test_a_point_that_is_not_stationary_is_no_success(monkeypatch):
+    def stay(_polisher, starts, *_, **__):
+        points = np.reshape(starts, (-1, 2))
+        ends = np.full(len(points), UNFINISHED)
+        return Finds(points, problem.objective(points), ends, np.zeros_like(points))
+
+    problem = rcm.Problem("(x - 0.3)^2 + (y - 0.4)^2", "-1 <= x, y <= 1")
+    monkeypatch.setattr(Polisher, "settle", stay)
+    best = rcm.minimize(problem, rng=0)
+    assert not best.success
+    assert "first-order conditions fail" in best.message
