@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 from rcm.kernels.batches import Reals
-from rcm.kernels.compiler import EPS
+from rcm.kernels.compiler import EPS, SLOWDOWN
 from rcm.language import tree
 from rcm.language.piecewise import Relation
 from rcm.model.budget import Budget, TooHard
@@ -18,10 +18,24 @@ from rcm.model.piece import Constraint, Piece, build_engine, orthonormal_rows
 from rcm.model.polisher import SINGULAR_ITERATIONS, Polisher, every_scale
 
 _EXACT_SECONDS = 5.0
+# Rounding errors that a.x - b may hold, and how many times that shows a conflict.
+_NOISE, _CONFLICT = 8 * EPS, 100.0
+# HiGHS is trusted for depths above the first; otherwise the scale shrinks by the second.
+_TRUSTED_DEPTH, _ZOOM = 1e-5, 1e-4
+# Slacks are cut to this many scales, and a unit of distance costs this much depth.
+_WIDEST_SLACK, _DISTANCE_PRICE = 1e9, 1e-6
+# A row with a larger dual weight takes part in pinning the point.
+_PINNING = 1e-4
+# A start keeps at least a unit from an edge, or this share of its size.
+_CLEARANCE = 1e-6
+# Shares of a point's size: what is rounding, and the digits dropped to reach a round point.
+_DUST, _ROUND = 1e-14, (1e-7, 1e-3)
+# Larger constants would leave no room for products in a float.
+_LARGEST = 1e90
 # Up to this many curved inequalities are met one by one.
 _FEW = 6
 # Operations to spend on finding a point of a curved piece, and the most starts.
-_WORK, _MOST_STARTS = 4e8, 400
+_WORK, _MOST_STARTS = 4e8 / SLOWDOWN, 400
 # Distances from the boundary, as shares of a point's size, at which room is looked for.
 _MARGINS = (1e-2, 1e-5, 1e-9)
 
@@ -50,7 +64,7 @@ def _onto(hull: Reals, point: Reals) -> Reals:
 
 
 def _noise(rows: Reals, point: Reals) -> Reals:
-    return 8 * EPS * (np.abs(rows[:, :-1]) @ np.abs(point) + np.abs(rows[:, -1]))
+    return _NOISE * (np.abs(rows[:, :-1]) @ np.abs(point) + np.abs(rows[:, -1]))
 
 
 def _has_room(rows: Reals, point: Reals) -> bool:
@@ -66,7 +80,7 @@ def _guess(piece: Piece) -> Reals:
                 guess[i] = (low + high) / 2
             else:
                 edge, sense = (low, 1) if np.isfinite(low) else (high, -1)
-                guess[i] = edge + sense * max(1.0, 1e-6 * abs(edge))
+                guess[i] = edge + sense * max(1.0, _CLEARANCE * abs(edge))
     return guess
 
 
@@ -79,10 +93,10 @@ def _deepest(rows: Reals, hull: Reals, point: Reals) -> tuple[Reals, float, Real
     scale = max(1.0, float(np.max(rows[:, :-1] @ point - rows[:, -1])))
     depth, weights = 0.0, np.zeros(len(rows))
     for _ in range(8):
-        slack = np.minimum((rows[:, -1] - rows[:, :-1] @ point) / scale, 1e9)
+        slack = np.minimum((rows[:, -1] - rows[:, :-1] @ point) / scale, _WIDEST_SLACK)
         # The move is up - down, at a slight price that keeps the point near in an endless region.
         result = linprog(
-            np.r_[np.full(2 * n, 1e-6), -1.0],
+            np.r_[np.full(2 * n, _DISTANCE_PRICE), -1.0],
             np.column_stack([rows[:, :-1], -rows[:, :-1], np.ones(len(rows))]),
             slack,
             np.column_stack([hull[:, :-1], -hull[:, :-1], np.zeros(len(hull))]),
@@ -93,11 +107,10 @@ def _deepest(rows: Reals, hull: Reals, point: Reals) -> tuple[Reals, float, Real
             break
         point = _onto(hull, point + scale * (result.x[:n] - result.x[n:-1]))
         depth, weights = scale * result.x[-1], -result.ineqlin.marginals
-        if abs(result.x[-1]) > 1e-5 or scale < 1e4 * np.max(
-            _noise(rows[weights > 1e-4], point), initial=0
-        ):
+        noise = np.max(_noise(rows[weights > _PINNING], point), initial=0)
+        if abs(result.x[-1]) > _TRUSTED_DEPTH or scale * _ZOOM < noise:
             break
-        scale *= 1e-4
+        scale *= _ZOOM
     return point, depth, weights
 
 
@@ -109,16 +122,16 @@ def _linear_interior(piece: Piece) -> tuple[Reals, Reals]:
     point = _onto(hull, _guess(piece))
     while not _has_room(rows, point):
         point, depth, weights = _deepest(rows, hull, point)
-        tight = weights > 1e-4
+        tight = weights > _PINNING
         if _has_room(rows, point) or not tight.any():
             break
-        if depth < -100 * max(_noise(rows[tight], point)):
+        if depth < -_CONFLICT * max(_noise(rows[tight], point)):
             return _exact_interior(flat)
         # Rows that pin each other hold as equalities.
         equalities, rows = np.vstack([equalities, rows[tight]]), rows[~tight]
         hull = orthonormal_rows(equalities)
         point = _onto(hull, point)
-    tidy = _tidied(flat, point, 1e-14)
+    tidy = _tidied(flat, point, _DUST)
     return (tidy, hull) if flat.contains(tidy) else _exact_interior(flat)
 
 
@@ -158,7 +171,7 @@ def _normals(constraints: list[Constraint], right: int) -> list[list[Fraction | 
 def rounded(point: Reals, share: float) -> Reals:
     """The point without the digits below `share` of its size."""
     size = float(np.max(np.abs(point)))
-    if not 1e-200 < size < np.inf:
+    if not _LARGEST**-2 < size < np.inf:
         return point
     digits = -int(np.ceil(np.log10(share * size)))
     return np.array([round(float(value), digits) + 0.0 for value in point])
@@ -187,7 +200,7 @@ def _lowest(polisher: Polisher, start: Reals, enough: float) -> tuple[Reals, flo
             return points[nearest], float(values[nearest])
         if values.min() < least:
             best, least = points[np.argmin(values)], float(values.min())
-        if engine.n * len(engine.tape.code) > 5_000:
+        if polisher.cost * len(starts) > _WORK / 100:
             break
     return best, least
 
@@ -199,11 +212,11 @@ def _centred(piece: Piece, hull: Reals, point: Reals, home: Reals) -> Reals:
     spread = engine.scatter(point, 0, 4, np.ones(16))
     for direction in [spread.mean(axis=0) - point, *(spread[:4] - point), *[*lines] * 4]:
         length, size = np.linalg.norm(direction), np.max(np.abs(point))
-        if length <= 1e-13 * size or length < 1e-100:
+        if length <= 10 * _DUST * size or length < 1 / _LARGEST:
             continue
         unit = direction / length
         low, high = engine.chord(point, unit)
-        margin = min((high - low) / 2, max(1.0, 1e-6 * size))
+        margin = min((high - low) / 2, max(1.0, _CLEARANCE * size))
         moved = point + unit * min(max((home - point) @ unit, low + margin), high - margin)
         if piece.contains(moved := _onto(hull, moved)):
             point = moved
@@ -233,7 +246,7 @@ def _one_by_one(piece: Piece, home: Reals, hull: Reals) -> Reals:
         excess = constraint.excess(point)
         if not excess < 0:
             # The floor keeps the search from running off when the excess is unbounded below.
-            floor = tree.number(-max(1.0, min(excess, 1e90)))
+            floor = tree.number(-max(1.0, min(excess, _LARGEST)))
             allowed = Piece(piece.variables, met).with_relation(floor, constraint.excess.root)
             point, excess = _lowest(Polisher.of(constraint.excess.root, allowed, hull), point, 0)
             if not excess < 0:
@@ -252,8 +265,10 @@ def _feasible_point(piece: Piece, hull: Reals, near: Reals, most: int) -> tuple[
     while True:
         for start in starts[: most - count]:
             end = polisher.settle(start, leaps=False, iterations=SINGULAR_ITERATIONS).points[0]
-            if piece.contains(tidy := _tidied(piece, _tidied(piece, end, 1e-7), 1e-3)):
-                return tidy, True
+            for share in _ROUND:
+                end = _tidied(piece, end, share)
+            if piece.contains(end):
+                return end, True
         count += len(starts)
         if count >= min(most, _WORK / polisher.cost):
             return end, False
@@ -272,7 +287,7 @@ def _all_at_once(piece: Piece, near: Reals, hull: Reals) -> Interior:
     for margin in () if any(c.is_equality for c in piece.curved) else _MARGINS:
         shrunk = piece.linear
         for c in piece.curved:
-            depth = min(margin * size * float(np.abs(c.excess.gradient(point)).max()), 1e90)
+            depth = min(margin * size * float(np.abs(c.excess.gradient(point)).max()), _LARGEST)
             shrunk.append(Constraint(piece.variables, Relation(c.excess.root, tree.number(-depth))))
         inner, is_found = _feasible_point(Piece(piece.variables, shrunk), hull, point, 4)
         if is_found and _is_inside(piece, inner):
@@ -287,4 +302,4 @@ def _is_inside(piece: Piece, point: Reals) -> bool:
 def _is_clear(constraint: Constraint, point: Reals) -> bool:
     """Whether an inequality holds by more than rounding the point explains."""
     slope = np.abs(constraint.excess.gradient(point)) @ np.abs(point)
-    return not constraint.is_equality and bool(-constraint.excess(point) > 8 * EPS * slope)
+    return not constraint.is_equality and bool(-constraint.excess(point) > _NOISE * slope)

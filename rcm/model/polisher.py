@@ -20,8 +20,8 @@ _ITERATIONS = 80
 SINGULAR_ITERATIONS = 200
 # A wider range than this squared is a stand-in for no bound, and says nothing of the scale.
 _LARGEST_UNIT = 100.0
-# For a model that is exact but for the curvature of the boundary.
-_UNDAMPED = 1e-6
+# For a start that is already close, and for a model that is exact but for a curved boundary.
+LIGHT_DAMPING, _UNDAMPED = 1e-3, 1e-6
 _GOLDEN = 0.6180339887498949
 
 

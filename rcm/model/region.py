@@ -21,6 +21,8 @@ from rcm.model.polynomial import as_points
 
 # A chord of a membership region that is longer than this counts as endless.
 _ENDLESS = 1e30
+# Bisection ends at these shares of the point, which counts as at least this large, and the length.
+_POINT_ROUNDING, _LEAST_SIZE, _LENGTH_ROUNDING = 1e-16, 1e-10, 3e-16
 
 
 class Region:
@@ -155,8 +157,8 @@ class MembershipRegion(Region):
             if outside > _ENDLESS:
                 return math.inf
             inside, outside = outside, 4 * outside
-        resolution = 1e-16 * float(np.max(np.abs(point), initial=1e-10))
-        while outside - inside > max(resolution, 3e-16 * outside):
+        resolution = _POINT_ROUNDING * float(np.max(np.abs(point), initial=_LEAST_SIZE))
+        while outside - inside > max(resolution, _LENGTH_ROUNDING * outside):
             middle = (inside + outside) / 2
             if self.is_member(point + middle * direction):
                 inside = middle

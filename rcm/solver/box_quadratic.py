@@ -6,7 +6,7 @@ from __future__ import annotations
 import numpy as np
 
 from rcm.kernels.batches import Reals
-from rcm.model.polisher import Finds, Polisher
+from rcm.model.polisher import LIGHT_DAMPING, Finds, Polisher
 from rcm.model.polynomial import Polynomial
 
 # With fewer variables, polishing every start is as quick.
@@ -14,6 +14,8 @@ _MANY = 12
 _POPULATION, _SWEEPS, _POLISHED = 128, 5, 6
 # Generations without a lower value before the search stops, and the most in all.
 _PATIENCE, _GENERATIONS = 3, 20
+# A lower value counts if it is lower by this share.
+_GAIN = 1e-6
 
 
 def is_box_quadratic(objective: Polynomial, polisher: Polisher) -> bool:
@@ -50,8 +52,8 @@ def search_box(polisher: Polisher, seed: int) -> Finds:
         # One point for each corner, so that slowly settling copies do not crowd out the others.
         corners = np.unique(np.round(points[:, order]), axis=1, return_index=True)[1]
         elite = points[:, order[np.sort(corners)[:_POLISHED]]]
-        idle = 0 if values.min() < least - 1e-6 * abs(values.min()) else idle + 1
+        idle = 0 if values.min() < least - _GAIN * abs(values.min()) else idle + 1
         least = values.min()
         if idle == _PATIENCE:
             break
-    return Finds.merged(polisher.settle(centre + half * elite.T, damping=1e-4))
+    return Finds.merged(polisher.settle(centre + half * elite.T, damping=LIGHT_DAMPING))

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import nnls
 
 from rcm.kernels.batches import Reals
+from rcm.kernels.compiler import EPS
+from rcm.kernels.engine import Engine
 from rcm.model.piece import Constraint, Piece, build_engine
 from rcm.model.problem import Problem
 
@@ -147,6 +149,13 @@ def _linearised(
     return gradients[0], is_touched, normals
 
 
+def _is_rounding(engine: Engine, x: Reals, gradient: Reals, step: float) -> bool:
+    """Whether values of f, which have twice the digits, contradict its gradient."""
+    length = float(np.hypot.reduce(gradient, initial=0.0))
+    ahead, behind = engine.values(x + np.outer([step, -step], gradient / length))
+    return bool(abs(ahead - behind - 2 * step * length) > step * length + 4 * EPS * abs(ahead))
+
+
 def _in_piece(problem: Problem, piece: Piece, x: Reals, tolerance: float) -> Conditions:
     doubts = tolerance * np.maximum(np.abs(x), _LEAST_SIZE)
     slopes, is_touched, normals = _linearised(problem, piece, x, doubts)
@@ -162,7 +171,7 @@ def _in_piece(problem: Problem, piece: Piece, x: Reals, tolerance: float) -> Con
     allowed = _TURNING * tolerance * slope
     if left > allowed:
         allowed += doubts.max() * float(np.abs(problem.engine.hessian(x)).sum(axis=1).max())
-    hold = bool(left <= allowed)
+    hold = bool(left <= allowed or _is_rounding(problem.engine, x, slopes, float(doubts.max())))
     pushes[np.abs(pushes) <= _DEPENDENT * slope] = 0.0
     active = []
     for j, normal, unit, push in zip(touched, normals, units, pushes * factors, strict=True):

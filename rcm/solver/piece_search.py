@@ -6,6 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from rcm.kernels.compiler import SLOWDOWN
 from rcm.kernels.search import UNBOUNDED
 from rcm.kernels.sqp import ISOLATED, UNFINISHED
 from rcm.model.interior import EmptyPiece, Interior, find_interior
@@ -18,7 +19,7 @@ from rcm.solver.singular import flattened, singular_points
 from rcm.solver.unboundedness import Escape, blur, find_escape
 
 # Operations to spend on a best point that is still moving, and the most polishes.
-_FINISHING_WORK, _FINISHING_ROUNDS = 4e8, 200
+_FINISHING_WORK, _FINISHING_ROUNDS = 1e8 / SLOWDOWN, 200
 # In units of the size of the interior point. Nearer points gain nothing that matters by rounding.
 _NEAR = 10.0
 
@@ -70,7 +71,7 @@ def _trusted(polisher: Polisher, finds: Finds, near: float) -> Finds:
 
 def _finished(polisher: Polisher, finds: Finds) -> Finds:
     """Go on polishing the best point while it creeps along a narrow valley."""
-    for _ in range(int(np.clip(_FINISHING_WORK / polisher.cost / 4, 1, _FINISHING_ROUNDS))):
+    for _ in range(int(np.clip(_FINISHING_WORK / polisher.cost, 1, _FINISHING_ROUNDS))):
         if finds.ends[0] != UNFINISHED:
             break
         better = polisher.settle(finds.points[:1])

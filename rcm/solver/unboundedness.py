@@ -7,6 +7,7 @@ as a power of R, so its drops either shrink to a limit that is not attained, or 
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,7 +20,8 @@ from rcm.kernels.search import TOO_LARGE
 from rcm.kernels.sqp import ISOLATED
 from rcm.method.result import Status
 from rcm.model.budget import Budget, TooHard
-from rcm.model.polisher import Finds, Polisher
+from rcm.model.piece import Piece
+from rcm.model.polisher import LIGHT_DAMPING, Finds, Polisher
 from rcm.model.polynomial import rational
 from rcm.model.problem import Problem
 from rcm.proofs.exact import shape
@@ -38,9 +40,12 @@ _WIDTH = 2.0
 _TREND = 3
 # A drop that is expected to be within this many rounding errors may fail to show.
 _HIDDEN = 100.0
+# How well a flat minimiser is known, as a share of its size.
+_FLAT = 1e-13
 # The largest coordinates of a point, which are tried as the one that runs off.
 _AXES = 3
-_SECONDS = 0.4
+# Limits on the exact test, and the share by which a far value must be lower to count.
+_SECONDS, _MOST_POLYNOMIALS, _LOWER = 0.4, 12, 1e-9
 
 
 @dataclass(frozen=True)
@@ -54,7 +59,7 @@ class Escape:
     def diverges(self) -> bool:
         """Whether the drops do not shrink, so that they add up to minus infinity."""
         drops = -np.diff(self.values)
-        return bool(np.median(drops[1:][-5:] / drops[:-1][-5:]) >= 1)
+        return bool(np.median((drops[1:] / drops[:-1])[-_TREND:]) >= 1)
 
 
 def wobble(engine: Engine, x: Reals, nudges: Reals) -> float:
@@ -77,7 +82,7 @@ def _lowest_at(polisher: Polisher, guesses: Reals, axis: int, reach: float) -> F
     face = polisher.within(low, high)
     if (face.low > face.high).any():
         return Finds(guesses[:1], np.array([np.inf]), np.zeros(1, np.int64), guesses[:1])
-    return Finds.merged(face.settle(guesses, leaps=False, damping=1e-3))[:1]
+    return Finds.merged(face.settle(guesses, leaps=False, damping=LIGHT_DAMPING))[:1]
 
 
 def _guesses(points: list[Reals], x: Reals, radius: float) -> Reals:
@@ -118,7 +123,7 @@ def _follow(polisher: Polisher, x: Reals, axis: int, scale: float) -> tuple[Esca
         if value < np.inf:
             points.append(point)
             values.append(value)
-            if np.abs(point).max() > 0.99 * _WIDTH * radius:
+            if np.abs(point).max() >= _WIDTH * radius:
                 axis = int(np.argmax(np.abs(point)))
                 radius, side = abs(point[axis]), point[axis]
         radius *= _GROWTH
@@ -132,7 +137,9 @@ def _is_matched(engine: Engine, finds: Finds, escape: Escape) -> bool:
     if not len(near):
         return False
     x, least = finds.points[near[0]], finds.values[near[0]]
-    nudges = 10 * ROUNDING * (np.abs(x) + 1) * (np.abs(x).max() < np.abs(escape.points[1]).max())
+    # A polish leaves a flat minimum slightly high. Far out, allowing for that would hide a fall.
+    is_central = np.abs(x).max() < np.abs(escape.points[1]).max()
+    nudges = _FLAT * (np.abs(x) + 1) * is_central
     return bool(least - wobble(engine, x, nudges) <= escape.values[-1])
 
 
@@ -143,8 +150,9 @@ def find_escape(polisher: Polisher, finds: Finds, scale: float) -> tuple[Finds, 
     suspects = np.flatnonzero(is_unsettled & (finds.values < np.inf))
     if not len(suspects) or np.isfinite(polisher.high - polisher.low).all():
         return finds, None
+    lowest_and_nearest = np.unique([suspects[0], suspects[np.argmin(sizes[suspects])]])
     found = None
-    for x in finds.points[list({suspects[0]: 0, suspects[np.argmin(sizes[suspects])]: 0})]:
+    for x in finds.points[lowest_and_nearest]:
         is_open = np.isinf(np.where(x >= 0, polisher.high, polisher.low))
         for axis in [i for i in np.argsort(-np.abs(x)).tolist() if is_open[i]][:_AXES]:
             escape, rungs = _follow(polisher, x, axis, scale)
@@ -165,31 +173,33 @@ def _is_bowl(problem: Problem) -> bool:
     return bool(curvatures[0] > FIRM * curvatures[-1] > 0)
 
 
+def _may_escape(problem: Problem, piece: Piece, budget: Budget) -> bool:
+    """Whether the exact test applies, and nothing simpler shows that f rises far out."""
+    polynomials = [problem.objective, *(constraint.excess for constraint in piece.constraints)]
+    if piece.n - len(piece.equality_rows) > 2 or len(polynomials) > _MOST_POLYNOMIALS:
+        return False
+    if np.isfinite(piece.bounds).all() or _is_bowl(problem):
+        return False
+    roots = [polynomial.root for polynomial in polynomials]
+    is_rational = all(polynomial.is_rational for polynomial in polynomials)
+    return is_rational and not shape.confines(roots, piece.variables, budget)
+
+
 def proved_escape(problem: Problem, value: float) -> Status | None:
     """For two free variables at most: whether s(R) falls below this value, by exact algebra.
 
     It sees valleys that are too narrow or too distant for floats. None if there are none, or if
     the test does not apply or would take too long.
     """
-    budget, level = Budget(_SECONDS), rational(value - 1e-9 * max(1.0, abs(value)))
+    budget, level = Budget(_SECONDS), rational(value - _LOWER * max(1.0, abs(value)))
     for piece in problem.region.pieces:
-        polynomials = [problem.objective, *(constraint.excess for constraint in piece.constraints)]
-        is_small = piece.n - len(piece.equality_rows) <= 2 and len(polynomials) <= 12
-        if not is_small or np.isfinite(piece.bounds).all() or _is_bowl(problem):
-            continue
-        roots = [polynomial.root for polynomial in polynomials]
-        if not all(p.is_rational for p in polynomials) or shape.confines(roots, piece.variables):
-            continue
-        try:
-            exact = ExactPiece(problem.objective, piece, None, None)
-            if exact.n == 2 and not leading_terms_confine(
-                [*exact.constraints, exact.objective], budget
-            ):
-                is_below, is_unbounded = far_values(
-                    exact.constraints, exact.objective, level, budget
-                )
-                if is_below:
-                    return Status.UNBOUNDED if is_unbounded else Status.NOT_ATTAINED
-        except TooHard:
-            pass
+        with suppress(TooHard):
+            if not _may_escape(problem, piece, budget):
+                continue
+            exact = ExactPiece(problem.objective, piece)
+            if exact.n > 2 or leading_terms_confine([*exact.constraints, exact.objective], budget):
+                continue
+            is_below, is_unbounded = far_values(exact.constraints, exact.objective, level, budget)
+            if is_below:
+                return Status.UNBOUNDED if is_unbounded else Status.NOT_ATTAINED
     return None

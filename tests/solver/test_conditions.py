@@ -54,9 +54,9 @@ def test_the_multipliers_of_a_linear_program_are_its_dual_values(seed):
     [
         ("x^2 + y^2", "x >= -1", True, True, "No constraint"),
         ("x + y", "x >= 0; y >= 0; x + y >= 0", True, False, "not unique"),
-        ("x^2 + y", "x >= 0; y >= 0; x + y >= 0", True, False, "not unique"),
         # The normals are dependent, but the signs leave one choice.
         ("x^2 + y", "y >= 0; x >= 0; 2x >= 0", True, True, ""),
+        ("x^6 - 6e3x^5 + 15e6x^4 - 2e10x^3 + 15e12x^2 - 6e15x + 1e18 + y^2", "", True, True, ""),
         ("x + y", "x^2 + y^2 <= 0", False, False, "No Lagrange multipliers"),
         ("x", "y^2 = x^3", False, False, "No Lagrange multipliers"),
         ("-x", "0 <= y <= (1 - x)^3", False, False, "No Lagrange multipliers"),

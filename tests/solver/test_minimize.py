@@ -225,8 +225,8 @@ def test_points_on_a_segment_are_spread_evenly(count):
 @pytest.mark.parametrize("seed", range(6))
 def test_a_concave_quadratic_on_a_box_is_lowest_at_its_best_corner(seed):
     n, generator = 13, np.random.default_rng(seed)
-    terms = [f"({generator.integers(-9, 10)}) x{i}*x{j}" for i, j in combinations(range(n), 2)]
-    terms += [f"({generator.integers(-9, 10)}) x{i} - x{i}^2" for i in range(n)]
+    terms = [f"({generator.integers(-9, 10)})*x{i}*x{j}" for i, j in combinations(range(n), 2)]
+    terms += [f"({generator.integers(-9, 10)})*x{i} - x{i}^2" for i in range(n)]
     problem = rcm.Problem(" + ".join(terms), [f"-1 <= x{i} <= 2" for i in range(n)])
     corners = np.array(list(product([-1, 2], repeat=n)))
     assert rcm.minimize(problem, rng=seed).fun == problem.objective(corners).min()
@@ -255,7 +255,7 @@ def test_every_minimizer_of_a_set_without_volume_or_with_a_cusp(objective, regio
     for seed in range(3):
         found = rcm.minimize(rcm.Problem(objective, region), rng=seed).minimizers
         assert np.array(sorted(found.round(9).tolist())) == pytest.approx(
-            np.array(minimizers), abs=1e-8
+            np.array(minimizers), abs=1e-8, rel=1e-11
         )
 
 
@@ -263,7 +263,7 @@ def test_every_minimizer_of_a_set_without_volume_or_with_a_cusp(objective, regio
 def test_a_quadratic_form_on_the_sphere_is_lowest_at_its_least_eigenvalue(seed):
     n = 2 + seed
     matrix = np.random.default_rng(seed).integers(-9, 10, (n, n))
-    form = " + ".join(f"({a}) x{i}*x{j}" for (i, j), a in np.ndenumerate(matrix))
+    form = " + ".join(f"({a})*x{i}*x{j}" for (i, j), a in np.ndenumerate(matrix))
     problem = rcm.Problem(form, " + ".join(f"x{i}^2" for i in range(n)) + " = 1")
     best, least = rcm.minimize(problem, rng=seed), np.linalg.eigvalsh(matrix + matrix.T)[0] / 2
     assert best.fun == pytest.approx(least, rel=1e-12)

@@ -89,7 +89,7 @@ def test_the_callback_gets_what_its_parameter_asks_for():
         ({"bounds": [(1e300, None), (0, 1)]}, "no value"),
         ({"bounds": [(np.nan, 1), (0, 1)]}, "NaN"),
         ({"bounds": [(2, 1), (0, 1)]}, "empty"),
-        ({"constraints": scipy.optimize.LinearConstraint([[1e300, 1]], 0, 1)}, "10"),
+        ({"constraints": scipy.optimize.LinearConstraint([[np.inf, 1]], 0, 1)}, "infinite"),
         (
             {"constraints": scipy.optimize.LinearConstraint([[1, 1], [1, 1]], [0, 2], [1, 3])},
             "empty",
