@@ -86,9 +86,8 @@ export function levelSurface({ ranges, counts, cell, values }, measure, level) {
   const vertexOf = new Int32Array(values.length);
   /** @type {number[]} */
   const crossings = [];
-  const at = [0, 0, 0];
-  /** @type {(node: number, axis: number) => void} */
-  const cross = (node, axis) => {
+  /** @type {(node: number, axis: number, at: number[]) => void} */
+  const cross = (node, axis, at) => {
     const u = (axis + 1) % 3, v = (axis + 2) % 3;
     const share = (level - values[node]) / (values[node + strides[axis]] - values[node]);
     const ring = [];
@@ -107,14 +106,14 @@ export function levelSurface({ ranges, counts, cell, values }, measure, level) {
     if (values[node] > level) ring.reverse();
     triangles.push(ring[0], ring[1], ring[2], ring[0], ring[2], ring[3]);
   };
-  let node = 0;
-  for (at[2] = 0; at[2] < counts[2]; at[2]++) {
-    for (at[1] = 0; at[1] < counts[1]; at[1]++) {
-      for (at[0] = 0; at[0] < counts[0]; at[0]++, node++) {
+  const [nx, ny, nz] = counts, layer = nx * ny;
+  for (let k = 0, node = 0; k < nz; k++) {
+    for (let j = 0; j < ny; j++) {
+      for (let i = 0; i < nx; i++, node++) {
         const isLow = values[node] <= level;
-        for (let axis = 0; axis < 3; axis++) {
-          if (at[axis] + 1 < counts[axis] && values[node + strides[axis]] <= level !== isLow) cross(node, axis);
-        }
+        if (i + 1 < nx && values[node + 1] <= level !== isLow) cross(node, 0, [i, j, k]);
+        if (j + 1 < ny && values[node + nx] <= level !== isLow) cross(node, 1, [i, j, k]);
+        if (k + 1 < nz && values[node + layer] <= level !== isLow) cross(node, 2, [i, j, k]);
       }
     }
   }
@@ -239,7 +238,8 @@ function divide(mesh, values, level, keep) {
  * @param {boolean} [rim] whether the cut becomes edges
  */
 export function clip(mesh, values, level, rim = true) {
-  return values.some((value) => value > level) ? divide(mesh, values, level, { inside: true, rim }) : mesh;
+  for (const value of values) if (value > level) return divide(mesh, values, level, { inside: true, rim });
+  return mesh;
 }
 
 /**

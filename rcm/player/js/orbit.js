@@ -147,8 +147,3 @@ export function unitsOf(ranges) {
   const sides = ranges.map(([low, high]) => high - low), longest = Math.max(...sides);
   return longest > MOST_EQUAL_ASPECT * Math.min(...sides) ? sides : sides.map(() => longest);
 }
-
-/** @param {Pen} pen */
-export function noteUnequalAxes({ area, inPixels }) {
-  inPixels.text([area.left, area.top + area.height], "The axes have different scales.", { align: "left", halo: true, size: 13, shift: [6, -11] });
-}

@@ -34,8 +34,9 @@ function tones({ colours, opacity, shadow }) {
   colours.map(channels).forEach((colour, band) => {
     for (let tone = 0; tone < TONES; tone++) {
       const light = tone / (TONES - 1), gloss = 0.6 * shadow * light ** 8;
-      const lit = colour.map((x) => x * (1 - shadow * (1 - light)) * (1 - gloss) + 255 * gloss);
-      bytes.set([...lit, 255 * (opacity[1] + light * (opacity[0] - opacity[1]))], 4 * (band * TONES + tone));
+      const at = 4 * (band * TONES + tone);
+      for (let i = 0; i < 3; i++) bytes[at + i] = colour[i] * (1 - shadow * (1 - light)) * (1 - gloss) + 255 * gloss;
+      bytes[at + 3] = 255 * (opacity[1] + light * (opacity[0] - opacity[1]));
     }
   });
   return new Uint32Array(bytes.buffer);
@@ -82,15 +83,16 @@ export class Raster {
         const cx = places[3 * c] - ax, cy = places[3 * c + 1] - ay, cz = places[3 * c + 2] - az;
         const area = bx * cy - cx * by;
         if (!area) continue;
-        const left = Math.max(0, Math.ceil(ax + Math.min(0, bx, cx) - 0.5)), right = Math.min(width - 1, ax + Math.max(0, bx, cx) - 0.5);
-        const top = Math.max(0, Math.ceil(ay + Math.min(0, by, cy) - 0.5)), bottom = Math.min(height - 1, ay + Math.max(0, by, cy) - 0.5);
+        const left = Math.max(0, Math.ceil(ax + Math.min(0, bx, cx) - 0.5)), right = Math.floor(Math.min(width - 1, ax + Math.max(0, bx, cx) - 0.5)) | 0;
+        const top = Math.max(0, Math.ceil(ay + Math.min(0, by, cy) - 0.5)), bottom = Math.floor(Math.min(height - 1, ay + Math.max(0, by, cy) - 0.5)) | 0;
+        if (left > right || top > bottom) continue;
         first = Math.min(first, top);
-        last = Math.max(last, Math.floor(bottom) + 1);
+        last = Math.max(last, bottom + 1);
         const bAcross = cy / area, bDown = -cx / area, cAcross = -by / area, cDown = bx / area;
-        for (let y = top; y <= bottom; y++) {
-          for (let x = left; x <= right; x++) {
-            // The shares of the corners b and c in the middle of this pixel.
-            const u = (x + 0.5 - ax) * bAcross + (y + 0.5 - ay) * bDown, v = (x + 0.5 - ax) * cAcross + (y + 0.5 - ay) * cDown;
+        for (let y = top | 0; y <= bottom; y++) {
+          // The shares of the corners b and c in the middle of a pixel.
+          let u = (left + 0.5 - ax) * bAcross + (y + 0.5 - ay) * bDown, v = (left + 0.5 - ax) * cAcross + (y + 0.5 - ay) * cDown;
+          for (let x = left | 0; x <= right; x++, u += bAcross, v += cAcross) {
             if (u < 0 || v < 0 || u + v > 1) continue;
             const at = y * width + x, depth = az + u * bz + v * cz;
             if (depth <= depths[at]) continue;

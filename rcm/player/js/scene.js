@@ -3,7 +3,7 @@
 import { Camera } from "./camera.js";
 import { contour, edgeLines } from "./mesh.js";
 import { clamp } from "./numbers.js";
-import { Orbit, noteUnequalAxes, unitsOf } from "./orbit.js";
+import { Orbit, unitsOf } from "./orbit.js";
 import { Layer, flattened } from "./plot.js";
 import { silhouette } from "./raster.js";
 import { VOLUME_DETAIL, Volume } from "./volume.js";
@@ -114,7 +114,9 @@ export class SpaceScene extends Orbit {
     this.aim(pen.look, ranges, units, [ends, ...faces.map(({ mesh }) => mesh.points)]);
     this.paintRegion(pen, this.volume);
     extent.forEach(({ range }, axis) => this.paintAxis(pen, origin, axis, range, field.names[axis]));
-    if (new Set(units).size > 1 && !this.isSmall) noteUnequalAxes(pen);
+    if (new Set(units).size > 1 && !this.isSmall) {
+      pen.inPixels.text([0, this.size[1]], "The axes have unequal scales.", { align: "left", halo: true, size: 13, shift: [2, -9] });
+    }
     this.paintLevel();
   }
 

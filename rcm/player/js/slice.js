@@ -5,7 +5,8 @@ import { Field } from "./field.js";
 import { PlaneMap } from "./map.js";
 import { atVertices, contour } from "./mesh.js";
 import { boxRanges, scaledRange } from "./numbers.js";
-import { noteUnequalAxes, unitsOf } from "./orbit.js";
+import { unitsOf } from "./orbit.js";
+import { Pen } from "./pen.js";
 import { paintAxes, plotArea } from "./plot.js";
 import { axes, dot } from "./tape.js";
 import { Terrain } from "./terrain.js";
@@ -14,11 +15,10 @@ import { across, along, cross, planeAxes } from "./vectors.js";
 /** @import {Look} from "./dom.js" */
 /** @import {Run} from "./moment.js" */
 /** @import {Point} from "./numbers.js" */
-/** @import {Pen} from "./pen.js" */
 /** @import {Volume} from "./volume.js" */
 
 // A slice is drawn anew at every step, so its grid is coarser than a map's.
-const DETAIL = { large: { size: 110, work: 6e5 }, small: { size: 48, work: 2e5 } };
+const DETAIL = { large: { size: 110, work: 6e5 }, small: { size: 42, work: 2e5 } };
 const OVERHANG = 1.04;
 // A constraint whose values in a plane are below this share of those beside it is that plane.
 const VANISHING = 1e-7;
@@ -201,14 +201,17 @@ export class SliceMap extends PlaneMap {
     const terrain = (this.terrain = new Terrain(field, around, pen.look.shades.length, this.isInset ? DETAIL.small : DETAIL.large));
     // A closer look needs closer contours.
     if (!this.chosen) terrain.levels = this.levels;
+    // In an inset, half of the contours are as many as can be told apart.
+    const isKept = (/** @type {unknown} */ _, /** @type {number} */ k) => !this.isInset || k % 2 === 1;
+    terrain.levels = terrain.levels.filter(isKept);
+    const look = { ...pen.look, shades: pen.look.shades.filter(isKept) };
     pen.clipped(() => {
-      terrain.paintContours(pen);
+      terrain.paintContours(new Pen(pen.context, look, pen.pixel, pen.area));
       terrain.paintRegion(pen);
     });
     const [x, y] = ranges.map((range, i) => ({ range, title: field.names[i] }));
-    if (this.isInset) return;
-    paintAxes(pen, { x, y, grid: false });
-    if (this.isStretched) noteUnequalAxes(pen);
+    if (this.isStretched) x.title += " (unequal scales)";
+    if (!this.isInset) paintAxes(pen, { x, y, grid: false });
   }
 
   /**

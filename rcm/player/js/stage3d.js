@@ -125,6 +125,11 @@ export class SpaceStage {
     return Math.max(...this.scene.ranges.map(([low, high]) => high - low));
   }
 
+  /** How far a point is off a plane, as a share of the scene. @param {Plane} plane @param {Point} point */
+  miss(plane, point) {
+    return Math.abs(plane.rise(point)) / Math.hypot(...this.scene.camera.units.map((side, i) => side * plane.normal[i]));
+  }
+
   /** The side from which the scene is seen, for pictures of directions that should match it. */
   get angles() {
     return this.scene.angles;
@@ -284,7 +289,7 @@ export class SpaceStage {
       map.levels = volume.levels(data.look.shades.length - 1);
     }
     map.show(data.look, cut, box);
-    const isIn = (/** @type {Point} */ x) => this.held !== null || Math.abs(plane.rise(x)) <= IN_PLANE * this.size;
+    const isIn = (/** @type {Point} */ x) => this.held !== null || this.miss(plane, x) <= IN_PLANE;
     this.start?.place(!this.isSliceLarge ? moment.start : isIn(moment.start) ? plane.project(moment.start) : null);
     scene.draw((pen) => this.paintScene(pen, moment, plane));
     map.draw((pen) => this.paintSlice(pen, moment, plane, isIn));
@@ -318,11 +323,11 @@ export class SpaceStage {
    * @param {(point: Point) => boolean} isIn whether a point of the path belongs on the slice
    */
   paintSlice(flat, moment, plane, isIn) {
-    const { run, record, field } = moment, { size } = this;
+    const { run, record, field } = moment;
     const pen = weighted(flat, this.isSliceLarge ? WEIGHT.slice : WEIGHT.inset * 1.2, (point) => flat.pixel(plane.project(point)));
-    const isNear = (/** @type {Point} */ x) => Math.abs(plane.rise(x)) <= NEAR_PLANE * size;
+    const isNear = (/** @type {Point} */ x) => this.miss(plane, x) <= NEAR_PLANE;
     this.map.paintLevel(flat, field.tape.sign * moment.value);
-    if (record && [0, size].every((length) => Math.abs(plane.rise(moment.at(length))) <= NEAR_PLANE * size)) {
+    if (record && moment.within(this.scene.ranges).every((length) => isNear(moment.at(length)))) {
       drawLine(pen, moment, this.scene.ranges.map((range) => scaledRange(range, 3)));
     }
     const stars = moment.minimizers.filter(isNear);

@@ -22,7 +22,7 @@ import { along, planeAxes } from "./vectors.js";
  */
 
 /** The most nodes along a side of a lattice, and the most instructions of the tape for them all. */
-export const VOLUME_DETAIL = { full: { size: 38, work: 6e6 }, quick: { size: 22, work: 5e5 } };
+export const VOLUME_DETAIL = { full: { size: 36, work: 6e6 }, quick: { size: 22, work: 5e5 } };
 const FEWEST_NODES = 12;
 // The lattice overhangs the box, so that the walls cut every surface and none ends raggedly.
 const OVERHANG_CELLS = 1.5;
