@@ -120,3 +120,28 @@ def test_gestures_by_touch_on_a_phone(chromium, app):
         assert view(page)["ranges"][0][1] - view(page)["ranges"][0][0] < (high - low) / 2
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     page.close()
+
+
+def test_a_path_that_leaves_the_view_moves_it_only_at_the_next_step(page, app):
+    visit(page, app, "?preset=tilted-valley&step=4")
+    before = view(page)
+    part(page, "parameter").fill("-0.5")
+    expect(page.get_by_text("f is unbounded below").first).to_be_visible()
+    wait_until_drawn(page)
+    assert point(page, "point")[1] > before["ranges"][1][1]
+    assert view(page) == before
+    button(page, "Next").click()
+    assert point(page, "point")[1] < view(page)["ranges"][1][1]
+
+
+def test_a_slider_that_empties_the_region_says_so_and_springs_back(page, app):
+    problem = {"f": "x + y", "region": "x^2 + y^2 <= r", "parameters": "r = 1 in [-1, 2]"}
+    visit(page, app, "?" + urlencode({**problem, "x0": "0, 0.9"}))
+    slide = "(input, r) => { input.value = r; input.dispatchEvent(new Event('input')); }"
+    part(page, "parameter").evaluate(slide, 0.25)
+    assert point(page, "start") == [0, 0.5]
+    part(page, "parameter").evaluate(slide, -0.5)
+    expect(part(page, "notice")).to_contain_text("seems empty")
+    part(page, "parameter").dispatch_event("change")
+    expect(part(page, "parameter")).to_have_value("1")
+    assert point(page, "start") == [0, 0.9]

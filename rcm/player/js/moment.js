@@ -45,10 +45,10 @@ export class Moment {
   /**
    * @param {import("./experiment.js").Experiment} experiment
    * @param {{step: number, phase: number, isSlow: boolean}} position
-   * @param {{predicts: boolean, steering: boolean, isHeld: boolean, aim: Step | null}} modes `aim` is
-   *   the search along the user's line from the current point
+   * @param {{predicts: boolean, steering: boolean, isHeld: boolean, framed: Point[], aim: Step | null}} modes
+   *   `aim` is the search along the user's line from the current point
    */
-  constructor(experiment, { step, phase, isSlow }, { predicts, steering, isHeld, aim }) {
+  constructor(experiment, { step, phase, isSlow }, { predicts, steering, isHeld, framed, aim }) {
     const { data, run, isExact, isGivenProblem } = experiment;
     this.data = data;
     this.run = run;
@@ -65,6 +65,8 @@ export class Moment {
     this.steering = steering;
     /** Whether a hand holds the start or a slider. */
     this.isHeld = isHeld;
+    /** What a view should show: the run so far. A gesture leaves it as it was. */
+    this.framed = framed;
     this.isAim = aim !== null;
     /** How many moves have been made. */
     this.done = phase === PHASE.move ? step : step - 1;

@@ -46,6 +46,8 @@ export class Player {
   wantedStep = 0;
   /** @type {[PlayerData, number | undefined] | null} Data that came during a gesture. */
   deferred = null;
+  /** @type {Point[]} The points that the view holds. They follow the steps, and not the hand. */
+  framed = [];
   playsOnArrival = false;
 
   /**
@@ -108,6 +110,11 @@ export class Player {
     return this.part("predict").checked;
   }
 
+  /** How many moves have been made. */
+  get done() {
+    return this.transport.step - Number(this.transport.phase !== PHASE.move);
+  }
+
   get experiment() {
     return this.session.experiment;
   }
@@ -138,7 +145,7 @@ export class Player {
     this.part("predict").checked = data.settings.predict;
     if (isOtherProblem || !this.stage) this.openStage();
     this.applyPace();
-    this.refresh();
+    this.refresh(!this.session.heldBox);
   }
 
   openStage() {
@@ -174,7 +181,7 @@ export class Player {
     if (mode === this.mode) return;
     Object.assign(this, { mode, heading: null });
     if (mode) {
-      this.transport.seek(this.moment.done);
+      this.transport.seek(this.done);
       this.part("stage").focus({ preventScroll: true });
     } else this.render();
   }
@@ -189,13 +196,13 @@ export class Player {
 
   setPace() {
     this.applyPace();
-    this.transport.seek(this.transport.step);
+    this.transport.seek(this.predicts ? this.done : this.transport.step);
     this.announce();
   }
 
   fit() {
     this.session.releaseBox();
-    this.refresh();
+    this.refresh(true);
     this.stage?.zoom(0);
   }
 
@@ -204,6 +211,7 @@ export class Player {
     this.wantedStep = step && step === length && !this.predicts ? Infinity : step;
     // Playing hands the run over to the seed.
     if (timer && this.mode === "steer") this.mode = "";
+    this.reframe();
     this.render();
   }
 
@@ -218,7 +226,7 @@ export class Player {
     if (!session.isBusy) return;
     const news = isFinal ? session.finish(isUndo ? null : transport.step) : null;
     this.wantedStep = step ?? this.wantedStep;
-    this.refresh();
+    this.refresh(step !== undefined);
     if (news) this.tell({ ...news, step: step ?? transport.step });
     else if (isFinal && this.deferred) this.load(...this.deferred);
   }
@@ -238,7 +246,7 @@ export class Player {
     if (this.mode !== "steer" || !length) return;
     this.heading = direction.map((entry) => Number((entry / length).toPrecision(AIM_DIGITS)));
     const { run, settings } = this.experiment;
-    const { done } = this.moment;
+    const { done } = this;
     if (!isFinal || done >= MOST_AIMED || this.experiment.hitch) return this.render();
     // Steps that the seed took before this one become part of what is aimed.
     const taken = run.steps.slice(0, done).map((step, k) => settings.aimed[k] ?? step.direction).filter((line) => line.some(Boolean));
@@ -256,11 +264,19 @@ export class Player {
     this.change({ minSteps: Math.min(length + MORE_STEPS, this.data.mostSteps) }, true, { step: length });
   }
 
-  /** Show a new run, or a new problem. */
-  refresh() {
+  reframe() {
+    this.framed = this.experiment.run.path.slice(0, this.done + 1);
+  }
+
+  /**
+   * Show a new run, or a new problem.
+   * @param {boolean} [mayReframe]
+   */
+  refresh(mayReframe = false) {
     const { transport, experiment } = this;
     const { length } = experiment.run.steps;
     transport.setLength(length, Math.min(this.wantedStep, length) === transport.step ? undefined : this.wantedStep);
+    if (mayReframe) this.reframe();
     this.knobs.show(experiment.settings);
     this.stage?.load(this.data, experiment.field, this.session.isBusy);
     this.render();
@@ -280,9 +296,9 @@ export class Player {
     const { experiment, predicts, heading } = this;
     const { step, phase } = this.transport;
     const steering = this.mode === "steer";
-    const point = experiment.run.path[phase === PHASE.move ? step : step - 1];
+    const point = experiment.run.path[this.done];
     const aim = steering && heading ? experiment.search(point, heading) : null;
-    return new Moment(experiment, { step, phase, isSlow: this.part("slow").checked }, { predicts, steering, aim, isHeld: this.session.isBusy });
+    return new Moment(experiment, { step, phase, isSlow: this.part("slow").checked }, { predicts, steering, aim, isHeld: this.session.isBusy, framed: this.framed });
   }
 
   /** What the page cannot do just now, and why. */

@@ -71,7 +71,6 @@ export class MapStage {
   mode = "";
   /** @type {Moment | null} */
   moment = null;
-  isQuick = false;
 
   /**
    * @param {HTMLElement} element
@@ -85,13 +84,8 @@ export class MapStage {
     this.map.onPick = this.pickStart;
   }
 
-  /**
-   * @param {PlayerData} data
-   * @param {Field} _field
-   * @param {boolean} [isQuick]
-   */
-  load(data, _field, isQuick = false) {
-    this.isQuick = isQuick;
+  /** @param {PlayerData} data */
+  load(data) {
     this.host.say(`Lighter is ${data.words.lower}. Drag the start.`);
   }
 
@@ -115,10 +109,8 @@ export class MapStage {
   /** @param {Moment} moment */
   show(moment) {
     const { map } = this;
-    const { data, field, run } = (this.moment = moment);
-    // Under the hand the view keeps still. Otherwise it follows a run that leaves it.
-    const box = this.isQuick ? map.box : grown(data.box, run.path.slice(0, moment.done + 1));
-    map.show(data.look, field, box, this.isQuick);
+    const { data, field } = (this.moment = moment);
+    map.show(data.look, field, grown(data.box, moment.framed), moment.isHeld);
     this.start.place(moment.start);
     map.draw((pen) => {
       const size = Math.max(...map.ranges.map(([low, high]) => high - low));
@@ -172,7 +164,6 @@ export class CurveStage extends View {
   moment = null;
   /** @type {Range} */
   span = [0, 1];
-  isQuick = false;
 
   /**
    * @param {HTMLElement} element
@@ -185,13 +176,7 @@ export class CurveStage extends View {
     this.onPick = (/** @type {Point} */ [x]) => host.moveStart([x], true);
   }
 
-  /**
-   * @param {PlayerData} _data
-   * @param {Field} _field
-   * @param {boolean} [isQuick]
-   */
-  load(_data, _field, isQuick = false) {
-    this.isQuick = isQuick;
+  load() {
     this.host.say("The thick part is feasible. Drag the start.");
   }
 
@@ -225,8 +210,8 @@ export class CurveStage extends View {
 
   /** @param {Moment} moment */
   show(moment) {
-    const { data, field, run } = moment;
-    const [span] = this.isQuick ? [this.span] : boxRanges(grown(data.box, run.path.slice(0, moment.done + 1)));
+    const { data, field } = moment;
+    const [span] = boxRanges(grown(data.box, moment.framed));
     const isNew = data.look !== this.look || field !== this.moment?.field || String(span) !== String(this.span);
     Object.assign(this, { moment, span, look: data.look });
     if (isNew) this.refresh();

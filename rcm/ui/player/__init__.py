@@ -1,1 +1,0 @@
-"""The player: plain JavaScript, with no build step, that plays what Python computed."""
