@@ -3,7 +3,7 @@ import globals from "globals";
 
 export default [
   // page.js is not a module. It comes under these checks when it is replaced.
-  { ignores: [".venv/", "rcm/ui/page.js", "rcm/ui/player/"] },
+  { ignores: [".venv*/", "rcm/ui/page.js"] },
   js.configs.recommended,
   {
     rules: {

@@ -184,7 +184,9 @@ def _solve(options: argparse.Namespace) -> tuple[Any, str]:
 def _diagnose(options: argparse.Namespace) -> tuple[Any, str]:
     setup = _setup(options)
     diagnosis = rcm.diagnose(_problem(setup)).at(setup.p, **rule_options(setup))
-    return dataclasses.asdict(diagnosis), str(diagnosis)
+    witnesses = {name: dataclasses.asdict(each) for name, each in diagnosis.witnesses.items()}
+    verdicts = {name: getattr(diagnosis, name) for name in diagnosis.labels}
+    return {**verdicts, "reasons": diagnosis.reasons, "witnesses": witnesses}, str(diagnosis)
 
 
 def _scenes(source: str) -> list[Setup]:

@@ -24,8 +24,9 @@ _LEAST_NORM, _LEAST_GAP = 0.5, 1e-9
 
 
 def _joined(lines: Sequence[Reals]) -> Reals:
-    """As one trace, with a row of NaN after each line."""
-    return np.vstack([part for line in lines for part in (line, np.nan * line[:1])])
+    """As one trace with gaps, without the steps that stay put."""
+    moving = [line[np.r_[True, np.diff(line, axis=0).any(axis=1)]] for line in lines]
+    return np.vstack([part for line in moving for part in (line, np.nan * line[:1])])
 
 
 def _witness_traces(witnesses: Sequence[Witness], box: Reals, style: Style) -> Iterator[Spec]:
