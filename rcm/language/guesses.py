@@ -26,6 +26,7 @@ from rcm.language.tokens import (
     Token,
     kind_at,
     kinds_in,
+    texts_in,
 )
 from rcm.language.words import AFTER_OBJECTIVE, BEFORE_CONSTRAINT, BEFORE_OBJECTIVE
 
@@ -275,6 +276,7 @@ def notice_lost_powers(source: Source, variables: Sequence[str]) -> None:
 def notice_thousands(statements: Sequence[Statement]) -> None:
     """Much of Europe writes twelve and a half thousand as 12.500."""
     for statement in statements:
-        numbers = {token.text for token in statement.tokens if token.kind == "number"}
-        for text in sorted(filter(re.compile(r"[1-9]\d{0,2}\.\d00").fullmatch, numbers))[:1]:
+        for text in sorted(
+            filter(re.compile(r"[1-9]\d{0,2}\.\d00").fullmatch, texts_in(statement.tokens))
+        )[:1]:
             statement.source.notice(f"{text} was read as {float(text):g}: the point is decimal.")

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from operator import attrgetter
 from typing import NamedTuple
 
 from rcm.errors import InputError
@@ -36,6 +35,7 @@ from rcm.language.tokens import (
     kinds_in,
     shape,
     split,
+    texts_in,
 )
 from rcm.language.tree import Node
 from rcm.language.words import WORDS
@@ -60,7 +60,7 @@ def needs_writing(tokens: Tokens) -> bool:
     """A quick test, so that a long plain polynomial is not walked through."""
     if not kinds_in(tokens).isdisjoint(("sum", "prod", "dots", "for", "_")):
         return True
-    return any(map(_MAY_BE_INDEXED.fullmatch, set(map(attrgetter("text"), tokens))))
+    return any(map(_MAY_BE_INDEXED.fullmatch, texts_in(tokens)))
 
 
 def is_sum(tokens: Tokens, at: int) -> bool:

@@ -15,7 +15,17 @@ from itertools import zip_longest
 
 from rcm.language import constants, limits
 from rcm.language.source import Source
-from rcm.language.tokens import CLOSING, GREEK, TOUCHING, Token, Tokens, shape, token_from
+from rcm.language.tokens import (
+    CLOSING,
+    GREEK,
+    TOUCHING,
+    Token,
+    Tokens,
+    kinds_in,
+    shape,
+    texts_in,
+    token_from,
+)
 
 _NOT_POLYNOMIAL = frozenset(
     "floor ceil ceiling round sign sgn mod erf erfc sinc log2 lg coth sech csch asinh acosh atanh "
@@ -209,6 +219,9 @@ class Vocabulary:
         called: dict[str, tuple[Source, Token]] = {}
         plain = set(self.declared)
         for source, tokens in parts:
+            if kinds_in(tokens).isdisjoint(CLOSING):
+                plain |= texts_in(tokens)
+                continue
             for at, (token, following) in enumerate(zip_longest(tokens, tokens[1:])):
                 if token.kind != "name" or token.text in plain:
                     continue

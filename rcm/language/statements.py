@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 from rcm.language import limits, words
-from rcm.language.labels import Line, plain_lines
+from rcm.language.labels import plain_lines
+from rcm.language.lines import Line
 from rcm.language.names import split_word
 from rcm.language.source import Source
 from rcm.language.tokens import (
@@ -27,6 +28,7 @@ from rcm.language.tokens import (
     outermost,
     shape,
     split,
+    texts_in,
     trimmed,
 )
 from rcm.language.words import WORDS, Usage, has_name, sense_of
@@ -97,7 +99,7 @@ def _parted(lines: list[Line], usage: Usage, is_constraint: bool) -> Iterator[Li
         is_constraint = is_constraint or line.joint == "such that"
         tokens, start = line.tokens, 0
         connectives = frozenset(("with",)) if is_constraint else words.AFTER_OBJECTIVE
-        texts = {token.text.lower() for token in tokens if token.kind in ("word", "for", "in")}
+        texts = set(map(str.lower, texts_in(tokens)))
         for at, token in outermost(tokens) if texts & connectives else ():
             if token.kind == "in" and not (tokens[at + 1 :] and tokens[at + 1].text == "the"):
                 continue
@@ -234,7 +236,7 @@ def _may_part(tokens: Tokens, at: int, level: _Level) -> bool:
 
 def _parted_at_gaps(source: Source, tokens: Tokens) -> Tokens:
     """A wide gap between two whole comparisons is an "and", and so is nothing in {..}{..}."""
-    if sum(token.kind in COMPARISONS for token in tokens) < 2:
+    if kinds_in(tokens).isdisjoint(COMPARISONS):
         return tokens
     cuts: set[int] = set()
     levels = [_Level()]
@@ -293,7 +295,7 @@ def read_statements(source: Source, tokens: Tokens, usage: Usage) -> list[Statem
     is_constraint = source.name == "region"
     tokens = words.mark_keywords(source, tokens, usage)
     joiner = _Joiner(source, usage)
-    has_sign_words = any(map(words.is_sign_word, {t.text: t for t in tokens}.values()))
+    has_sign_words = any(text.lower() in words.SIGN_WORDS for text in texts_in(tokens))
     for line in _parted(plain_lines(source, tokens, usage), usage, is_constraint):
         is_constraint = is_constraint or line.joint == "such that"
         if has_sign_words:

@@ -6,7 +6,17 @@ import re
 from collections.abc import Iterator
 
 from rcm.language.names import can_take_index, is_reserved, split_word
-from rcm.language.tokens import CLOSERS, CLOSING, Token, Tokens, group_end, kind_at, kinds_in, shape
+from rcm.language.tokens import (
+    CLOSERS,
+    CLOSING,
+    Token,
+    Tokens,
+    group_end,
+    kind_at,
+    kinds_in,
+    shape,
+    texts_in,
+)
 
 # These are indices unless the objective has them as variables. Other letters need a range.
 USUAL_INDICES = frozenset("ijk")
@@ -107,7 +117,9 @@ def join_subscripts(tokens: Tokens) -> Tokens:
     kinds = kinds_in(tokens)
     if "_" in kinds:
         tokens = _lowered_first(tokens)
-    if not kinds.isdisjoint(("'", "transposed")) or any(t.text[:1] == "T" for t in tokens):
+    if not kinds.isdisjoint(("'", "transposed")) or any(
+        text[:1] == "T" for text in texts_in(tokens)
+    ):
         tokens = _transposed(tokens)
     if kinds.isdisjoint("_(["):
         return tokens

@@ -202,6 +202,10 @@ def kinds_in(tokens: Iterable[Token]) -> set[str]:
     return set(map(itemgetter(0), tokens))
 
 
+def texts_in(tokens: Iterable[Token]) -> set[str]:
+    return set(map(itemgetter(1), tokens))
+
+
 def shape(tokens: Tokens, start: int, count: int) -> tuple[str, ...]:
     """The kinds of up to `count` tokens from `start` on."""
     return tuple(token.kind for token in tokens[start : start + count])

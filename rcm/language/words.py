@@ -26,6 +26,7 @@ from rcm.language.tokens import (
     Tokens,
     kind_at,
     shape,
+    texts_in,
 )
 
 WORDS = ("word", "indexed", "command")
@@ -62,7 +63,7 @@ _PHRASES = {
 }
 _LONGEST_PHRASE = max(map(len, _PHRASES))
 _FIRST_WORDS = {phrase[0] for phrase in _PHRASES}
-_SIGN_WORDS = {
+SIGN_WORDS = {
     **dict.fromkeys(("nonnegative", "nonneg"), ">="),
     **{"positive": ">", "negative": "<", "nonpositive": "<="},
     **dict.fromkeys(("free", "urs", "unrestricted", "unbounded", "real", "continuous"), "in"),
@@ -135,10 +136,11 @@ class Usage:
 
     def is_name(self, token: Token) -> bool:
         """Whether the word is plainly a variable, or a product of some."""
+        if token.kind not in WORDS:
+            return False
         stem, index = split_word(token.text)
-        known = self._beside_operators
-        is_run = all(letter in "xyz" or letter in known for letter in stem)
-        return token.kind in WORDS and (stem + index in known or (is_run and len(stem) < 4))
+        is_run = len(stem) < 4 and all(c in "xyz" or c in self._beside_operators for c in stem)
+        return is_run or stem + index in self._beside_operators
 
     def is_listed(self, token: Token, words: frozenset[str]) -> bool:
         is_word = token.kind in ("word", "for", "in") and token.text.lower() in words
@@ -213,7 +215,7 @@ def mark_keywords(source: Source, tokens: Tokens, usage: Usage) -> Tokens:
     """Give phrases such as "subject to", and the sets of real numbers, tokens of their own."""
     notable = {
         text
-        for text in {token.text for token in tokens if token.kind in WORDS}
+        for text in texts_in(tokens)
         if text.lower() in _FIRST_WORDS or text[0] in "RZNBI" or _INTEGER_WORD.fullmatch(text)
     }
     if not notable:
@@ -239,7 +241,7 @@ def mark_keywords(source: Source, tokens: Tokens, usage: Usage) -> Tokens:
 
 
 def is_sign_word(token: Token) -> bool:
-    return token.kind == "word" and token.text.lower() in _SIGN_WORDS
+    return token.kind == "word" and token.text.lower() in SIGN_WORDS
 
 
 def signs_as_bounds(tokens: Tokens, usage: Usage) -> Tokens:
@@ -257,10 +259,10 @@ def signs_as_bounds(tokens: Tokens, usage: Usage) -> Tokens:
             word, start = "non" + word, start - 2
         while start and kept[start - 1].text in ("is", "are", "be", "both", "must"):
             start -= 1
-        if word not in _SIGN_WORDS or kind_at(kept, start - 1) not in ("word", "indexed", "all"):
+        if word not in SIGN_WORDS or kind_at(kept, start - 1) not in ("word", "indexed", "all"):
             kept.append(token)
             continue
-        sign = _SIGN_WORDS[word]
+        sign = SIGN_WORDS[word]
         bound = token.made("reals", " ") if sign == "in" else token.made("number", "0")
         kept[start:] = [token.made(sign, gap=SPACE), bound]
     return kept

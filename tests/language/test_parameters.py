@@ -125,3 +125,30 @@ def test_the_typeset_problem_keeps_chains_and_lists_its_names():
     assert r"\lvert y\rvert" in latex
     assert r"\text{variables}" in latex
     assert "{c = 0.5}" in latex
+
+
+def test_a_range_makes_a_parameter_wherever_it_is_typed():
+    problem = rcm.Problem("c x", "x >= c where c = 1 in [0, 5]")
+    assert problem.variables == ("x",)
+    assert problem.texts_with({"c": 2}).region == "x >= c where c = 2 in [0, 5]"
+
+
+def test_an_exponent_moves_in_whole_steps_and_keeps_its_ends():
+    problem = rcm.Problem("x^n", parameters="n = 4")
+    assert problem.sliders["n"] == (4, 1, 10, 1)
+    assert reread(problem.texts_with({"n": 2})).sliders["n"] == (2, 1, 10, 1)
+
+
+@pytest.mark.parametrize(
+    ("texts", "field", "typed"),
+    [
+        (("c = 1\n\\text{min } \\quad c x +* y", "", ""), "objective", "* y"),
+        (("c x", "1. x >= c\n2. \\left(x\\right) <= 4 hours", "c = 1"), "region", "hours"),
+        (("c x", "", "b = 1; c = 2 in [3, 4]"), "parameters", "2 in [3, 4]"),
+        (("c = 1\nc x", "", "c = 2"), "objective", "c = 1\nc x"),
+    ],
+)
+def test_an_error_points_into_the_field_as_it_was_typed(texts, field, typed):
+    with pytest.raises(rcm.InputError) as caught:
+        rcm.Problem(*texts[:2], parameters=texts[2])
+    assert (caught.value.field, caught.value.text[caught.value.position :]) == (field, typed)
