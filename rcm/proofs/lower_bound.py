@@ -31,8 +31,8 @@ LARGEST_PROGRAM = 5e9
 _WORK_PER_SECOND, _CUT_OFF = 2.5e9, 6
 # Enough for the largest quadratic programs that can be typed. Most take milliseconds.
 _DUALITY_SECONDS = 10.0
-# Most problems that sums of squares settle at all, they settle in so many programs.
-_FIRST_PROGRAMS = 3
+# Most problems that sums of squares settle at all, they settle in so many programs and seconds.
+_FIRST_PROGRAMS, _FIRST_SECONDS = 3, 0.15
 
 _TOO_LARGE = "No bound: a proof would be too large."
 
@@ -46,6 +46,13 @@ def _box(objective: Polynomial, piece: Piece, ceiling: float) -> shape.Box:
     return shape.enclosing_box(conditions)
 
 
+def _first_few(squares: Iterator[Bound]) -> Iterator[Bound]:
+    budget = Budget(_FIRST_SECONDS)
+    for bound in islice(squares, _FIRST_PROGRAMS):
+        yield bound
+        budget.check()
+
+
 def _attempts(goal: Goal, most: float, pieces: int) -> Iterator[Bound]:
     """Each is a true bound. The caller stops at the first that is high enough."""
     plain = shape.enclose(goal.objective.root, goal.box)[0]
@@ -55,7 +62,7 @@ def _attempts(goal: Goal, most: float, pieces: int) -> Iterator[Bound]:
     squares = by_squares(goal, most / pieces, Budget(_CUT_OFF * seconds))
     for way in (
         lambda: by_duality(goal, Budget(_DUALITY_SECONDS / pieces)),
-        lambda: islice(squares, _FIRST_PROGRAMS),
+        lambda: _first_few(squares),
         lambda: by_decomposition(goal, Budget(seconds)),
         lambda: by_subdivision(goal, Budget(seconds)),
         lambda: squares,

@@ -14,6 +14,7 @@ from rcm.proofs import subdivision
 from rcm.proofs.decomposition import by_decomposition
 from rcm.proofs.duality import by_duality
 from rcm.proofs.exact import shape
+from rcm.proofs.exact.enclosure import coordinates, enclosed
 from rcm.proofs.goal import Goal
 from rcm.proofs.lower_bound import lower_bound
 from rcm.proofs.relaxations import by_squares
@@ -137,6 +138,8 @@ def test_neither_uneven_scales_nor_a_square_typed_as_a_product_stop_a_proof(
         ("5x^4 y - 2", "xy >= 1; x + y <= 4; x >= 0", 5 * (2 - 3**0.5) ** 3 - 2),
         ("xy - x^2 y^2 + x^3 y^3", "x, y >= 0", 0),
         ("x - y", "2y - x >= 1; 3x - 5y >= 1; x, y >= 0", 3),
+        ("x^14 + y^14 + z^14 - 14xyz", "", -11),
+        ("-x^3 y^3 z^6", "|x + y| + |x - y| <= 2; |z + x| + |z - x| <= 2", -1),
         ("x + y + z", "x^40 + y^40 + z^40 <= 3", -3),
         (
             "(x/2 + y/3 + z/6)^100 - 100(x/2 + y/3 + z/6) + 50(x - y)^2 + 50(z - 1)^2",
@@ -175,6 +178,23 @@ def test_no_way_proves_a_bound_above_a_feasible_point_whatever_it_is_told(seed, 
         assert highest(WAYS[way](goal_at(problem, x, 2.0, told), Budget(0.15))) <= least
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_subdivision_cuts_off_no_low_point_of_an_endless_region(seed):
+    """The bound is sought from the origin, far from where f is lowest."""
+    chance = random.Random(seed)
+    problem = rcm.Problem(
+        f"x^4 + y^4 + {3**seed}({random_text(chance, 'xy', 3)})",
+        ["", "x + y >= -1", "xy <= 1", "x^2 - y^2 = 1", "-1 <= x <= 2"][seed % 5],
+    )
+    least = rcm.minimize(problem, rng=0).fun
+    goal = goal_at(problem, problem.start())
+    assert (
+        -math.inf
+        < highest(subdivision.by_subdivision(goal, Budget(0.3)))
+        <= least + 1e-9 * abs(least)
+    )
+
+
 def test_enclosures_hold_the_exact_values():
     chance, generator = random.Random(0), np.random.default_rng(0)
     for _ in range(20):
@@ -182,7 +202,7 @@ def test_enclosures_hold_the_exact_values():
         polynomial = rcm.Problem(f"f(x, y) = ({a} + 1/3)^5 - ({b})^2 ({c} - 0.1)").objective
         low = generator.normal(size=(2, 30))
         high = low + 10.0 ** generator.uniform(-17, 1, (2, 30))
-        found = subdivision.enclosure(polynomial, subdivision.coordinates(low, high), Budget(60))
+        found = enclosed(polynomial, coordinates(low, high), Budget(60))
         for share in (0, 0.3, 1):
             for k, point in enumerate(np.clip(low + share * (high - low), low, high).T):
                 value = polynomial.exact_value([fmpq(*v.as_integer_ratio()) for v in point])
