@@ -28,6 +28,8 @@ _VALLEY_SECONDS = 0.3
 # A valley replaces a level ray if it gets lower by this share.
 _LOWER = 1e-5
 _LONGEST_EQUATION = 60
+# Where a way out is looked for, beside the axes.
+_DIAGONALS, _RANDOM_RAYS, _MOST_PLANES = 80, 24, 30
 
 
 class _Ray(NamedTuple):
@@ -47,10 +49,10 @@ def _directions(piece: ExactPiece, hint: Vector | None) -> Iterator[Vector]:
         yield [value / max(map(abs, hint)) for value in hint]
     for sense, axis in product((-1, 1), np.eye(n, dtype=int).tolist()):
         yield [sense * value for value in axis]
-    for signs in islice(product((1, -1, 0), repeat=n), 80):
+    for signs in islice(product((1, -1, 0), repeat=n), _DIAGONALS):
         if np.count_nonzero(signs) > 1:
             yield list(signs)
-    for sample in np.random.Generator(np.random.PCG64(0)).random((24, n)):
+    for sample in np.random.Generator(np.random.PCG64(0)).random((_RANDOM_RAYS, n)):
         yield [short_rational(2 * value - 1, 2) for value in sample]
 
 
@@ -94,7 +96,9 @@ def _planes(piece: ExactPiece) -> Iterator[Flat]:
     bases = [[rational(value)] * n for value in (0, 1)]
     if piece.anchor is not None:
         bases.insert(1, piece.reduced(piece.anchor, 3))
-    for base, free in islice(product(bases, combinations(range(n), 2)), 1 if n == 2 else 30):
+    for base, free in islice(
+        product(bases, combinations(range(n), 2)), 1 if n == 2 else _MOST_PLANES
+    ):
         origin = [rational(0) if i in free else base[i] for i in range(n)]
         yield Flat(origin, [[rational(int(i == j)) for i in range(n)] for j in free], list(free))
 

@@ -7,18 +7,24 @@ no convexity and no multipliers, so it settles Motzkin's polynomial and minima a
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from rcm.model.budget import Budget
 from rcm.model.feasibility import decide
+from rcm.model.polynomial import rational
 from rcm.proofs.exact.linear import affine_row
 from rcm.proofs.exact.projection import MOST_VARIABLES, inner_points
 from rcm.proofs.goal import Bound, Goal, rounded_down, short_binary
 from rcm.proofs.verdicts import ExactPiece
 
-# The level is this share of the allowed gap below the best value, and constraints are loosened by
-# 2^-bits of their largest coefficient. At a cusp f feels a root of that, so the second is tiny.
-_ATTEMPTS = ((1e-3, 40), (0.8, 120))
+
+class _Attempt(NamedTuple):
+    share: float  # Of the allowed gap, by which the level is below the best value.
+    bits: int  # Constraints are loosened by 2^-bits of their largest coefficient.
+
+
+# At a cusp f feels a root of the loosening, so in the second attempt that is tiny.
+_ATTEMPTS = (_Attempt(1e-3, 40), _Attempt(0.8, 120))
 
 
 def _have_room(linear: Sequence[Any], budget: Budget) -> bool:
@@ -38,6 +44,16 @@ def _has_no_solution(below: Any, constraints: Sequence[Any], budget: Budget) -> 
     return True
 
 
+def _levels(goal: Goal, is_loosened: bool) -> Iterator[tuple[Any, int]]:
+    whole = round(goal.least)
+    # The minimum itself can be the cheapest level: f - 0 may be homogeneous, and f - 1e-7 is not.
+    if not is_loosened and abs(goal.least - whole) <= _ATTEMPTS[0].share * goal.allowed:
+        yield rational(whole), 0
+    for share, bits in _ATTEMPTS:
+        gap = share * goal.allowed
+        yield short_binary(goal.least - gap, gap, 4), bits
+
+
 def by_decomposition(goal: Goal, budget: Budget) -> Iterator[Bound]:
     if len(goal.flat.free) > MOST_VARIABLES:
         return
@@ -47,9 +63,8 @@ def by_decomposition(goal: Goal, budget: Budget) -> Iterator[Bound]:
     # If a feasible point is below the level, so is a point near it that meets the loosened
     # constraints strictly. Linear ones that have room need no loosening for that.
     have_room = _have_room([g for g in constraints if g.total_degree() == 1], budget)
-    for share, bits in _ATTEMPTS:
-        gap = share * goal.allowed
-        level = short_binary(goal.least - gap, gap, 4)
+    is_loosened = not have_room or any(g.total_degree() > 1 for g in constraints)
+    for level, bits in _levels(goal, is_loosened):
         loosened = [
             g if have_room and g.total_degree() == 1 else g - _size(g) / 2**bits
             for g in constraints

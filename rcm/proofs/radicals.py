@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_poly
 
+from rcm.model.budget import TooHard
 from rcm.proofs.exact.line import sign
 
 # With more digits in all, a closed form tells less than a decimal does.
@@ -18,7 +19,7 @@ _MOST_DIGITS = 14
 # A larger denominator is less clear than a decimal that ends.
 _LARGEST_DENOMINATOR = 100
 # Longer numbers would take long to factorise, and give no short form.
-_MOST_BITS = 100
+_MOST_BITS = 90
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,8 @@ class _Term(NamedTuple):
 
 def _root(value: Any, order: int, side: int) -> _Term:
     """side * the root of a positive rational, with all whole powers taken out."""
+    if value.height_bits() > _MOST_BITS:
+        raise TooHard
     outside, inside = fmpq(side, value.q), 1
     for number, times in ((value.p, 1), (value.q, order - 1)):
         for prime, count in number.factor():
@@ -61,7 +64,7 @@ def _terms(polynomial: Any, near: Any) -> list[_Term] | None:
     if degree == 1:
         return [_Term(centre)]
     shifted, side = polynomial(fmpq_poly([centre, 1])), sign(near - centre)
-    if degree > 4 or shifted[1] or max(c.height_bits() for c in shifted.coeffs()) > _MOST_BITS:
+    if degree > 4 or shifted[1]:
         return None
     start = [_Term(centre)] if centre else []
     if degree < 4 or not shifted[2]:
@@ -117,7 +120,10 @@ def in_radicals(polynomial: Any, near: Any) -> ClosedForm | None:
     """The root of a monic irreducible polynomial that `near` approximates."""
     if polynomial.numer().height_bits() > 4 * _MOST_BITS:
         return None
-    terms = _terms(polynomial, near)
+    try:
+        terms = _terms(polynomial, near)
+    except TooHard:
+        return None
     if terms is None or len(re.findall(r"\d", text := _written(terms, False))) > _MOST_DIGITS:
         return None
     return ClosedForm(text, _written(terms, True), float(near))

@@ -25,8 +25,8 @@ _CLOSE_ENOUGH = 0.9
 _FIXED = 1e-10
 # A side over this many times the best point's size mostly stands for infinity, and is cut first.
 _WIDE = 10
-# An endless region is searched for an edge up to 2 to this power.
-_MOST_DOUBLINGS = 40
+# Where an endless region may be cut off. Powers of two have exact reciprocals.
+_RADII = [2.0**k for k in (3, 6, 10, 15, 25, 40)]
 
 
 class _Boxes(NamedTuple):
@@ -116,16 +116,16 @@ def _finite_ends(goal: Goal, budget: Budget) -> tuple[Reals, Reals]:
     )
     for k, (i, side) in enumerate(faces):
         boxes.low[i, k] = boxes.high[i, k] = side
-    for doublings in range(1, _MOST_DOUBLINGS):
-        radius = 2.0**doublings
-        if len(boxes.bounds) > _MOST_BOXES:
-            break
-        boxes = boxes.cut(_units(*cube, np.inf))
-        boxes = boxes.taken(~_are_hopeless(goal, boxes, is_endless, radius, budget))
-        if not len(boxes.bounds):
-            inner = np.where(is_endless, radius, np.inf)
-            return np.clip(low, -inner, inner), np.clip(high, -inner, inner)
-    raise TooHard
+    covered, units = boxes.taken([]), _units(*cube, np.inf)
+    while len(boxes.bounds):
+        if len(boxes.bounds) > _MOST_BOXES or len(covered.bounds) > 4 * _MOST_BOXES:
+            raise TooHard
+        boxes = boxes.cut(units)
+        is_hopeless = _are_hopeless(goal, boxes, is_endless, _RADII[-1], budget)
+        covered, boxes = covered.joined(boxes.taken(is_hopeless)), boxes.taken(~is_hopeless)
+    radii = (r for r in _RADII if _are_hopeless(goal, covered, is_endless, r, budget).all())
+    inner = np.where(is_endless, next(radii, _RADII[-1]), np.inf)
+    return np.clip(low, -inner, inner), np.clip(high, -inner, inner)
 
 
 def _units(low: Reals, high: Reals, most: Any) -> Reals:

@@ -7,7 +7,7 @@ import pytest
 from flint import fmpq
 
 import rcm
-from benchmarks.problems import PUBLIC
+from benchmarks.problems import LIBRARY, PUBLIC
 from rcm.method.result import Result
 from rcm.model.budget import Budget, TooHard
 from rcm.proofs import subdivision
@@ -58,6 +58,18 @@ def test_all_small_public_problems_are_certified_and_no_bound_is_too_high():
         assert result.certified or result.x.size > 3
 
 
+def test_all_small_library_problems_are_certified():
+    small = {
+        name: row for name, row in LIBRARY.items() if "x4" not in row["objective"] + row["region"]
+    }
+    assert len(small) == 61
+    for name, row in small.items():
+        result = rcm.minimize(rcm.Problem(row["objective"], row["region"]), rng=0, certify=True)
+        # The published values are rounded, some of them to six digits.
+        assert result.lower_bound <= row["best"] + 1e-6 * max(1, abs(row["best"])), name
+        assert result.certified, name
+
+
 @pytest.mark.parametrize("name", HARD)
 def test_no_bound_is_too_high_on_hard_numbers(name):
     objective, region, minimum, _, _ = HARD[name]
@@ -84,7 +96,7 @@ def test_without_a_useful_bound_there_is_a_reason():
         (random_problem(5, 8, 0), "too large"),
         (rcm.Problem("x^3"), "no finite"),
     ):
-        result = rcm.minimize(problem, rng=0, certify=True)
+        result = add_bound(problem, rcm.minimize(problem, rng=0), 5e8)
         assert (result.lower_bound, result.certified) == (-math.inf, False)
         assert word in result.message
 
@@ -133,6 +145,12 @@ def test_neither_uneven_scales_nor_a_square_typed_as_a_product_stop_a_proof(
     [
         ("x^4 y^2 + x^2 y^4 + z^6 - 3x^2 y^2 z^2", "", 0),
         ("x^2 y^2 + y^2 z^2 + z^2 x^2 + 1 - 4xyz", "", 0),
+        (
+            "200(x^3 - 4x z^2)^2 + 200(y^3 - 4y z^2)^2"
+            " + (y^2 - x^2) x (x + 2z)(x^2 - 2xz + 2y^2 - 8z^2)",
+            "",
+            0,
+        ),
         ("x^2 y^2 (x^2 + y^2 - 1)", "", -1 / 27),
         ("-x", "(1 - x)^3 >= y; x, y >= 0", -1),
         ("5x^4 y - 2", "xy >= 1; x + y <= 4; x >= 0", 5 * (2 - 3**0.5) ** 3 - 2),

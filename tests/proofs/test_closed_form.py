@@ -78,6 +78,11 @@ def test_the_hump_between_two_close_minimisers_is_not_taken_for_one():
     assert forms is None or forms.point[0] is None or forms.point[0].value > 0
 
 
+def test_a_long_number_is_not_factorised():
+    middle = fmpq(2**89 - 1, 2**61 - 1)
+    assert in_radicals(fmpq_poly([3, 0, -2 * middle, 0, 1]), fmpq(23170)) is None
+
+
 def value_of_text(text):
     text = re.sub(r"([√∛∜])(\d+)", r"\1(\2)", re.sub(r"(\d)([√∛∜])", r"\1*\2", text))
     for sign, name in zip("√∛∜", ("sqrt", "cbrt", "fourth"), strict=True):

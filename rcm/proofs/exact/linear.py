@@ -17,7 +17,7 @@ from rcm.model.feasibility import Vector, decide
 from rcm.model.polynomial import ring
 
 # FLINT holds the GIL. Each of these keeps one call to about a third of a second.
-_ECHELON_WORK = 1e10
+_ECHELON_WORK = 6e9
 _SUBSTITUTION_WORK = 2e7
 _CHARACTERISTIC_WORK = 3e9
 
