@@ -24,6 +24,9 @@ _FAR = 1e3
 _MOST_EQUAL_ASPECT = 5
 # A side shorter than this share of the box's distance from the origin is only rounding.
 _NO_WIDTH = 1e-11
+_HUGE = 1e300
+# A piece narrower than this share of the picture falls between the nodes of its grid.
+_THIN = 0.01
 _REGION_NODES = 130
 _STRETCHED = "(unequal scales)"
 
@@ -44,7 +47,7 @@ def framed(box: Reals, margin: float = 0.06, squareness: float = 1.0) -> Reals:
     if is_stretched(box) and sides.min() > least:
         half = sides * (0.5 + margin)
     else:
-        longest = sides.max() if sides.max() > least else max(2.0, 1e3 * least)
+        longest = sides.max() if sides.max() > least else max(2.0, _FAR * least)
         half = np.maximum(sides, squareness * longest) / 2 + margin * longest
     return np.array([centre - half, centre + half])
 
@@ -86,9 +89,9 @@ def outsideness(problem: Problem, points: Reals, scales: Sequence[float]) -> Rea
         for constraint in piece.constraints:
             index += 1
             excess = problem.engine.values(points, index).reshape(worst.shape) / scales[index - 1]
-            worst = np.fmax(worst, np.abs(excess) + 1e-300 if constraint.is_equality else excess)
+            worst = np.fmax(worst, np.abs(excess) + 1 / _HUGE if constraint.is_equality else excess)
         result = np.minimum(result, worst)
-    return np.clip(result, -1e300, 1e300)
+    return np.clip(result, -_HUGE, _HUGE)
 
 
 def contour_trace(style: Style) -> Spec:
@@ -172,11 +175,11 @@ def thin_parts(problem: Problem, box: Reals, style: Style) -> list[Spec]:
             problem.engine.chord(anchor, way).clip(-_FAR * size, _FAR * size)
             for way in (across, along)
         )
-        if np.ptp(width) < size / 100 < np.ptp(reach):
+        if np.ptp(width) < _THIN * size < np.ptp(reach):
             traces.append(
                 trace("lines", anchor + np.outer(reach, along), line=style.line("region", 4))
             )
-        elif np.ptp(width) < size / 100:
+        elif np.ptp(width) < _THIN * size:
             traces.append(
                 trace("markers", anchor[None], marker=style.marker("region", 24, "circle-open"))
             )

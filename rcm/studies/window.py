@@ -16,6 +16,8 @@ from rcm.model.region import MembershipRegion
 _MOST_MEASURED = 12
 # An edge this many times further out than the region's own point is that of an endless region.
 _AS_GOOD_AS_ENDLESS = 1e7
+# Far from the origin, a box needs this share of its distance for floats to tell its points apart.
+_LEAST_ROOM = 1e-9
 _SAMPLED_REACHES = np.repeat([1.0, 4.0, 16.0], 4)
 
 
@@ -61,7 +63,7 @@ def window(problem: Problem, points: Reals) -> Reals:
     low, high = points.min(axis=0), points.max(axis=0)
     extent = region_extent(problem)
     spread = float((high - low).max())
-    room = max(0.3 * spread, 1.5 - spread / 2, 1e-9 * float(np.abs(points).max()))
+    room = max(0.3 * spread, 1.5 - spread / 2, _LEAST_ROOM * float(np.abs(points).max()))
     if not np.isfinite(extent).all():
         # A far wall of an endless region would shrink everything else to a dot.
         extent[np.abs(extent - (low + high) / 2) > 20 * (spread + room)] = np.nan
