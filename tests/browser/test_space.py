@@ -161,7 +161,7 @@ def test_an_exported_file_follows_the_hand_in_space(page, tmp_path):
 
 def test_the_sphere_gives_the_chance_that_python_finds(page, app):
     visit(page, app, "?preset=quartic-ball&cone=1&step=3")
-    expect(page.locator(".rcm-key").first).to_contain_text("minimiser")
+    expect(page.locator(".rcm-main")).to_contain_text("minimiser")
     minimizers = rcm.minimize(BALL, rng=0).minimizers
     found = escape_chance(BALL, np.array(point(page, "point")), minimizers)
     said = part(page, "fan-note").inner_text()

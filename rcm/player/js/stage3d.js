@@ -264,13 +264,12 @@ export class SpaceStage {
 
   /** @param {Moment} moment */
   show(moment) {
-    const { scene } = this, { data, field, run } = moment;
+    const { scene } = this, { data, field } = moment;
     this.moment = null;
     scene.focus = moment.point;
     scene.room.fill(data.conditions.length ? ARROW_ROOM : 0);
-    const box = this.isQuick && scene.box.length ? scene.box : grown(data.box, run.path.slice(0, moment.done + 1));
     scene.setLevel(moment.value, [moment.point, ...moment.minimizers], field === scene.field);
-    scene.show(data.look, field, box, this.isQuick);
+    scene.show(data.look, field, grown(data.box, moment.framed), this.isQuick);
     this.moment = moment;
     this.showSlice();
   }

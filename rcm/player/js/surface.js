@@ -148,9 +148,9 @@ export class SurfaceStage extends Orbit {
 
   /** @param {Moment} moment */
   show(moment) {
-    const { data, field, run } = moment;
+    const { data, field } = moment;
     this.focus = moment.point;
-    this.frame(data.look, field, this.isQuick && this.box.length ? this.box : grown(data.box, run.path.slice(0, moment.done + 1)), this.isQuick);
+    this.frame(data.look, field, grown(data.box, moment.framed), this.isQuick);
     this.draw(({ context, look, pixel, area }) => {
       const lift = (/** @type {Point} */ point) => {
         const height = this.landscape?.height(point) ?? NaN;
