@@ -20,8 +20,6 @@ export class PlaneMap extends View {
   field = null;
   /** @type {Point[]} */
   box = [[0, 0], [1, 1]];
-  /** @type {((pen: Pen) => void) | null} Paints over the contours and under the region. */
-  underlay = null;
   hasColourBar = true;
 
   /**
@@ -67,7 +65,6 @@ export class PlaneMap extends View {
     const terrain = new Terrain(field, around, pen.look.shades.length, isQuick ? DETAIL.quick : DETAIL.full);
     pen.clipped(() => {
       terrain.paintContours(pen);
-      this.underlay?.(pen);
       terrain.paintRegion(pen);
     });
     const [x, y] = ranges.map((range, i) => ({ range, title: field.names[i] }));
