@@ -17,12 +17,12 @@ from rcm.kernels.compiler import IS_COMPILED, is_cached
 from rcm.studies.parallel import cores, lazy_map
 from rcm.ui.memo import Memo
 
-# Seconds of one core, as `costs.estimated_seconds` reckons them. docs/using.md states these.
+# Seconds of one core, as `step_costs.estimated_seconds` reckons them. docs/using.md states these.
 PLAYER_SECONDS = 1.0
 SWEEP_SECONDS = 20.0
 MAP_SECONDS = 1.5
 BENCHMARK_SECONDS = 60.0
-# In the units of `sos.work`: about a second.
+# In the units of `sum_of_squares.work`: a second or two.
 BOUND_WORK = 1e9
 
 CACHE = Memo(300_000_000)
