@@ -374,7 +374,7 @@ class Parser:
         if find(inner, (",",)):
             return False
         kinds = kinds_in(inner)
-        is_plain = kinds <= {"number", "+", "-", "/"} or (kinds == {"name"} and self._has_rows)
+        is_plain = kinds <= {"number", *"+-/[]"} or (kinds == {"name"} and self._has_rows)
         return (
             is_plain or bool(find(inner, (";",))) or shape(self.tokens, end, 1) == ("transposed",)
         )

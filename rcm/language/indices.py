@@ -14,7 +14,7 @@ from rcm.language import limits, tree
 from rcm.language.grammar import Parser
 from rcm.language.limits import LimitError
 from rcm.language.names import is_reserved, split_word
-from rcm.language.ranges import RANGE, Range, take_ranges
+from rcm.language.ranges import COUNTS, RANGE, Range, take_ranges
 from rcm.language.scope import Budget, Scope
 from rcm.language.source import Source
 from rcm.language.statements import Statement
@@ -230,8 +230,11 @@ class Writer:
         if kind_at(tokens, start) == "^":
             upper = tokens[start + 1 : (start := group_end(tokens, start + 1))]
             lower = [*lower, sign.made("dots"), *inside(upper)]
+        elif kind_at(tokens, start) == "transposed":  # An upper limit T.
+            lower, start = [*lower, sign.made("dots"), tokens[start].made("word", "T")], start + 1
         words = {token.text for token in lower if token.kind == "word"}
-        letters = {word for word in words if word not in self.numbers and word not in "nmNM"}
+        assigned = {lower[cut - 1].text for cut in find(lower, ("=", "in"))}
+        letters = (words - self.numbers.keys() - COUNTS) | assigned
         rest, ranges = take_ranges(self.source, lower, letters)
         if rest or not ranges:
             raise self.source.error(_NO_LIMITS, sign)

@@ -104,6 +104,8 @@ def _strip_bullets(source: Source, lines: list[Line], usage: Usage) -> None:
         if first.kind == "-" and is_spaced and (has_prose or not is_formula):
             dashed.append(line)
         after_formula = is_formula and not line.is_marked and line.tokens[-1].kind != ":"
+    if "\\begin" in source.text:  # LaTeX has other bullets.
+        return
     if any(_is_bulleted(line.tokens[1:]) for line in dashed) and (
         len(dashed) > 1 or _is_bulleted(dashed[0].tokens[1:], surely=True)
     ):

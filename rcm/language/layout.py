@@ -43,7 +43,8 @@ _MARKUP = re.compile(
       | /\*(?:(?!/\*|\*/).)*+\*/ | \(\*(?![*)])(?:(?!\(\*|\*\)).)*+\*\))
   | (?P<percent>%)
   | (?P<row>\\\\\*?(?:\ ?\[\ *-?[\d.]*\ *(?:pt|mm|cm|em|ex|in|\\[a-z]+skip|\\jot)\ *\])? | \\cr\b)
-  | (?P<line>\\(?:newline|item|par)\b | \\[\[\]] | \$\$ | ```(?:[a-z]+(?=\n))?)
+  | (?P<line>\\(?:newline|par)\b | \\item\b(?:\[[^\]\n]{{0,40}}\])?
+      | \\[\[\]] | \$\$ | ```(?:[a-z]+(?=\n))?)
   | (?P<environment>\\(?P<edge>begin|end)\ *\{{(?P<name>[A-Za-z]+)\*?\}})
   | (?P<fence>\\(?P<side>left|right)(?![a-zA-Z])\ ?(?P<mark>\.|\\[{{}}]|\\[lr]brace)?)
   | (?P<font>(?<![_^}}a-z])\{{\\(?:rm|bf|it|cal)\b\ *

@@ -90,8 +90,8 @@ def flat(value: Algebra) -> Value:
 
 def from_rows(rows: Sequence[Sequence[Algebra]], is_nested: bool) -> Algebra:
     """What [a, b; c, d] holds, or with `is_nested` what [[a, b], [c, d]] does."""
-    if len(rows) == 1 and is_nested and all(isinstance(entry, tuple) for entry in rows[0]):
-        rows = [[entry] for entry in rows[0]]
+    if is_nested and all(isinstance(entry, tuple) for row in rows for entry in row):
+        rows = [[entry] for row in rows for entry in row]
     elif len(rows) == 1 or all(len(row) == 1 for row in rows):
         return functions.vector(flat(entry) for row in rows for entry in row)
     matrix = tuple(functions.vector(map(flat, row)) for row in rows)

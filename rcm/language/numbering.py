@@ -72,7 +72,7 @@ def read_as_label(source: Source, first: Token, last: Token) -> None:
     source.notice(f"{source.quote(first, last)} was read as a label, and left out.")
 
 
-def _leading_number(line: Line) -> _Number | None:
+def _leading_number(source: Source, line: Line) -> _Number | None:
     """A start such as "2.", "(2)", "(2).", "2-" or a number in a column of its own."""
     tokens = line.tokens
     first, size = tokens[0], group_end(tokens[:6], 0)
@@ -91,6 +91,8 @@ def _leading_number(line: Line) -> _Number | None:
         gaps = [token.gap for token in tokens[1:3]]
         has_dash = kind_at(tokens, 1) == "-" and gaps == [TOUCHING, SPACE]
         is_column = gaps[:1] == [WIDE] and kind_at(tokens, 1) in STARTS_OPERAND
+        # In LaTeX's alignat a coefficient has a column of its own too.
+        is_column = is_column and "&" not in source.text[first.end : tokens[1].start]
         text = first.text if (has_dash or is_column) and first.text.isdecimal() else None
         size += has_dash
     if text and kind_at(tokens, size) in STARTS_OPERAND | {"-", "+", ""}:
@@ -120,14 +122,17 @@ def _is_lone_label(source: Source, number: _Number, is_only_line: bool) -> bool:
 def strip_leading_numbers(source: Source, lines: list[Line]) -> None:
     """A number that could be a factor is a label if the lines count up."""
     unmarked = [line for line in lines if line.tokens and not line.is_marked]
-    numbers = list(filter(None, map(_leading_number, unmarked)))
+    numbers = [number for line in unmarked if (number := _leading_number(source, line))]
     for number, counts in zip(numbers, _in_sequence(numbers), strict=True):
         line, text, size = number
         first, last = line.tokens[0], line.tokens[size - 1]
+        is_bare = first.kind == "number" and first.text[-1] != "."
+        if is_bare and numbers[0].text != "1":
+            continue
         if counts or _is_lone_label(source, number, len(lines) == 1):
             is_plain = numbers[0].text == "1" if counts else text == "1"
             is_signed = not counts and kind_at(line.tokens, size) in ("+", "-")
-            if not is_plain or is_signed or (first.kind == "number" and first.text[-1] != "."):
+            if not is_plain or is_signed or is_bare:
                 read_as_label(source, first, last)
             line.cut(size)
     starts = [

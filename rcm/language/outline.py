@@ -11,6 +11,7 @@ from rcm.errors import InputError
 from rcm.language import limits
 from rcm.language.headings import Objective, listed_names, read_heading
 from rcm.language.names import is_reserved, split_word
+from rcm.language.ranges import COUNTS
 from rcm.language.source import Source
 from rcm.language.statements import (
     Statement,
@@ -205,7 +206,7 @@ class _Sorter:
                 _is_list(tokens)
                 and (has_name(tokens) or not (name in "xyz" or name + "1" in self.usage.counts))
             )
-            or (counts and name in ("n", "m", "N", "M") and not has_name(tokens))
+            or (counts and name in COUNTS and not has_name(tokens))
         ):
             self.declare(definition)
         else:

@@ -210,6 +210,8 @@ def write_out(
         except FamiliesNeeded:
             raise writer.without_value(statement.tokens[0].made("word", "n")) from None
     taken = words_in([outline.objective]).union(known)
+    runs = {letter for word in taken if word.isalpha() and len(word) < 4 for letter in word}
+    taken |= (runs - USUAL_INDICES) | set("xyz")
     quantifier = _Quantifier(writer, taken, outline.lists)
     outline.constraints = _with_their_ranges(outline.constraints)
     waiting = []

@@ -24,6 +24,8 @@ from rcm.language.tokens import (
 )
 
 RANGE = "Give the index its values, as in i = 1, 2 or i = 1, ..., 5."
+# The letters that usually say how many there are.
+COUNTS = frozenset("nmNMKT")
 _SEPARATORS = (",", "and", ";")
 
 
@@ -39,6 +41,12 @@ def _shifted(tokens: Tokens, sign: str) -> Tokens:
     return [*tokens, tokens[-1].made(sign), tokens[-1].made("number", "1")]
 
 
+def _skips(low: Token, high: Token) -> bool:
+    """Fortran, and much of Europe, write i = 1, 5 for 1 to 5."""
+    digits = low.text + high.text
+    return digits.isdecimal() and len(digits) < 20 and int(high.text) > int(low.text) + 1
+
+
 def _listed(source: Source, letter: Token, tokens: Tokens) -> Range:
     if tokens and tokens[0].text == "range" and is_enclosed(tokens[1:]):
         *first, last = split(tokens[2:-1], (",",))[0]
@@ -46,6 +54,13 @@ def _listed(source: Source, letter: Token, tokens: Tokens) -> Range:
             return Range(letter, first or [[letter.made("number", "0")]], _shifted(last, "-"))
     if kind_at(tokens, 0) == "{":
         tokens = inside(tokens)
+    elif shape(tokens, 0, 4) == ("number", ",", "number") and _skips(tokens[0], tokens[2]):
+        low, high = tokens[0].text, tokens[2].text
+        raise source.error(
+            f"This is ambiguous. Type {letter.text} = {low}..{high} for a range, or "
+            f"{letter.text} in {{{low}, {high}}} for the two values.",
+            letter,
+        )
     tokens = [t._replace(kind="dots") if t.text in ("to", ":") else t for t in tokens]
     parts = [
         [item for item in split(part, (",",))[0] if item] for part in split(tokens, ("dots",))[0]
@@ -77,6 +92,7 @@ def _items(tokens: Tokens, letters: Collection[str]) -> list[Tokens]:
     for at, token in outermost(tokens):
         before, after = kind_at(tokens, at - 1), kind_at(tokens, at + 1)
         starts_range = token.text in letters and after in ("=", "in") and before in ENDS_OPERAND
+        starts_range = starts_range and comparisons[0] < at
         ends_prefix = token.kind == ":" and comparisons and at < comparisons[-1]
         follows_letter = (
             at > 1
@@ -137,7 +153,7 @@ def _sorted(
 
 def _is_a_value(tokens: Tokens) -> bool:
     words = [token.text for token in tokens if token.kind == "word"]
-    return kinds_in(tokens).isdisjoint(COMPARISONS) and set(words) <= {*"nmNM", "to"}
+    return kinds_in(tokens).isdisjoint(COMPARISONS) and set(words) <= COUNTS | {"to"}
 
 
 def take_ranges(

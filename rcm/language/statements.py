@@ -9,6 +9,7 @@ from rcm.language import limits, words
 from rcm.language.labels import plain_lines
 from rcm.language.lines import Line
 from rcm.language.names import split_word
+from rcm.language.numbering import label_or_factor
 from rcm.language.source import Source
 from rcm.language.tokens import (
     ARITHMETIC,
@@ -100,7 +101,9 @@ def _parted(lines: list[Line], usage: Usage, is_constraint: bool) -> Iterator[Li
         tokens, start = line.tokens, 0
         connectives = frozenset(("with",)) if is_constraint else words.AFTER_OBJECTIVE
         texts = set(map(str.lower, texts_in(tokens)))
-        for at, token in outermost(tokens) if texts & connectives else ():
+        for at, token in (
+            outermost(tokens) if texts & connectives or "for" in kinds_in(tokens) else ()
+        ):
             if token.kind == "in" and not (tokens[at + 1 :] and tokens[at + 1].text == "the"):
                 continue
             follows_formula = at == 0 or (
@@ -247,7 +250,7 @@ def _parted_at_gaps(source: Source, tokens: Tokens) -> Tokens:
             if tokens[at - 1].kind in WORDS and token.gap == WIDE and not level.name_before_sign:
                 source.notice("A wide gap was read as the end of a constraint, not as a product.")
         if kind in CLOSING:
-            levels.append(_Level(is_subscript=kind_at(tokens, at - 1) == "_"))
+            levels.append(_Level(is_subscript=at > 0 and tokens[at - 1].text in ("_", "underset")))
         elif kind in CLOSERS and len(levels) > 1:
             closed = levels.pop()
             levels[-1].name_after_sign |= closed.name_after_sign
@@ -265,6 +268,9 @@ def _parted_at_gaps(source: Source, tokens: Tokens) -> Tokens:
             levels[-1] = _Level(level.is_subscript)
         elif kind in WORDS:
             level.name_after_sign = True
+    for at in sorted(cuts):
+        if shape(tokens, at, 3) == ("(", "number", ")"):
+            raise label_or_factor(source, tokens[at], tokens[at + 2])
     parted: Tokens = []
     for at, token in enumerate(tokens):
         parted += [token.made("and"), token] if at in cuts else [token]
@@ -291,9 +297,24 @@ def _each_definition(statement: Statement) -> list[Statement]:
     ]
 
 
+def _without_lone_brace(tokens: Tokens) -> Tokens:
+    """A brace that is never closed, where constraints begin, only gathers them."""
+    opened: list[int] = []
+    for at, token in enumerate(tokens) if "{" in kinds_in(tokens) else ():
+        if token.kind == "{":
+            opened.append(at)
+        elif token.kind == "}" and opened:
+            opened.pop()
+    for at in opened[:1]:
+        begins = not at or tokens[at].gap == LINE or tokens[at - 1].kind in ("such that", ":")
+        if begins and tokens[at + 1 :] and not kinds_in(tokens[at:]).isdisjoint(INEQUALITIES):
+            return [*tokens[:at], tokens[at + 1]._replace(gap=LINE), *tokens[at + 2 :]]
+    return tokens
+
+
 def read_statements(source: Source, tokens: Tokens, usage: Usage) -> list[Statement]:
     is_constraint = source.name == "region"
-    tokens = words.mark_keywords(source, tokens, usage)
+    tokens = _without_lone_brace(words.mark_keywords(source, tokens, usage))
     joiner = _Joiner(source, usage)
     has_sign_words = any(text.lower() in words.SIGN_WORDS for text in texts_in(tokens))
     for line in _parted(plain_lines(source, tokens, usage), usage, is_constraint):

@@ -143,8 +143,9 @@ class Usage:
         return is_run or stem + index in self._beside_operators
 
     def is_listed(self, token: Token, words: frozenset[str]) -> bool:
-        is_word = token.kind in ("word", "for", "in") and token.text.lower() in words
-        return is_word and (token.kind != "word" or spelling(token) not in self._beside_operators)
+        if token.kind != "word":
+            return token.kind in ("for", "in") and token.kind in words
+        return token.text.lower() in words and spelling(token) not in self._beside_operators
 
 
 def _phrase(tokens: Tokens, at: int, usage: Usage) -> tuple[str, int] | None:
