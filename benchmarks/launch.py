@@ -9,11 +9,15 @@ from __future__ import annotations
 import argparse
 import os
 import shutil
+import socket
 import subprocess
 import sys
 import tempfile
 import time
 from pathlib import Path
+from urllib.parse import urlsplit
+
+import psutil
 
 from benchmarks import harness
 
@@ -49,6 +53,17 @@ def plain_install(scratch: Path) -> float:
     return seconds_of([python, *install], harness.ROOT)
 
 
+def wait_for_server(app: harness.Server) -> None:
+    """On a slow connection, installing takes longer than the harness waits."""
+    address = urlsplit(app.url)
+    while psutil.Process(app.pid).status() != psutil.STATUS_ZOMBIE:
+        with socket.socket() as probe:
+            if not probe.connect_ex((address.hostname, address.port)):
+                return
+        time.sleep(0.05)
+    raise RuntimeError(f"run.py stopped:\n{app.log.read_text()}")
+
+
 def first_picture(scratch: Path) -> float:
     """From `python run.py` to the player's first step, with nothing installed or compiled."""
     clone, empty_cache = fresh_clone(scratch / "clone"), {"NUMBA_CACHE_DIR": str(scratch / "cache")}
@@ -56,8 +71,9 @@ def first_picture(scratch: Path) -> float:
         page = harness.new_page(chromium)
         began = time.perf_counter()
         with harness.server((BASE_PYTHON, "run.py"), clone, empty_cache) as app:
+            wait_for_server(app)
             page.goto(app.url)
-            page.wait_for_selector(".rcm-player[data-step]")
+            page.wait_for_selector(".rcm-player[data-step]", state="attached")
             return time.perf_counter() - began
 
 

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import sqlite3
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 
@@ -33,7 +34,7 @@ _FIRST_CALLS: dict[str, Callable[[Problem], object]] = {
 }
 BASIC = tuple(_FIRST_CALLS)[:5]
 # Seconds. Another process that takes longer to compile is taken to be stuck.
-_LONGEST_WAIT = 300.0
+_LONGEST_WAIT, _POLL = 300.0, 0.05
 _STARTING = threading.Lock()
 
 
@@ -41,17 +42,28 @@ def _is_worth_compiling() -> bool:
     return any(ENTRIES[name].folder and not is_cached(name) for name in _FIRST_CALLS)
 
 
+def _lock(file: IO[bytes]) -> None:
+    """The lock ends when the file is closed, or with its process. Windows goes without."""
+    if sys.platform == "win32":
+        return
+    import fcntl
+
+    for _ in range(int(_LONGEST_WAIT / _POLL)):
+        with suppress(BlockingIOError):
+            return fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        time.sleep(_POLL)
+
+
 @contextmanager
 def _turn_to_compile() -> Iterator[None]:
     """Waits while another process fills the same cache, as on a first launch through run.py.
 
-    SQLite has a lock that works on every system, and that ends with its process.
+    That only saves compiling twice, so where no lock can be had it goes ahead.
     """
-    folder = ENTRIES[BASIC[0]].folder
     with ExitStack() as stack:
-        with suppress(sqlite3.Error):
-            lock = sqlite3.connect(folder / "lock" if folder else ":memory:", _LONGEST_WAIT)
-            stack.enter_context(closing(lock)).execute("BEGIN EXCLUSIVE")
+        if folder := ENTRIES[BASIC[0]].folder:
+            with suppress(OSError):
+                _lock(stack.enter_context((folder / "lock").open("wb")))
         yield
 
 
@@ -80,7 +92,7 @@ def load(name: str) -> None:
     with _STARTING:
         compiler = _background_compiler()
     while not is_cached(name) and compiler.is_alive():
-        compiler.join(0.05)
+        compiler.join(_POLL)
     _FIRST_CALLS[name](Problem("x^2"))
 
 

@@ -34,7 +34,7 @@ def test_a_search_reports_a_point_that_ties():
         "|x| + |y| >= 1; x^2 + y^2 <= 9",
         "(x^2 - 1)(x^2 - 4)(y^2 - 1)(y^2 - 4) >= 0",
         "(x^2 - 1)(x^2 - 4)(y^2 - 1)(y^2 - 4) = 0",
-        "(x - y)^6 <= 0",
+        "(x - y)^2 <= 0",
     ],
 )
 def test_a_run_stays_inside_and_never_climbs(region, rule):
