@@ -183,7 +183,7 @@ def open_app(environment: Environment, flags: list[str]) -> int:
         return environment.run("-m", "rcm", "app", *flags)
     # The server takes this process's place, so whatever stops the one stops the other.
     os.chdir(ROOT)
-    os.execv(environment.python, [environment.python, "-m", "rcm", "app", *flags])
+    os.execv(environment.python, [str(environment.python), "-m", "rcm", "app", *flags])
 
 
 def main(arguments: list[str]) -> int:
