@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from rcm.errors import InputError
-from rcm.figures.style import Style, number
+from rcm.figures.answer import answer
+from rcm.figures.style import Style
 from rcm.language.printing import superscript, unicode_name
 from rcm.method.playback import Playback
 from rcm.method.result import Result
@@ -21,6 +22,7 @@ from rcm.player.data import player_data
 from rcm.player.swarm import swarm_data
 from rcm.proofs.diagnose import ANSWERS, Diagnosis, diagnose
 from rcm.solver.minimize import optimize
+from rcm.solver.optimum import Optimum
 from rcm.storage.playing import play, problem_of, start_of
 from rcm.storage.setup import MOST_STEPS, Setup
 
@@ -53,7 +55,7 @@ class Scene(NamedTuple):
 
     setup: Setup
     run: Playback
-    best: Result
+    best: Optimum
     diagnosis: Diagnosis | None
 
     @classmethod
@@ -81,11 +83,11 @@ def _statement(problem: Problem) -> dict[str, str]:
     }
 
 
-def _f_star(problem: Problem, best: Result) -> str:
+def _f_star(problem: Problem, best: Optimum) -> str:
     if not best.success:
         return f"No {problem.sense.words.minimum} was found. {best.message}"
     how_sure = "certified" if best.get("certified") else "the best found; not certified"
-    return f"f* = {number(best.fun, 7)}, {how_sure}."
+    return f"f* = {answer(best).value.in_full()}, {how_sure}."
 
 
 def _badge(diagnosis: Diagnosis, outside_theorem: str) -> dict[str, Any]:

@@ -2,8 +2,8 @@
 
 from playwright.sync_api import expect
 
-# (x - 1000)^6 + y^2, which plain floats cannot follow when it is typed like this.
-EXPANDED = "x^6 - 6000x^5 + 15e6x^4 - 20e9x^3 + 15e12x^2 - 6e15x + 1e18 + y^2"
+# (x - 1000)^4 + y^2, which plain floats cannot follow when it is typed like this.
+EXPANDED = "x^4 - 4000x^3 + 6e6x^2 - 4e9x + 1e12 + y^2"
 
 
 def at_the_end(page, p=None):

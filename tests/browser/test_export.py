@@ -90,7 +90,7 @@ def test_scenes_come_in_order_and_their_words_stay_text(opened):
         expect(part(page, name)).to_contain_text(MARKUP)
     expect(page.locator("img")).to_have_count(0)
     expect(part(page, "objective")).to_have_text("maximise f = x₁ − x₁²")
-    expect(part(page, "f-star")).to_contain_text("f* = 0.25")
+    expect(part(page, "f-star")).to_contain_text("f* = 1/4 = 0.25")
     for title in ("3-D: a quartic in a ball", "5-D: a chain of double wells"):
         button(page, "The swarm").click()
         assert swarm.at_the_end(page)["arrived"] > 0

@@ -271,9 +271,10 @@ class Swarm {
     const count = (/** @type {string} */ state) => dots.filter((dot) => dot.state === state).length;
     const found = `the ${words.lowest} value that long runs found, ${number(runs.field.sign * flight.lowest)}`;
     const goal = `of these runs are within ${number(runs.accuracy)} of ${runs.best ? "f*" : found} after ${step} step${step === 1 ? "" : "s"}.`;
-    const isEndless = flight.lowest === -Infinity;
-    setText(part(root, "share"), isEndless || !dots.length ? "" : `${Math.round((100 * count("arrived")) / dots.length)} %`);
-    setText(part(root, "goal"), isEndless ? `f ${words.falls} without limit, so no run can arrive.` : dots.length ? goal : "");
+    const hasGoal = Number.isFinite(flight.lowest) && dots.length > 0;
+    const noGoal = flight.lowest === -Infinity ? `f ${words.falls} without limit, so no run can arrive.` : `No ${words.minimum} is known.`;
+    setText(part(root, "share"), hasGoal ? `${Math.round((100 * count("arrived")) / dots.length)} %` : "");
+    setText(part(root, "goal"), hasGoal ? goal : this.job ? "" : noGoal);
     const shown = runs.field.n > 3 ? ` in ${runs.field.names[0]} and ${runs.field.names[1]}` : "";
     setText(part(root, "about"), `${dots.length} runs${shown}, piled where they meet.${runs.field.n === 3 ? " Drag to turn." : ""}`);
     setText(part(root, "p-text"), `p = ${this.p.toFixed(2)}`);
