@@ -100,8 +100,8 @@ def charts(setup: Setup, sweep: Sweep) -> None:
     has_p = sweep.method.rule.takes_p
     shell.heading(
         f"The {words.fall} of f.",
-        "The line is the median run. Half of the runs lie in the dark band, and 80 % in the light "
-        "one. A run has arrived once it is under the dotted line.",
+        "The line is the median run. Half of the runs lie in the inner band, and 80 % in the "
+        "outer. A run has arrived once it is under the dotted line.",
     )
     rows = shown_rows(setup.shown) if has_p else [0]
     shell.chart(tuning.bands_figure(sweep, rows, style), "bands", 300)

@@ -19,6 +19,7 @@ from rcm.model.problem import Problem
 from rcm.model.region import MembershipRegion
 from rcm.player import assets
 from rcm.player.data import player_data
+from rcm.player.race import race_of
 from rcm.player.swarm import swarm_data
 from rcm.proofs.diagnose import ANSWERS, Diagnosis, diagnose
 from rcm.solver.minimize import optimize
@@ -106,6 +107,8 @@ def _scene_data(scene: Scene) -> dict[str, Any]:
     views = {"run": player_data(setup, run, best, style, witnesses)}
     if diagnosis and method.function is None:
         views["swarm"] = swarm_data(setup, problem, method, run.start, run.seed, best, style)
+    if setup.view == "race":
+        views["race"] = race_of(problem, best, setup, style)
     return {
         "title": setup.title,
         "notes": setup.notes,

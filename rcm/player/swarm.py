@@ -23,20 +23,21 @@ from rcm.studies.sweep import Sweep, arrival, paths_of, starts_from, without_p
 
 RUNS, MOST_STEPS = 200, 300
 # Python's time for all the runs, and the coordinates that their paths may hold.
-_SECONDS, _MOST_NUMBERS = 1.0, 600_000
+_SECONDS, _MOST_NUMBERS = 1.0, 200_000
 # A few runs at each of these p show where the swarm goes, so that its frame holds still.
 _SCOUTS, _SCOUTED_P = 12, (0.0, 0.5, 1.0)
 # Where there is no optimum, runs go off to infinity: the frame leaves this share of points out.
 _STRAYS = 0.1
-_SHOWN_VARIABLES = 3
+# The frame grows by this share on each side, for a pile of runs on the edge of the region.
+_PILE_ROOM = 0.08
 
 
-def _visited(problem: Problem, method: Method, starts: Reals, stop: Stop) -> Reals:
+def _scouted(problem: Problem, method: Method, starts: Reals, stop: Stop) -> Reals:
     paths, seeds = [], np.arange(len(starts))
     for p in _SCOUTED_P:
         walks = walk(problem, replace(method, p=p), starts, seeds, stop, traced=len(starts))
         paths.append(paths_of(walks, starts))
-    return np.reshape(paths, (-1, problem.n))
+    return np.concatenate(paths)
 
 
 def _walks(
@@ -46,7 +47,7 @@ def _walks(
     seeds = first_seed + np.arange(len(starts))
     walks = walk(problem, method, starts, seeds, stop, traced=len(starts))
     return [
-        {"path": path[: steps + 1, :_SHOWN_VARIABLES], "arrived": bool(end == ARRIVED)}
+        {"path": path[: steps + 1], "arrived": bool(end == ARRIVED)}
         for path, steps, end in zip(paths_of(walks, starts), walks.steps, walks.ends, strict=True)
     ]
 
@@ -83,15 +84,17 @@ def swarm_data(
     steps = max(1, min(budget, MOST_STEPS, int(affordable / len(starts))))
     stop = arrival(problem, best, setup.accuracy, steps) if best.success else Stop(steps)
 
-    visited = _visited(problem, method, starts[:_SCOUTS], stop)
+    scouts = _scouted(problem, method, starts[:_SCOUTS], stop)
     strays = 0 if best.success else _STRAYS
-    corners = np.quantile(visited, [strays, 1 - strays], axis=0)
-    landmarks = np.vstack([corners, start, best.minimizers])
+    corners = np.quantile(scouts, [strays, 1 - strays], axis=(0, 1))
+    box = run_box(problem, np.vstack([starts, corners]), best.minimizers)
+    landmarks = np.vstack([scouts[:, 0], scouts[:, -1], best.minimizers])
     reason = why_not_live(problem, landmarks, method.rule.name, method.adapted)
     return {
         "look": style.look,
         "words": problem.sense.words._asdict(),
-        "box": run_box(problem, np.vstack([starts, corners]), best.minimizers),
+        "box": box + np.outer([-_PILE_ROOM, _PILE_ROOM], box[1] - box[0]),
+        "landmarks": landmarks,
         "p": method.p,
         "isSpread": setup.spread,
         "withoutP": without_p(method),

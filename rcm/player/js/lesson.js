@@ -2,6 +2,7 @@
 
 import { append, applyLook, part, setText } from "./dom.js";
 import { mount as mountPlayer } from "./player.js";
+import { mount as mountRace } from "./race.js";
 import { mount as mountSwarm } from "./swarm.js";
 
 /** @import {Host, Look, Widget} from "./dom.js" */
@@ -31,6 +32,7 @@ import { mount as mountSwarm } from "./swarm.js";
 const VIEWS = {
   run: { label: "One run", mount: mountPlayer },
   swarm: { label: "The swarm", mount: mountSwarm },
+  race: { label: "The race", mount: mountRace },
 };
 
 const MARKUP = `<div class="rcm-widget rcm-lesson"><div class="rcm-lesson-columns">
@@ -161,11 +163,6 @@ class Lesson {
       if (text !== view.shown) view.widget.update({ ...data, look });
       view.shown = text;
     }
-    for (const button of root.querySelectorAll("button[data-view]")) {
-      const own = button.getAttribute("data-view") ?? "";
-      button.ariaPressed = String(own === name);
-      button.toggleAttribute("hidden", !(own in scene.views));
-    }
     this.hear(this.choices);
   }
 
@@ -175,6 +172,12 @@ class Lesson {
     const { root, scene } = this, { field: givenField, settings } = scene.views.run;
     const { p, predict, field, isGivenProblem } = choices ?? { ...settings, field: givenField, isGivenProblem: true };
     this.choices = choices;
+    for (const button of root.querySelectorAll("button[data-view]")) {
+      const name = button.getAttribute("data-view") ?? "";
+      button.ariaPressed = String(name === this.view);
+      // A race is a recording of the problem as it was exported.
+      button.toggleAttribute("hidden", !(name in scene.views) || (name === "race" && !isGivenProblem));
+    }
     setText(part(root, "constraints"), field.code === givenField.code ? scene.region : "over the region that you drew");
     setText(part(root, "f-star"), isGivenProblem && !predict ? scene.fStar : "");
     const badge = part(root, "badge"), known = isGivenProblem && this.view === "run" ? scene.badges[+(p === 1)] : null;

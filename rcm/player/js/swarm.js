@@ -25,6 +25,7 @@ import { Wells } from "./wells.js";
  * @property {Look} look
  * @property {Record<string, string>} words
  * @property {Point[]} box
+ * @property {Point[]} landmarks Points at which runs begin and end.
  * @property {number} p
  * @property {boolean} isSpread Whether each run has a start of its own.
  * @property {string} withoutP Why p means nothing to the rule, or "".
@@ -75,15 +76,14 @@ const LONGEST_GRADIENT = 5000;
 // The whole run plays in about this time, within limits for one step, of which the move is a part.
 const PLAY_MS = 9000, STEP_MS = [50, 700], MOVING = 0.75;
 
-/** The picture for problems that have no map: f against x, or the first two variables. */
+/** The picture for problems that have no map: f against the first variable. */
 class Chart extends Plot {
-  /** @param {Look} look @param {Field} field @param {Point[]} box */
-  show(look, field, box) {
-    const [x, y] = boxRanges(box).map((range, i) => ({ range, title: field.names[i] }));
-    this.graph = y ? [] : linspace(x.range[0], x.range[1], 300).map((at) => [at, field.f([at])]);
-    const heights = this.graph.map(([, height]) => height), low = Math.min(...heights), high = Math.max(...heights);
-    const room = (high - low) / 6 || 1;
-    this.frame = { look, axes: { x, y: y ?? { range: [low - room, high + room], title: "f" } } };
+  /** @param {Look} look @param {Field} field @param {Point[]} box @param {Point[]} landmarks */
+  show(look, field, box, landmarks) {
+    const [range] = boxRanges(box), heights = landmarks.map((x) => field.f(x));
+    const low = Math.min(...heights), high = Math.max(...heights), room = (high - low) / 4 || 1;
+    this.graph = field.tape.n > 1 ? [] : linspace(range[0], range[1], 300).map((at) => [at, field.f([at])]);
+    this.frame = { look, axes: { x: { range, title: field.names[0] }, y: { range: [low - room, high + room], title: "f" } } };
   }
 
   /** @param {(pen: Pen) => void} paint */
@@ -187,7 +187,8 @@ class Swarm {
       transport.stepMilliseconds = clamp(PLAY_MS / data.runs.steps, STEP_MS[0], STEP_MS[1]);
       transport.setLength(data.runs.steps, (this.shownStep = 0));
     }
-    this.map.show(data.look, this.field, data.box);
+    if (this.map instanceof Chart) this.map.show(data.look, this.field, data.box, data.landmarks);
+    else this.map.show(data.look, this.field, data.box);
     Object.assign(part(root, "p"), { value: data.p, disabled: Boolean(data.fromPython && !this.host.send) });
     /** @type {HTMLElement} */ (root.querySelector(".rcm-swarm-p")).hidden = Boolean(data.withoutP);
     const waits = this.host.send ? "The swarm waits for Python when you let go of p." : "So p is fixed in this file.";
@@ -219,7 +220,7 @@ class Swarm {
 
   /** @param {Point} x */
   place(x) {
-    return x.length === 1 ? [x[0], this.field.f(x)] : x;
+    return this.map instanceof Chart ? [x[0], this.field.f(x)] : x;
   }
 
   /** @param {Walk[]} walks @param {number} step @returns {Dot[]} */
@@ -255,7 +256,7 @@ class Swarm {
   paintSuccess(walks, step) {
     const { look, runs, withoutP, predict, fromPython } = this.data, curve = this.data.curve ?? this.flight.curve;
     const isHidden = predict && !this.isRevealed && !withoutP, isByStep = withoutP || (fromPython && !this.data.curve);
-    const x = isByStep ? { range: [0, runs.steps], title: "step", whole: true } : { range: [-0.03, 1.03], title: "p, the share of axis steps" };
+    const x = isByStep ? { range: [0, 1.04 * runs.steps], title: "step", whole: true } : { range: [-0.03, 1.03], title: "p, the share of axis steps" };
     this.plot.draw(look, { x, y: { range: [-4, 106], title: "% that arrive" } }, (pen) => {
       if (isByStep) paintArrivals(pen, sharesByStep(walks, runs.steps), step);
       else if (!isHidden) paintCurve(pen, curve, this.p, step);
@@ -275,13 +276,13 @@ class Swarm {
     const noGoal = flight.lowest === -Infinity ? `f ${words.falls} without limit, so no run can arrive.` : `No ${words.minimum} is known.`;
     setText(part(root, "share"), hasGoal ? `${Math.round((100 * count("arrived")) / dots.length)} %` : "");
     setText(part(root, "goal"), hasGoal ? goal : this.job ? "" : noGoal);
-    const shown = runs.field.n > 3 ? ` in ${runs.field.names[0]} and ${runs.field.names[1]}` : "";
-    setText(part(root, "about"), `${dots.length} runs${shown}, piled where they meet.${runs.field.n === 3 ? " Drag to turn." : ""}`);
+    setText(part(root, "about"), `${dots.length} runs, piled where they meet.${runs.field.n === 3 ? " Drag to turn." : ""}`);
     setText(part(root, "p-text"), `p = ${this.p.toFixed(2)}`);
+    const within = runs.field.sign > 0 ? "in" : "on";
     const labels = {
       arrived: "have arrived",
-      settling: flight.wells ? `are still settling, in the right ${words.well}` : "have not arrived",
-      trapped: `are trapped in another ${words.well}`,
+      settling: flight.wells ? `are still settling, ${within} the right ${words.well}` : "have not arrived",
+      trapped: `are trapped ${within} another ${words.well}`,
     };
     for (const [state, label] of Object.entries(labels)) {
       const row = /** @type {HTMLElement} */ (root.querySelector(`[data-state=${state}]`));

@@ -31,22 +31,45 @@ const STAR_ROOM = 14;
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 const LEAST_COUNTED = 5;
 
-/** @param {{room: number, count: number}} pile */
-const radiusOf = ({ room, count }) => SPACING * Math.sqrt(room + count);
+/** @typedef {{centre: Point, room: number, runs: number[]}} Pile */
+
+/** @param {Pile} pile */
+const radiusOf = ({ room, runs }) => SPACING * Math.sqrt(room + runs.length);
+
+/**
+ * Each group joins the first pile before it that reaches it, or else starts a pile.
+ * @param {Pile[]} groups @param {(pile: Pile) => number} reach
+ */
+function gathered(groups, reach) {
+  const piles = /** @type {Pile[]} */ ([]);
+  for (const group of groups) {
+    const [x, y] = group.centre, pile = piles.find((each) => Math.hypot(each.centre[0] - x, each.centre[1] - y) < reach(each));
+    if (pile) pile.runs.push(...group.runs);
+    else piles.push(group);
+  }
+  return piles;
+}
 
 /**
  * Runs on one spot are laid out around it like a sunflower's seeds, so a pile's area is its count.
+ * A pile takes in those that it would cover.
  * @param {Pen} pen @param {Dot[]} dots @param {Point[]} stars @param {number} unit
  */
 function piled(pen, dots, stars, unit) {
-  const piles = stars.map((star) => ({ centre: pen.pixel(star), room: STAR_ROOM, count: 0 }));
-  const pixels = new Array(dots.length);
-  for (const run of [...dots.keys()].sort((a, b) => dots[a].rank - dots[b].rank)) {
-    const [x, y] = pen.pixel(dots[run].point);
-    let pile = piles.find((each) => Math.hypot(each.centre[0] - x, each.centre[1] - y) < (SAME_SPOT + radiusOf(each) / 2) * unit);
-    if (!pile) piles.push((pile = { centre: [x, y], room: 0, count: 0 }));
-    const radius = radiusOf(pile) * unit, angle = pile.count++ * GOLDEN_ANGLE;
-    pixels[run] = [pile.centre[0] + radius * Math.cos(angle), pile.centre[1] + radius * Math.sin(angle)];
+  const spots = gathered(
+    [
+      ...stars.map((star) => ({ centre: pen.pixel(star), room: STAR_ROOM, runs: [] })),
+      ...dots.map(({ point }, run) => ({ centre: pen.pixel(point), room: 0, runs: [run] })),
+    ],
+    () => SAME_SPOT * unit,
+  );
+  spots.sort((a, b) => b.room - a.room || b.runs.length - a.runs.length);
+  const piles = gathered(spots, (pile) => radiusOf(pile) * unit), pixels = new Array(dots.length);
+  for (const { centre, room, runs } of piles) {
+    runs.sort((a, b) => dots[a].rank - dots[b].rank || a - b).forEach((run, slot) => {
+      const radius = SPACING * unit * Math.sqrt(room + slot), angle = slot * GOLDEN_ANGLE;
+      pixels[run] = [centre[0] + radius * Math.cos(angle), centre[1] + radius * Math.sin(angle)];
+    });
   }
   return { piles, pixels };
 }
@@ -69,10 +92,10 @@ export function paintRuns(pen, before, dots, stars, share) {
     plain.marks(own, { ...ink, size: (ink.size * unit) / pen.look.scale });
   }
   pen.marks(stars, { colour: "optimum", shape: "star", size: (19 * unit) / pen.look.scale });
-  for (const pile of piles.filter(({ count }) => count >= LEAST_COUNTED)) {
-    const { centre, count } = pile, reach = radiusOf(pile) * unit + 14 * pen.look.scale;
+  for (const pile of piles.filter(({ runs }) => runs.length >= LEAST_COUNTED)) {
+    const { centre, runs } = pile, reach = radiusOf(pile) * unit + 14 * pen.look.scale;
     const side = centre[1] - reach < pen.area.top + 10 ? 1 : -1;
-    plain.text([centre[0], centre[1] + side * reach], String(count), { bold: true, halo: true, size: 17 });
+    plain.text([centre[0], centre[1] + side * reach], String(runs.length), { bold: true, halo: true, size: 17 });
   }
 }
 
