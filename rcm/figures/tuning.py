@@ -38,14 +38,6 @@ def _recommendation(sweep: Sweep, style: Style) -> list[Spec]:
     return [*good, style.rule("x", sweep.recommended, "optimum")]
 
 
-def error_bars(share: Reals, interval: Reals, style: Style) -> Spec:
-    return {
-        "array": interval[1] - share,
-        "arrayminus": share - interval[0],
-        "color": style.colour("muted"),
-    }
-
-
 def cost_figure(sweep: Sweep, style: Style) -> Spec:
     series = (
         ("median steps", sweep.median_steps, "muted", "diamond", "dash"),
@@ -145,9 +137,3 @@ def bands_figure(sweep: Sweep, rows: Sequence[int], style: Style) -> Spec:
         shapes=[style.rule("y", sweep.accuracy, "optimum", "accuracy")],
         margin=style.margin(66, 12, 28, 47),
     )
-
-
-def joined(paths: Sequence[Reals] | Reals) -> Reals:
-    """Paths as one line with gaps, without the steps that stay put."""
-    moving = [path[np.r_[True, np.diff(path, axis=0).any(axis=1)]] for path in paths]
-    return np.vstack([np.vstack([path, np.full(path.shape[1], np.nan)]) for path in moving])

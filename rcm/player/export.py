@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import html
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from rcm.errors import InputError
 from rcm.figures.answer import answer
+from rcm.figures.formula_text import readable
 from rcm.figures.style import Style
-from rcm.language.printing import superscript, unicode_name
 from rcm.method.playback import Playback
 from rcm.method.result import Result
 from rcm.model.problem import Problem
@@ -31,7 +30,6 @@ _VIEWS = ("run", "swarm", "race")
 _PRESENT_SCALE = 1.3
 _LONGEST_FORMULA = 400
 _MARKS = {True: "✓", False: "✗", None: "?"}
-_SIGNS = {"<=": "≤", ">=": "≥", "-": "−", "*": "\u2009", "\n": ", ", " or\n": " or "}
 _FRAME_PIXELS = 760
 # The policy lets the page load nothing but what it holds.
 _PAGE = """<!doctype html>
@@ -66,21 +64,13 @@ class Scene(NamedTuple):
         return cls(setup, run, best, None if is_opaque else diagnose(run.problem))
 
 
-def _readable(formula: str) -> str:
-    """The input language as print has it: x1^2*x2 <= 4 becomes x₁² x₂ ≤ 4."""
-    text = formula if len(formula) <= _LONGEST_FORMULA else formula[:_LONGEST_FORMULA] + " …"
-    text = re.sub(r"\b[^\W\d]\w*", lambda name: unicode_name(name[0]), text)
-    text = re.sub(r"\^(\d+)", lambda power: superscript(int(power[1])), text)
-    return re.sub("|".join(map(re.escape, _SIGNS)), lambda sign: _SIGNS[sign[0]], text)
-
-
 def _statement(problem: Problem) -> dict[str, str]:
     """Parameters appear by name: their values are on the sliders."""
     objective, _, region = str(problem).partition("\nsubject to\n")
     formula = objective.splitlines()[-1].partition(" = ")[2]
     return {
-        "objective": f"{problem.sense.words.minimise} f = {_readable(formula)}",
-        "region": f"subject to {_readable(region)}" if region else "",
+        "objective": f"{problem.sense.words.minimise} f = {readable(formula, _LONGEST_FORMULA)}",
+        "region": f"subject to {readable(region, _LONGEST_FORMULA)}" if region else "",
     }
 
 
@@ -88,26 +78,29 @@ def _f_star(problem: Problem, best: Optimum) -> str:
     if not best.success:
         return f"No {problem.sense.words.minimum} was found. {best.message}"
     how_sure = "certified" if best.get("certified") else "the best found; not certified"
-    return f"f* = {answer(best).value.in_full()}, {how_sure}."
+    value, places = answer(best)
+    others = " and elsewhere" if len(places) > 1 else ""
+    return f"f* = {value.in_full()} at {places[0].text(4, 6)}{others}, {how_sure}."
 
 
-def _badge(diagnosis: Diagnosis, outside_theorem: str) -> dict[str, Any]:
-    holds = False if outside_theorem else diagnosis.guaranteed
+def _badge(diagnosis: Diagnosis) -> dict[str, Any]:
+    holds = diagnosis.guaranteed
     return {
         "holds": holds,
         "label": f"{_MARKS[holds]} The theorem applies: {ANSWERS[holds]}",
-        "reasons": "\n".join([outside_theorem, *str(diagnosis).splitlines()[:-1]]).strip(),
+        "reasons": str(diagnosis),
     }
 
 
 def _scene_data(scene: Scene) -> dict[str, Any]:
     setup, run, best, diagnosis = scene
     problem, method, style = run.problem, run.method, Style()
+    rule = method.function or method.rule.name
     witnesses = diagnosis.obstacles if diagnosis and setup.witness else ()
     views = {"run": player_data(setup, run, best, style, witnesses)}
     if diagnosis and method.function is None:
         views["swarm"] = swarm_data(setup, problem, method, run.start, run.seed, best, style)
-    if setup.view == "race":
+    if setup.methods or setup.view == "race":
         views["race"] = race_of(problem, best, setup, style)
     return {
         "title": setup.title,
@@ -115,9 +108,7 @@ def _scene_data(scene: Scene) -> dict[str, Any]:
         "credit": setup.credit and f"Problem: {setup.credit}",
         **_statement(problem),
         "fStar": _f_star(problem, best),
-        "badges": [
-            _badge(diagnosis, replace(method, p=p).outside_theorem) for p in (0.5, 1) if diagnosis
-        ],
+        "badges": [_badge(diagnosis.at(p, rule=rule)) for p in (0.5, 1) if diagnosis],
         "view": setup.view if setup.view in views else "run",
         "views": views,
     }
@@ -140,7 +131,9 @@ def live_page(scenes: Sequence[Scene]) -> str:
 
 def _scene_of(setup: Setup) -> Scene:
     if setup.view not in ("", *_VIEWS):
-        raise InputError(f"view must be one of {', '.join(_VIEWS)}, not {setup.view[:40]!r}.", "view")
+        raise InputError(
+            f"view must be one of {', '.join(_VIEWS)}, not {setup.view[:40]!r}.", "view"
+        )
     problem = problem_of(setup)
     start = start_of(problem, setup.start)
     if start.fault:

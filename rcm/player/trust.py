@@ -16,8 +16,9 @@ from rcm.studies.step_costs import estimated_seconds
 BROWSER_RULES = {"mixed": 0, "cyclic": 0, "greedy": 1, "gradient": 1, "newton": 2}
 # With slower steps than this, a run would lag behind the hand.
 _SLOWEST_STEP = 1e-4
-# The browser must tell apart points this share of the picture apart...
-_DETAIL = 1e-3
+# The browser must tell apart points that are one short step of the stall rule apart, or in a very
+# large or small picture a share of its size within these limits...
+_SHORT_STEP, _FINEST, _COARSEST = 1e-3, 1e-6, 1e-3
 # ...by a change of value this many times its rounding.
 _CLEARLY = 100
 # Python too takes no step whose gain is within about this share of f.
@@ -50,7 +51,7 @@ def _is_sharp(engine: Engine, polynomial: int, x: Reals, error: float, size: flo
         change = np.abs(ends - value).reshape(2, -1).max(axis=0)
         return np.asarray(change >= _CLEARLY * (error - _UNSEEN * abs(value)))
 
-    near = shows(_DETAIL * size)
+    near = shows(min(max(_SHORT_STEP, _FINEST * size), _COARSEST * size))
     # A constraint need only have a sharp edge. f must be sharp on every line that is not level.
     return bool(near.any() and (polynomial > 0 or (near >= shows(size)).all()))
 

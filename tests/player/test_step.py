@@ -119,6 +119,7 @@ def test_the_browser_has_every_built_in_rule():
         ("1e-12 ((x - 1)^2 + (y - 2)^2)", True),
         ("1e9 + (x - 1)^2 + x y + y^2", True),
         ("x^2 - 2x y + y^2", True),
+        ("x^2 - 2e5 x + x y + y^2", True),
         (EXPANDED, False),
         (
             "x^8 - 24x^7 + 252x^6 - 1512x^5 + 5670x^4 - 13608x^3 + 20412x^2 - 17496x + 6561 + y^2",
