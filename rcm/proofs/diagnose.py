@@ -196,7 +196,7 @@ def _conclusion(verdicts: dict[str, Verdict], problem: Problem) -> Verdict:
 
 
 def diagnose(problem: Problem) -> Diagnosis:
-    """Judge the assumptions of Theorem 1, in exact arithmetic and within about a second.
+    """Judge the assumptions of Theorem 1, in exact arithmetic and within a few seconds.
 
     `guaranteed` is for any p < 1; `Diagnosis.at(p)` counts p and the rule in.
     """
