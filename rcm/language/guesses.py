@@ -31,13 +31,13 @@ from rcm.language.tokens import (
 from rcm.language.words import AFTER_OBJECTIVE, BEFORE_CONSTRAINT, BEFORE_OBJECTIVE
 
 _PARTS_CONSTRAINTS = frozenset(("", ",", ";", "and", "or"))
-_ENDS_SIDE = _PARTS_CONSTRAINTS | COMPARISONS | CLOSERS
 _STARTS_WORD_OR_NUMBER = frozenset(("name", "number", "function", "frac", "fraction", "pi", "√"))
 # In tokens: how far back the start of a term is looked for.
 _TERM = 30
 # From here on each character is a word: Chinese, Japanese and Korean.
 _IDEOGRAPHS = "\u2e80"
 _PROSE = AFTER_OBJECTIVE | BEFORE_OBJECTIVE | BEFORE_CONSTRAINT | {"per", "times", "plus", "minus"}
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d00")
 _MATRIX_TIMES_VECTOR = re.compile(r"[a-z]T[A-Z]?[a-z]|[A-Z][xyz]")
 
 
@@ -276,7 +276,5 @@ def notice_lost_powers(source: Source, variables: Sequence[str]) -> None:
 def notice_thousands(statements: Sequence[Statement]) -> None:
     """Much of Europe writes twelve and a half thousand as 12.500."""
     for statement in statements:
-        for text in sorted(
-            filter(re.compile(r"[1-9]\d{0,2}\.\d00").fullmatch, texts_in(statement.tokens))
-        )[:1]:
+        for text in sorted(filter(_THOUSANDS.fullmatch, texts_in(statement.tokens)))[:1]:
             statement.source.notice(f"{text} was read as {float(text):g}: the point is decimal.")

@@ -55,13 +55,10 @@ def _colon_label(tokens: Tokens, usage: Usage) -> int | None:
     if not kinds <= {*_IN_LABELS, *"()[]"} or not is_balanced or head[0] == "for":
         return None
     words = [token for token in label if token.kind in WORDS]
-    if not words:  # Not the ratio 6:2.
-        return (
-            None
-            if kind_at(tokens, len(label) + 1) == "number"
-            and not any(token.gap for token in tokens[len(label) + 1 : len(label) + 2])
-            else len(label)
-        )
+    if not words:
+        after = tokens[len(label) + 1 :][:1]
+        is_ratio = any(token.kind == "number" and not token.gap for token in after)  # As 6:2 is.
+        return None if is_ratio else len(label)
     is_formula = all(len(split_word(w.text)[0]) == 1 and usage.is_name(w) for w in words)
     is_difference = any(
         a.kind == "-" and len(b.text) == 1 and usage.is_name(b) for a, b in pairwise(label)
@@ -126,17 +123,12 @@ def _is_tight(tokens: Tokens) -> bool:
 
 
 def _is_bulleted(rest: Tokens, surely: bool = False) -> bool:
-    if (
-        rest[0].kind == "-"
-        or rest[0].text == "0"
-        or (sense_of(rest[0]) and kind_at(rest, 1) != "(")
-    ):
+    """Whether nobody would write a minus before this. "- x >= 0" is only unlikely."""
+    first, kinds = rest[0], shape(rest, 0, 6)
+    is_heading = sense_of(first) and kind_at(rest, 1) != "("
+    if first.text in ("-", "0") or is_heading or ":" in kinds or kinds[:2] == ("word", ","):
         return True
-    if ":" in shape(rest, 0, 6) or shape(rest, 0, 2) == ("word", ","):
-        return True
-    return (
-        not surely and shape(rest, 0, 2) == ("word", ">=") and [t.text for t in rest[2:3]] == ["0"]
-    )
+    return not surely and kinds[:3] == ("word", ">=", "number") and rest[2].text == "0"
 
 
 def _is_remark(inner: Tokens, line: Line, usage: Usage, in_brackets: Counter[str]) -> bool:
@@ -214,9 +206,9 @@ def plain_lines(source: Source, tokens: Tokens, usage: Usage) -> list[Line]:
             line.cut(size)
     strip_leading_numbers(source, fresh)
     for line in fresh:
-        while (length := _colon_label(line.tokens, usage)) is not None and len(
-            line.label
-        ) < LONGEST_LABEL:
+        while len(line.label) < LONGEST_LABEL:
+            if (length := _colon_label(line.tokens, usage)) is None:
+                break
             line.label += line.tokens[: length + 1]
             line.cut(length + 1)
     strip_trailing_numbers(source, lines)

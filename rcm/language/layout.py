@@ -98,6 +98,8 @@ def _folded(text: str) -> str:
 
 
 class _Stripper:
+    """Each group of _MARKUP leaves a fixed spacing, or what the method of its name returns."""
+
     def __init__(self, source: Source, text: str) -> None:
         self.source, self.text = source, text
         self.is_latex = "\\" in text

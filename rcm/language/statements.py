@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from rcm.language import limits, words
 from rcm.language.labels import plain_lines
-from rcm.language.lines import Line
+from rcm.language.lines import LONGEST_LABEL, Line
 from rcm.language.names import split_word
 from rcm.language.numbering import label_or_factor
 from rcm.language.source import Source
@@ -94,31 +94,32 @@ def _without_lead_in(tokens: Tokens, usage: Usage) -> Tokens:
     return tokens[at:] if at else tokens
 
 
+def _is_connective(tokens: Tokens, at: int, connectives: frozenset[str], usage: Usage) -> bool:
+    token, following = tokens[at], [each.text.lower() for each in tokens[at + 1 : at + 4]]
+    if not usage.is_listed(token, connectives) or (token.kind == "in" and following[:1] != ["the"]):
+        return False
+    if token.text.lower() != "on" and not words.CURVES.isdisjoint(following):
+        return False  # "Under the line y = x" says more than "y = x".
+    return not at or (tokens[at - 1].kind in ENDS_OPERAND | {","} and not sense_of(tokens[at - 1]))
+
+
 def _parted(lines: list[Line], usage: Usage, is_constraint: bool) -> Iterator[Line]:
     """Cut "xy on the circle x^2 + y^2 = 1" at its "on"."""
-    for line in lines:
+    after_objective = words.AFTER_OBJECTIVE
+    for whole in lines:
+        line, tokens, start = whole, whole.tokens, 0
         is_constraint = is_constraint or line.joint == "such that"
-        tokens, start = line.tokens, 0
-        connectives = frozenset(("with",)) if is_constraint else words.AFTER_OBJECTIVE
-        texts = set(map(str.lower, texts_in(tokens)))
-        for at, token in (
-            outermost(tokens) if texts & connectives or "for" in kinds_in(tokens) else ()
-        ):
-            if token.kind == "in" and not (tokens[at + 1 :] and tokens[at + 1].text == "the"):
-                continue
-            follows_formula = at == 0 or (
-                tokens[at - 1].kind in ENDS_OPERAND | {","} and not sense_of(tokens[at - 1])
-            )
-            names_a_curve = any(t.text.lower() in words.CURVES for t in tokens[at : at + 4])
-            if names_a_curve and token.text.lower() != "on":  # "Under the line y = x" is more.
-                continue
-            is_last = line is lines[-1] and at == len(tokens) - 1
-            if follows_formula and not is_last and usage.is_listed(token, connectives):
+        connectives = words.AFTER_CONSTRAINT if is_constraint else after_objective
+        present = {*map(str.lower, texts_in(tokens)), *kinds_in(tokens)}
+        for at, token in outermost(tokens) if present & connectives else ():
+            is_last = whole is lines[-1] and at == len(tokens) - 1
+            if not is_last and _is_connective(tokens, at, connectives, usage):
                 yield replace(line, tokens=tokens[start:at])
                 line, start, is_constraint = Line([], "such that"), at + 1, True
-                connectives = frozenset(("with",))
-            elif token.kind in INEQUALITIES:
-                connectives = frozenset(("with",))
+            if start or token.kind in INEQUALITIES:
+                connectives = words.AFTER_CONSTRAINT
+        if present & (INEQUALITIES - {"in"}):
+            after_objective -= {"if", "when", "provided"}
         yield replace(line, tokens=tokens[start:])
 
 
@@ -153,14 +154,14 @@ class _Joiner:
         self.statements: list[Statement] = []
         # Of the last statement, so that a long one is not scanned again for each line.
         self.signs: set[str] = set()
-        self.is_bare = True
+        self.is_short = True
 
     def _carries_on(self, line: Line, signs: set[str]) -> bool:
         last = self.statements[-1]
         if line.joint != "line":
             return False
         if not last.tokens or (
-            not last.is_constraint and self.is_bare and _is_only_a_heading(last.tokens)
+            not last.is_constraint and self.is_short and _is_only_a_heading(last.tokens)
         ):
             return True
         end, first = last.tokens[-1].kind, kind_at(line.tokens, 0)
@@ -179,7 +180,7 @@ class _Joiner:
                     "constraint of its own, not as the rest of the line before it."
                 )
             return False
-        if self.is_bare and not last.is_constraint and named_constant(last.tokens):
+        if self.is_short and not last.is_constraint and named_constant(last.tokens):
             name = words.spelling(last.tokens[0])
             return not any(
                 n > (word == name) for word, n in self.usage.counts.items() if name in word
@@ -195,14 +196,14 @@ class _Joiner:
             last.remark += line.remark
             last.is_marked |= line.is_marked
             self.signs |= signs
-            self.is_bare = len(last.tokens) < limits.NESTING
+            self.is_short = len(last.tokens) < LONGEST_LABEL
             return
         if len(self.statements) > limits.CONSTRAINTS + limits.PARAMETERS:
             raise self.source.error(
                 f"The text passes the limit of {limits.CONSTRAINTS:,} constraints.",
                 line.tokens[0] if line.tokens else 0,
             )
-        self.signs, self.is_bare = signs, True
+        self.signs, self.is_short = signs, True
         self.statements.append(
             Statement(
                 self.source,

@@ -26,21 +26,30 @@ def pieces_text(pieces: Pieces) -> str:
     return " or\n".join(f"({' and '.join(row)})" for row in rows)
 
 
-def _side(side: Side) -> str:
+def _side(side: Side, is_bracketed: bool) -> str:
     if isinstance(side, float):
         return r"-\infty" if side < 0 else r"\infty"
-    entries = side if isinstance(side, tuple) else (side,)
-    return ", ".join(printing.show(entry, latex=True) for entry in entries)
+    if not isinstance(side, tuple):
+        return printing.show(side, latex=True)
+    text = ", ".join(printing.show(entry, latex=True) for entry in side)
+    return f"({text})" if is_bracketed else text
+
+
+def _chain_latex(chain: Chain) -> str:
+    """x, y >= 0 needs no brackets, but (x, y) >= (0, 1) does."""
+    is_bracketed = sum(isinstance(side, tuple) for side in chain.sides) > 1
+    text = _side(chain.sides[0], is_bracketed)
+    for sign, side in zip(chain.signs, chain.sides[1:], strict=True):
+        is_endless = isinstance(side, float) and sign == "<="
+        text += f" {'<' if is_endless else _LATEX_SIGNS[sign]} {_side(side, is_bracketed)}"
+    if len(text) > _LONGEST:
+        return r"\dots"
+    return f"{{{text}}}" if len(text) < _UNBROKEN else text
 
 
 def _condition_latex(condition: Condition, most: int) -> str:
     if isinstance(condition, Chain):
-        text = _side(condition.sides[0])
-        for sign, side in zip(condition.signs, condition.sides[1:], strict=True):
-            text += f" {_LATEX_SIGNS[sign]} {_side(side)}"
-        return (
-            f"{{{text}}}" if len(text) < _UNBROKEN else text if len(text) < _LONGEST else r"\dots"
-        )
+        return _chain_latex(condition)
     shown = [
         _condition_latex(part, most)
         if isinstance(part, Chain)
@@ -81,7 +90,7 @@ def _latex_number(value: float) -> str:
     return mantissa + (rf" \cdot 10^{{{int(exponent)}}}" if exponent else "")
 
 
-def names_latex(variables: Sequence[str], sliders: Mapping[str, Slider]) -> str:
+def _names_latex(variables: Sequence[str], sliders: Mapping[str, Slider]) -> str:
     """The variables, and the parameters with their values."""
     names = _listed([printing.latex_name(name) for name in variables], _NAMES_LISTED)
     text = rf"\text{{variable{'s' * (len(variables) > 1)}}}\ \ {names}"
@@ -112,7 +121,7 @@ def problem_latex(
         names = [printing.latex_name(name) for name in variables]
         parts.append(rf"\text{{over all}}\ {_listed(names, 4)}")
     if list_names:
-        parts.append(names_latex(variables, sliders))
+        parts.append(_names_latex(variables, sliders))
     elif sliders:
         parts.append(rf"\text{{where}}\ \ {_values(sliders)}")
     return r" \quad\allowbreak ".join(parts)

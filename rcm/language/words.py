@@ -33,6 +33,7 @@ WORDS = ("word", "indexed", "command")
 # These begin the constraints only straight after the objective. Elsewhere "x <= 1 if y >= 0"
 # would lose its meaning.
 AFTER_OBJECTIVE = frozenset("on over for with given when if under provided within in".split())
+AFTER_CONSTRAINT = frozenset(("with",))
 # These say nothing, ahead of the objective and ahead of a constraint.
 BEFORE_OBJECTIVE = frozenset(
     "find determine compute calculate solve what is to we want the a of value values function "
