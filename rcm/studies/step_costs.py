@@ -39,6 +39,9 @@ def estimated_seconds(problem: Problem) -> float:
     tape = problem.engine.tape
     degree = int(tape.degrees.max())
     nanoseconds = 150 + 20 * problem.n + len(tape.code) * (8 + degree) + 12 * degree**2
+    # The roots of a constraint of high degree are found from several centres.
+    cuts = tape.degrees[tape.n + len(tape.constants) + tape.starts[2:] - 1]
+    nanoseconds += int((100 * cuts * (cuts - 2).clip(0) + 3 * cuts**3).sum())
     return 1e-9 * SLOWDOWN * nanoseconds
 
 
