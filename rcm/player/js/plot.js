@@ -25,6 +25,10 @@ const MARGIN = [62, 12, 8, 40];
 // At most this many ticks fit; rounding their spacing leaves between half and all of them.
 const PIXELS_A_TICK = 52, FEWEST_TICKS = 5;
 
+// A saved picture has at least this many pixels for each one of the page, to be fit for print.
+const SAVED_SHARPNESS = 3;
+let leastSharpness = 0;
+
 /** A canvas that is as sharp as the screen. */
 export class Layer {
   /** @param {HTMLElement} element */
@@ -36,9 +40,10 @@ export class Layer {
   /** @param {number[]} size in CSS pixels */
   clear(size) {
     const { canvas, context } = this;
-    const [width, height] = size.map((length) => Math.round(length * devicePixelRatio));
+    const sharpness = Math.max(devicePixelRatio, leastSharpness);
+    const [width, height] = size.map((length) => Math.round(length * sharpness));
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-    context.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    context.setTransform(sharpness, 0, 0, sharpness, 0, 0);
     context.clearRect(0, 0, size[0], size[1]);
     return context;
   }
@@ -124,14 +129,19 @@ export function paintAxes(pen, { x, y, grid = true }) {
  * Canvases, one over the other, as a PNG on the colour of the paper.
  * @param {HTMLCanvasElement[]} canvases
  * @param {Look} look
+ * @param {() => void} redraw paints them all again
  */
-export function flattened(canvases, look) {
+export function flattened(canvases, look, redraw) {
+  leastSharpness = SAVED_SHARPNESS;
+  redraw();
+  leastSharpness = 0;
   const { width, height } = canvases[0];
   const whole = Object.assign(document.createElement("canvas"), { width, height });
   const context = /** @type {CanvasRenderingContext2D} */ (whole.getContext("2d"));
   context.fillStyle = look.palette.paper;
   context.fillRect(0, 0, width, height);
   for (const canvas of canvases) context.drawImage(canvas, 0, 0);
+  redraw();
   return whole.toDataURL("image/png");
 }
 
@@ -157,7 +167,7 @@ export class Plot {
     this.size = [element.clientWidth, element.clientHeight];
     this.observer = watchSize(element, (size) => {
       this.size = size;
-      if (this.last) this.draw(this.last.look, this.last.axes, this.last.paint);
+      this.redraw();
     });
   }
 
@@ -175,8 +185,12 @@ export class Plot {
     pen.clipped(() => paint(pen));
   }
 
+  redraw() {
+    if (this.last) this.draw(this.last.look, this.last.axes, this.last.paint);
+  }
+
   picture() {
-    return this.last ? flattened([this.layer.canvas], this.last.look) : "";
+    return this.last ? flattened([this.layer.canvas], this.last.look, () => this.redraw()) : "";
   }
 
   destroy() {

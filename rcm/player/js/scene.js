@@ -166,7 +166,7 @@ export class SpaceScene extends Orbit {
   }
 
   picture() {
-    return this.look ? flattened([this.still.canvas, this.middle.canvas, this.moving.canvas], this.look) : "";
+    return this.look ? flattened([this.still.canvas, this.middle.canvas, this.moving.canvas], this.look, () => this.refresh()) : "";
   }
 
   destroy() {

@@ -220,7 +220,7 @@ export class View {
   }
 
   picture() {
-    return this.look ? flattened([this.still.canvas, this.moving.canvas], this.look) : "";
+    return this.look ? flattened([this.still.canvas, this.moving.canvas], this.look, () => this.refresh()) : "";
   }
 
   destroy() {
