@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import shutil
 import socket
@@ -12,13 +13,14 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from playwright.sync_api import Browser, Page, sync_playwright
 
 ROOT = Path(__file__).resolve().parent.parent
 APP = (sys.executable, "-m", "rcm", "app")
 PATIENCE_MS = 120_000
+_STAGE = "[data-part=stage]"
 _QUIET = (
     "--disable-background-networking",
     "--disable-component-update",
@@ -104,6 +106,24 @@ def wait_until_drawn(page: Page) -> None:
         """() => document.querySelector("[data-test-script-state=notRunning]")
             && document.querySelector("[data-testid=stMain] :is(.main-svg, .rcm-widget canvas)")
             && !document.querySelector(".rcm-player:not([data-step])")"""
+    )
+
+
+def view(page: Page) -> Any:
+    """The map's ranges, and the pixels that they span."""
+    return json.loads(page.locator(_STAGE).get_attribute("data-view") or "")
+
+
+def pixel(page: Page, at: Any) -> tuple[float, float]:
+    """Where a point of the map is on screen."""
+    page.locator(_STAGE).scroll_into_view_if_needed()
+    seen, corner = view(page), page.locator(_STAGE).bounding_box()
+    assert corner
+    (left, right), (bottom, top) = seen["ranges"]
+    x, y, width, height = seen["area"]
+    return (
+        corner["x"] + x + width * (at[0] - left) / (right - left),
+        corner["y"] + y + height * (top - at[1]) / (top - bottom),
     )
 
 

@@ -84,7 +84,7 @@ def report(cells: Sequence[Cell], with_bound: bool = True) -> list[Table]:
             True,
         ),
         (
-            "Table I(b): time of the sum-of-squares bound",
+            "Table I(b): time of the proved bound",
             f"{other_hardware} SOSTOOLS. 'Too large' is too large for the bound here.",
             _beside("bound_seconds", duration),
             bounded,

@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.harness import wait_until_drawn
+from benchmarks.harness import pixel, wait_until_drawn
 
 expect.set_options(timeout=30_000)
 
@@ -62,23 +62,6 @@ def point(page, name):
 
 def query(page):
     return dict(parse_qsl(urlsplit(page.evaluate("location.href")).query))
-
-
-def view(page):
-    """The map's ranges, and the pixels that they span."""
-    return json.loads(part(page, "stage").get_attribute("data-view"))
-
-
-def pixel(page, at):
-    """Where a point of the map is on screen."""
-    part(page, "stage").scroll_into_view_if_needed()
-    seen, corner = view(page), part(page, "stage").bounding_box()
-    (left, right), (bottom, top) = seen["ranges"]
-    x, y, width, height = seen["area"]
-    return (
-        corner["x"] + x + width * (at[0] - left) / (right - left),
-        corner["y"] + y + height * (top - at[1]) / (top - bottom),
-    )
 
 
 def drag(page, start, end, release=True):

@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.harness import wait_until_drawn
+from benchmarks.harness import view, wait_until_drawn
 from tests.browser import gestures
 from tests.browser.actions import (
     button,
@@ -18,7 +18,6 @@ from tests.browser.actions import (
     point,
     query,
     swipe,
-    view,
     visit,
 )
 

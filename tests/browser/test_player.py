@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 import rcm
-from benchmarks.harness import wait_until_drawn
+from benchmarks.harness import view, wait_until_drawn
 from tests.browser.actions import (
     button,
     drag,
@@ -17,7 +17,6 @@ from tests.browser.actions import (
     pixel,
     point,
     query,
-    view,
     visit,
 )
 

@@ -6,13 +6,14 @@ import sys
 from urllib.parse import urlencode
 
 import pytest
+from PIL import Image
 from playwright.sync_api import expect
 
 from benchmarks import harness
 from rcm.storage.files import read_file, write_file
 from rcm.storage.setup import Setup
 from rcm.ui.shell import PAGES
-from tests.browser.actions import button, drawn_point, expect_step, field, part, query, visit
+from tests.browser.actions import button, expect_step, field, part, point, query, visit
 
 MARKUP = (
     "</script><img src=x onerror='window.ran=1'> **bold** [a](http://127.0.0.1:1/) "
@@ -79,7 +80,7 @@ def test_a_run_of_a_sweep_opens_in_the_player(page, app):
     expect_step(page, 0)
     part(page, "scrubber").fill(steps)
     expect_step(page, steps)
-    assert drawn_point(page) == pytest.approx([2.39, 2.97], abs=0.03)
+    assert point(page, "point") == pytest.approx([2.39, 2.97], abs=0.03)
 
 
 def test_a_file_is_uploaded_saved_and_exported_with_its_text_as_text(page, app, tmp_path):
@@ -104,7 +105,10 @@ def test_a_file_is_uploaded_saved_and_exported_with_its_text_as_text(page, app, 
     harness.wait_until_drawn(page)
     assert read_file(download(page, "Save the problem file").path().read_bytes())[0] == setup
     for name in ("the map", "the restriction"):
-        assert download(page, f"Save {name} as an image").path().read_bytes()[1:4] == b"PNG"
+        part(page, "stage").hover()
+        with Image.open(download(page, f"Save {name} as an image").path()) as picture:
+            assert picture.format == "PNG"
+            assert picture.width > 1200
     page.get_by_text("Share and export this run").click()
     expect(page.get_by_test_id("stCode")).to_contain_text("rcm.descend")
     harness.wait_until_drawn(page)
@@ -114,7 +118,7 @@ def test_a_file_is_uploaded_saved_and_exported_with_its_text_as_text(page, app, 
     page.context.set_offline(True)
     page.goto((tmp_path / "player.html").as_uri())
     button(page, "Last").click()
-    assert drawn_point(page) == pytest.approx([1, 0], abs=0.01)
+    assert point(page, "point") == pytest.approx([1, 0], abs=0.01)
     expect(part(page, "caption")).to_contain_text("Stalled")
     expect(page.locator("h1")).to_have_text(MARKUP)
     assert page.evaluate("window.ran") is None
@@ -167,3 +171,29 @@ def test_a_wheel_serves_every_page_from_a_read_only_folder(page, tmp_path):
     finally:
         for path in files:
             path.chmod(path.stat().st_mode | stat.S_IWUSR)
+
+
+def test_a_typing_error_leaves_the_last_picture_dimmed(page, app):
+    visit(page, app)
+    end = point(page, "end")
+    field(page, "Polynomial").fill("x^4 + y^")
+    field(page, "Polynomial").press("Enter")
+    expect(page.get_by_text("last problem that could be read")).to_be_visible()
+    opacity = """(element) => {
+      let product = 1;
+      for (; element; element = element.parentElement) product *= getComputedStyle(element).opacity;
+      return product;
+    }"""
+    harness.wait_until_drawn(page)
+    assert 0.2 < page.locator(".rcm-player").evaluate(opacity) < 0.6
+    assert point(page, "end") == end
+
+
+def test_one_click_shows_a_run_before_and_after_its_repair(page, app):
+    query = {"f": "(x - 2)^2 + (y - 3)^2", "region": "x + 2y <= 1", "x0": "-3, 0"}
+    visit(page, app, f"?{urlencode(query)}")
+    expect(page.get_by_text("Why did this run stop here?")).to_be_visible()
+    page.get_by_role("button", name="Repair: Let directions follow the region").first.click()
+    expect(page.get_by_text("12 of 12 runs end within")).to_be_visible()
+    expect(page.get_by_text("Broken", exact=True)).to_be_visible()
+    expect(field(page, "Region")).to_have_value(query["region"])
