@@ -11,7 +11,7 @@ from rcm.kernels.merit import LOWEST, NEAREST
 from rcm.kernels.tape import add_hessian, differentiate
 from rcm.kernels.triangular import factorize
 from rcm.kernels.vectors import add_multiple, copy, dot_size, largest
-from rcm.kernels.workspace import Work, row_of
+from rcm.kernels.workspace import Work, normal_of
 
 # Where a point is.
 INSIDE, TOUCHING, OUTSIDE = 0, 1, 2
@@ -28,6 +28,8 @@ _STIFFNESS = 1e3
 _UNDAMPED = 0.01
 # Between one step and the next a shift may shrink by the first factor; it grows by the second.
 _SHIFT_SHRINKS, _SHIFT_GROWS = 0.1, 3.0
+# Enough to grow from rounding to 1.
+_MOST_SHIFTS = 40
 # A smaller pivot, as a share of its diagonal entry, is rounding.
 _POSITIVE = 16.0 * EPS
 
@@ -38,29 +40,25 @@ def linearise(memory: Memory, work: Work, x: Pointer) -> int:
     n, place = work.n, INSIDE
     size = max(largest(x, n), _LEAST_SIZE)
     for i in range(n):
-        width = row_of(work, i)[n] + row_of(work, n + i)[n]
+        width = normal_of(work, i)[n] + normal_of(work, n + i)[n]
         work.scales[i] = max(min(abs(x[i]), width), work.units[i])
     for j in range(work.m):
-        row = row_of(work, j)
-        if row[n] == math.inf:
-            work.excesses[j], work.lengths[j] = -math.inf, 0.0
+        row, kind, normal = work.rows[j], work.kinds[j], normal_of(work, j)
+        if normal[n] == math.inf:
+            row.excess, row.length = -math.inf, 0.0
             continue
-        if work.sources[j]:
-            excess = differentiate(memory, work.sources[j], x, row)
-            noise, drift = EPS * dot_size(row, x, n), min(size, _MOST_CURVED_SIZE)
+        if kind.source:
+            excess = differentiate(memory, kind.source, x, normal)
+            noise, slope = EPS * dot_size(normal, x, n), largest(normal, n)
+            drift = min(_DRIFT * EPS * min(size, _MOST_CURVED_SIZE) * slope, _MOST_DRIFT)
         else:
-            (excess, noise), drift = residual(row, x, n), size
-        work.excesses[j], work.noises[j] = excess, 2.0 * noise
-        work.lengths[j], slope = dot_size(row, work.scales, n), largest(row, n)
-        allowed = _DRIFT * EPS * drift * slope
-        if work.sources[j]:
-            allowed = min(allowed, _MOST_DRIFT)
-        allowed += ROUNDING / EPS * noise
-        if not (abs(excess) if work.is_equality[j] else excess) <= allowed < math.inf:
+            excess, noise = residual(normal, x, n)
+            slope, drift = 1.0, _DRIFT * EPS * size
+        row.excess, row.noise, row.length = excess, 2.0 * noise, dot_size(normal, work.scales, n)
+        allowed = drift + ROUNDING / EPS * noise
+        if not (abs(excess) if kind.is_equality else excess) <= allowed < math.inf:
             place = OUTSIDE
-        elif place == INSIDE and (
-            work.is_equality[j] or is_near(excess / slope, noise / slope, x, n)
-        ):
+        elif place == INSIDE and (kind.is_equality or is_near(excess / slope, noise / slope, x, n)):
             place = TOUCHING
     return place
 
@@ -95,10 +93,11 @@ def strengths(work: Work) -> tuple[float, float]:
 def add_constraints(memory: Memory, work: Work, x: Pointer, strongest: float) -> None:
     """Make the Hessian that of the Lagrangian, and cap the pull of each curved row."""
     for j in range(work.m):
-        work.caps[j] = strongest / work.lengths[j] if work.sources[j] else math.inf
-        if work.sources[j] and work.multipliers[j]:
-            differentiate(memory, work.sources[j], x, work.column)
-            add_hessian(memory, work.sources[j], work.multipliers[j], work.hessian)
+        row, source = work.rows[j], work.kinds[j].source
+        row.cap = strongest / row.length if source else math.inf
+        if source and row.multiplier:
+            differentiate(memory, source, x, work.column)
+            add_hessian(memory, source, row.multiplier, work.hessian)
 
 
 @inner
@@ -108,9 +107,9 @@ def _stiffen(work: Work, count: int, stiffness: float) -> None:
     n = work.n
     for k in range(count):
         j = work.working[k]
-        row, spring = row_of(work, j), stiffness / work.lengths[j] ** 2
+        row, spring = normal_of(work, j), stiffness / work.rows[j].length ** 2
         if spring < math.inf:
-            add_multiple(work.z, -spring * work.excesses[j], row, n)
+            add_multiple(work.z, -spring * work.rows[j].excess, row, n)
             for i in range(n):
                 if row[i]:
                     add_multiple(shifted(work.hessian, i * n), spring * row[i], row, i + 1)
@@ -134,7 +133,7 @@ def convexify(
     stiffness = _STIFFNESS * (slope + strengths(work)[1])
     _stiffen(work, count, stiffness)
     tried = firmness = 0.0
-    for _ in range(40):
+    for _ in range(_MOST_SHIFTS):
         copy(matrix, work.hessian, n * n)
         for i in range(n):
             rounding = 4.0 * _POSITIVE * abs(matrix[i * n + i]) if tried else 0.0

@@ -11,7 +11,7 @@ from rcm.kernels.memory import OBJECTIVE, Memory
 from rcm.kernels.subproblem import correct, rate
 from rcm.kernels.tape import evaluate
 from rcm.kernels.vectors import add_multiple, copy, dot, dot_size
-from rcm.kernels.workspace import Work, row_of
+from rcm.kernels.workspace import Work, normal_of
 
 # Aims: a local minimum of f, the point nearest to the target, or any feasible point.
 LOWEST, NEAREST, FEASIBLE = 0, 1, 2
@@ -29,14 +29,14 @@ _SHORTER, _ATTEMPTS, _CORRECTIONS = 0.3, 16, 3
 
 @inner
 def _violation(work: Work, j: int, excess: float) -> float:
-    return abs(excess) if work.is_equality[j] or not excess <= 0.0 else ZERO
+    return abs(excess) if work.kinds[j].is_equality or not excess <= 0.0 else ZERO
 
 
 @inner
 def _excess(memory: Memory, work: Work, j: int, point: Pointer) -> float:
-    if work.sources[j]:
-        return evaluate(memory, work.sources[j], point)[0]
-    return residual(row_of(work, j), point, work.n)[0]
+    if work.kinds[j].source:
+        return evaluate(memory, work.kinds[j].source, point)[0]
+    return residual(normal_of(work, j), point, work.n)[0]
 
 
 @inner
@@ -45,24 +45,25 @@ def weigh(work: Work, x: Pointer) -> tuple[float, float, bool]:
     function, and whether the caps held the step back from the constraints."""
     before = after = relief = noise = ZERO
     for j in range(work.m):
-        if not work.lengths[j] > 0.0:
-            work.weights[j] = 0.0
+        row = work.rows[j]
+        if not row.length > 0.0:
+            row.weight = 0.0
             continue
-        pull, now = abs(work.multipliers[j]), _violation(work, j, work.excesses[j])
-        if pull < work.caps[j]:
-            work.weights[j], then = max(_MARGIN * pull, _MEMORY * work.weights[j]), ZERO
+        pull, now = abs(row.multiplier), _violation(work, j, row.excess)
+        if pull < row.cap:
+            row.weight, then = max(_MARGIN * pull, _MEMORY * row.weight), ZERO
         else:
-            work.weights[j] = pull
-            then = _violation(work, j, work.excesses[j] + rate(work, j, work.step))
-        before, after = before + now / work.lengths[j], after + then / work.lengths[j]
-        relief += work.weights[j] * (now - then)
-        noise += work.weights[j] * work.noises[j]
+            row.weight = pull
+            then = _violation(work, j, row.excess + rate(work, j, work.step))
+        before, after = before + now / row.length, after + then / row.length
+        relief += row.weight * (now - then)
+        noise += row.weight * row.noise
     rise = dot(work.gradient, work.step, work.n)
     if rise > relief > noise:
         # Where the model is not convex, the multipliers are too small to make the step a descent.
         factor = _MARGIN * rise / relief
         for j in range(work.m):
-            work.weights[j] *= factor
+            work.rows[j].weight *= factor
         noise, relief = factor * noise, factor * relief
     noise += 2.0 * EPS * dot_size(work.gradient, x, work.n)
     return relief - rise, noise, after > _HELD * before
@@ -73,16 +74,16 @@ def _change(memory: Memory, work: Work, x: Pointer, aim: int) -> float:
     """From the current point x to `trial`, which is first put within its bounds."""
     n, trial, change = work.n, work.trial, ZERO
     for i in range(n):
-        trial[i] = min(max(trial[i], 0.0 - row_of(work, i)[n]), row_of(work, n + i)[n])
+        trial[i] = min(max(trial[i], 0.0 - normal_of(work, i)[n]), normal_of(work, n + i)[n])
         if aim == NEAREST:
             change += (trial[i] - x[i]) * (0.5 * (trial[i] + x[i]) - work.target[i])
     if aim == LOWEST:
         high, low, error = evaluate(memory, plain(OBJECTIVE), trial)
         change = (high - memory.f.high) + (low - memory.f.low) - error - memory.f.error
     for j in range(work.m):
-        if work.weights[j]:
+        if work.rows[j].weight:
             then = _violation(work, j, _excess(memory, work, j, trial))
-            change += work.weights[j] * (then - _violation(work, j, work.excesses[j]))
+            change += work.rows[j].weight * (then - _violation(work, j, work.rows[j].excess))
     return change
 
 
@@ -93,7 +94,7 @@ def backtrack(
     """Find a `trial` that lowers the merit function. Returns its share of the step, or 0."""
     n, share, is_curved = work.n, 1.0, False
     for j in range(work.m):
-        is_curved = is_curved or work.sources[j] > 0
+        is_curved = is_curved or work.kinds[j].source > 0
     for i in range(n if is_curved else 0):
         share = min(share, _REACH * work.scales[i] / (abs(work.step[i]) + TINY))
     for _ in range(_ATTEMPTS):
@@ -105,7 +106,7 @@ def backtrack(
             for k in range(count if share == 1.0 else 0):
                 j = work.working[k]
                 if j < 2 * n:
-                    work.trial[j % n] = row_of(work, j)[n] * (-1.0 if j < n else 1.0) + 0.0
+                    work.trial[j % n] = normal_of(work, j)[n] * (-1.0 if j < n else 1.0) + 0.0
             change = _change(memory, work, x, aim)
             if change <= noise - _ARMIJO * share * promise:
                 return share
@@ -116,7 +117,7 @@ def backtrack(
             for k in range(count):
                 j = work.working[k]
                 work.shares[k] = _excess(memory, work, j, work.trial)
-                work.shares[k] -= (1.0 - share) * work.excesses[j]
+                work.shares[k] -= (1.0 - share) * work.rows[j].excess
             correct(work, count, work.trial)
         share *= _SHORTER
     return 0.0

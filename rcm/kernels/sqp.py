@@ -54,7 +54,7 @@ def _can_search(work: Work, place: int) -> bool:
     """The line search takes any violation for rounding, so curved rows must have none."""
     is_inside = place != OUTSIDE
     for j in range(work.m):
-        is_inside = is_inside and not (work.sources[j] and work.excesses[j] > 0.0)
+        is_inside = is_inside and not (work.kinds[j].source and work.rows[j].excess > 0.0)
     return is_inside
 
 
@@ -116,7 +116,7 @@ def _follows_lines(work: Work, count: int) -> bool:
     """Whether the working rows are flat, and leave room to move."""
     is_flat = count < work.n
     for k in range(count):
-        is_flat = is_flat and not work.sources[work.working[k]]
+        is_flat = is_flat and not work.kinds[work.working[k]].source
     return is_flat
 
 
@@ -129,7 +129,7 @@ def _descend(
     end, still, travel, least = UNFINISHED, 0, 0.0, math.inf
     penalty, shift = _FIRST_PENALTY, 1.0
     for j in range(work.m):
-        work.multipliers[j] = work.weights[j] = 0.0
+        work.rows[j].multiplier = work.rows[j].weight = 0.0
     for iteration in range(iterations + 1):
         load_point(memory, x)
         place = linearise(memory, work, x)
@@ -216,10 +216,7 @@ def _wander(memory: Memory, x: Pointer, streams: int, steps: int) -> int:
 @entry
 def settle(
     block: Reals,
-    rows: Reals,
-    tables: Integers,
-    vectors: Reals,
-    matrices: Reals,
+    workspace: Reals,
     points: Reals,
     targets: Reals,
     seed: int,
@@ -232,7 +229,7 @@ def settle(
     rays: Reals,
 ) -> None:
     """Polish each point in place; if there are targets, towards its target and not down f."""
-    memory, work = open_memory(block), open_work(rows, tables, vectors, matrices)
+    memory, work = open_memory(block), open_work(workspace)
     n, aim = work.n, NEAREST if len(targets) else LOWEST
     for k in range(len(steps)):
         x, end = shifted(address(points), k * n), INFEASIBLE

@@ -9,10 +9,10 @@ from __future__ import annotations
 
 import math
 
-from rcm.kernels.compiler import EPS, Pointer, inner, plain, shifted
+from rcm.kernels.compiler import EPS, Pointer, inlined, inner, plain, shifted
 from rcm.kernels.triangular import long_dot, solve_lower, solve_transposed
 from rcm.kernels.vectors import add_multiple, copy, dot_size
-from rcm.kernels.workspace import Work, row_of
+from rcm.kernels.workspace import Work, normal_of
 
 # A row depends on the working ones if less than this share of it lies outside their span.
 _DEPENDENT = 1e-13
@@ -22,13 +22,13 @@ _CANCELLED = 0.01
 _STEP_ERROR = 1e-12
 
 
-@inner
+@inlined
 def rate(work: Work, j: int, step: Pointer) -> float:
     """How much the step adds to the excess of row j, to first order."""
     n = work.n
     if j < 2 * n:
         return -step[j] if j < n else step[j - n]
-    return long_dot(row_of(work, j), step, n)
+    return long_dot(normal_of(work, j), step, n)
 
 
 @inner
@@ -47,9 +47,9 @@ def correct(work: Work, count: int, point: Pointer) -> None:
 @inner
 def _room(work: Work, j: int, sense: float) -> float:
     """How far multiplier j can move in this sense."""
-    if sense > 0.0 or work.is_equality[j]:
-        return work.caps[j] - sense * work.multipliers[j]
-    return work.multipliers[j]
+    if sense > 0.0 or work.kinds[j].is_equality:
+        return work.rows[j].cap - sense * work.rows[j].multiplier
+    return work.rows[j].multiplier
 
 
 @inner
@@ -60,21 +60,22 @@ def _most_violated(work: Work) -> int:
     solve_transposed(work.factor, n, step, n)
     worst, most = -1, 0.0
     for j in range(work.m):
-        if work.slacks[j] == math.inf:
+        row = work.rows[j]
+        if row.slack == math.inf:
             continue
-        left = work.excesses[j] + rate(work, j, step)
-        if abs(left) > work.slacks[j] and _room(work, j, left / abs(left)) > 0.0:
-            beyond = abs(left) - work.slacks[j] - _STEP_ERROR * dot_size(row_of(work, j), step, n)
-            if beyond > most * work.lengths[j]:
-                worst, most = j, beyond / work.lengths[j]
+        left = row.excess + rate(work, j, step)
+        if abs(left) > row.slack and _room(work, j, left / abs(left)) > 0.0:
+            beyond = abs(left) - row.slack - _STEP_ERROR * dot_size(normal_of(work, j), step, n)
+            if beyond > most * row.length:
+                worst, most = j, beyond / row.length
     return worst
 
 
 @inner
 def _release(work: Work, position: int, count: int) -> None:
     """Take a row out of the working set, and rotate the basis to keep the triangle."""
-    n, triangle = work.n, work.triangle
-    work.slacks[work.working[position]] = work.noises[work.working[position]]
+    n, triangle, row = work.n, work.triangle, work.rows[work.working[position]]
+    row.slack = row.noise
     for k in range(position, count - 1):
         work.working[k] = work.working[k + 1]
         copy(shifted(triangle, k * n), shifted(triangle, (k + 1) * n), k + 2)
@@ -110,58 +111,68 @@ def _split(work: Work, count: int, size: float) -> float:
 
 
 @inner
+def _first_limit(
+    work: Work, count: int, sense: float, move: float, size: float
+) -> tuple[float, int]:
+    """How far the new multiplier can move, and the working row that stops it sooner, or -1."""
+    blocker = -1
+    for k in range(count):
+        share = work.shares[k]
+        if abs(share * work.triangle[k * work.n + k]) > _DEPENDENT * size:
+            room = _room(work, work.working[k], -sense * share / abs(share))
+            if room < move * abs(share):
+                move, blocker = max(room, 0.0) / abs(share), k
+    return move, blocker
+
+
+@inner
 def _admit(work: Work, j: int, count: int) -> int:
     """Move multiplier j until its row holds or it is at its limit. Returns the new count.
 
     The working rows keep holding meanwhile, and those whose multipliers reach a limit leave.
     """
-    n, shares, multipliers = work.n, work.shares, work.multipliers
+    n, row, shares = work.n, work.rows[j], work.shares
     while True:
         rest, parts = shifted(work.basis, count * n), shifted(work.triangle, count * n)
-        copy(rest, row_of(work, j), n)
+        copy(rest, normal_of(work, j), n)
         solve_lower(work.factor, n, rest, n)
-        size, left = (
-            math.sqrt(long_dot(rest, rest, n)),
-            work.excesses[j] + long_dot(rest, work.z, n),
-        )
+        size, left = math.sqrt(long_dot(rest, rest, n)), row.excess + long_dot(rest, work.z, n)
         sense = 1.0 if left >= 0.0 else -1.0
-        move, blocker = _room(work, j, sense), plain(-1)
-        if not (move > 0.0 and 0.0 < size < math.inf):
-            work.slacks[j] = 2.0 * max(work.slacks[j], EPS * abs(work.excesses[j]))
+        if not (_room(work, j, sense) > 0.0 and 0.0 < size < math.inf):
+            row.slack = 2.0 * max(row.slack, EPS * abs(row.excess))
             return count
-        doubt = work.noises[j] + _STEP_ERROR * dot_size(rest, work.z, n)
+        doubt = row.noise + _STEP_ERROR * dot_size(rest, work.z, n)
         length = _split(work, count, size)
         copy(shares, parts, count)
         solve_transposed(work.triangle, n, shares, count)
+        move, blocker = _first_limit(work, count, sense, _room(work, j, sense), size)
+
         is_dependent = count == n or length <= _DEPENDENT * size
         for k in range(count):
-            doubt += abs(shares[k]) * work.noises[work.working[k]]
-            if abs(shares[k] * work.triangle[k * n + k]) > _DEPENDENT * size:
-                room = _room(work, work.working[k], -sense * shares[k] / abs(shares[k]))
-                if room < move * abs(shares[k]):
-                    move, blocker = max(room, 0.0) / abs(shares[k]), k
+            doubt += abs(shares[k]) * work.rows[work.working[k]].noise
         if is_dependent and (abs(left) <= doubt or move == math.inf):
-            work.slacks[j] = 2.0 * max(work.slacks[j], abs(left), doubt)
+            # The row only repeats the working ones, but for rounding.
+            row.slack = 2.0 * max(row.slack, abs(left), doubt)
             return count
+
         holds = not is_dependent and abs(left) <= move * length * length
         if holds:
             move = abs(left) / (length * length)
-        multipliers[j] += sense * move
+        row.multiplier += sense * move
         for k in range(count):
-            multipliers[work.working[k]] -= sense * move * shares[k]
+            work.rows[work.working[k]].multiplier -= sense * move * shares[k]
         if not is_dependent:
             add_multiple(work.z, -sense * move, rest, n)
         if holds:
             for i in range(n):
                 rest[i] /= length
-            parts[count], work.working[count], work.slacks[j] = length, j, math.inf
+            parts[count], work.working[count], row.slack = length, j, math.inf
             return count + 1
-        stopped = j if blocker < 0 else work.working[blocker]
+
         # Exactly at its limit, so that rounding does not call it back.
-        is_capped = abs(multipliers[stopped]) > 0.5 * work.caps[stopped]
-        multipliers[stopped] = math.copysign(work.caps[stopped], multipliers[stopped])
-        if not is_capped:
-            multipliers[stopped] = 0.0
+        stopped = work.rows[j if blocker < 0 else work.working[blocker]]
+        is_capped = abs(stopped.multiplier) > 0.5 * stopped.cap
+        stopped.multiplier = math.copysign(stopped.cap, stopped.multiplier) if is_capped else 0.0
         if blocker < 0:
             return count
         _release(work, blocker, count)
@@ -177,8 +188,8 @@ def solve_subproblem(work: Work, queued: int) -> int:
     n, count = work.n, plain(0)
     solve_lower(work.factor, n, work.z, n)
     for j in range(work.m):
-        work.multipliers[j] = 0.0
-        work.slacks[j] = work.noises[j] if work.lengths[j] > 0.0 else math.inf
+        work.rows[j].multiplier = 0.0
+        work.rows[j].slack = work.rows[j].noise if work.rows[j].length > 0.0 else math.inf
     for k in range(queued):
         work.queue[k] = work.working[k]
     for k in range(queued + 3 * work.m):
@@ -188,6 +199,6 @@ def solve_subproblem(work: Work, queued: int) -> int:
         count = _admit(work, j, count)
     for k in range(count):
         j = work.working[k]
-        work.shares[k] = work.excesses[j] + rate(work, j, work.step)
+        work.shares[k] = work.rows[j].excess + rate(work, j, work.step)
     correct(work, count, work.step)
     return count

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from rcm.kernels import sqp
 from rcm.kernels.batches import Integers, Reals
 from rcm.kernels.engine import Engine
-from rcm.kernels.workspace import MATRICES, TABLES, VECTORS
+from rcm.kernels.workspace import KIND, LAYOUT, MATRICES, VECTORS
 from rcm.language.tree import Node
 from rcm.model.piece import Piece, build_engine
 
@@ -22,6 +22,8 @@ SINGULAR_ITERATIONS = 200
 _LARGEST_UNIT = 100.0
 # For a start that is already close, and for a model that is exact but for a curved boundary.
 LIGHT_DAMPING, _UNDAMPED = 1e-3, 1e-6
+# Operations that even the smallest start takes.
+_LEAST_COST = 20_000
 _GOLDEN = 0.6180339887498949
 
 
@@ -53,7 +55,7 @@ class Finds:
 
 
 class Polisher:
-    """`low` and `high` are the bounds on the variables, and `rows` the kernel's constraints."""
+    """`low` and `high` are the bounds on the variables. `is_box` if there is no more."""
 
     def __init__(self, engine: Engine, piece: Piece) -> None:
         self.engine, self.piece, n = engine, piece, piece.n
@@ -67,13 +69,26 @@ class Polisher:
                 self.low[i] = self.high[i] = constraint.row[-1] * constraint.row[i]
         self.is_box = not general
         self._has_lines = not any(c.is_equality for c in piece.curved)
-        self.rows = np.zeros((2 * n + len(general), n + 1))
-        self.rows[:n, :n], self.rows[n : 2 * n, :n] = -np.eye(n), np.eye(n)
-        self._tables = np.zeros((TABLES, len(self.rows)), np.int64)
+        m = 2 * n + len(general)
+        normals, kinds = np.zeros((m, n + 1)), np.zeros(m, KIND)
+        normals[:n, :n], normals[n : 2 * n, :n] = -np.eye(n), np.eye(n)
         for k, j in enumerate(general, 2 * n):
             constraint = piece.constraints[j]
-            self.rows[k] = constraint.row
-            self._tables[:2, k] = (j + 1) * constraint.is_curved, constraint.is_equality
+            normals[k] = constraint.row
+            kinds[k] = (j + 1) * constraint.is_curved, constraint.is_equality
+        sizes = dict.fromkeys(VECTORS, n + 1) | dict.fromkeys(MATRICES, (n + 1) * n)
+        self._block, self._places = LAYOUT.pack(
+            {"n": n, "m": m, "normals": normals, "kinds": kinds, "rows": m, **sizes}
+        )
+
+    def _workspace(self) -> Reals:
+        n, block, widths = self.piece.n, self._block.copy(), self.high - self.low
+        rights = block[self._places["normals"]][n :: n + 1]
+        rights[:n], rights[n : 2 * n] = -self.low, self.high
+        is_telling = (widths > 0) & (widths <= _LARGEST_UNIT**2)
+        widths = np.where(is_telling, widths, 1.0)
+        block[self._places["units"]][:n] = np.minimum(widths, np.sqrt(widths))
+        return block
 
     @classmethod
     def of(cls, objective: Node, piece: Piece, hull: Reals) -> Polisher:
@@ -102,20 +117,13 @@ class Polisher:
         searches whole lines where it can. The first step is about 1 / `damping` of a start's size.
         With `targets`, each start moves towards its own, and f plays no part.
         """
-        n, rows = self.piece.n, self.rows.copy()
-        rows[:n, n], rows[n : 2 * n, n] = -self.low, self.high
+        n = self.piece.n
         points = np.clip(np.reshape(starts, (-1, n)), self.low, self.high, dtype=float, order="C")
-        vectors, widths = np.zeros((VECTORS, len(rows))), self.high - self.low
-        vectors[0, :n] = np.where(widths > 1, np.sqrt(np.abs(widths)), widths)
-        vectors[0, :n][(widths <= 0) | (widths > _LARGEST_UNIT**2)] = 1.0
         count = len(points)
         finds = Finds(points, np.empty(count), np.empty(count, np.int64), np.empty_like(points))
         sqp.settle(
             self.engine.memory(),
-            rows,
-            self._tables.copy(),
-            vectors,
-            np.zeros((MATRICES, (n + 1) * n)),
+            self._workspace(),
             points,
             np.array(targets, float, order="C").reshape(len(points) if np.size(targets) else 0, n),
             seed,
@@ -149,7 +157,7 @@ class Polisher:
         """About how many operations one start takes: a dozen Hessians and quadratic programs."""
         n, tape = self.piece.n, self.engine.tape
         lines = 3 * len(tape.code) + 10 * int(tape.degrees.max()) ** 2
-        return 12 * n * (lines + n * len(tape.starts) + n * n)
+        return _LEAST_COST + 12 * n * (lines + n * len(tape.starts) + n * n)
 
 
 def every_scale(index: Integers) -> Reals:
