@@ -46,7 +46,7 @@ def settings(setup: Setup, study: Study | None, contest: Contest | None) -> None
             format="%g",
             step=contest.landscape.step_size if contest else 0.01,
             help="A step is the gradient times this number. 0 takes 1/L, where L is the largest "
-            "curvature of f that was found on the map.",
+            "curvature of f that was found on the map, or less where f is nearly linear.",
         )
         if contest and not setup.step_size:
             st.caption(f"0 picks one that suits f: {number(contest.landscape.step_size)}.")

@@ -58,17 +58,20 @@ def _key(landscape: Landscape, used: Any) -> list[dict[str, Any]]:
 def basins_data(
     landscape: Landscape,
     entrants: Mapping[str, Entrant],
-    maps: Mapping[str, BasinMap],
+    maps: Mapping[str, BasinMap | None],
     by_chance: bool,
     style: Style,
 ) -> dict[str, Any]:
     """`maps` has the map of each entrant that has no refusal."""
-    ends = [found.points[:, 0] for found in maps.values()]
+    ends = [found.points[:, 0] for found in maps.values() if found]
     landscape = landscape.with_minima_from(np.vstack([np.empty((0, 2)), *ends]))
     words, winners = landscape.problem.sense.words, landscape.is_global(landscape.values)
     panels, shares, used = [], {}, set()
     for name, entrant in entrants.items():
-        panel: dict[str, Any] = {"label": lane_label(name, entrant), "note": entrant.refusal}
+        panel: dict[str, Any] = {
+            "label": lane_label(name, entrant),
+            "note": entrant.refusal or "costs too much to run from many starts",
+        }
         if found := maps.get(name):
             places = found.places(landscape)
             wins, is_known = (

@@ -24,10 +24,11 @@ from rcm.studies.race import Entrant, Lane, RuleEntrant
 # The picture follows a path this many frames from the centre, and no further.
 _FOLLOWED = 1.5
 _MARGIN = 0.05
+_PLACE_DIGITS = 3
 # A run whose f gets worse at more than this share of its steps is jumping to and fro.
 _ZIGZAG = 0.25
-# A gap below this share of f* is rounding.
-_ROUNDING = 1e-14
+# A gap below this share of f*, or of the accuracy, is rounding.
+_ROUNDING = 1e-13
 WORK_NOTE = (
     "Work is counted in evaluations of f. A line search pays for all its arithmetic: f and the "
     "constraints along the line, their roots, and each candidate. A rival pays only for the values "
@@ -129,6 +130,15 @@ def _chart_sentence(standings: Sequence[Standing], landscape: Landscape) -> str:
     return f"{first}, and with the least work." if arrived[1:] else f"{first}."
 
 
+def _heights(lane: Lane, landscape: Landscape) -> Reals:
+    """The gaps to f*, or f itself where there is no f*."""
+    if landscape.lowest is None:
+        return lane.values
+    gaps = landscape.problem.sense.turn(lane.values) - landscape.lowest
+    rounding = _ROUNDING * max(abs(landscape.lowest), landscape.accuracy)
+    return np.where(np.abs(gaps) <= rounding, 0.0, gaps)
+
+
 def _advice(standing: Standing, entrant: Entrant) -> str:
     """On the step size, for a rival that has one and did not converge."""
     if isinstance(entrant, RuleEntrant) or "step_size" not in entrant.rival.settings:
@@ -141,7 +151,9 @@ def _advice(standing: Standing, entrant: Entrant) -> str:
     return "The steps of {} are short: try a larger step size." * (standing.outcome is _GOING)
 
 
-def _remarks(standings: Mapping[str, Standing], entrants: Mapping[str, Entrant]) -> list[str]:
+def _remarks(
+    standings: Mapping[str, Standing], entrants: Mapping[str, Entrant], landscape: Landscape
+) -> list[str]:
     remarks, advised = [], defaultdict(list)
     for name, standing in standings.items():
         if standing.lane.reason:
@@ -151,6 +163,11 @@ def _remarks(standings: Mapping[str, Standing], entrants: Mapping[str, Entrant])
                 f"{standing.label} was outside the region at {counted(outside, 'step')}, drawn "
                 "hollow. There f can be better than f*."
             )
+        if landscape.lowest is not None and _heights(standing.lane, landscape)[-1] < 0:
+            is_inside = landscape.problem.region.contains(standing.lane.path[-1])
+            cause = "f* is only the best value found" if is_inside else "it ends outside the region"
+            cause += ", within SciPy's tolerance" * bool(standing.is_feasible[-1] and not is_inside)
+            remarks.append(f"The gap of {standing.label} is negative: {cause}.")
         advised[_advice(standing, entrants[name])].append(standing.label)
     return remarks + [advice.format(listed(who)) for advice, who in advised.items() if advice]
 
@@ -161,6 +178,13 @@ def _box(landscape: Landscape, lanes: Sequence[Lane]) -> Reals:
     points = points[reach.max(axis=1) <= _FOLLOWED]
     low, high = points.min(axis=0), points.max(axis=0)
     return np.array([low - _MARGIN * (high - low), high + _MARGIN * (high - low)])
+
+
+def _place_text(x: Reals, landscape: Landscape) -> str:
+    """To about a pixel of the frame."""
+    grains = 10.0 ** np.floor(np.log10(landscape.sides) - _PLACE_DIGITS + 1)
+    zeros = np.log10(1 + np.abs(landscape.frame).max() / landscape.sides.max())
+    return point(np.round(x / grains) * grains, _PLACE_DIGITS + int(zeros))
 
 
 def lane_label(name: str, entrant: Entrant) -> str:
@@ -196,11 +220,7 @@ def race_data(
             "refusal": entrant.refusal,
         }
         if standing := standings.get(name):
-            lane = standing.lane
-            heights = lane.values
-            if landscape.lowest is not None:
-                heights = problem.sense.turn(heights) - landscape.lowest
-                heights[np.abs(heights) <= _ROUNDING * abs(landscape.lowest)] = 0.0
+            lane, heights = standing.lane, _heights(standing.lane, landscape)
             row |= {
                 "path": lane.path[:, :3],
                 "heights": heights,
@@ -208,7 +228,7 @@ def race_data(
                 "outside": np.flatnonzero(~standing.is_feasible),
                 "cells": [
                     standing.outcome.worded(words).cell,
-                    point(lane.path[-1], 3),
+                    _place_text(lane.path[-1], landscape),
                     number(heights[-1], 4 if landscape.lowest is None or heights[-1] > 10 else 2),
                     f"{len(lane.path) - 1:,}",
                     f"{lane.work[-1]:,.0f}",
@@ -227,7 +247,7 @@ def race_data(
         "lanes": rows,
         "mapSentence": _map_sentence(list(standings.values()), words),
         "chartSentence": _chart_sentence(list(standings.values()), landscape),
-        "remarks": _remarks(standings, entrants),
+        "remarks": _remarks(standings, entrants, landscape),
         "workNote": WORK_NOTE,
         "predict": predict,
     }
@@ -236,7 +256,8 @@ def race_data(
 def race_of(problem: Problem, best: Result, setup: Setup, style: Style) -> dict[str, Any]:
     """The data of a setup's race, for a file or a notebook."""
     start = start_of(problem, setup.start).point
-    landscape = Landscape.survey(problem, best, setup.accuracy).around(start)
+    landscape = Landscape.survey(problem, best, setup.accuracy)
+    landscape = landscape.within(landscape.frame_around(start))
     entrants = entrants_of(problem, setup, landscape.step_size, MOST_STEPS)
     lanes = {
         name: entrant.run(start, setup.seed)

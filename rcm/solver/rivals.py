@@ -21,6 +21,8 @@ from rcm.solver.oracle import GaveUp, Oracle, OverCap, is_bound
 # A rival that would go on for ever has converged after this many short steps in a row. One is not
 # enough, since momentum passes through rest at each turn.
 SHORT_STEPS = 3
+# A short step is also at most this share of the run's longest, or a tiny step size would converge.
+_SHRUNK = 1e-3
 # What one iteration costs in SciPy's own code, in calls of NumPy.
 _SCIPY_CALLS = 15
 
@@ -222,7 +224,7 @@ def _follow(iterates: Iterator[Reals], oracle: Oracle, starts: Reals, tuning: Tu
     points, ends = starts.copy(), np.full(len(starts), End.STEP_LIMIT, np.int64)
     live, short = np.arange(len(starts)), np.zeros(len(starts), int)
     path, work, reason = [starts[0]], [0.0], ""
-    oracle.work = 0.0
+    longest, oracle.work = np.zeros(len(starts)), 0.0
     try:
         for _ in range(tuning.max_steps):
             oracle.live = live
@@ -231,7 +233,9 @@ def _follow(iterates: Iterator[Reals], oracle: Oracle, starts: Reals, tuning: Tu
             is_lost = np.isnan(moved[~is_sound]).all(axis=1)
             ends[live[~is_sound]] = np.where(is_lost, End.GAVE_UP, End.DIVERGED)
             live, moved = live[is_sound], moved[is_sound]
-            is_short = np.linalg.norm(moved - points[live], axis=1) < tuning.short_step
+            lengths = np.linalg.norm(moved - points[live], axis=1)
+            longest[live] = np.maximum(longest[live], lengths)
+            is_short = (lengths < tuning.short_step) & (lengths <= _SHRUNK * longest[live])
             points[live], short[live] = moved, (short[live] + 1) * is_short
             if len(live) and live[0] == 0:
                 path.append(moved[0])

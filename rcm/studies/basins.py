@@ -18,7 +18,9 @@ from rcm.studies.window import spread_points
 # Reckoned seconds of one core for one method's map.
 MAP_SECONDS = 0.7
 CHANCE_SEEDS = 16
-MOST_CELLS, _FEWEST_CELLS = 64, 4  # along a side
+MOST_CELLS, _FEWEST_CELLS = 64, 3  # along a side
+# A task that reaches the cap on work is tried again, this many times smaller.
+_SHRINK = 12
 # A region that holds fewer of the cells' centres than this is a curve or a sliver.
 _THIN = 0.05
 _THIN_SAMPLES = 3000
@@ -68,29 +70,35 @@ def grid_of(problem: Problem, frame: Reals, side: int) -> Grid:
 
 def basin_map(
     entrant: Entrant, frame: Reals, seeds: int = 1, workers: Workers = 1, progress: Progress = None
-) -> BasinMap:
-    """The grid is as fine as MAP_SECONDS allows, going by one task's worth of trial runs.
+) -> BasinMap | None:
+    """The grid is as fine as MAP_SECONDS allows, going by one task's worth of trial runs. It is
+    None if even the coarsest would cost too much.
 
     Run number k has the seed k. With one seed for all, a lucky one would flatter a method.
     """
 
-    def finish(task: tuple[Reals, Integers]) -> Finishes:
-        return entrant.finish(*task)
+    def finishes(starts: Reals, size: int, progress: Progress = None) -> list[Finishes]:
+        def finish(first: int) -> Finishes:
+            some = starts[first : first + size]
+            return entrant.finish(some, first + np.arange(len(some)))
 
-    def tasks(starts: Reals, count: int) -> list[tuple[Reals, Integers]]:
-        starts, size = np.repeat(starts, count, axis=0), entrant.task_size
-        keys = np.arange(len(starts))
-        return [(starts[k : k + size], keys[k : k + size]) for k in range(0, len(keys), size)]
+        return list(run_tasks(finish, range(0, len(starts), size), workers, progress))
 
     grid = grid_of(entrant.problem, frame, MOST_CELLS)
-    tried = np.random.Generator(np.random.PCG64(0)).permutation(grid.starts)[: entrant.task_size]
-    (trial,) = run_tasks(finish, tasks(tried, 1), workers)
-    completed = np.count_nonzero(trial.ends != End.OVER_CAP)
-    share = MAP_SECONDS / max(trial.seconds, 1e-9) * completed / (seeds * len(grid.starts))
-    if share < 1:
-        side = max(_FEWEST_CELLS, int(MOST_CELLS * math.sqrt(share)))
+    shuffled = np.random.Generator(np.random.PCG64(0)).permutation(grid.starts)
+    for size in (entrant.task_size, math.ceil(entrant.task_size / _SHRINK)):
+        (trial,) = finishes(shuffled[:size], size)
+        if End.OVER_CAP not in trial.ends:
+            break
+    else:
+        return None
+    seconds = trial.seconds / len(trial.ends) * seeds * len(grid.starts)
+    if seconds > MAP_SECONDS:
+        side = int(MOST_CELLS * math.sqrt(MAP_SECONDS / seconds))
+        if side < _FEWEST_CELLS:
+            return None
         grid = grid_of(entrant.problem, frame, side)
-    parts = list(run_tasks(finish, tasks(grid.starts, seeds), workers, progress))
+    parts = finishes(np.repeat(grid.starts, seeds, axis=0), size, progress)
     return BasinMap(
         grid,
         np.vstack([part.points for part in parts]).reshape(-1, seeds, 2),

@@ -23,7 +23,10 @@ def landscape_of(study: Study, setup: Setup, start: Reals) -> Landscape:
     def survey() -> Landscape:
         return Landscape.survey(study.problem, study.best, setup.accuracy)
 
-    return study.keep(("landscape", setup.accuracy), survey).around(start)
+    landscape = study.keep(("landscape", setup.accuracy), survey)
+    frame = landscape.frame_around(start)
+    key = "landscape", setup.accuracy, frame.tobytes()
+    return study.keep(key, partial(landscape.within, frame))
 
 
 class Contest:
@@ -61,7 +64,7 @@ class Contest:
 
     def _map(
         self, entrant: Entrant, by_chance: bool, progress: Callable[[float], None]
-    ) -> BasinMap:
+    ) -> BasinMap | None:
         seeds, frame = CHANCE_SEEDS if by_chance and entrant.is_random else 1, self.landscape.frame
         return self.study.keep(
             ("basin map", entrant.key, frame.tobytes(), seeds),
@@ -70,7 +73,7 @@ class Contest:
 
     def basins_json(self, by_chance: bool, style: Style) -> str:
         def build() -> str:
-            maps: dict[str, BasinMap] = {}
+            maps: dict[str, BasinMap | None] = {}
             with work.progress_bar("Running every method from every start…") as progress:
                 for name, entrant in self.runners.items():
                     maps[name] = self._map(
