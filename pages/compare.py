@@ -95,6 +95,9 @@ def basin_maps(contest: Contest) -> None:
     if problem.n != 2:
         st.caption("With two variables, basin maps here show where every start leads.")
         return
+    if contest.setup.predict:
+        st.caption("The basin maps would give the endings away. Turn Predict off to see them.")
+        return
     has_optimum = contest.landscape.lowest is not None
     with st.container(horizontal=True, vertical_alignment="center", key="basins_heading"):
         shell.heading(
@@ -120,7 +123,8 @@ def compare(contest: Contest) -> None:
     f_star = st.empty()
     f_star.markdown(verdict.f_star_sentence(study.bounded if study.has("bounded") else study.best))
     basin_maps(contest)
-    inputs.lesson(setup)
+    if not setup.predict:
+        inputs.lesson(setup)
     # Last, so that the proof never holds up the pictures.
     f_star.markdown(verdict.f_star_sentence(study.bounded))
 

@@ -25,8 +25,10 @@ def _percent(share: float) -> str:
 
 def _sentence(shares: Mapping[str, float], landscape: Landscape) -> str:
     words = landscape.problem.sense.words
-    if landscape.lowest is None or not shares:
-        return f"No start can end at a global {words.minimum} here."
+    if landscape.lowest is None:
+        return f"No global {words.minimum} was found, so a run ends at a local one at best."
+    if not any(shares.values()):
+        return f"No run reaches the global {words.minimum}."
     texts = {label: _percent(share) for label, share in shares.items()}
     most, least = _percent(max(shares.values())), _percent(min(shares.values()))
     leaders, last = ([k for k, text in texts.items() if text == end] for end in (most, least))

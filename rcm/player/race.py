@@ -113,7 +113,7 @@ def _chart_sentence(standings: Sequence[Standing], landscape: Landscape) -> str:
         )
         has_ray = any(s.outcome is _RAY for s in standings)
         ending = f" {best.label} ends {words.lowest}." if best and not has_ray else ""
-        return f"There is no {words.minimum}, so this is f itself.{ending}"
+        return f"No {words.minimum} was found, so this is f itself.{ending}"
     near = f"within {number(landscape.accuracy, 2)} of f*"
     arrived = [
         (s.label, s.arrival, s.lane.work[s.arrival]) for s in standings if s.arrival is not None
@@ -180,6 +180,11 @@ def _box(landscape: Landscape, lanes: Sequence[Lane]) -> Reals:
     return np.array([low - _MARGIN * (high - low), high + _MARGIN * (high - low)])
 
 
+def _height_text(height: float, landscape: Landscape) -> str:
+    is_small_gap = landscape.lowest is not None and height < 10
+    return number(height, 2 if is_small_gap else 4) if np.isfinite(height) else "overflow"
+
+
 def _place_text(x: Reals, landscape: Landscape) -> str:
     """To about a pixel of the frame."""
     grains = 10.0 ** np.floor(np.log10(landscape.sides) - _PLACE_DIGITS + 1)
@@ -229,7 +234,7 @@ def race_data(
                 "cells": [
                     standing.outcome.worded(words).cell,
                     _place_text(lane.path[-1], landscape),
-                    number(heights[-1], 4 if landscape.lowest is None or heights[-1] > 10 else 2),
+                    _height_text(heights[-1], landscape),
                     f"{len(lane.path) - 1:,}",
                     f"{lane.work[-1]:,.0f}",
                 ],

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from rcm.kernels.batches import Reals
+from rcm.kernels.compiler import SLOWDOWN
 from rcm.kernels.sqp import DOUBTFUL, ISOLATED
 from rcm.model.piece import Constraint
 from rcm.model.polisher import Polisher
@@ -20,7 +21,7 @@ GRADIENT_WORK = 3
 HUGE = 1e100
 # Rough seconds, from sizes alone, so that a cap on work cuts every machine at the same step.
 _CALL_SECONDS = 3e-6
-_MULTIPLICATION_SECONDS = 2e-9
+_MULTIPLICATION_SECONDS = 2e-9 * SLOWDOWN
 
 
 class GaveUp(Exception):

@@ -18,7 +18,7 @@ from rcm.studies.window import spread_points
 # Reckoned seconds of one core for one method's map.
 MAP_SECONDS = 0.7
 CHANCE_SEEDS = 16
-MOST_CELLS, _FEWEST_CELLS = 64, 3  # along a side
+MOST_CELLS, _FEWEST_CELLS = 56, 3  # along a side
 # A task that reaches the cap on work is tried again, this many times smaller.
 _SHRINK = 12
 # A region that holds fewer of the cells' centres than this is a curve or a sliver.
@@ -86,7 +86,8 @@ def basin_map(
 
     grid = grid_of(entrant.problem, frame, MOST_CELLS)
     shuffled = np.random.Generator(np.random.PCG64(0)).permutation(grid.starts)
-    for size in (entrant.task_size, math.ceil(entrant.task_size / _SHRINK)):
+    (usual,) = run_tasks(entrant.task_size, [shuffled], workers)
+    for size in (usual, math.ceil(usual / _SHRINK)):
         (trial,) = finishes(shuffled[:size], size)
         if End.OVER_CAP not in trial.ends:
             break

@@ -116,19 +116,24 @@ class Landscape:
             inside[near] = True
         return inside
 
-    @np.errstate(all="ignore")
     def places(self, ends: Reals) -> Integers:
         """For each end, the number of the minimum that it is at, or SHORT or AWAY."""
-        places = np.where(self.is_far(ends), AWAY, SHORT)
+        matches = self._matches(ends)
+        is_at = (matches != SHORT) & self.is_feasible(ends)
+        return np.where(is_at, matches, np.where(self.is_far(ends), AWAY, SHORT))
+
+    @np.errstate(all="ignore")
+    def _matches(self, points: Reals) -> Integers:
+        """The nearest of the minima whose value each point has, or SHORT."""
         if not len(self.minima):
-            return places
-        values, levels = self.problem.engine.values(ends), self.values
-        distances = (np.abs(ends[:, None] - self.minima) / self.sides).max(axis=2)
+            return np.full(len(points), SHORT)
+        values, levels = self.problem.engine.values(points), self.values
+        distances = (np.abs(points[:, None] - self.minima) / self.sides).max(axis=2)
         is_level = np.abs(values[:, None] - levels) <= self.accuracy
         is_at = is_level & ((distances <= _NEAR) | self.is_spread) & ~self.is_global(levels)
         is_at[self.is_global(values)] = self.is_global(levels)
         nearest = np.argmin(np.where(is_at, distances, np.inf), axis=1)
-        return np.where(is_at.any(axis=1) & self.is_feasible(ends), nearest, places)
+        return np.where(is_at.any(axis=1), nearest, SHORT)
 
     def with_minima_from(self, ends: Reals) -> Landscape:
         """With the local minima that a polish finds from the commonest unexplained ends."""
@@ -144,7 +149,8 @@ class Landscape:
         drifts = (np.abs(self._settled(found) - found) / self.sides).max(axis=1)
         grown = self
         for x, drift in zip(found, drifts, strict=True):
-            if drift < _NEAR and grown.places(x[None])[0] == SHORT and first_order(problem, x).hold:
+            is_new = drift < _NEAR and grown._matches(x[None])[0] == SHORT
+            if is_new and first_order(problem, x).hold:
                 is_spread = np.r_[grown.is_spread, drift > _NUDGE / 100]
                 grown = replace(grown, minima=np.vstack([grown.minima, x]), is_spread=is_spread)
         return grown
@@ -186,7 +192,7 @@ def _scaled(frame: Reals, factor: float) -> Reals:
 
 def _frame_of(problem: Problem, points: Reals) -> Reals:
     """A region that is flat along an axis gets some room there."""
-    frame = window(problem, np.vstack([problem.region.interior_point(), points]))
+    frame = window(problem, points if len(points) else problem.region.interior_point()[None])
     sides = frame[1] - frame[0]
     is_flat = sides <= _FLAT * np.abs(frame).max(axis=0)
     room = sides[~is_flat].max() / 2 if not is_flat.all() else 1 + _NUDGE * np.abs(frame).max()

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rcm.kernels.batches import Integers, Reals
+from rcm.kernels.compiler import SLOWDOWN
 from rcm.method.batch import walk
 from rcm.method.options import Method
 from rcm.method.result import Status
@@ -20,14 +21,14 @@ from rcm.method.stopping import Stop
 from rcm.model.problem import Problem
 from rcm.solver.oracle import Oracle
 from rcm.solver.rivals import End, Rival, Tuning, follow
-from rcm.studies.step_costs import estimated_seconds
 
 # Reckoned seconds of one core: the cap on one run of a rival, and the aim for one task of many.
 RUN_SECONDS = 0.6
 _TASK_SECONDS = 0.1
-_MOST_STACKED, _MOST_IN_TURN = 600, 12
-# Few runs go on to the step limit.
-_TYPICAL_STEPS = 40
+_MOST_COMPILED, _MOST_STACKED, _MOST_IN_TURN = 2000, 700, 12
+_PROBES = 2
+# For a step of the kernels, and for each multiplication that they count.
+_STEP_SECONDS, _MULTIPLY_SECONDS = 2e-7, 2e-9
 
 _RULE_ENDS = {
     Status.STALLED: End.CONVERGED,
@@ -62,11 +63,6 @@ def _typed_values(problem: Problem, path: Reals) -> Reals:
     return np.asarray(problem.sense.turn(problem.engine.values(path)))
 
 
-def _task_size(problem: Problem, max_steps: int, most: int) -> int:
-    seconds = min(max_steps, _TYPICAL_STEPS) * estimated_seconds(problem)
-    return int(np.clip(_TASK_SECONDS / seconds, 1, most))
-
-
 @dataclass(frozen=True, eq=False)
 class RuleEntrant:
     """The global line search, with one rule for its directions. It runs as `descend` does."""
@@ -91,9 +87,10 @@ class RuleEntrant:
         p, shares = method.rule.takes_p and method.p, tuple(method.axis_shares)
         return method.rule.name, p, shares, method.adapted, self.stop
 
-    @property
-    def task_size(self) -> int:
-        return _task_size(self.problem, self.stop.max_steps, 4 * _MOST_STACKED)
+    def task_size(self, starts: Reals) -> int:
+        """How many runs make a short task, going by those from the first of these starts."""
+        probe = self.finish(starts[:_PROBES], np.arange(len(starts[:_PROBES])))
+        return int(np.clip(_TASK_SECONDS * len(probe.ends) / probe.seconds, 1, _MOST_COMPILED))
 
     def run(self, start: Reals, seed: int) -> Lane:
         walks = walk(self.problem, self.method, start, [seed], self.stop, traced=1)
@@ -105,9 +102,10 @@ class RuleEntrant:
 
     def finish(self, starts: Reals, seeds: Integers) -> Finishes:
         walks = walk(self.problem, self.method, starts, seeds, self.stop)
-        searches = walks.steps.sum() * (self.problem.n if self.method.rule.tries_every_axis else 1)
+        multiplications = walks.work.sum() * self.problem.engine.tape.starts[1]
+        seconds = _STEP_SECONDS * walks.steps.sum() + _MULTIPLY_SECONDS * multiplications
         ends = np.select([walks.ends == status for status in _RULE_ENDS], [*_RULE_ENDS.values()])
-        return Finishes(walks.points, ends, float(searches * estimated_seconds(self.problem)))
+        return Finishes(walks.points, ends, float(SLOWDOWN * seconds))
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,10 +129,9 @@ class RivalEntrant:
         used = (*self.rival.settings, "max_steps", "short_step")
         return self.rival.name, *(getattr(self.tuning, name) for name in used)
 
-    @property
-    def task_size(self) -> int:
-        most = _MOST_STACKED if self.rival.is_stacked else _MOST_IN_TURN
-        return _task_size(self.problem, self.tuning.max_steps, most)
+    def task_size(self, starts: Reals) -> int:
+        """The oracle cuts a task short if this is too many."""
+        return _MOST_STACKED if self.rival.is_stacked else _MOST_IN_TURN
 
     def run(self, start: Reals, seed: int) -> Lane:
         runs = follow(self.rival, Oracle(self.problem, RUN_SECONDS), start[None], self.tuning)
