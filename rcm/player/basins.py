@@ -10,12 +10,14 @@ import numpy as np
 
 from rcm.figures.style import Style, number
 from rcm.player.field import field_data
-from rcm.player.race import counted, lane_label, listed
+from rcm.player.race import counted, lane_label, listed, prose
 from rcm.studies.basins import BasinMap
 from rcm.studies.landscape import AWAY, SHORT, UNKNOWN, Landscape
 from rcm.studies.race import Entrant
 
 _MOST_LETTERS = 8
+# A minimum's value below this share of the accuracy is a zero, but for rounding.
+_NEGLIGIBLE = 1e-9
 
 
 def _percent(share: float) -> str:
@@ -44,6 +46,7 @@ def _key(landscape: Landscape, used: Any) -> list[dict[str, Any]]:
     problem, values = landscape.problem, landscape.values
     words, is_global = problem.sense.words, landscape.is_global(values)
     shown = [k for k in np.argsort(values, kind="stable") if is_global[k] or k in used]
+    values = np.where(np.abs(values) < _NEGLIGIBLE * landscape.accuracy, 0.0, values)
     letters = dict(zip(shown[:_MOST_LETTERS], ascii_uppercase, strict=False))
     return [
         {
@@ -112,5 +115,5 @@ def basins_data(
             if code in used
         ],
         "chanceText": f"chance of the global {words.minimum}" if by_chance else "",
-        "sentence": _sentence(shares, landscape),
+        "sentence": prose(_sentence(shares, landscape)),
     }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -25,6 +26,8 @@ from rcm.studies.race import Entrant, Lane, RuleEntrant
 _FOLLOWED = 1.5
 _MARGIN = 0.05
 _PLACE_DIGITS = 3
+# The level surface in space lies this share of the way from the minima back to the start.
+_LEVEL_SHARE = 0.12
 # A run whose f gets worse at more than this share of its steps is jumping to and fro.
 _ZIGZAG = 0.25
 # A gap below this share of f*, or of the accuracy, is rounding.
@@ -87,6 +90,11 @@ def _standing(label: str, lane: Lane, landscape: Landscape) -> Standing:
 
 def listed(labels: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(labels[:-1]), labels[-1])))
+
+
+def prose(text: str) -> str:
+    """A label that begins with "The" loses its capital within a sentence."""
+    return re.sub(r"(?<=[^.] )The\b", "the", text)
 
 
 def counted(count: float, noun: str) -> str:
@@ -180,6 +188,16 @@ def _box(landscape: Landscape, lanes: Sequence[Lane]) -> Reals:
     return np.array([low - _MARGIN * (high - low), high + _MARGIN * (high - low)])
 
 
+def _level(standings: Sequence[Standing], landscape: Landscape) -> float | None:
+    """A little worse than the worst of the minima that runs end at."""
+    turn = landscape.problem.sense.turn
+    lanes = [s.lane for s in standings if s.outcome in (_GLOBAL, _LOCAL)]
+    if not lanes:
+        return None
+    worst = max(turn(lane.values[-1]) for lane in lanes)
+    return float(turn(worst + _LEVEL_SHARE * abs(turn(lanes[0].values[0]) - worst)))
+
+
 def _height_text(height: float, landscape: Landscape) -> str:
     is_small_gap = landscape.lowest is not None and height < 10
     return number(height, 2 if is_small_gap else 4) if np.isfinite(height) else "overflow"
@@ -230,6 +248,7 @@ def race_data(
                 "path": lane.path[:, :3],
                 "heights": heights,
                 "work": lane.work,
+                "ray": None if lane.ray is None else lane.ray[:3],
                 "outside": np.flatnonzero(~standing.is_feasible),
                 "cells": [
                     standing.outcome.worded(words).cell,
@@ -249,10 +268,11 @@ def race_data(
         "minimizers": best.minimizers[:, :3],
         "optimum": best.fun if best.success else None,
         "accuracy": landscape.accuracy,
+        "level": _level(list(standings.values()), landscape),
         "lanes": rows,
-        "mapSentence": _map_sentence(list(standings.values()), words),
-        "chartSentence": _chart_sentence(list(standings.values()), landscape),
-        "remarks": _remarks(standings, entrants, landscape),
+        "mapSentence": prose(_map_sentence(list(standings.values()), words)),
+        "chartSentence": prose(_chart_sentence(list(standings.values()), landscape)),
+        "remarks": [prose(text) for text in _remarks(standings, entrants, landscape)],
         "workNote": WORK_NOTE,
         "predict": predict,
     }

@@ -41,7 +41,8 @@ _RULE_ENDS = {
 class Lane(NamedTuple):
     """One run: its points, their values of f as typed and the work so far, from the start on.
 
-    `reason` says why it could not go on, as the end of "It stopped: ...", or is "".
+    `reason` says why it could not go on, as the end of "It stopped: ...", or is "". `ray` is the
+    direction in which f is unbounded from the last point, if the run found one.
     """
 
     path: Reals
@@ -49,6 +50,7 @@ class Lane(NamedTuple):
     work: Reals
     end: End
     reason: str
+    ray: Reals | None = None
 
 
 class Finishes(NamedTuple):
@@ -98,7 +100,10 @@ class RuleEntrant:
         path = np.vstack([start, walks.trace.points[0, :steps]])
         work = np.r_[0.0, walks.trace.work[0, :steps].cumsum()]
         reason = "the values grew too large to compute" * (status is Status.TOO_LARGE)
-        return Lane(path, _typed_values(self.problem, path), work, _RULE_ENDS[status], reason)
+        ray = None
+        if status is Status.UNBOUNDED:
+            ray = np.sign(walks.trace.lengths[0, steps - 1]) * walks.trace.directions[0, steps - 1]
+        return Lane(path, _typed_values(self.problem, path), work, _RULE_ENDS[status], reason, ray)
 
     def finish(self, starts: Reals, seeds: Integers) -> Finishes:
         walks = walk(self.problem, self.method, starts, seeds, self.stop)

@@ -166,6 +166,7 @@ def test_without_a_minimum_the_race_shows_f_and_the_maps_show_who_runs_away():
     data, lanes = raced(setup)
     assert endings(lanes) == {"cyclic": "unbounded ray", "gradient-descent": "local minimum"}
     assert lanes["gradient-descent"]["heights"][-1] == pytest.approx(-2)
+    assert lanes["cyclic"]["ray"].tolist() == [-1, 0]
     assert "No minimum" in data["chartSentence"]
     local = mapped(setup)[1]["gradient-descent"]
     np.testing.assert_array_equal(local["places"] == AWAY, local["starts"][:, 0] < -1)

@@ -18,13 +18,14 @@ import { scaledRange } from "./numbers.js";
  * @property {Point[]} path
  * @property {(number | null)[]} heights
  * @property {number[]} work
+ * @property {Point | null} ray from its last point, along which f is unbounded
  * @property {number[]} outside the steps at which it is infeasible
  * @property {string[]} cells of the table
  */
 
 /** @typedef {{colour: string, dash: Dash, shape: Shape}} LaneInk */
 
-const SPARE_COLOURS = ["ink", "lane-1", "lane-3", "lane-2", "muted"];
+const SPARE_COLOURS = ["ink", "lane-1", "lane-3", "lane-2"];
 /** @type {[Dash, Shape][]} */
 const PATTERNS = [["solid", "circle"], ["dash", "square"], ["solid", "triangle"], ["dot", "diamond"], ["dashdot", "down"]];
 // Marks closer than this would hide their line.
@@ -42,7 +43,7 @@ const FLOOR = 1e-5, CEILING = 1e4;
 export function laneInks(lanes) {
   const taken = new Set();
   return lanes.map(({ kind }, k) => {
-    const colour = [KINDS[kind]?.colour, ...SPARE_COLOURS].find((name) => name && !taken.has(name)) ?? "ink";
+    const colour = (kind ? [KINDS[kind].colour, ...SPARE_COLOURS.toReversed()] : SPARE_COLOURS).find((name) => !taken.has(name)) ?? "muted";
     taken.add(colour);
     return { colour, dash: PATTERNS[k][0], shape: PATTERNS[k][1] };
   });

@@ -25,6 +25,7 @@ import { Transport } from "./transport.js";
  * @property {Point} start
  * @property {Point[]} minimizers
  * @property {number | null} optimum
+ * @property {number | null} level a value of f whose surface wraps the minima that the runs end at
  * @property {number} accuracy
  * @property {Lane[]} lanes
  * @property {string} mapSentence
@@ -62,6 +63,7 @@ const MARKUP = `<div class="rcm-widget rcm-race">
 // The first steps are the ones to watch, so a long race speeds up as it goes.
 const FIRST_STEP_MS = 600, QUICKEST_STEP_MS = 25, HALVING_STEPS = 8;
 const SAMPLE_PIXELS = [34, 16];
+const RAY_SHARE = 0.3;
 const MOST_LARGE_STARS = 8;
 
 /** In place of a map: the graph of f in one variable, or the plane of the first two of many. */
@@ -111,6 +113,19 @@ function sampleOf(look, ink) {
   pen.line([[2, height / 2], [width - height / 2, height / 2]], { ...ink, width: 2.4 });
   pen.marks([[width - height / 2, height / 2]], { ...ink, size: 10 });
   return canvas;
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Lane} lane
+ * @param {LaneInk} ink
+ * @param {Point[]} box
+ */
+function drawRay(pen, { path, ray }, { colour }, box) {
+  if (!ray) return;
+  const from = path[path.length - 1];
+  const length = RAY_SHARE * Math.min(...boxRanges(box).map(([low, high]) => high - low));
+  pen.arrow(from, from.map((x, i) => x + length * ray[i]), { colour });
 }
 
 class Race {
@@ -206,10 +221,12 @@ class Race {
     if (view instanceof PlaneMap && send) view.onPick = (/** @type {Point} */ point) => send("start", { point, seed: null });
     for (const button of this.zoomButtons) button.hidden = view instanceof PlainView;
     view.show(data.look, new Field(data.field), data.box);
+    const level = data.predict ? null : data.level;
+    if (view instanceof SpaceScene) view.setLevel(level, data.lanes.flatMap(({ path }) => path?.slice(-1) ?? []));
     const hints = [
       "Each step is drawn as a chord of the graph of f.",
       `Lighter is ${data.words.lower}.${send ? " Click to race from there." : ""}`,
-      "Drag to turn the picture.",
+      `${level === null ? "" : `Pink is where f is ${data.words.below} ${number(level, 3)}. `}Drag to turn.`,
     ];
     setText(part(this.root, "hint"), hints[n - 1] ?? `Only ${names[0]} and ${names[1]} of the ${n} variables are drawn.`);
   }
@@ -230,6 +247,7 @@ class Race {
       pen.marks([data.start], { size: 19, open: true });
       // Few stars are drawn large, so that they show round the runs that end on them.
       if (!isHidden) pen.marks(data.minimizers, { colour: "optimum", shape: "star", size: data.minimizers.length > MOST_LARGE_STARS ? 10 : 32 });
+      for (const { lane, ink } of runners) if (step >= lane.path.length - 1) drawRay(pen, lane, ink, data.box);
       drawLanes(pen, runners.map(({ lane }) => lane.path));
     };
     if (view instanceof PlainView) view.paintOver(paint);
