@@ -7,6 +7,7 @@ import numpy as np
 from rcm.kernels.batches import Integers, Reals
 from rcm.kernels.compiler import SLOWDOWN
 from rcm.kernels.search import UNBOUNDED
+from rcm.kernels.sqp import DOUBTFUL
 from rcm.model.interior import Interior
 from rcm.model.polisher import Finds, Polisher, every_scale
 
@@ -110,6 +111,11 @@ def restart(polisher: Polisher, interior: Interior, seed: int) -> Finds:
         damping = _DAMPINGS[index % len(_DAMPINGS)]
         batches.append(polisher.settle(starts, seed + done + 1, steps, damping=damping))
         finds, done = Finds.merged(*batches), done + count
+        if finds.values[0] == np.inf:
+            # The region allows more for rounding than the polish does.
+            known = interior.point[None]
+            batches.append(Finds(known, np.array([anchor_value]), np.array([DOUBTFUL]), 0 * known))
+            finds = Finds.merged(*batches)
         if done >= most or UNBOUNDED in finds.ends or not np.isfinite(finds.values[0]):
             return finds
         values = finds.values[finds.values < np.inf]

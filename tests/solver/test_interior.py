@@ -62,3 +62,9 @@ def test_room_is_found_among_many_curved_constraints():
     region = rcm.Problem("x + y", [*outside, "0 <= x, y <= 2"]).region
     assert not region.interiors[0].pinched
     assert all(c.excess(region.interior_point()) < 0 for c in region.pieces[0].curved)
+
+
+def test_a_region_that_is_feasible_only_within_rounding_has_an_answer():
+    best = rcm.minimize(rcm.Problem("x + y", "x + y = 1; x + y = 1 + 2e-13"), rng=0)
+    assert best.success
+    assert best.fun == pytest.approx(1)
