@@ -12,7 +12,7 @@ from rcm.ui.study import Study
 
 INTRODUCTION = (
     "**Random coordinate minimisation**  \n"
-    ":small[:gray[Find a polynomial's lowest point by searching one whole line at a time.]]"
+    ":small[:gray[Optimise a polynomial by searching one whole line at a time.]]"
 )
 # A phone starts with its sidebar shut, so there the page itself says what this is.
 PHONE_ONLY = """<style>

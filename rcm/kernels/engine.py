@@ -87,7 +87,7 @@ class Engine:
         # A curved constraint may cut a line twice: as it is, and with its rounding allowed for.
         cuts = 2 * int(tape.degrees[registers["first_result"] + tape.starts[2:] - 1].sum())
         intervals = cuts + len(constraints) + len(pieces)
-        self._block, self._places = memory.LAYOUT.pack(
+        self._template, self._places = memory.LAYOUT.pack(
             {
                 "n": n,
                 "piece_count": len(pieces) - 1,
@@ -117,7 +117,7 @@ class Engine:
 
     def memory(self) -> Reals:
         """A fresh block, for an entry point to open."""
-        return self._block.copy()
+        return self._template.copy()
 
     def rows(self, array: Any) -> Reals:
         """A fresh array of points. Kernels trust shapes, so everything passes through here."""

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -24,20 +25,30 @@ from rcm.model.problem import Problem
 _FIRST_LEG, _LONGEST_LEG = 64, 4096
 
 
-class Steps(Iterator[Step]):
+class Steps(Generator[Step, None, None]):
     """An endless run, which has taken k steps and is at x."""
 
     def __init__(self, problem: Problem, start: Reals, method: Method, seed: int) -> None:
         self.problem, self.method, self.seed = problem, method, seed
         self.x, self.k = start, 0
         self.end, self._short_steps = GOES_ON, 0
-        self._choice = Choice.of(method)
+        self._choice, self._is_closed = Choice.of(method), False
 
     def __next__(self) -> Step:
+        if self._is_closed:
+            raise StopIteration
         lines = self._draw()
         step = self._lowest([search_along(self.problem, self.x, line) for line in lines])
         self.x, self.k = step.x, self.k + 1
         return step
+
+    def send(self, _value: None) -> Step:
+        return next(self)
+
+    def throw(self, error: Any, *_details: Any) -> Step:
+        """With `send`, this makes a run a generator, which can be closed."""
+        self._is_closed = True
+        raise error
 
     def _draw(self) -> list[Line]:
         """The line of this step; or every axis, for a rule that tries them all."""

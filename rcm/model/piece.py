@@ -136,16 +136,6 @@ class Piece:
         curved = [abs(c.excess(point)) if c.is_equality else c.excess(point) for c in self.curved]
         return float(max([0.0, *flat, *curved]))
 
-    def rounding_gain(self, objective: Polynomial, point: Reals) -> float:
-        """Amply, how much lower f is because rounding left the point just outside flat faces."""
-        flats = [(c, c.excess(point)) for c in self.linear]
-        missed = [(c, excess) for c, excess in flats if excess > 0 or (excess and c.is_equality)]
-        if not missed or not np.isfinite(point).all():
-            return 0.0
-        normals = [constraint.excess.gradient(point) for constraint, _ in missed]
-        back = np.linalg.lstsq(normals, [excess for _, excess in missed])[0]
-        return 4 * float(np.abs(objective.gradient(point)) @ np.abs(back))
-
     def contains(self, point: Reals) -> bool:
         return bool(self.holds(point[None])[0])
 

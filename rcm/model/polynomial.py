@@ -97,10 +97,6 @@ class Polynomial:
         array = as_points(points, len(self.variables))
         return self.engine.gradients(array)[1].reshape(array.shape)
 
-    def wobble(self, point: Reals, nudges: Reals) -> float:
-        """The most that the value changes when one coordinate moves by its nudge."""
-        return float(np.abs(self(point + np.diag(nudges)) - self(point)).max())
-
     def hessian(self, point: ArrayLike) -> Reals:
         return self.engine.hessian(as_points(point, len(self.variables)))
 

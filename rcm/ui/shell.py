@@ -21,8 +21,7 @@ from rcm.storage.setup import Setup
 from rcm.ui import state
 from rcm.ui.text import literal, show_error
 
-_MENU = ("explore", "compare", "failures", "tune", "probability", "benchmark")
-PAGES = tuple(name for name in _MENU if (APP_FOLDER / "pages" / f"{name}.py").exists())
+PAGES = ("explore", "compare", "failures", "tune", "probability", "benchmark")
 _PRESENTATION_SCALE = 1.3
 _PRESENTATION_CSS = """
 html { font-size: 20px !important; }

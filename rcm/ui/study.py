@@ -33,7 +33,7 @@ class Study:
         self.id = hashlib.sha256(repr(setup.key(Scope.PROBLEM)).encode()).hexdigest()
         self.problem: Problem = work.CACHE.get(self.id, lambda: problem_of(setup))
 
-    def keep(self, key: Hashable, compute: Callable[[], Value], _size: object = None) -> Value:
+    def keep(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         """Results hold on to their problem. It is charged once, and leaves the cache after them."""
         problem, is_new = self.problem, not self.has(key)
         shared = problem, problem.minimised, problem.region

@@ -1,3 +1,4 @@
+import contextlib
 from itertools import islice
 
 import numpy as np
@@ -133,3 +134,9 @@ def test_a_membership_function_is_searched_like_its_constraint():
 def test_a_bad_argument_is_named(bad):
     with pytest.raises(rcm.InputError, match=f"^{next(iter(bad))} must"):
         rcm.descend(rcm.Problem("x^2"), **bad)
+
+
+def test_a_run_can_be_closed_as_any_generator_can():
+    with contextlib.closing(rcm.steps(rcm.Problem("x^2"), [3], rng=0)) as run:
+        assert run.send(None).fun == 0
+    assert list(run) == []

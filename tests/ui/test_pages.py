@@ -30,6 +30,11 @@ def text(app):
     )
 
 
+def shown_text(app):
+    """As it reads on the page, without Markdown's marks."""
+    return re.sub(r"\\|\*\*|\u2060", "", text(app))
+
+
 @pytest.mark.parametrize("page", ["explore", "tune", "probability", "failures"])
 @pytest.mark.parametrize("preset", presets.NAMES)
 def test_every_page_takes_every_preset(page, preset, monkeypatch):
@@ -97,15 +102,27 @@ def test_a_start_outside_is_offered_the_nearest_point():
 
 
 def test_explore_says_how_sure_f_star_is_and_whether_the_run_got_there():
-    assert re.search(r"2\.777778\*\*, certified.*7\.2 above", text(opened(preset="example-2")))
+    stuck = shown_text(opened(preset="example-2"))
+    assert "f* = 25/9 ≈ 2.777778 at (−13/9, 1/3, 10/9), certified" in stuck
+    assert "ends 7.2 above it, in a region with no volume" in stuck
+    assert "x₁ + x₂ + x₃ = 0 is active, with multiplier −10/9" in stuck
     assert "ends at it" in text(opened(preset="example-2", adapted="1"))
-    assert "not certified" in text(opened(preset="motzkin"))
+    large = " + ".join(f"x{k}^6 - x{k} x{k % 12 + 1}^2 x{(k + 3) % 12 + 1}" for k in range(1, 13))
+    assert "not certified" in text(opened(f=large))
+
+
+def test_a_maximisation_is_told_in_its_own_words_on_every_page():
+    query = {"f": "max 7 - (x^2 - 1)^2 - y^2 + x/4", "x0": "-1, 0.5", "p": "1", "runs": "50"}
+    for page in ("explore", "compare", "failures", "tune"):
+        said = shown_text(opened(page, **query))
+        assert "7.25" in said
+        assert not re.search(r"minimum|minimiser|lower bound|−7\.25", said)
 
 
 def test_a_damaged_link_warns_and_keeps_the_rest():
     app = opened(f="x^2 + y^2", p="much", seed="9")
     assert "p must be a number" in app.warning[0].value
-    assert app.number_input(key="field_seed").value == 9
+    assert app.session_state["rcm"].setup.seed == 9
 
 
 def test_a_radius_too_large_for_the_accuracy_gets_a_message():
@@ -205,7 +222,7 @@ def test_editing_a_prepared_case_makes_it_the_visitors_own():
             "follow the region",
         ),
         ({"f": "max -(x - 3)^2 - y^2", "region": "x^2 + y^2 >= 1"}, "convex", "Fill the gaps"),
-        ({"f": "y", "region": "xy >= 1; x >= 0", "x0": "1, 2"}, "drifting", "Confine"),
+        ({"f": "y^2 + (xy - 2)^2", "x0": "1, 2", "patience": "200"}, "drifting", "Confine"),
         ({"f": "x^3", "x0": "1"}, "for ever", "Confine"),
         ({"f": "a^2 + b^2 + c^2 + d^2", "x0": "1 1 1 1", "rule": "cyclic"}, "only axes", "Mix in"),
     ],

@@ -39,7 +39,7 @@ _MENU = (
     "motzkin",
 )
 _FILES = {path.name[:-5] for path in files(__name__).iterdir() if path.name.endswith(".toml")}
-NAMES = (*(name for name in _MENU if name in _FILES), *sorted(_FILES.difference(_MENU)))
+NAMES = (*_MENU, *sorted(_FILES.difference(_MENU)))
 FIRST = NAMES[0]
 
 
