@@ -6,7 +6,7 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from rcm.kernels.compiler import EPS, ZERO, Pointer, fma, inlined, inner, plain, shifted
+from rcm.kernels.compiler import EPS, TINY, ZERO, Pointer, fma, inlined, inner, plain, shifted
 from rcm.kernels.memory import Memory, spend
 from rcm.kernels.vectors import largest
 
@@ -119,6 +119,7 @@ def restrict_finely(
 
     Also says whether the leading one is sure to lead. It is not if a higher one was lost in
     rounding and it is itself tiny, as just beside a direction where the leading form vanishes.
+    Nor is it if a higher one was too small for a float, as (t / 10000)^100 is.
     `blur` is the relative error of the line itself; leading coefficients within it are dropped.
     """
     _load_line(memory, x, direction)
@@ -128,9 +129,13 @@ def restrict_finely(
     for i in range(memory.n):
         errors[2 * i], errors[2 * i + 1] = offset if x[i] else 0.0, blur
     result = degree = 0
+    underflows = False
     for k in range(memory.starts[polynomial], memory.starts[polynomial + 1]):
         i, j, m = code[k].a, code[k].b, code[k].c
         result, degree = slots[first + k], max(degrees[i] + degrees[j], degrees[m])
+        a, b = slots[i] + degrees[i], slots[j] + degrees[j]
+        if degrees[i] + degrees[j] and abs(highs[a]) > errors[a] and abs(highs[b]) > errors[b]:
+            underflows = underflows or abs(highs[a] * highs[b]) < TINY
         for t in range(degree + 1):
             high = low = error = 0.0
             if t <= degrees[m]:
@@ -148,12 +153,13 @@ def restrict_finely(
         is_noise = abs(highs[result + t]) <= errors[result + t] < math.inf
         is_leading = is_leading and is_noise
         out[t] = 0.0 if is_leading or (is_noise and not blur) else highs[result + t]
-    lost = False
+    lost, is_whole = False, out[degree] != 0.0
     while degree > 0 and out[degree] == 0.0:
         lost = lost or errors[result + degree] > 0.0
         degree -= 1
     margin = _SURE_LEAD_IF_BLURRED if blur else _SURE_LEAD
-    return degree, not lost or abs(out[degree]) > margin * errors[result + degree]
+    is_clear = not lost or abs(out[degree]) > margin * errors[result + degree]
+    return degree, is_clear and (is_whole or not underflows)
 
 
 @inner

@@ -150,3 +150,12 @@ def test_a_vanishing_leading_form_is_never_taken_for_unbounded(tilt):
 def test_a_zero_direction_is_an_error():
     with pytest.raises(rcm.InputError, match="zero"):
         rcm.line_search(rcm.Problem("x + y"), [0, 0], [0, 0])
+
+
+@pytest.mark.parametrize("power", [60, 80, 100])
+@pytest.mark.parametrize("tilt", [1e-4, 1e-7, 1e-12])
+def test_a_leading_term_too_small_for_a_float_does_not_make_f_unbounded(power, tilt):
+    problem = rcm.Problem(f"(x + y + 0.5)^{power} + (x - 1)^2")
+    step = rcm.line_search(problem, [0, 0], [1, tilt - 1])
+    assert step.outcome == "moved"
+    assert step.x[0] == pytest.approx(1, abs=1e-6)

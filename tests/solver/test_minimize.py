@@ -295,3 +295,9 @@ def test_a_point_that_is_not_stationary_is_no_success(monkeypatch):
     best = rcm.minimize(problem, rng=0)
     assert not best.success
     assert "first-order conditions fail" in best.message
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_hundredth_power_of_a_slanted_form_is_not_called_unbounded(seed):
+    best = rcm.minimize(rcm.Problem("(0.123x + 1.37y + 2.11z + 0.7)^100 + x^2 - x"), rng=seed)
+    assert (best.success, best.fun) == (True, pytest.approx(-0.25))
