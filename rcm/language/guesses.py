@@ -1,14 +1,15 @@
 """Names that may not be names. Each is refused, or read with a notice.
 
-A word of prose would become a variable if nothing stopped it. So a long name must stand
-somewhere as only a name does, between signs, and one that is barely used is pointed out.
+A word of prose would become a variable if nothing stopped it. So a name that never stands between
+signs, or is barely used, is pointed out. It is refused if it is a known word of prose or a known
+unit, or if several constraints each have such a word at one end.
 """
 
 from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple, NoReturn
 
@@ -17,18 +18,16 @@ from rcm.language.names import split_word
 from rcm.language.source import Source
 from rcm.language.statements import Statement
 from rcm.language.tokens import (
-    ARITHMETIC,
     CLOSERS,
     CLOSING,
     COMPARISONS,
     GREEK,
-    WIDE,
     Token,
     kind_at,
     kinds_in,
     texts_in,
 )
-from rcm.language.words import AFTER_OBJECTIVE, BEFORE_CONSTRAINT, BEFORE_OBJECTIVE
+from rcm.language.words import NOUNS, PROSE, UNITS
 
 _PARTS_CONSTRAINTS = frozenset(("", ",", ";", "and", "or"))
 _STARTS_WORD_OR_NUMBER = frozenset(("name", "number", "function", "frac", "fraction", "pi", "√"))
@@ -36,9 +35,9 @@ _STARTS_WORD_OR_NUMBER = frozenset(("name", "number", "function", "frac", "fract
 _TERM = 30
 # From here on each character is a word: Chinese, Japanese and Korean.
 _IDEOGRAPHS = "\u2e80"
-_PROSE = AFTER_OBJECTIVE | BEFORE_OBJECTIVE | BEFORE_CONSTRAINT | {"per", "times", "plus", "minus"}
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d00")
-_MATRIX_TIMES_VECTOR = re.compile(r"[a-z]T[A-Z]?[a-z]|[A-Z][xyz]")
+_TRANSPOSED_PRODUCT = re.compile(r"[a-z]T[A-Z]?[a-z]")
+_MATRIX_TIMES_VECTOR = re.compile(r"[A-Z][xyz]")
 
 
 class _Use(NamedTuple):
@@ -83,10 +82,29 @@ class _Use(NamedTuple):
         """As in "Labour - x + y <= 4" and "x + y <= 4 -- labour"."""
         if self.at == 0:
             return self.kind(1) in ("-", ",") and self.token.text.istitle()
-        follows_a_number = self.kind(-2) == "-" or (
-            self.kind(-2) == "number" and self.kind(-3) in COMPARISONS
-        )
-        return self.kind(-1) == "-" and follows_a_number and not self.kind(1)
+        return self.kind(-1) == self.kind(-2) == "-" and not self.kind(1)
+
+    @property
+    def is_prose(self) -> bool:
+        """Whether it is a known word or unit, in a place where those stand."""
+        text, tokens = self.token.text, self.statement.tokens
+        if len(text) == 1:
+            return text in UNITS and self.is_unit and self.token.gap > 0
+        if text.lower() in UNITS:
+            follows_a_letter = self.follows_a_name and not _is_long(tokens[self.at - 1].text)
+            return self.is_unit or (follows_a_letter and not self.kind(1))
+        if text.lower() in NOUNS:
+            return self.leads
+        return text.lower() in PROSE or text >= _IDEOGRAPHS
+
+    @property
+    def is_at_an_end(self) -> bool:
+        """As a label or a unit of a constraint is."""
+        text = self.token.text
+        has_unit_place = self.is_unit and self.token.gap > 0
+        if self.in_objective or not (_is_long(text) or text[0].isupper()):
+            return False
+        return self.leads or self.is_set_off or has_unit_place
 
     @property
     def is_in_a_product(self) -> bool:
@@ -123,11 +141,6 @@ def _is_long(name: str) -> bool:
 
 def _refuse(use: _Use) -> NoReturn:
     source, token = use.statement.source, use.token
-    multiplies_a_vector = (
-        len(token.text) == 1 and use.kind(1) == "name" and use.kind(2) in COMPARISONS
-    )
-    if _MATRIX_TIMES_VECTOR.fullmatch(token.text) or (multiplies_a_vector and token.text.isupper()):
-        raise source.error(matrices.without_values(token.text.lstrip("xyzT")[:1] or "x"), token)
     what = "a unit or a remark" if use.is_unit else "a word of prose"
     raise source.error(
         f"{source.quote(token)} looks like {what}, and was not understood. Remove it, or put # "
@@ -140,6 +153,13 @@ def _notice_variable(source: Source, name: str) -> None:
     source.notice(f"{name} was read as a variable. If it is a constant, declare it: {name} = 1.")
 
 
+def _notice_factor(source: Source, name: str) -> None:
+    source.notice(
+        f"'{name}' was read as a variable that multiplies what stands beside it. Remove it if it "
+        "is a label or a unit."
+    )
+
+
 def _is_in_one_constraint(uses: list[_Use]) -> bool:
     first, last = uses[0], uses[-1]
     if first.statement is not last.statement:
@@ -148,21 +168,45 @@ def _is_in_one_constraint(uses: list[_Use]) -> bool:
     return kinds_in(between).isdisjoint(_PARTS_CONSTRAINTS)
 
 
-def _check_long_name(name: str, uses: list[_Use], has_long_names: bool) -> None:
+def _check_matrix(name: str, uses: list[_Use], variables: Collection[str]) -> None:
+    """Refuse the A of "Ax <= b" and of "A x <= b", and the Q of "xTQx"."""
+    first = uses[0]
+    if first.in_objective:
+        is_matrix = False
+    elif _MATRIX_TIMES_VECTOR.fullmatch(name):
+        is_matrix = any(split_word(other)[0] == name[1] for other in variables)
+    else:
+        is_side = first.leads and first.kind(1) == "name" and first.kind(2) in COMPARISONS
+        is_matrix = (is_side and len(name) == len(uses) == 1 and name.isupper()) and (
+            first.kind(3) == "name" or first.statement.tokens[1].text not in variables
+        )
+    if is_matrix or _TRANSPOSED_PRODUCT.fullmatch(name):
+        matrix = name.lstrip("xyzT")[:1] or "x"
+        raise first.statement.source.error(matrices.without_values(matrix), first.token)
+
+
+def _check_prose(names: Iterable[list[_Use]]) -> None:
+    at_an_end: dict[bool, _Use] = {}
+    for uses in names:
+        first = uses[0]
+        is_remark = first.at > 0 and all(use.is_set_off for use in uses)
+        if is_remark or all(use.is_loose and use.is_prose for use in uses):
+            _refuse(first)
+        if len(uses) == 1 and first.is_at_an_end:
+            earlier = at_an_end.setdefault(first.at == 0, first)
+            if earlier is not first:
+                _refuse(earlier)
+
+
+def _notice_long_name(name: str, uses: list[_Use]) -> None:
     first = uses[0]
     source = first.statement.source
-    if _MATRIX_TIMES_VECTOR.fullmatch(name) and (len(name) > 2 or not first.in_objective):
-        _refuse(first)
     if all(use.is_loose for use in uses):
-        is_factor = first.kind(-1) in ARITHMETIC or (has_long_names and first.at > 0)
-        if not (first.in_objective and is_factor) or name.lower() in _PROSE:
-            _refuse(first)
-        source.notice(f"'{name}' was read as a variable that multiplies what stands beside it.")
+        _notice_factor(source, name)
     elif not first.in_objective:
-        if all(use.is_set_off for use in uses):
-            _refuse(first)
         if _is_in_one_constraint(uses) or all(
-            use.is_a_whole_side or (not use.at and use.kind(1) == "-") for use in uses
+            use.is_a_whole_side or use.is_set_off or (not use.at and use.kind(1) == "-")
+            for use in uses
         ):
             _notice_variable(source, name)
     elif len(uses) == 1 and name.isalpha() and name[1:] not in "xyz" and not first.is_in_a_product:
@@ -173,7 +217,7 @@ def _check_long_name(name: str, uses: list[_Use], has_long_names: bool) -> None:
             source.notice(f"The last '{name}' of a constraint was read as a variable, not a unit.")
 
 
-def _check_letter(name: str, uses: list[_Use], is_odd_one: bool) -> None:
+def _notice_letter(name: str, uses: list[_Use], is_odd_one: bool) -> None:
     first = uses[0]
     source = first.statement.source
     trails = not first.kind(1) and first.follows_a_name
@@ -182,15 +226,8 @@ def _check_letter(name: str, uses: list[_Use], is_odd_one: bool) -> None:
         _notice_variable(source, name)
     elif first.in_objective:
         return
-    elif all(use.is_unit for use in uses) and not split_word(name)[1]:
-        # Only equalities such as x = 2t, y = 3t can give such a variable a purpose.
-        if not any(use.kind(-2) == "=" or use.kind(-3) == "=" for use in uses[1:]):
-            _refuse(first)
-        _notice_variable(source, name)
-    elif all(use.leads for use in uses):
-        if name[0].isupper() or first.statement.tokens[1].gap == WIDE:
-            _refuse(first)
-        _notice_variable(source, name)
+    elif all(use.leads or (use.is_unit and not split_word(name)[1]) for use in uses):
+        _notice_factor(source, name)
     elif all(use.is_a_whole_side for use in uses):
         _notice_variable(source, name)
 
@@ -224,16 +261,17 @@ def check_names(
             for at, token in enumerate(statement.tokens):
                 if token.kind == "name" and token.text in doubtful:
                     uses.setdefault(token.text, []).append(_Use(statement, at, in_objective))
-    loose = {name for name in uses if _is_long(name) and all(use.is_loose for use in uses[name])}
-    has_long_names = len(loose) < 2 and any(map(_is_long, uses.keys() - loose))
+    for name, found in uses.items():
+        _check_matrix(name, found, variables)
+    _check_prose(uses.values())
     has_settled_names = len(doubtful) < len(variables) or any(
         len(found) > 1 for found in uses.values()
     )
     for name, found in uses.items():
         if _is_long(name):
-            _check_long_name(name, found, has_long_names)
+            _notice_long_name(name, found)
         else:
-            _check_letter(name, found, has_settled_names)
+            _notice_letter(name, found, has_settled_names)
 
 
 def notice_unlisted(source: Source, listed: Collection[str], names: Sequence[str]) -> None:

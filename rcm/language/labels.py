@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from itertools import pairwise
+from itertools import compress, pairwise
 
 from rcm.language.lines import LONGEST_LABEL, Line, cut_lines
 from rcm.language.names import is_reserved, split_word
 from rcm.language.numbering import (
     closing_bracket,
     ends_a_bound,
+    has_heading,
     is_set_apart,
+    is_spaced_factor,
     label_or_factor,
     read_as_label,
     read_as_number,
@@ -24,8 +26,10 @@ from rcm.language.tokens import (
     CLOSERS,
     CLOSING,
     COMPARISONS,
+    ENDS_OPERAND,
     INEQUALITIES,
     STARTS_OPERAND,
+    WIDE,
     Token,
     Tokens,
     group_end,
@@ -42,6 +46,8 @@ _IN_LABELS = frozenset(
 _ITEM = re.compile(r"(?i)[a-z]\d*|[ivx]{1,4}")
 _ROMAN = re.compile("i|[ivx]{2,4}")
 _LEADS_ON = ARITHMETIC | COMPARISONS
+# Fewer lines than this may all start with a minus by chance.
+_LIST = 3
 
 
 def _colon_label(tokens: Tokens, usage: Usage) -> int | None:
@@ -84,6 +90,7 @@ def _strip_bullets(source: Source, lines: list[Line], usage: Usage) -> None:
     """A dash may be a bullet or a minus. It is a bullet if a line makes no sense with a minus."""
     dashed = []
     after_formula = False
+    has_rings = sum(line.tokens[0].text == "o" for line in lines) > 1
     for line in lines:
         first = line.tokens[0]
         is_spaced = len(line.tokens) > 1 and line.tokens[1].gap
@@ -92,8 +99,8 @@ def _strip_bullets(source: Source, lines: list[Line], usage: Usage) -> None:
             after_formula and line.joint == "line" and (is_formula or source.name == "region")
         )
         is_dot = first.kind == "*" and (first.text == "•" or not continues)
-        is_ring = first.text == "o" and is_spaced and not usage.is_name(first)
-        if is_dot or is_ring:
+        is_ring = first.text == "o" and is_spaced and (has_rings or line.tokens[1].gap == WIDE)
+        if is_dot or (is_ring and not usage.is_name(first)):
             line.cut(1)
         has_prose = len(line.tokens) > 1 and (
             sense_of(line.tokens[1]) or ":" in shape(line.tokens, 0, 6)
@@ -103,9 +110,7 @@ def _strip_bullets(source: Source, lines: list[Line], usage: Usage) -> None:
         after_formula = is_formula and not line.is_marked and line.tokens[-1].kind != ":"
     if "\\begin" in source.text:  # LaTeX has other bullets.
         return
-    if any(_is_bulleted(line.tokens[1:]) for line in dashed) and (
-        len(dashed) > 1 or _is_bulleted(dashed[0].tokens[1:], surely=True)
-    ):
+    if any(_is_bulleted(line.tokens[1:], len(dashed) >= _LIST) for line in dashed):
         for line in dashed:
             line.cut(1)
         source.notice("A dash at the start of a line was read as a bullet, not as a minus.")
@@ -122,13 +127,13 @@ def _is_tight(tokens: Tokens) -> bool:
     )
 
 
-def _is_bulleted(rest: Tokens, surely: bool = False) -> bool:
-    """Whether nobody would write a minus before this. "- x >= 0" is only unlikely."""
+def _is_bulleted(rest: Tokens, is_in_a_list: bool) -> bool:
+    """Whether nobody would write a minus before this. "- x >= 0" counts only in a list."""
     first, kinds = rest[0], shape(rest, 0, 6)
     is_heading = sense_of(first) and kind_at(rest, 1) != "("
     if first.text in ("-", "0") or is_heading or ":" in kinds or kinds[:2] == ("word", ","):
         return True
-    return not surely and kinds[:3] == ("word", ">=", "number") and rest[2].text == "0"
+    return is_in_a_list and kinds[:3] == ("word", ">=", "number") and rest[2].text == "0"
 
 
 def _is_remark(inner: Tokens, line: Line, usage: Usage, in_brackets: Counter[str]) -> bool:
@@ -160,8 +165,32 @@ def _is_remark(inner: Tokens, line: Line, usage: Usage, in_brackets: Counter[str
     return not is_formula and all(is_foreign(word) or sense_of(word) for word in words)
 
 
+def _may_be_a_factor(source: Source, tokens: Tokens, group: Tokens, leads: bool) -> bool:
+    """Whether one word in brackets stands as it does in "(a) x^2", "x (a)" or "3 (price)"."""
+    word = group[1]
+    if len(group) > 3 or word.kind != "word" or sense_of(word) or _ROMAN.fullmatch(word.text):
+        return False
+    if leads:
+        is_joined = kind_at(tokens, 3) not in ("", "number") and tokens[3].gap < WIDE
+        return is_joined and not has_heading(source, tokens)
+    at = len(tokens) - 3
+    if group[0].gap >= WIDE or tokens[at - 1].kind not in ENDS_OPERAND or ends_a_bound(tokens, at):
+        return False
+    has_coefficient = tokens[at - 1].kind == "number" and kind_at(tokens, at - 2) != "^"
+    is_habit = any(
+        shape(tokens, start, 3) == ("(", "word", ")")
+        and (kind_at(tokens, start - 1) not in WORDS or tokens[start].gap)
+        for start in range(max(0, at - LONGEST_LABEL), at)
+    )
+    is_letter = len(split_word(word.text)[0]) == 1
+    return is_letter or has_coefficient or is_habit or is_spaced_factor(tokens, at)
+
+
 def _strip_remarks(source: Source, lines: list[Line], usage: Usage) -> None:
-    """Words in brackets, at either end of a line, that are no names of the problem."""
+    """Words in brackets, at either end of a line, that are no names of the problem.
+
+    One that may be a factor is a label only if another line has a label at the same end.
+    """
     found: list[tuple[Line, Tokens, int]] = []
     for line in lines:
         tokens = trimmed(line.tokens)
@@ -174,8 +203,16 @@ def _strip_remarks(source: Source, lines: list[Line], usage: Usage) -> None:
             if is_whole_line or (following in STARTS_OPERAND | {"-"} and tokens[size].gap):
                 found.append((line, tokens[:size], size))
     in_brackets = Counter(spelling(t) for _, group, _ in found for t in group if t.kind in WORDS)
-    for line, group, cut in found:
-        if len(group) > 2 and _is_remark(group[1:-1], line, usage, in_brackets):
+    remarks = [
+        len(group) > 2 and _is_remark(group[1:-1], line, usage, in_brackets)
+        for line, group, _ in found
+    ]
+    at_each_end = Counter(cut > 0 for _, _, cut in compress(found, remarks))
+    for (line, group, cut), is_remark in zip(found, remarks, strict=True):
+        if is_remark and (
+            at_each_end[cut > 0] > 1
+            or not _may_be_a_factor(source, trimmed(line.tokens), group, cut > 0)
+        ):
             line.remark += group[1:-1]
             if cut > 0:
                 line.cut(cut)
@@ -184,7 +221,9 @@ def _strip_remarks(source: Source, lines: list[Line], usage: Usage) -> None:
             if not (sense_of(group[1]) or (len(group) == 3 and _ROMAN.fullmatch(group[1].text))):
                 read_as_label(source, group[0], group[-1])
         elif len(group) == 3 and group[1].kind == "word" and line.tokens[3:]:
-            if cut < 0 and ends_a_bound(line.tokens, len(line.tokens) + cut):
+            name = spelling(group[1])
+            is_new = len(found) > 1 and usage.counts[name] == 1
+            if is_new and cut < 0 and ends_a_bound(line.tokens, len(line.tokens) + cut):
                 raise label_or_factor(source, group[0], group[-1])
             read_as_number(source, group[0], group[-1])
 

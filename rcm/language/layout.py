@@ -78,7 +78,10 @@ _LP_COMMENT = re.compile(r"(?m)^\\(?:\*.*|[ A-Z][^\\\n]*)$")
 _PROSE = re.compile(r"[^\n]{0,40}?[^\W\d_]{3}")
 _NUMBER_BEFORE = re.compile(r"(?<![\w^.])[\d.]*[1-9][\d.]*[ \t]*\Z")
 _ONE_WORD = re.compile(r"[ \t]*\w{1,40}[ \t]*(?:\n|\Z)")
-_GOES_ON = re.compile(r"[ \t]*(?:of\b|[^\n]{0,80}?(?:[*+%^<>=≤≥]| - ))")
+# A formula goes on, and not a sentence: that would start with two words, or "of the".
+_GOES_ON = re.compile(
+    r"[ \t]*+(?:of\b(?! the\b)|(?![^\W\d]++ [^\W\d]{2})[^\n]{0,80}?(?:[*+%^<>=≤≥]| - ))"
+)
 # How far to look back for the last character that is no space, and for the line's start.
 _NEARBY, _LINE = 20, 200
 

@@ -231,7 +231,12 @@ class Vocabulary:
                 else:
                     plain.add(token.text)
         for name, (source, token) in called.items():
-            if name not in plain:
+            if name in plain:
+                continue
+            stem = split_word(name)[0]
+            if _is_letter(stem) and stem.lower() not in "fgh":
+                source.notice(f"{name}(...) was read as a product, since no {name} is defined.")
+            else:
                 raise source.error(
                     f"Unknown function '{name}'. Define it on a line of its own, as in "
                     f"{name}(x) = x^2. If it is a variable, write {name}*(...).",
@@ -239,10 +244,14 @@ class Vocabulary:
                 )
 
 
+def _is_letter(stem: str) -> bool:
+    return len(stem) == 1 or (stem in GREEK and stem not in ("gamma", "zeta"))
+
+
 def _may_be_a_function(name: str, arguments: tuple[str, ...]) -> bool:
     """foo(x + 1) and f(x) may be, but a(x + 1) and x(y) are products."""
     stem = split_word(name)[0]
-    if len(stem) > 1 and (stem not in GREEK or stem in ("gamma", "zeta")):
+    if not _is_letter(stem):
         return True
     return stem not in "xyz" and arguments in (("name", ")"), ("name", ","))
 

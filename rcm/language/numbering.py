@@ -11,6 +11,7 @@ from rcm.language.lines import LONGEST_LABEL, Line
 from rcm.language.names import is_reserved
 from rcm.language.source import Source
 from rcm.language.tokens import (
+    ARITHMETIC,
     CLOSERS,
     CLOSING,
     COMPARISONS,
@@ -72,6 +73,22 @@ def read_as_label(source: Source, first: Token, last: Token) -> None:
     source.notice(f"{source.quote(first, last)} was read as a label, and left out.")
 
 
+def has_heading(source: Source, tokens: Tokens) -> bool:
+    """Whether the line may name the objective or start with its sense, so no factor leads it."""
+    return source.name != "region" and any(
+        token.kind == "=" or (sense_of(token) and before.kind != "->")
+        for before, token in pairwise(tokens[:LONGEST_LABEL])
+    )
+
+
+def _has_dotted_factor(tokens: Tokens) -> bool:
+    """Mathematica prints 2. x + 3. y."""
+    return any(
+        token.text[-1] == "." and token.kind == "number" and tokens[at - 1].kind in ARITHMETIC
+        for at, token in enumerate(tokens[1 : min(LONGEST_LABEL, len(tokens) - 1)], start=1)
+    )
+
+
 def _leading_number(source: Source, line: Line) -> _Number | None:
     """A start such as "2.", "(2)", "(2).", "2-" or a number in a column of its own."""
     tokens = line.tokens
@@ -84,9 +101,7 @@ def _leading_number(source: Source, line: Line) -> _Number | None:
         text = None if is_habit or first.kind == "{" else _number_in(tokens[:size])
         size += kind_at(tokens, size) == "."
     elif re.fullmatch(r"\d{1,3}\.", first.text):
-        # Mathematica prints 2. x + 3. y.
-        is_habit = any(token.kind == "number" and token.text[-1] == "." for token in tokens[1:-1])
-        text = None if is_habit else first.text[:-1]
+        text = None if _has_dotted_factor(tokens) else first.text[:-1]
     else:
         gaps = [token.gap for token in tokens[1:3]]
         has_dash = kind_at(tokens, 1) == "-" and gaps == [TOUCHING, SPACE]
@@ -100,8 +115,11 @@ def _leading_number(source: Source, line: Line) -> _Number | None:
     return None
 
 
-def _is_lone_label(source: Source, number: _Number, is_only_line: bool) -> bool:
-    """Whether a number at the start of a line, with no neighbour to count on from, is a label."""
+def _is_lone_label(source: Source, number: _Number, is_only_line: bool, is_dotted: bool) -> bool:
+    """Whether a number at the start of a line, with no neighbour to count on from, is a label.
+
+    "2." is one, unless other factors are dotted too. "(2)" and "12." are more likely factors.
+    """
     line, text, size = number
     first, last, rest = line.tokens[0], line.tokens[size - 1], line.tokens[size : size + 2]
     is_bracketed = first.kind in CLOSING
@@ -110,18 +128,24 @@ def _is_lone_label(source: Source, number: _Number, is_only_line: bool) -> bool:
     if not rest:
         return is_bracketed and not is_only_line
     is_sum = rest[0].kind in ("+", "-") and (rest[-1].gap or not rest[0].gap)
-    if is_sum or not rest[0].gap or (is_bracketed and rest[0].kind == "(" and text != "1"):
+    may_be_a_factor = (is_bracketed or is_dotted or len(text) > 1) and not (
+        text == "1"
+        or rest[0].gap == WIDE
+        or rest[0].kind == "number"
+        or sense_of(rest[0])
+        or has_heading(source, line.tokens)
+    )
+    if is_sum or not rest[0].gap or may_be_a_factor:
         if is_sum or text != "1":
             read_as_number(source, first, last)
         return False
-    if is_bracketed and not (text == "1" or sense_of(rest[0]) or rest[0].gap == WIDE):
-        raise label_or_factor(source, first, last)
     return True
 
 
 def strip_leading_numbers(source: Source, lines: list[Line]) -> None:
     """A number that could be a factor is a label if the lines count up."""
     unmarked = [line for line in lines if line.tokens and not line.is_marked]
+    is_dotted = any(_has_dotted_factor(line.tokens) for line in lines)
     numbers = [number for line in unmarked if (number := _leading_number(source, line))]
     for number, counts in zip(numbers, _in_sequence(numbers), strict=True):
         line, text, size = number
@@ -129,7 +153,7 @@ def strip_leading_numbers(source: Source, lines: list[Line]) -> None:
         is_bare = first.kind == "number" and first.text[-1] != "."
         if is_bare and numbers[0].text != "1":
             continue
-        if counts or _is_lone_label(source, number, len(lines) == 1):
+        if counts or _is_lone_label(source, number, len(lines) == 1, is_dotted):
             is_plain = numbers[0].text == "1" if counts else text == "1"
             is_signed = not counts and kind_at(line.tokens, size) in ("+", "-")
             if not is_plain or is_signed or is_bare:
@@ -182,7 +206,7 @@ def is_set_apart(tokens: Tokens, opening: int, lead: int) -> bool:
     return between not in (("-",), ("_",)) and bool(between or tokens[opening].gap)
 
 
-def _is_spaced_factor(tokens: Tokens, opening: int) -> bool:
+def is_spaced_factor(tokens: Tokens, opening: int) -> bool:
     """Whether this is the (3) of "(x + 1) (3)", where every factor has brackets and a space."""
     if (
         kind_at(tokens, opening - 1) != ")"
@@ -204,7 +228,7 @@ def strip_trailing_numbers(source: Source, lines: list[Line]) -> None:
             line.tokens = tokens
             numbers.append(_Number(line, text, len(tokens) - lead))
             apart.append(
-                is_set_apart(tokens, opening, lead) and not _is_spaced_factor(tokens, opening)
+                is_set_apart(tokens, opening, lead) and not is_spaced_factor(tokens, opening)
             )
     for (line, _, size), counts, is_apart in zip(
         numbers, _in_sequence(numbers), apart, strict=True

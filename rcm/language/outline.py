@@ -194,7 +194,7 @@ class _Sorter:
         elif compared and named_constant(statement.tokens):  # With a range.
             self.declare(definition)
         elif compared:
-            is_label = self.usage.counts[name] == 1 and stem not in ("x", "y", "z")
+            is_label = self.usage.counts[name] == 1 and stem not in "xyz" and len(formula) > 1
             if has_name(formula) and (is_function or is_label) and not find(formula, (",",)):
                 self.declare(definition._replace(statement=statement.holding(formula)))
                 self.outline.optional.add(name)

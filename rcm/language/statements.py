@@ -9,7 +9,7 @@ from rcm.language import limits, words
 from rcm.language.labels import plain_lines
 from rcm.language.lines import LONGEST_LABEL, Line
 from rcm.language.names import split_word
-from rcm.language.numbering import label_or_factor
+from rcm.language.numbering import label_or_factor, read_as_label
 from rcm.language.source import Source
 from rcm.language.tokens import (
     ARITHMETIC,
@@ -88,7 +88,11 @@ def _without_lead_in(tokens: Tokens, usage: Usage) -> Tokens:
     at = 0
     while at < len(tokens) and (
         tokens[at].kind in ("and", ":", ",")
-        or (usage.is_listed(tokens[at], words.BEFORE_CONSTRAINT) and kind_at(tokens, at + 1) != ",")
+        or (
+            usage.is_listed(tokens[at], words.BEFORE_CONSTRAINT)
+            and kind_at(tokens, at + 1) != ","
+            and (kind_at(tokens, at + 1) != "in" or usage.counts[tokens[at].text] == 1)
+        )
     ):
         at += 1
     return tokens[at:] if at else tokens
@@ -148,6 +152,19 @@ def named_constant(tokens: Tokens) -> bool:
     )
 
 
+def _lists_on(before: Tokens, after: Tokens) -> bool:
+    """Whether a line's end falls inside the list of "0 <= x, y <= 1"."""
+    beside = {kind_at(before, len(before) - 3), kind_at(after, 1)}
+    are_names = kind_at(before, len(before) - 2) in WORDS and after[0].kind in WORDS
+    return are_names and beside <= {"<=", "<", ">=", ">", ","}
+
+
+def _ends_unfinished(tokens: Tokens) -> bool:
+    """Whether a last constraint has begun and has no comparison yet, as in "x >= 0, 2x"."""
+    parts, cuts = split(tokens[-LONGEST_LABEL:], (",", "and"))
+    return bool(cuts) and has_name(parts[-1]) and kinds_in(parts[-1]).isdisjoint(COMPARISONS)
+
+
 class _Joiner:
     def __init__(self, source: Source, usage: Usage) -> None:
         self.source, self.usage = source, usage
@@ -167,17 +184,25 @@ class _Joiner:
         end, first = last.tokens[-1].kind, kind_at(line.tokens, 0)
         if end in _NEVER_AT_AN_END or end in "+-" or (end == "," and not self.signs):
             return True
-        if line.is_marked or not first or end == ",":
+        if line.is_marked or not first:
             return False
+        if end == ",":
+            return (
+                last.is_constraint and signs <= self.signs and _lists_on(last.tokens, line.tokens)
+            )
         if first not in "+-":
             return first in _NEVER_AT_AN_END or first == ","
         if signs:
             if last.is_constraint and not self.signs:
                 return True
+            quoted = self.source.quote(line.tokens[0], line.tokens[-1])
+            if first == "+" and last.is_constraint and _ends_unfinished(last.tokens):
+                self.source.notice(f"The line {quoted} was read as the rest of the line before it.")
+                return True
             if first == "+" or not self.signs:
                 self.source.notice(
-                    f"The line {self.source.quote(line.tokens[0], line.tokens[-1])} was read as a "
-                    "constraint of its own, not as the rest of the line before it."
+                    f"The line {quoted} was read as a constraint of its own, not as the rest of "
+                    "the line before it."
                 )
             return False
         if self.is_short and not last.is_constraint and named_constant(last.tokens):
@@ -324,6 +349,8 @@ def read_statements(source: Source, tokens: Tokens, usage: Usage) -> list[Statem
             line.tokens = words.signs_as_bounds(line.tokens, usage)
         rest = _without_lead_in(line.tokens, usage)
         if is_constraint or not rest or kind_at(line.tokens, 0) == "and" or find(rest, COMPARISONS):
+            if len(line.tokens) - 1 == len(rest) > 0 and line.tokens[0].text in words.NOUNS:
+                read_as_label(source, line.tokens[0], line.tokens[0])
             line.tokens = rest
         if line.tokens or line.label or line.remark or line.joint != "line":
             joiner.add(line, is_constraint)

@@ -1,7 +1,7 @@
 """The English, and a little of other languages, that a problem may be written in.
 
-These lists are closed: any other word is a name, and `guesses` refuses it if it does not stand
-as one. A listed word that stands beside an operator, as in `2*set + on`, is a name too.
+These lists are closed: any other word is a name, and `guesses` points it out if it does not
+stand as one. A listed word that stands beside an operator, as in `2*set + on`, is a name too.
 """
 
 from __future__ import annotations
@@ -44,6 +44,27 @@ BEFORE_CONSTRAINT = CURVES | frozenset(
     "the following constraint constraints condition conditions restriction restrictions bounds "
     "region set domain feasible closed unit disk disc ball interval box square rectangle defined "
     "given by that with on also all each var param let".split()
+)
+# A word of prose is refused where it would be a factor, and a noun only where it starts a line.
+NOUNS = CURVES | frozenset("value values set unit disk disc ball box interval domain".split())
+PROSE = (
+    AFTER_OBJECTIVE
+    | BEFORE_OBJECTIVE
+    | BEFORE_CONSTRAINT
+    | frozenset(
+        "per times plus minus squared cubed divided not no either neither nor but then else "
+        "unless only because since hence thus therefore an are be was has have must should can "
+        "it its this these those which while from between inside outside above below at about "
+        "approx approximately than less more most equal equals respectively please "
+        "triangle polygon vertices corners".split()
+    )
+)
+UNITS = frozenset(
+    "h m g s l L k kg kgs mg lb lbs oz ton tons tonne tonnes gram grams kilograms pounds km cm mm "
+    "ft feet inches metres meters miles acres hectares ha ml litres liters gallons hr hrs hour "
+    "hours mins minutes sec seconds day days week weeks months years dollar dollars cents euro "
+    "euros usd eur gbp rs rupees kw kwh mw kcal calories units items pieces pcs people workers "
+    "percent hundred thousand million billion".split()
 )
 INTEGER = "Integer and binary variables are not supported: every variable is a real number."
 
@@ -209,7 +230,11 @@ def _check_real(source: Source, tokens: Tokens, at: int, usage: Usage) -> None:
         raise source.error(INTEGER, token)
     if _INTEGER_WORD.fullmatch(token.text):
         is_plain = token.text.lower().startswith(("integer", "binary"))
-        if (is_plain and usage.counts[token.text] == 1) or not usage.is_name(token):
+        has_coefficient = kind_at(tokens, at - 1) == "number" and (
+            kind_at(tokens, at - 2) in ("", "+", "-") and kind_at(tokens, at - 3) not in COMPARISONS
+        )
+        is_name = usage.is_name(token) or (has_coefficient and token.gap < LINE)
+        if (is_plain and usage.counts[token.text] == 1) or not is_name:
             raise source.error(INTEGER, token)
 
 
