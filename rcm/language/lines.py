@@ -19,6 +19,7 @@ from rcm.language.tokens import (
 
 # In tokens.
 LONGEST_LABEL = 40
+_NOTABLE = COMPARISONS | CLOSERS | {*CLOSING, ";", ",", "and", "such that"}
 
 
 @dataclass
@@ -51,6 +52,8 @@ def cut_lines(source: Source, tokens: Tokens) -> list[Line]:
     joint, compares = "line", False
     for at, token in enumerate(tokens):
         kind = token.kind
+        if kind not in _NOTABLE and token.gap != LINE:
+            continue
         if not depth:
             is_joint = kind in (";", "such that") or (
                 compares and kind in (",", "and") and _parts_two_items(tokens, at)

@@ -108,7 +108,7 @@ _PATTERN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _LOWERED_LETTER = re.compile(f"(?<![{_LOWERED}])(?=[₀-₉]*+[{_LOWERED}])")
-_GAPS = {"": TOUCHING, " ": SPACE}
+_ENDS_TERM = frozenset("+-,;")
 # In tokens. Far more than any term within the limits needs, and quick to reach.
 _LONGEST_TERM = 50_000
 
@@ -156,39 +156,43 @@ def _rare_tokens(group: str, text: str) -> list[tuple[str, str]]:
     return [(kind or "unknown", text)]
 
 
+def _spelled(match: re.Match[str]) -> tuple[int, list[tuple[str, str, int]]]:
+    """The length of a match without its gap, and the kind, text and gap of each of its tokens."""
+    group = match.lastgroup or "end"
+    text, gap = match[group], _gap(match[1])
+    if group == "plain":
+        parts = [(text, text)]
+    elif group in ("number", "word"):
+        parts = [(group, _LOWERED_LETTER.sub("_", text.replace(layout.NOTHING, "")))]
+    else:
+        parts = [] if group == "end" else _rare_tokens(group, text)
+    return len(text), [(*part, TOUCHING if at else gap) for at, part in enumerate(parts)]
+
+
 def tokenize(source: Source) -> Tokens:
     _check_size(source)
     tokens: Tokens = []
-    depth = term_start = 0
+    # A long text repeats a few spellings many times.
+    known: dict[str, tuple[int, list[tuple[str, str, int]]]] = {}
+    depth = in_term = 0
     for match in _PATTERN.finditer(layout.without_layout(source)):
-        group = match.lastgroup or "end"
-        text, (start, end) = match[group], match.span(group)
-        if (gap := _GAPS.get(match[1])) is None:
-            gap = _gap(match[1])
-        if text in "+-,;" or gap == LINE:
-            term_start = len(tokens)
-        elif len(tokens) - term_start > _LONGEST_TERM:
-            raise source.error(
-                f"One term passes the limit of degree {limits.DEGREE}, or is too long. Simplify "
-                "it.",
-                start,
-            )
-        if group == "plain":
-            tokens.append(token_from((text, text, start, end, gap)))
-            if text in "([{":
+        length, parts = known.get(match[0]) or known.setdefault(match[0], _spelled(match))
+        end = match.end()
+        for kind, text, gap in parts:
+            tokens.append(token_from((kind, text, end - length, end, gap)))
+            in_term = 0 if gap == LINE or kind in _ENDS_TERM else in_term + 1
+            if in_term > _LONGEST_TERM:
+                raise source.error(
+                    f"One term passes the limit of degree {limits.DEGREE}, or is too long. "
+                    "Simplify it.",
+                    tokens[-1],
+                )
+            if text in CLOSING:
                 depth += 1
                 if depth > limits.NESTING:
                     raise too_deep(source, tokens[-1])
-            elif text in ")]}" and depth:
+            elif depth and text in CLOSERS:
                 depth -= 1
-        elif group == "number" or group == "word":
-            if not (text.isascii() and text.isalnum()):
-                text = _LOWERED_LETTER.sub("_", text.replace(layout.NOTHING, ""))
-            tokens.append(token_from((group, text, start, end, gap)))
-        elif group != "end":
-            for kind, part in _rare_tokens(group, text):
-                tokens.append(token_from((kind, part, start, end, gap)))
-                gap = TOUCHING
     return tokens
 
 
