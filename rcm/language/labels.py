@@ -192,6 +192,7 @@ def _strip_remarks(source: Source, lines: list[Line], usage: Usage) -> None:
     One that may be a factor is a label only if another line has a label at the same end.
     """
     found: list[tuple[Line, Tokens, int]] = []
+    has_several_lines = sum(bool(line.tokens) for line in lines) > 1
     for line in lines:
         tokens = trimmed(line.tokens)
         if (last := closing_bracket(tokens)) and is_set_apart(tokens, *last):
@@ -199,7 +200,7 @@ def _strip_remarks(source: Source, lines: list[Line], usage: Usage) -> None:
         size = group_end(tokens[:LONGEST_LABEL], 0)
         if kind_at(tokens, 0) in ("(", "[") and kind_at(tokens, size - 1) in (")", "]"):
             following = kind_at(tokens, size)
-            is_whole_line = not following and len(lines) > 1
+            is_whole_line = not following and has_several_lines
             if is_whole_line or (following in STARTS_OPERAND | {"-"} and tokens[size].gap):
                 found.append((line, tokens[:size], size))
     in_brackets = Counter(spelling(t) for _, group, _ in found for t in group if t.kind in WORDS)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from rcm.errors import InputError
@@ -75,10 +75,8 @@ def read_as_label(source: Source, first: Token, last: Token) -> None:
 
 def has_heading(source: Source, tokens: Tokens) -> bool:
     """Whether the line may name the objective or start with its sense, so no factor leads it."""
-    return source.name != "region" and any(
-        token.kind == "=" or (sense_of(token) and before.kind != "->")
-        for before, token in pairwise(tokens[:LONGEST_LABEL])
-    )
+    head = takewhile(lambda token: token.kind not in ARITHMETIC | {"->"}, tokens[:LONGEST_LABEL])
+    return source.name != "region" and any(token.kind == "=" or sense_of(token) for token in head)
 
 
 def _has_dotted_factor(tokens: Tokens) -> bool:

@@ -91,7 +91,7 @@ def _without_lead_in(tokens: Tokens, usage: Usage) -> Tokens:
         or (
             usage.is_listed(tokens[at], words.BEFORE_CONSTRAINT)
             and kind_at(tokens, at + 1) != ","
-            and (kind_at(tokens, at + 1) != "in" or usage.counts[tokens[at].text] == 1)
+            and (at or kind_at(tokens, 1) != "in" or tokens[0].text.lower() == "all")
         )
     ):
         at += 1
@@ -159,10 +159,16 @@ def _lists_on(before: Tokens, after: Tokens) -> bool:
     return are_names and beside <= {"<=", "<", ">=", ">", ","}
 
 
-def _ends_unfinished(tokens: Tokens) -> bool:
-    """Whether a last constraint has begun and has no comparison yet, as in "x >= 0, 2x"."""
-    parts, cuts = split(tokens[-LONGEST_LABEL:], (",", "and"))
-    return bool(cuts) and has_name(parts[-1]) and kinds_in(parts[-1]).isdisjoint(COMPARISONS)
+def _splits_a_sum(before: Tokens, after: Tokens) -> bool:
+    """Whether no comparison stands between a line's end and the nearest comma on one side."""
+    separators = (",", "and")
+    (*earlier, tail), _ = split(before[-LONGEST_LABEL:], separators)
+    (head, *later), _ = split(after[:LONGEST_LABEL], separators)
+    starts_a_list = len(head) < 3  # As "+ x, y >= 0" does.
+    return any(
+        is_cut and has_name(part) and kinds_in(part).isdisjoint(COMPARISONS)
+        for is_cut, part in ((earlier, tail), (later and not starts_a_list, head))
+    )
 
 
 class _Joiner:
@@ -196,7 +202,7 @@ class _Joiner:
             if last.is_constraint and not self.signs:
                 return True
             quoted = self.source.quote(line.tokens[0], line.tokens[-1])
-            if first == "+" and last.is_constraint and _ends_unfinished(last.tokens):
+            if first == "+" and last.is_constraint and _splits_a_sum(last.tokens, line.tokens):
                 self.source.notice(f"The line {quoted} was read as the rest of the line before it.")
                 return True
             if first == "+" or not self.signs:
