@@ -168,7 +168,7 @@ def _is_remark(inner: Tokens, line: Line, usage: Usage, in_brackets: Counter[str
 def _may_be_a_factor(source: Source, tokens: Tokens, group: Tokens, leads: bool) -> bool:
     """Whether one word in brackets stands as it does in "(a) x^2", "x (a)" or "3 (price)"."""
     word = group[1]
-    if len(group) > 3 or word.kind != "word" or sense_of(word) or _ROMAN.fullmatch(word.text):
+    if len(group) > 3 or word.kind != "word" or sense_of(word):
         return False
     if leads:
         is_joined = kind_at(tokens, 3) not in ("", "number") and tokens[3].gap < WIDE
@@ -210,16 +210,17 @@ def _strip_remarks(source: Source, lines: list[Line], usage: Usage) -> None:
     ]
     at_each_end = Counter(cut > 0 for _, _, cut in compress(found, remarks))
     for (line, group, cut), is_remark in zip(found, remarks, strict=True):
+        is_in_a_run = at_each_end[cut > 0] > 1
         if is_remark and (
-            at_each_end[cut > 0] > 1
-            or not _may_be_a_factor(source, trimmed(line.tokens), group, cut > 0)
+            is_in_a_run or not _may_be_a_factor(source, trimmed(line.tokens), group, cut > 0)
         ):
             line.remark += group[1:-1]
             if cut > 0:
                 line.cut(cut)
             else:
                 line.tokens = line.tokens[:cut]
-            if not (sense_of(group[1]) or (len(group) == 3 and _ROMAN.fullmatch(group[1].text))):
+            counts_up = is_in_a_run and len(group) == 3 and _ROMAN.fullmatch(group[1].text)
+            if not (sense_of(group[1]) or counts_up):
                 read_as_label(source, group[0], group[-1])
         elif len(group) == 3 and group[1].kind == "word" and line.tokens[3:]:
             name = spelling(group[1])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from rcm.language import limits, words
 from rcm.language.labels import plain_lines
@@ -110,13 +111,13 @@ def _is_connective(tokens: Tokens, at: int, connectives: frozenset[str], usage: 
 def _parted(lines: list[Line], usage: Usage, is_constraint: bool) -> Iterator[Line]:
     """Cut "xy on the circle x^2 + y^2 = 1" at its "on"."""
     after_objective = words.AFTER_OBJECTIVE
-    for whole in lines:
+    for whole, following in pairwise([*lines, Line([], "")]):
         line, tokens, start = whole, whole.tokens, 0
         is_constraint = is_constraint or line.joint == "such that"
         connectives = words.AFTER_CONSTRAINT if is_constraint else after_objective
         present = {*map(str.lower, texts_in(tokens)), *kinds_in(tokens)}
         for at, token in outermost(tokens) if present & connectives else ():
-            is_last = whole is lines[-1] and at == len(tokens) - 1
+            is_last = at == len(tokens) - 1 and following.joint != "line"
             if not is_last and _is_connective(tokens, at, connectives, usage):
                 yield replace(line, tokens=tokens[start:at])
                 line, start, is_constraint = Line([], "such that"), at + 1, True
