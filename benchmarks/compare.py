@@ -40,7 +40,7 @@ def _waits(page: Page, url: str, name: str, shift: int, chance: bool) -> tuple[f
     """
     objective = f"{presets.load(name).objective} + {shift}"
     page.goto(f"{url}/compare?{urlencode({'preset': name, 'f': objective, 'chance': int(chance)})}")
-    page.wait_for_function("window.seen.maps")
+    page.wait_for_function("window.seen.race && window.seen.maps")
     seen = page.evaluate("window.seen")
     harness.wait_until_drawn(page)
     return seen["race"] - seen["page"], seen["maps"] - seen["race"]

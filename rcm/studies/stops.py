@@ -147,10 +147,10 @@ def _lie_of_the_land(run: Playback, best: Result, chance: Chance) -> Stopped:
     elif there > here / 2:
         is_leaving = not is_settled and _size(nearby) > _size(x) > _size(best.minimizers)
         cause = Cause.DRIFT if is_leaving else Cause.LOCAL_OPTIMUM
-    elif _size(nearby - x) <= _CLOSE * tol:
-        cause = Cause.TOLERANCE
     elif touched:
         cause = Cause.CORNER if len(touched) > 1 else Cause.FACE
+    elif _size(nearby - x) <= _CLOSE * tol:
+        cause = Cause.TOLERANCE
     elif narrowness >= _NARROW:
         cause = Cause.VALLEY
     else:
