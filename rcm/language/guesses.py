@@ -16,7 +16,7 @@ from typing import NamedTuple, NoReturn
 from rcm.language import matrices
 from rcm.language.names import split_word
 from rcm.language.source import Source
-from rcm.language.statements import Statement
+from rcm.language.statements import Statement, words_in
 from rcm.language.tokens import (
     CLOSERS,
     CLOSING,
@@ -316,3 +316,14 @@ def notice_thousands(statements: Sequence[Statement]) -> None:
     for statement in statements:
         for text in sorted(filter(_THOUSANDS.fullmatch, texts_in(statement.tokens)))[:1]:
             statement.source.notice(f"{text} was read as {float(text):g}: the point is decimal.")
+
+
+def notice_objectives_name(name: str, constraints: Sequence[Statement]) -> None:
+    """After "z = x^2 + y^2", the z of "x + y + z = 1" could be meant as a third variable."""
+    for statement in constraints:
+        if name in (words := words_in([statement])) and len(words) > 1:
+            statement.source.notice(
+                f"In the constraints, {name} was read as the objective's value. If it is a "
+                "variable, give the objective another name."
+            )
+            return

@@ -61,6 +61,8 @@ def _resolve_names(outline: Outline, known: Sequence[str]) -> None:
         each.tokens = sets.with_times_signs(each.tokens)
     definitions.drop_arguments(outline)
     is_mentioned = outline.name and outline.name in words_in(outline.statements)
+    if is_mentioned:
+        guesses.notice_objectives_name(outline.name, outline.constraints)
     given = [name for name in outline.given if name != outline.name or is_mentioned]
     words = [token for each in outline.statements for token in each.tokens]
     vocabulary = Vocabulary(words, [*outline.heading.listed, *known], given)

@@ -4,6 +4,7 @@ import random
 
 import pytest
 
+import rcm
 from tests.language.meaning import read
 
 # The objective and the region as typed, then both in plain spelling.
@@ -84,3 +85,8 @@ def test_implicit_products_are_read_as_products():
         (objective, plain), (side, plain_side) = (formula(chance, names, factor) for _ in range(2))
         texts = objective, f"{side} <= 4"
         assert read(*texts)[0] == read(plain, f"{plain_side} <= 4")[0], texts
+
+
+def test_the_objectives_name_among_variables_gets_a_notice():
+    assert "objective's value" in rcm.Problem("z = x^2 + y^2", "x + y + z = 1").notices[0]
+    assert rcm.Problem("z = x + y", "x, y >= 0; z >= 15").notices == ()
