@@ -8,9 +8,11 @@ from typing import Any
 from rcm.errors import InputError
 from rcm.kernels.batches import Reals
 from rcm.method import playback
+from rcm.method.descent import descend
 from rcm.method.iteration import Steps
 from rcm.method.options import Method
 from rcm.method.playback import Playback
+from rcm.method.result import Result, Status
 from rcm.method.stopping import Stop
 from rcm.model.interior import rounded
 from rcm.model.problem import Problem
@@ -63,3 +65,15 @@ def play(problem: Problem, start: Reals, setup: Setup, most_steps: int = MOST_ST
     run = Steps(problem, start, method_of(problem, setup), setup.seed)
     stop = Stop.of(min(setup.max_steps, most_steps), setup.tol, setup.patience)
     return playback.play(run, stop, min(setup.min_steps, most_steps))
+
+
+def descent(problem: Problem, start: Reals, setup: Setup, most_steps: int = MOST_STEPS) -> Result:
+    """The path of `play` without its line searches, and so many times sooner."""
+    options = {"p": setup.p, "rng": setup.seed, "aimed": setup.aimed, **rule_options(setup)}
+    limit, least = min(setup.max_steps, most_steps), min(setup.min_steps, most_steps)
+    run = descend(
+        problem, start, max_steps=limit, tol=setup.tol, patience=setup.patience, **options
+    )
+    if run.nit < least and run.status <= Status.STEP_LIMIT:
+        return descend(problem, start, max_steps=least, patience=None, **options)
+    return run

@@ -14,7 +14,7 @@ from rcm.method.playback import Playback
 from rcm.method.result import Result
 from rcm.model.problem import Problem
 from rcm.proofs.diagnose import Diagnosis
-from rcm.storage.playing import play, problem_of
+from rcm.storage.playing import descent, problem_of
 from rcm.storage.setup import DEFAULT, MOST_STEPS, Scope, Setup, names_in
 from rcm.studies.stops import Cause, Stopped, shortfall
 from rcm.studies.window import window
@@ -192,7 +192,7 @@ def _gap_after(repair: Repair, setup: Setup, run: Playback, best: Result, most_s
     """What the repaired run falls short by. Another problem has no gap, if it can be read."""
     repaired = repair.applied(setup)
     if repair.changes.keys().isdisjoint(names_in(Scope.PROBLEM)):
-        values = play(run.problem, run.start, repaired, most_steps).values
+        values = descent(run.problem, run.start, repaired, most_steps).path_fun
         return max(0.0, shortfall(best, values[0], values[-1])) if best.success else 0.0
     try:
         return 0.0 if problem_of(repaired).variables == run.problem.variables else math.inf

@@ -10,8 +10,10 @@ from types import BuiltinFunctionType, FunctionType, ModuleType
 
 import numpy as np
 
+from rcm.method.rules import Rule
+
 # Every visitor's results point at these, and none is freed with them.
-_SHARED = (type, ModuleType, FunctionType, BuiltinFunctionType, Enum)
+_SHARED = (type, ModuleType, FunctionType, BuiltinFunctionType, Enum, Rule)
 # A longer container is measured by a sample. No list of unlike things, such as constraints, is.
 _LONGEST_IN_FULL, _SAMPLE = 4096, 128
 

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 
 from rcm.figures.failures import has_missed
 from rcm.figures.stop_text import cause_sentence, chance_sentence
-from rcm.method.descent import descend
-from rcm.method.result import Result, Status
+from rcm.method.result import Result
 from rcm.storage import presets
-from rcm.storage.playing import rule_options
+from rcm.storage.playing import descent
 from rcm.storage.presets.failures import CASES, Case
 from rcm.storage.repairs import repair_assumption
 from rcm.storage.setup import MOST_STEPS, Scope, Setup
@@ -43,14 +41,9 @@ def gallery_runs(setup: Setup) -> Gallery:
     """The run of the setup's seed, as Explore plays it, and those of the seeds after it."""
     study = Study(setup)
     start, most = study.start(setup.start).point, study.most_steps
-    go = partial(descend, study.problem, start, p=setup.p, aimed=setup.aimed, **rule_options(setup))
 
     def run(seed: int) -> Result:
-        limit, least = min(setup.max_steps, most), min(setup.min_steps, most)
-        result = go(rng=seed, max_steps=limit, tol=setup.tol, patience=setup.patience)
-        if result.nit < least and result.status <= Status.STEP_LIMIT:
-            return go(rng=seed, max_steps=least, patience=None)
-        return result
+        return descent(study.problem, start, setup.changed(seed=seed), most)
 
     # A problem so expensive that its runs are cut short gets fewer of them too.
     count = max(2, MOST_RUNS * most // MOST_STEPS)

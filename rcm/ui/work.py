@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import sys
 import threading
 import time
@@ -50,6 +51,9 @@ def prepare(*more: str) -> None:
             )
         warmup.load(name)
     slot.empty()
+    if names:
+        # The libraries' own objects live for ever, and a full collection stalls every visitor.
+        gc.freeze()
     if not IS_COMPILED:
         st.sidebar.warning(
             "Numba is not in use here, so rcm computes in plain Python. That is far slower, so "

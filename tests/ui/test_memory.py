@@ -44,3 +44,9 @@ def test_a_problem_outlasts_its_results_in_the_cache(monkeypatch):
         study.keep(key, lambda: np.zeros(10**5))
     assert [study.has(key) for key in "abc"] == [False, True, True]
     assert Study(Setup(objective="x^2")).problem is study.problem
+
+
+def test_a_run_is_not_charged_for_the_compiled_rule_that_all_runs_share():
+    setup = Setup(objective="x^2 + y^2", max_steps=3)
+    study = Study(setup)
+    assert footprint(study.run(setup), [study.problem]) < 20_000
