@@ -105,7 +105,8 @@ def wait_until_drawn(page: Page) -> None:
     page.wait_for_function(
         """() => document.querySelector("[data-test-script-state=notRunning]")
             && document.querySelector("[data-testid=stMain] :is(.main-svg, .rcm-widget canvas)")
-            && !document.querySelector(".rcm-player:not([data-step])")"""
+            && !document.querySelector(".rcm-player:not([data-step])")
+            && !document.querySelector("[data-testid=stMain] [aria-busy=true]")"""
     )
 
 

@@ -70,8 +70,8 @@ def main() -> None:
         for name, address in STILLS.items():
             page.goto(f"{app.url}/{address}")
             harness.wait_until_drawn(page)
-            page.keyboard.press("End" if name == "tune" else "Shift")
-            page.wait_for_timeout(_LOOKING)
+            if name == "tune":
+                page.get_by_role("button", name="Last", exact=True).click()
             page.screenshot(path=DOCS / f"{name}.png")
 
 

@@ -61,7 +61,7 @@ def _resolve_names(outline: Outline, known: Sequence[str]) -> None:
         each.tokens = sets.with_times_signs(each.tokens)
     definitions.drop_arguments(outline)
     is_mentioned = outline.name and outline.name in words_in(outline.statements)
-    if is_mentioned:
+    if is_mentioned and outline.name in ("x", "y", "z"):
         guesses.notice_objectives_name(outline.name, outline.constraints)
     given = [name for name in outline.given if name != outline.name or is_mentioned]
     words = [token for each in outline.statements for token in each.tokens]

@@ -20,9 +20,11 @@ export default function ({ parentElement, data, setStateValue }) {
   if (!connections.has(parentElement)) {
     const element = parentElement.appendChild(document.createElement("div"));
     const load = (name) => import(new URL(`${data.folder}/${name}.js`, location.href));
-    const connected = Promise.all([load("streamlit"), load(data.module)]).then(
+    element.ariaBusy = "true";
+    const connected = Promise.all(["streamlit", data.module, ...data.needed].map(load)).then(
       ([{ Connection }, { mount }]) => new Connection(element, mount));
-    connected.catch(() => (element.textContent = "The picture could not be loaded. Reload."));
+    connected.catch(() => (element.textContent = "The picture could not be loaded. Reload."))
+      .finally(() => (element.ariaBusy = null));
     connections.set(parentElement, connected);
   }
   const connected = connections.get(parentElement);
@@ -76,6 +78,8 @@ def show_widget(
     )
     message = {
         "module": module,
+        # Asked for at once, or each level of imports would wait for the one before.
+        "needed": list(assets.modules(module)),
         "folder": _module_address(),
         "json": data_json,
         "seen": st.session_state.get(seen_key, 0),

@@ -119,7 +119,7 @@ def test_a_file_is_uploaded_saved_and_exported_with_its_text_as_text(page, app, 
     page.goto((tmp_path / "player.html").as_uri())
     button(page, "Last").click()
     assert point(page, "point") == pytest.approx([1, 0], abs=0.01)
-    expect(part(page, "caption")).to_contain_text("Stalled")
+    expect(part(page, "caption")).to_contain_text("The run stops: 10 steps in a row")
     expect(page.locator("h1")).to_have_text(MARKUP)
     assert page.evaluate("window.ran") is None
 
