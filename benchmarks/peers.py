@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -124,7 +125,9 @@ def scip(problem: rcm.Problem) -> Callable[[], list[Reals]]:
     model.setObjective(level)
 
     def solve() -> list[Reals]:
-        model.optimize()
+        # On numerical trouble SCIP raises a bare Exception, and keeps the best point so far.
+        with suppress(Exception):
+            model.optimize()
         return [np.array([found[x] for x in variables]) for found in model.getSols()[:1]]
 
     return solve

@@ -16,7 +16,7 @@ from rcm.studies.race import Entrant, Finishes
 from rcm.studies.window import spread_points
 
 # Reckoned seconds of one core for one method's map.
-MAP_SECONDS = 0.7
+MAP_SECONDS = 0.5
 CHANCE_SEEDS = 16
 MOST_CELLS, _FEWEST_CELLS = 56, 3  # along a side
 # A task that reaches the cap on work is tried again, this many times smaller.
