@@ -13,7 +13,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache, cached_property, partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +25,7 @@ from numba.core.typing.templates import AttributeTemplate
 
 from rcm.kernels import cache as disk
 from rcm.kernels.layout import Form, Layout
+from rcm.lazy import cached_property
 
 SLOWDOWN = 1.0
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}

@@ -9,7 +9,6 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import chain
 
 from rcm.language.names import is_reserved, split_word
@@ -28,6 +27,7 @@ from rcm.language.tokens import (
     shape,
     texts_in,
 )
+from rcm.lazy import cached_property
 
 WORDS = ("word", "indexed", "command")
 # These begin the constraints only straight after the objective. Elsewhere "x <= 1 if y >= 0"

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Generator, Iterator
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ import numpy as np
 from rcm.kernels.batches import Reals
 from rcm.kernels.directions import NO_AXIS
 from rcm.kernels.search import MOVED, STAYED
+from rcm.lazy import cached_property
 from rcm.method import compiled
 from rcm.method.compiled import Choice, Trace
 from rcm.method.line_search import OUTCOMES, Line, Step, search_along

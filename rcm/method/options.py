@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from rcm.errors import InputError
 from rcm.kernels.batches import Reals
+from rcm.lazy import cached_property
 from rcm.method import arguments
 from rcm.method.rules import COMMON_CASES, CUSTOM, RULES, Case, Rule
 from rcm.model.problem import Problem

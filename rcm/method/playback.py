@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from rcm.kernels.batches import Reals
 from rcm.kernels.directions import NO_AXIS
+from rcm.lazy import cached_property
 from rcm.method.iteration import Steps
 from rcm.method.line_search import Step
 from rcm.method.options import Method

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
@@ -16,6 +15,7 @@ from rcm.kernels.engine import ConstraintKind, Engine
 from rcm.language import printing, tree
 from rcm.language.piecewise import Relation
 from rcm.language.tree import Node
+from rcm.lazy import cached_property
 from rcm.model.compile import compile_tape
 from rcm.model.polynomial import Polynomial
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property
 from operator import mul
 from typing import Any
 
@@ -18,6 +17,7 @@ from rcm.kernels.batches import Reals
 from rcm.kernels.engine import Engine
 from rcm.language import printing, tree
 from rcm.language.tree import Constant, Node, Number, Sum, Variable
+from rcm.lazy import cached_property
 from rcm.model import expansion
 from rcm.model.budget import Budget, TooHard
 from rcm.model.compile import compile_tape

@@ -6,7 +6,6 @@ import gc
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +22,7 @@ from rcm.language.points import read_point
 from rcm.language.reader import Reading, check_sizes, read_problem
 from rcm.language.source import Source
 from rcm.language.tree import Node
+from rcm.lazy import cached_property
 from rcm.model.piece import build_engine
 from rcm.model.polynomial import Polynomial, as_points
 from rcm.model.region import MembershipRegion, Region

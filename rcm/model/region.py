@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from rcm.kernels.batches import Reals
 from rcm.language.piecewise import Pieces, Relation
 from rcm.language.source import Source
 from rcm.language.tree import Node
+from rcm.lazy import cached_property
 from rcm.model.interior import EmptyPiece, Interior, find_interior
 from rcm.model.piece import Constraint, Piece, orthonormal_rows
 from rcm.model.polynomial import as_points

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from rcm.kernels.batches import Reals
+from rcm.lazy import cached_property
 from rcm.model.piece import Constraint, Piece
 from rcm.model.polynomial import Polynomial, rational
 from rcm.proofs.exact import shape

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 
 from rcm.kernels.batches import Reals
 from rcm.language import tree
+from rcm.lazy import cached_property
 from rcm.model.budget import Budget, TooHard
 from rcm.model.piece import Constraint, Piece
 from rcm.model.polynomial import Irrational, Polynomial, rational, ring

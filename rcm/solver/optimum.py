@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import Any
 
+from rcm.lazy import cached_property
 from rcm.method.result import Result
 from rcm.model.budget import Budget
 from rcm.model.region import MembershipRegion

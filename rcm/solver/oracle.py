@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from rcm.kernels.batches import Reals
 from rcm.kernels.compiler import SLOWDOWN
 from rcm.kernels.sqp import DOUBTFUL, ISOLATED
+from rcm.lazy import cached_property
 from rcm.model.piece import Constraint
 from rcm.model.polisher import Polisher
 from rcm.model.problem import Problem

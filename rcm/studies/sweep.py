@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from rcm.errors import InputError
 from rcm.kernels.batches import Integers, Reals
+from rcm.lazy import cached_property
 from rcm.method import arguments
 from rcm.method.arguments import Rng
 from rcm.method.batch import walk
