@@ -7,7 +7,6 @@ compiler's pipeline on the one version that it was written for.
 
 from __future__ import annotations
 
-import gc
 import operator
 import sys
 import threading
@@ -23,6 +22,7 @@ from numba import extending, types
 from numba.core.compiler import Compiler
 from numba.core.typing.templates import AttributeTemplate
 
+from rcm.collector import collector_paused
 from rcm.kernels import cache as disk
 from rcm.kernels.layout import Form, Layout
 from rcm.lazy import cached_property
@@ -84,17 +84,14 @@ def _configured(folder: Path | None) -> Iterator[None]:
     The collector is paused too, since the compiler makes millions of objects for it to scan.
     """
     config = vars(numba.config)
-    with _COMPILING:
+    with _COMPILING, collector_paused():
         ours = {"LOOP_VECTORIZE": 0, "OPT": type(config["OPT"])(2), "CACHE_DIR": str(folder or "")}
-        saved, was_collecting = {name: config[name] for name in ours}, gc.isenabled()
+        saved = {name: config[name] for name in ours}
         config.update(ours)
-        gc.disable()
         try:
             yield
         finally:
             config.update(saved)
-            if was_collecting:
-                gc.enable()
 
 
 @cache

@@ -7,7 +7,6 @@ import unicodedata
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import partial
 from itertools import pairwise
-from operator import itemgetter
 from typing import NamedTuple
 
 from rcm.errors import InputError
@@ -203,11 +202,12 @@ def too_deep(source: Source, token: Token) -> InputError:
 
 
 def kinds_in(tokens: Iterable[Token]) -> set[str]:
-    return set(map(itemgetter(0), tokens))
+    # set(map(...)) would keep the GIL, and so stop other visitors, for the whole of a long text.
+    return {token.kind for token in tokens}
 
 
 def texts_in(tokens: Iterable[Token]) -> set[str]:
-    return set(map(itemgetter(1), tokens))
+    return {token.text for token in tokens}
 
 
 def shape(tokens: Tokens, start: int, count: int) -> tuple[str, ...]:

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import gc
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rcm.collector import collector_paused
 from rcm.errors import InputError
 from rcm.kernels.batches import Reals
 from rcm.kernels.engine import Engine
@@ -30,18 +29,6 @@ from rcm.model.sense import Sense
 
 # Each offer holds a copy of the texts.
 _OFFERS = 8
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Trees hold no cycles, and scanning them as they grow makes a long text load ever slower."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _constraint_list(region: Any) -> list[Any]:
@@ -152,7 +139,8 @@ class Problem:
             "\n".join(item for item in items if isinstance(item, str)),
             as_text(parameters),
         )
-        with _collector_paused():
+        # Trees hold no cycles, and scanning them as they grow makes a long text load ever slower.
+        with collector_paused():
             reading = _read(objective, items, self.texts)
             pieces = conditions.pieces_of(reading.condition)
             if not (isinstance(objective, Polynomial) and not items):
@@ -206,7 +194,7 @@ class Problem:
         if self._given is None:
             return None
         try:
-            with _collector_paused():
+            with collector_paused():
                 reading = _read(*self._given, self.texts, symbolic=True)
                 pieces = conditions.pieces_of(reading.condition)
                 check_sizes(reading.objective, pieces)

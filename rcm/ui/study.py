@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import time
 from collections.abc import Callable, Hashable
 from typing import TypeVar
 
@@ -26,6 +27,8 @@ from rcm.ui import work
 from rcm.ui.footprint import footprint
 
 Value = TypeVar("Value")
+# Seconds of work that add less to a problem than is worth measuring it again for.
+_TOO_SHORT_TO_GROW = 0.005
 
 
 class Study:
@@ -35,10 +38,10 @@ class Study:
 
     def keep(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         """Results hold on to their problem. It is charged once, and leaves the cache after them."""
-        problem, is_new = self.problem, not self.has(key)
+        problem, began = self.problem, time.thread_time()
         shared = problem, problem.minimised, problem.region
         value = work.CACHE.get((self.id, key), compute, lambda found: footprint(found, shared))
-        if is_new:
+        if time.thread_time() - began > _TOO_SHORT_TO_GROW:
             # Working on a problem leaves tapes and expansions in it.
             work.CACHE.put(self.id, problem, footprint(problem))
         else:
