@@ -1,12 +1,7 @@
-"""The first picture from a fresh clone against a plain install, and the first compile.
-
-python -m benchmarks.launch                 installs twice, so it needs the package index
-python -m benchmarks.launch --against PATH  the first compile, here and in another checkout
-"""
+"""The first picture from a fresh clone, against a plain install. It needs the package index."""
 
 from __future__ import annotations
 
-import argparse
 import os
 import shutil
 import socket
@@ -23,18 +18,6 @@ from benchmarks import harness
 
 # The Python that a user would type, and not this environment's.
 BASE_PYTHON = getattr(sys, "_base_executable", sys.executable)
-_PROBLEM = "import rcm; problem = rcm.Problem('x^4 + y^4 - 4xy + x', 'x^2 + y^2 <= 9'); "
-FIRST_USES = {
-    "every kernel": ("-m", "rcm.warmup"),
-    "descend": ("-c", _PROBLEM + "rcm.descend(problem, rng=0)"),
-    "minimize": ("-c", _PROBLEM + "rcm.minimize(problem, rng=0)"),
-}
-
-
-def seconds_of(command: list[str | Path], folder: Path, **variables: str) -> float:
-    began = time.perf_counter()
-    subprocess.run(command, cwd=folder, env={**os.environ, **variables}, check=True)
-    return time.perf_counter() - began
 
 
 def fresh_clone(folder: Path) -> Path:
@@ -50,7 +33,9 @@ def plain_install(scratch: Path) -> float:
     subprocess.run([BASE_PYTHON, "-m", "venv", scratch / "plain"], check=True)
     python = scratch / "plain" / ("Scripts" if os.name == "nt" else "bin") / "python"
     install = ["-m", "pip", "install", "--quiet", "-r", "requirements.txt"]
-    return seconds_of([python, *install], harness.ROOT)
+    began = time.perf_counter()
+    subprocess.run([python, *install], cwd=harness.ROOT, check=True)
+    return time.perf_counter() - began
 
 
 def wait_for_server(app: harness.Server) -> None:
@@ -77,7 +62,7 @@ def first_picture(scratch: Path) -> float:
             return time.perf_counter() - began
 
 
-def first_launch() -> None:
+def main() -> None:
     # The kernels that the first picture does not need may still be compiling at the end.
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         plain = plain_install(Path(scratch))
@@ -86,32 +71,6 @@ def first_launch() -> None:
         f"the first picture from a fresh clone: {ours:.1f} s; pip install alone: {plain:.1f} s; "
         f"ratio {ours / plain:.2f} (target 0.85)"
     )
-
-
-def first_compile(other: Path) -> None:
-    for name, arguments in FIRST_USES.items():
-        times = []
-        for checkout in (harness.ROOT, other):
-            with tempfile.TemporaryDirectory() as cache:
-                command: list[str | Path] = [sys.executable, *arguments]
-                times.append(seconds_of(command, checkout, NUMBA_CACHE_DIR=cache))
-        ours, theirs = times
-        print(
-            f"the first compile for {name}: {ours:.1f} s; the other checkout: {theirs:.1f} s; "
-            f"ratio {ours / theirs:.2f} (target 1.1)"
-        )
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
-    )
-    parser.add_argument("--against", type=Path, metavar="PATH", help="a checkout to compare with")
-    other = parser.parse_args().against
-    if other:
-        first_compile(other)
-    else:
-        first_launch()
 
 
 if __name__ == "__main__":

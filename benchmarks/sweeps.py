@@ -1,16 +1,11 @@
-"""The line search against NumPy's eigenvalues, and how sweeps and maps scale."""
+"""How sweeps and probability maps scale."""
 
 from __future__ import annotations
 
-import argparse
-import os
-import subprocess
-import sys
 import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
@@ -20,7 +15,6 @@ from rcm.figures.plane import grid
 from rcm.storage import presets
 from rcm.studies.paper_tables import measure_cells
 
-ROOT = Path(__file__).resolve().parent.parent
 OBJECTIVE = PUBLIC["goldstein-price-free"]["objective"]
 
 
@@ -42,33 +36,7 @@ def peak_megabytes(job: Callable[[], object]) -> float:
     return peak / 1e6
 
 
-def search_times(checkout: Path) -> tuple[float, float]:
-    """Seconds for a line search within `rcm.sweep`, and for eigenvalues, in this checkout."""
-    script = Path(__file__).with_name("search_probe.py")
-    printed = subprocess.check_output(
-        [sys.executable, script, OBJECTIVE], env={**os.environ, "PYTHONPATH": str(checkout)}
-    )
-    ours, peer = map(float, printed.split())
-    return ours, peer
-
-
-def line_search(release: Path | None) -> None:
-    """The checkouts take turns, each in a process of its own."""
-    checkouts = [ROOT, *([release.resolve()] if release else [])]
-    times = np.min([[search_times(checkout) for checkout in checkouts] for _ in range(2)], axis=0)
-    for checkout, (ours, peer) in zip(("this checkout", "the release"), times, strict=False):
-        print(
-            f"{checkout}: a line search within sweep takes {ours * 1e6:.2f} µs, and eigvals alone "
-            f"{peer * 1e6:.1f} µs: {peer / ours:.1f} times as long"
-        )
-    if release:
-        print(f"a line search takes {times[0, 0] / times[1, 0]:.2f} of the release's (target 1.1)")
-
-
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--release", type=Path, help="a checkout to compare the line search with")
-    line_search(parser.parse_args().release)
     problem = rcm.Problem(OBJECTIVE)
     sweep = partial(rcm.sweep, problem, [1.5, 1.5], rng=0)
     one, two = fastest(partial(sweep, workers=1, runs=3000), partial(sweep, workers=2, runs=3000))

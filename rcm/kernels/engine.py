@@ -87,7 +87,7 @@ class Engine:
         # A curved constraint may cut a line twice: as it is, and with its rounding allowed for.
         cuts = 2 * int(tape.degrees[registers["first_result"] + tape.starts[2:] - 1].sum())
         intervals = cuts + len(constraints) + len(pieces)
-        self._template, self._places = memory.LAYOUT.pack(
+        self._template, places = memory.LAYOUT.pack(
             {
                 "n": n,
                 "piece_count": len(pieces) - 1,
@@ -114,6 +114,8 @@ class Engine:
                 **dict.fromkeys(("basis", "hessian"), n * n),
             }
         )
+        # A region may have thousands of engines, and the collector scans every slice.
+        self._places = {key: places[key] for key in ("counts", "line", "candidates", "intervals")}
 
     def memory(self) -> Reals:
         """A fresh block, for an entry point to open."""

@@ -310,7 +310,8 @@ class Parser:
         self.at += 1
         if token.kind == "name" or token.kind == "all":
             name = token.text if token.kind == "name" else EVERY_VARIABLE
-            return self._named(name, token) if name in self.scope.names else Variable(token.text)
+            is_named = name in self.scope.names
+            return self._named(name, token) if is_named else tree.variable(token.text)
         if token.kind == "number":
             return self._number(token)
         if token.kind in ("fraction", "value"):

@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import ClassVar
 
 from rcm.language import limits
@@ -77,6 +78,12 @@ Node = Number | Constant | Variable | Sum | Product | Power | Call
 ZERO = Number(Fraction(0))
 ONE = Number(_UNIT)
 MINUS_ONE = Number(Fraction(-1))
+
+
+@lru_cache(maxsize=2 * limits.VARIABLES)
+def variable(name: str) -> Variable:
+    """Shared, since a long text names the same few variables a hundred thousand times."""
+    return Variable(name)
 
 
 def log10(value: Fraction) -> float:

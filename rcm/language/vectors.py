@@ -9,7 +9,7 @@ from rcm.language.names import families, split_word
 from rcm.language.scope import Meaning, Scope
 from rcm.language.statements import Statement
 from rcm.language.tokens import COMPARISONS, Tokens, find, kind_at, kinds_in, shape
-from rcm.language.tree import Node, Variable
+from rcm.language.tree import Node
 
 # Only these become vectors because a written-out matrix stands beside them. Any other letter
 # there is more likely a matrix whose values are missing.
@@ -67,7 +67,7 @@ def bind(
     for stem, family in families(names | scope.constants.keys()).items():
         if len(family) > 1 and stem not in scalars and stem not in scope.names:
             names.discard(stem)
-            entries = (scope.constants.get(name) or Variable(name) for name in family)
+            entries = (scope.constants.get(name) or tree.variable(name) for name in family)
             scope.names[stem] = Meaning.of(tuple(entries))
     return names
 

@@ -26,7 +26,8 @@ BENCHMARK_SECONDS = 60.0
 # In the units of `sum_of_squares.work`: a second or two.
 BOUND_WORK = 1e9
 
-CACHE = Memo(300_000_000)
+# A full garbage collection scans all of it while every visitor waits, so it must stay modest.
+CACHE = Memo(150_000_000)
 # Each visitor has only a few short tasks queued at a time, so they take turns.
 POOL = partial(lazy_map, ThreadPoolExecutor(cores(), "rcm"), 3 * cores())
 # Semidefinite programs take memory, so few may be solved at once.
