@@ -68,6 +68,11 @@ def heavy_requests() -> dict[str, Request]:
             _linear(rng.integers(-9, 10, 200)),
             "\n".join([*(f"{_linear(row)} <= 50" for row in rows), "-9 <= x <= 9"]),
         ),
+        "2,000 curved constraints": _typed(
+            r"\sum_{i=1}^{200} (x_i - 1)^2",
+            "\n".join(f"x{i}^2 + x{j}^2 <= 1" for i, j in rng.integers(1, 201, (2000, 2))),
+            x0=",".join(["0.1"] * 200),
+        ),
         "2,000 holes": _typed("x^2 + y^2 + xy", f"{disks}\n-2 <= x, y <= 2", cone=1),
         "64 pieces in space": _typed("x y z + x^2", balls),
         "a parameter in a hundredth power": _typed(

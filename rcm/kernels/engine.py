@@ -87,7 +87,7 @@ class Engine:
         # A curved constraint may cut a line twice: as it is, and with its rounding allowed for.
         cuts = 2 * int(tape.degrees[registers["first_result"] + tape.starts[2:] - 1].sum())
         intervals = cuts + len(constraints) + len(pieces)
-        self._template, places = memory.LAYOUT.pack(
+        block, places = memory.LAYOUT.pack(
             {
                 "n": n,
                 "piece_count": len(pieces) - 1,
@@ -114,12 +114,16 @@ class Engine:
                 **dict.fromkeys(("basis", "hessian"), n * n),
             }
         )
-        # A region may have thousands of engines, and the collector scans every slice.
+        # A region may have thousands of engines, so each keeps no scratch space and few places.
+        self._size = len(block)
+        self._tables = block[: np.flatnonzero(block.view(np.int64))[-1] + 1].copy()
         self._places = {key: places[key] for key in ("counts", "line", "candidates", "intervals")}
 
     def memory(self) -> Reals:
         """A fresh block, for an entry point to open."""
-        return self._template.copy()
+        block = np.zeros(self._size)
+        block[: len(self._tables)] = self._tables
+        return block
 
     def rows(self, array: Any) -> Reals:
         """A fresh array of points. Kernels trust shapes, so everything passes through here."""

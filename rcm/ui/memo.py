@@ -1,4 +1,4 @@
-"""One cache for all visitors, bounded in bytes. Keys are inputs, so nobody gets another's work."""
+"""One cache for all visitors, of bounded size. Keys are inputs, so nobody gets another's work."""
 
 from __future__ import annotations
 
@@ -18,10 +18,10 @@ class _Entry(NamedTuple):
 
 
 class Memo:
-    """What was used longest ago goes first."""
+    """`capacity` is in bytes. What was used longest ago goes first."""
 
-    def __init__(self, capacity: int) -> None:
-        self.capacity = capacity
+    def __init__(self, capacity: int, most_entries: int) -> None:
+        self.capacity, self.most_entries = capacity, most_entries
         self.used = 0
         self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
         self._lock = threading.Lock()
@@ -47,5 +47,5 @@ class Memo:
         with self._lock:
             self.used += size - self._entries.pop(key, _Entry(None, 0)).size
             self._entries[key] = _Entry(value, size)
-            while self.used > self.capacity:
+            while self.used > self.capacity or len(self._entries) > self.most_entries:
                 self.used -= self._entries.popitem(last=False)[1].size

@@ -27,7 +27,7 @@ BENCHMARK_SECONDS = 60.0
 BOUND_WORK = 1e9
 
 # A full garbage collection scans all of it while every visitor waits, so it must stay modest.
-CACHE = Memo(150_000_000)
+CACHE = Memo(capacity=150_000_000, most_entries=3000)
 # Each visitor has only a few short tasks queued at a time, so they take turns.
 POOL = partial(lazy_map, ThreadPoolExecutor(cores(), "rcm"), 3 * cores())
 # Semidefinite programs take memory, so few may be solved at once.

@@ -13,7 +13,7 @@ import pytest
 
 from rcm.kernels import interpreted
 from rcm.kernels.compiler import IS_COMPILED
-from rcm.kernels.memory import INTERVAL
+from rcm.kernels.memory import INTERVAL, LAYOUT
 from rcm.model.problem import Problem
 
 RUNS = """
@@ -51,7 +51,8 @@ def test_plain_python_takes_the_very_same_steps(capsys, prelude, variables):
 @pytest.mark.skipif(IS_COMPILED, reason="compiled kernels check no index")
 def test_a_kernel_that_leaves_its_area_raises():
     engine = Problem("x^2 + y").engine
-    code = engine._template[engine._places["code"]].view(np.int64)
+    words = engine._tables.view(np.int64)
+    code = words[words[LAYOUT.header.index("code")] :]
     code[0] = len(engine.tape.degrees)  # One past the last register, and so inside the block.
     with pytest.raises(IndexError):
         engine.values([1, 2])

@@ -28,7 +28,7 @@ def test_a_view_is_charged_for_the_array_that_it_keeps_alive():
 
 
 def test_the_cache_charges_an_expansion_that_a_result_leaves_in_its_problem(monkeypatch):
-    monkeypatch.setattr(work, "CACHE", Memo(10**9))
+    monkeypatch.setattr(work, "CACHE", Memo(10**9, 100))
     study = Study(Setup(objective="(0.123x + 1.37y + 2.11z + 0.7)^30"))
     before = work.CACHE.used
     terms = study.keep("terms", lambda: len(study.problem.objective.terms))
@@ -38,7 +38,7 @@ def test_the_cache_charges_an_expansion_that_a_result_leaves_in_its_problem(monk
 
 
 def test_a_problem_outlasts_its_results_in_the_cache(monkeypatch):
-    monkeypatch.setattr(work, "CACHE", Memo(2_000_000))
+    monkeypatch.setattr(work, "CACHE", Memo(2_000_000, 100))
     study = Study(Setup(objective="x^2"))
     for key in "abc":
         study.keep(key, lambda: np.zeros(10**5))
@@ -50,3 +50,18 @@ def test_a_run_is_not_charged_for_the_compiled_rule_that_all_runs_share():
     setup = Setup(objective="x^2 + y^2", max_steps=3)
     study = Study(setup)
     assert footprint(study.run(setup), [study.problem]) < 20_000
+
+
+def test_many_small_results_do_not_pile_up():
+    memo = Memo(10**9, most_entries=3)
+    for key in "abcad":
+        memo.get(key, lambda: 0)
+    assert [key for key in "abcd" if key in memo] == ["a", "c", "d"]
+
+
+def test_a_constraint_in_many_variables_keeps_no_square_matrix():
+    n = 200
+    region = [f"x{k}^2 + x{k + 1}^2 <= 1" for k in range(1, 51)]
+    problem = rcm.Problem(" + ".join(f"x{k}" for k in range(1, n + 1)), region)
+    assert problem.region.contains(np.zeros(n))
+    assert footprint(problem) / len(region) < 8 * n * n / 4

@@ -144,7 +144,7 @@ def test_the_benchmark_page_opens_on_a_live_run():
 
 
 def test_the_cache_drops_what_was_used_longest_ago():
-    memo = Memo(10)
+    memo = Memo(10, 100)
     for key in "abac":
         memo.get(key, lambda: None, lambda _: 4)
     assert [key in memo for key in "abc"] == [True, False, True]
