@@ -56,18 +56,23 @@ def open_in_explore(case: Case, setup: Setup, is_repaired: bool) -> None:
     st.switch_page(shell.page_file("explore"))
 
 
-def side(case: Case, gallery: Gallery, title: str, last: int | None = None) -> None:
+def chart_height(setup: Setup, sides: int) -> int:
+    """What fits under the explanation. Present enlarges it again, and two maps are narrower."""
+    return 270 if setup.present else 390 if sides == 1 else 330
+
+
+def side(case: Case, gallery: Gallery, title: str, height: int, last: int | None = None) -> None:
     study, setup, runs = gallery.study, gallery.setup, gallery.runs
     diagnosis, minimizers = study.diagnosis_of(setup), study.best.minimizers
-    shown_title = title if case.repair else "Your runs"
-    st.markdown(f"**{shown_title}**, seed {setup.seed} &nbsp; {verdict.theorem_label(diagnosis)}")
+    st.markdown(f"**{title}**, seed {setup.seed} &nbsp; {verdict.theorem_label(diagnosis)}")
     if study.problem.n <= 3:
         box = shared_box(runs, minimizers) if last is None else following_box(runs[0], last)
         figure = runs_map(runs, minimizers, diagnosis.obstacles, box, shell.style(), last)
-        shell.chart(figure, title.lower(), 330)
-    st.markdown(outcome_sentence(runs, study.best))
-    if st.button(f"Open {shown_title.lower()} in Explore", key=f"open_{title}"):
-        open_in_explore(case, setup, title == "Repaired")
+        shell.chart(figure, title.lower().replace(" ", "-"), height)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(outcome_sentence(runs, study.best), width="content")
+        if st.button("Open in Explore", key=f"open_{title}"):
+            open_in_explore(case, setup, title == "Repaired")
 
 
 def controls(case: Case, broken: Gallery) -> int | None:
@@ -96,17 +101,18 @@ def before_and_after(name: str, setup: Setup, study: Study) -> None:
     if case.repair and setup.repair:
         sides.append(gallery_runs(case.repair(setup)).featuring(featured))
     *maps, history = st.columns(len(sides) + 1)
+    height = chart_height(state.session().setup, len(sides))
     with maps[0]:
-        side(case, sides[0], "Broken", last)
+        side(case, sides[0], "Your runs" if name == OWN else "Broken", height, last)
     if len(sides) > 1:
         with maps[1]:
-            side(case, sides[1], "Repaired")
+            side(case, sides[1], "Repaired", height)
     with history:
         both = len(sides) > 1
         seeds = f"{len(broken.runs)} seeds,"
         shell.heading(seeds, "the same on both sides." if both else "one line each.")
         groups = [(shown.runs, shown.study.best) for shown in sides]
-        shell.chart(history_figure(groups, case.watch, shell.style()), "history", 330)
+        shell.chart(history_figure(groups, case.watch, shell.style()), "history", height)
         if both:
             st.markdown(literal(case.repaired))
 

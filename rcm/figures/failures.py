@@ -128,7 +128,7 @@ def history_figure(
 ) -> Spec:
     """One line a run, for the broken problem and then the repaired one."""
     traces, drawn, sense = [], [], groups[0][1].problem.sense
-    looks = (("broken", "witness", "solid", "x"), ("repaired", "region", "dot", "circle"))
+    looks = (("before", "witness", "solid", "x"), ("repaired", "region", "dot", "circle"))
     for (runs, best), (name, colour, dash, symbol) in zip(groups, looks, strict=False):
         lines = []
         for run in runs:
@@ -142,7 +142,8 @@ def history_figure(
             lines.append(np.column_stack([np.arange(len(values), dtype=float), values]))
         traces.append(trace("lines", _joined(lines), line=style.line(colour, 1.8, dash, 0.7)))
         ends = np.array([line[-1] for line in lines])
-        traces.append(trace("markers", ends, name=name, marker=style.marker(colour, 9, symbol)))
+        legend = {"name": name} if len(groups) > 1 else {}
+        traces.append(trace("markers", ends, marker=style.marker(colour, 9, symbol), **legend))
         drawn += lines
     title = {"norm": "distance ‖x‖ from the origin", "gap": sense.words.gap, "value": "f"}[watch]
     heights, shapes, first_best = np.vstack(drawn)[:, 1], [], groups[0][1]

@@ -68,6 +68,8 @@ def page(preset: str = presets.FIRST) -> Iterator[Setup]:
     css, script = (
         files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "page.js")
     )
+    # Streamlit writes a chosen option in white, which the dark theme's pale accent would swallow.
+    css += f"[data-tag] {{ color: {style().colour('paper')} !important; }}"
     st.html(f"<style>{css}{_PRESENTATION_CSS if current.setup.present else ''}</style>")
     with st.container(key="page_script"):
         # The comment makes the script run again whenever the server has rewritten the address.
