@@ -1,24 +1,27 @@
 """The line search, `minimize` and the first compile, beside those of another checkout.
 
-The two take turns, each in a process of its own, so that a slow spell hits them alike.
+The two take short turns, or compile side by side, so that a slow spell hits them alike.
 """
 
 from __future__ import annotations
 
 import argparse
-import json
 import os
 import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
-from statistics import median
+
+import numpy as np
+from numpy.typing import NDArray
 
 from benchmarks.harness import ROOT
 from benchmarks.problems import PUBLIC
 
-_TURNS = 5
+_LINE_JOBS, _LINE_TURNS, _COMPILE_TURNS = ("search", "eigenvalues"), 100, 2
 _PROBLEM = "import rcm; problem = rcm.Problem('x^4 + y^4 - 4xy + x', 'x^2 + y^2 <= 9'); "
 FIRST_USES = {
     "every kernel": ("-m", "rcm.warmup"),
@@ -27,31 +30,42 @@ FIRST_USES = {
 }
 
 
-def probe(checkout: Path) -> dict[str, float]:
-    script, variables = Path(__file__).with_name("probe.py"), {"PYTHONPATH": str(checkout)}
-    printed = subprocess.check_output([sys.executable, script], env={**os.environ, **variables})
-    return dict(json.loads(printed))
+def start_probe(checkout: Path) -> subprocess.Popen[str]:
+    return subprocess.Popen(
+        [sys.executable, Path(__file__).with_name("probe.py")],
+        env={**os.environ, "PYTHONPATH": str(checkout)},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+    )
+
+
+def ask(probe: subprocess.Popen[str], job: str) -> float:
+    assert probe.stdin and probe.stdout
+    print(job, file=probe.stdin, flush=True)
+    return float(probe.stdout.readline())
 
 
 def speeds(other: Path) -> None:
-    turns = [(probe(ROOT), probe(other)) for _ in range(_TURNS)]
-    ours, theirs = (
-        {name: min(times[name] for times in side) for name in side[0]}
-        for side in zip(*turns, strict=True)
-    )
+    with start_probe(ROOT) as ours, start_probe(other) as theirs:
+
+        def turns(job: str, count: int) -> NDArray[np.float64]:
+            return np.array([[ask(ours, job), ask(theirs, job)] for _ in range(count)])
+
+        lines = np.array([[turns(job, 1)[0] for job in _LINE_JOBS] for _ in range(_LINE_TURNS)])
+        solves = np.array(
+            [[turns(f"{name} {seed}", 3).min(axis=0) for seed in range(4)] for name in PUBLIC]
+        ).mean(axis=1)
+    searches, eigenvalues = lines[:, 0], lines[:, 1]
     print(
-        f"a line search within sweep: {ours['search'] * 1e6:.2f} µs, "
-        f"{ours['search'] / theirs['search']:.2f} of the other's; eigvals alone takes "
-        f"{ours['eigenvalues'] / ours['search']:.1f} times as long"
+        f"a line search within sweep: {np.median(searches[:, 0]) * 1e6:.2f} µs, "
+        f"{np.median(searches[:, 0] / searches[:, 1]):.2f} of the other's; eigvals alone takes "
+        f"{np.median(eigenvalues[:, 0] / searches[:, 0]):.1f} times as long"
     )
-    medians, totals = (
-        [summary([side[name] for name in PUBLIC]) for side in (ours, theirs)]
-        for summary in (median, sum)
-    )
+    medians, totals = np.median(solves, axis=0), solves.sum(axis=0)
     print(
         f"minimize on {len(PUBLIC)} problems: median {medians[0] * 1e3:.2f} ms, "
-        f"{medians[0] / medians[1]:.2f} of the other's; {totals[0] / totals[1]:.2f} in all; "
-        f"median ratio {median(ours[name] / theirs[name] for name in PUBLIC):.2f}"
+        f"{medians[0] / medians[1]:.2f} of the other's; {totals[0] / totals[1]:.2f} in all"
     )
 
 
@@ -64,8 +78,10 @@ def compile_seconds(checkout: Path, arguments: tuple[str, ...]) -> float:
 
 def first_compile(other: Path) -> None:
     for name, arguments in FIRST_USES.items():
-        turns = [[compile_seconds(each, arguments) for each in (ROOT, other)] for _ in range(3)]
-        ours, theirs = map(min, zip(*turns, strict=True))
+        compile_in = partial(compile_seconds, arguments=arguments)
+        with ThreadPoolExecutor(2) as pool:
+            turns = [list(pool.map(compile_in, (ROOT, other))) for _ in range(_COMPILE_TURNS)]
+        ours, theirs = np.mean(turns, axis=0)
         print(f"the first compile for {name}: {ours:.1f} s, {ours / theirs:.2f} of the other's")
 
 
