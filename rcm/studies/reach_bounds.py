@@ -2,8 +2,8 @@
 
 Unrolled, recursion (8) is an integral over K directions, with a minimum or maximum wherever
 minimisers tie. It is evaluated on a scrambled Sobol rule, which needs no grid over x and so holds
-in narrow valleys and in any dimension. Independent scramblings give the error. Beyond the plane
-the first step is sampled by importance, since few uniform lines would meet the target.
+in narrow valleys and in any dimension. Independent scramblings give the error. The first step is
+sampled by importance, since the few uniform lines that meet the target would streak a map.
 """
 
 from __future__ import annotations
@@ -44,9 +44,9 @@ _SOBOL_DIMENSIONS = 2000
 _OFF_THE_ENDS = 1e-12
 # A radius that is typed as the error message shows it, to six digits, is still valid.
 _RADIUS_SLACK = 1e-6
-# From this many variables on, few random lines meet the target, so the first step's are aimed:
-# this share of them, at this many minimisers, in bundles this many times as wide as the radius.
-_AIMED_FROM, _AIMED_SHARE, _MOST_AIMS, _BUNDLE_RADII = 3, 0.75, 4, 1.5
+# This share of the first step's random lines is aimed, at this many minimisers, in bundles this
+# many times as wide as the radius.
+_AIMED_SHARE, _MOST_AIMS, _BUNDLE_RADII = 0.75, 4, 1.5
 _TASK_SECONDS = 0.02
 
 
@@ -250,7 +250,7 @@ def reach_bounds(
 
 def searches_per_branch(n: int, steps: int) -> int:
     """At most, for one point, where no minimisers tie."""
-    return steps + (n >= _AIMED_FROM and steps > 1)
+    return steps + (n > 1 and steps > 1)
 
 
 def integrate(
@@ -265,7 +265,7 @@ def integrate(
 ) -> ReachBounds:
     """`reach_bounds` for arguments that are already checked, which for the radius takes time."""
     n, count = problem.n, 1 << max(0, (branches // _SCRAMBLINGS).bit_length() - 1)
-    is_aimed = n >= _AIMED_FROM and steps > 0
+    is_aimed = n > 1 and steps > 0
     # One step is linear in p, so its random directions are kept apart from its axes.
     drawn_p, followed = (p, count) if steps != 1 else (0.0, 1 if is_aimed else count)
     quadrature = _Quadrature(

@@ -47,8 +47,8 @@ def prepare(*more: str) -> None:
         if not is_cached(name):
             slot.progress(
                 index / (len(names) + 1),
-                "Compiling the solver for this computer. This happens once, and takes about "
-                "15 seconds.",
+                "Compiling the solver for this computer. This happens once, and takes "
+                "15 to 30 seconds.",
             )
         warmup.load(name)
     slot.empty()
