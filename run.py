@@ -189,6 +189,8 @@ def open_app(environment: Environment, flags: list[str]) -> int:
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - any Python may run this file
         sys.exit("rcm needs Python 3.11 or later.")
+    # pip leaves compiling to the first import. Unless that is saved, every launch does it again.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     environment = Environment()
     environment.create()
     environment.install("requirements.txt", compile_meanwhile=arguments[:1] != ["check"])

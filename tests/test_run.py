@@ -150,3 +150,8 @@ def test_check_and_test_cover_javascript_and_plain_python(checkout):
     assert others == ["run check", "run check", "test"]
     switches = [call["variables"].get("NUMBA_DISABLE_JIT") for call in checkout.calls("pytest")]
     assert switches == [None, "1"]
+
+
+def test_bytecode_that_pip_left_out_is_saved_even_where_python_is_told_not_to(checkout):
+    assert checkout.run(PYTHONDONTWRITEBYTECODE="1") == 0
+    assert list((checkout.root / "rcm/__pycache__").glob("__main__.*.pyc"))

@@ -280,9 +280,9 @@ class Swarm {
     setText(part(root, "p-text"), `p = ${this.p.toFixed(2)}`);
     const within = runs.field.sign > 0 ? "in" : "on";
     const labels = {
-      arrived: "have arrived",
-      settling: flight.wells ? `are still settling, ${within} the right ${words.well}` : "have not arrived",
-      trapped: `are trapped ${within} another ${words.well}`,
+      arrived: "arrived",
+      settling: flight.wells ? `still settling, ${within} the right ${words.well}` : "not arrived",
+      trapped: `trapped ${within} another ${words.well}`,
     };
     for (const [state, label] of Object.entries(labels)) {
       const row = /** @type {HTMLElement} */ (root.querySelector(`[data-state=${state}]`));
