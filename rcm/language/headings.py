@@ -35,6 +35,8 @@ _NAME_WITH_SENSE = re.compile(
 )
 # In tokens: room for every variable in f(x1, x2, ...).
 _LONGEST_HEADING = 3 * limits.VARIABLES + 20
+# "The absolute maximum" is just the maximum, but "the absolute value" is not just the value.
+_ONLY_BEFORE_A_SENSE = frozenset(("a", "absolute"))
 
 
 @dataclass
@@ -116,7 +118,7 @@ class _HeadingReader:
     def _is_filler(self, at: int) -> bool:
         token, following = self.tokens[at], kind_at(self.tokens, at + 1)
         text = token.text.lower()
-        if text == "a":
+        if text in _ONLY_BEFORE_A_SENSE:
             return at + 1 < len(self.tokens) and bool(sense_of(self.tokens[at + 1]))
         if token.kind == "and" or text in ("arg", "of"):
             return True

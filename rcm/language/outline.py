@@ -194,7 +194,9 @@ class _Sorter:
         elif compared and named_constant(statement.tokens):  # With a range.
             self.declare(definition)
         elif compared:
-            is_label = self.usage.counts[name] == 1 and stem not in "xyz" and len(formula) > 1
+            # "g1 = x + y <= 4" names a constraint, but the t of "t = x + y <= 4" is a variable.
+            is_label = self.usage.counts[name] == 1 and len(formula) > 1
+            is_label = is_label and (len(stem) > 1 or stem in "cghCGH")
             if has_name(formula) and (is_function or is_label) and not find(formula, (",",)):
                 self.declare(definition._replace(statement=statement.holding(formula)))
                 self.outline.optional.add(name)

@@ -91,12 +91,29 @@ def _without_lead_in(tokens: Tokens, usage: Usage) -> Tokens:
         tokens[at].kind in ("and", ":", ",")
         or (
             usage.is_listed(tokens[at], words.BEFORE_CONSTRAINT)
-            and kind_at(tokens, at + 1) != ","
+            and (kind_at(tokens, at + 1) != "," or (at and tokens[at].text in words.SHAPES))
             and (at or kind_at(tokens, 1) != "in" or tokens[0].text.lower() == "all")
         )
     ):
         at += 1
     return tokens[at:] if at else tokens
+
+
+def _check_lead_in(source: Source, lead_in: Tokens, rest: Tokens, next_line: Line) -> None:
+    """Words such as "the unit disk" may be left out only where a formula says the same."""
+    texts = [token.text.lower() for token in lead_in]
+    at = next((at for at, text in enumerate(texts) if text in words.SHAPES), None)
+    if at is None:
+        return
+    is_another = not {"and", ",", "with", "on", *words.SHAPES}.isdisjoint(texts[at + 1 :])
+    if is_another or not (rest or (next_line.tokens and next_line.joint == "line")):
+        raise source.error(
+            f"{source.quote(lead_in[0], lead_in[at])} names a set only in words. Put its "
+            "constraint in their place, such as x^2 + y^2 <= 1.",
+            lead_in[at],
+        )
+    if not rest and at == len(texts) - 1:
+        read_as_label(source, lead_in[0], lead_in[at])
 
 
 def _is_connective(tokens: Tokens, at: int, connectives: frozenset[str], usage: Usage) -> bool:
@@ -350,14 +367,17 @@ def read_statements(source: Source, tokens: Tokens, usage: Usage) -> list[Statem
     tokens = _without_lone_brace(words.mark_keywords(source, tokens, usage))
     joiner = _Joiner(source, usage)
     has_sign_words = any(text.lower() in words.SIGN_WORDS for text in texts_in(tokens))
-    for line in _parted(plain_lines(source, tokens, usage), usage, is_constraint):
+    lines = _parted(plain_lines(source, tokens, usage), usage, is_constraint)
+    for line, next_line in pairwise([*lines, Line([], "")]):
         is_constraint = is_constraint or line.joint == "such that"
         if has_sign_words:
             line.tokens = words.signs_as_bounds(line.tokens, usage)
         rest = _without_lead_in(line.tokens, usage)
         if is_constraint or not rest or kind_at(line.tokens, 0) == "and" or find(rest, COMPARISONS):
-            if len(line.tokens) - 1 == len(rest) > 0 and line.tokens[0].text in words.NOUNS:
-                read_as_label(source, line.tokens[0], line.tokens[0])
+            lead_in = line.tokens[: len(line.tokens) - len(rest)]
+            _check_lead_in(source, lead_in, rest, next_line)
+            if rest and len(lead_in) == 1 and lead_in[0].text in words.NOUNS:
+                read_as_label(source, lead_in[0], lead_in[0])
             line.tokens = rest
         if line.tokens or line.label or line.remark or line.joint != "line":
             joiner.add(line, is_constraint)

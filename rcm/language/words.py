@@ -45,6 +45,8 @@ BEFORE_CONSTRAINT = CURVES | frozenset(
     "region set domain feasible closed unit disk disc ball interval box square rectangle defined "
     "given by that with on also all each var param let".split()
 )
+# These say something unless a formula follows. "On the plane" alone is the whole plane.
+SHAPES = CURVES - {"plane"} | frozenset("disk disc ball interval box square rectangle".split())
 # A word of prose is refused where it would be a factor, and a noun only where it starts a line.
 NOUNS = CURVES | frozenset("value values set unit disk disc ball box interval domain".split())
 PROSE = (
@@ -56,7 +58,7 @@ PROSE = (
         "unless only because since hence thus therefore an are be was has have must should can "
         "it its this these those which while from between inside outside above below at about "
         "approx approximately than less more most equal equals respectively please "
-        "triangle polygon vertices corners".split()
+        "triangle polygon vertices corners optimize optimise extremize extremise".split()
     )
 )
 UNITS = frozenset(
