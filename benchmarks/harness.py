@@ -106,6 +106,8 @@ def wait_until_drawn(page: Page) -> None:
         """() => document.querySelector("[data-test-script-state=notRunning]")
             && document.querySelector("[data-testid=stMain] :is(.main-svg, .rcm-widget canvas)")
             && !document.querySelector(".rcm-player:not([data-step])")
+            && !document.querySelector(
+                ":is(.st-key-player, .st-key-race, .st-key-swarm):not(:has(canvas))")
             && !document.querySelector("[data-testid=stMain] [aria-busy=true]")"""
     )
 

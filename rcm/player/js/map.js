@@ -94,6 +94,6 @@ function paintColourBar(pen, levels, sign) {
   const values = LABELLED_LEVELS.map((k) => sign * levels[k]);
   const digits = distinctDigits(values, 3);
   LABELLED_LEVELS.forEach((k, i) => {
-    pen.text([right, edge(k + 1)], number(values[i], digits), { align: "left", size: 12, shift: [3, 0] });
+    pen.text([right, edge(k + 1)], number(values[i], digits), { align: "left", size: 12, shift: [3, 0], widest: 40 });
   });
 }

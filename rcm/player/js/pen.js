@@ -16,6 +16,7 @@
  * @property {number} [width]
  * @property {Dash} [dash]
  * @property {boolean} [halo]
+ * @property {number} [widest] longer text is squeezed to this width
  * @property {Shape} [shape]
  * @property {number} [size]
  * @property {boolean} [open]
@@ -222,7 +223,7 @@ export class Pen {
       context.strokeText(text, x, y);
     }
     this.dip(ink);
-    context.fillText(text, x, y);
+    context.fillText(text, x, y, ink.widest && ink.widest * this.look.scale);
   }
 
   /** @param {Ink} ink */
