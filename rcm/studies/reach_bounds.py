@@ -47,6 +47,8 @@ _RADIUS_SLACK = 1e-6
 # This share of the first step's random lines is aimed, at this many minimisers, in bundles this
 # many times as wide as the radius.
 _AIMED_SHARE, _MOST_AIMS, _BUNDLE_RADII = 0.75, 4, 1.5
+# In radians. The radius can be 0, and rounding would spoil the weights of a narrower bundle.
+_NARROWEST = 1e-6
 _TASK_SECONDS = 0.02
 
 
@@ -173,9 +175,10 @@ class _Quadrature:
         centres, radius = self.target.centres, self.target.radius
         distances = cdist(points, centres)
         nearest = np.argsort(distances, axis=1)[:, :_MOST_AIMS]
-        reach = np.take_along_axis(distances, nearest, axis=1) / (_BUNDLE_RADII * radius)
+        reach, spread = np.take_along_axis(distances, nearest, axis=1), _BUNDLE_RADII * radius
+        widths = np.divide(spread, reach, out=np.ones_like(reach), where=reach > spread)
         offsets = centres[nearest] - points[:, None]
-        lines, weights = aimed_lines(uniform, offsets, 1 / np.maximum(reach, 1), _AIMED_SHARE)
+        lines, weights = aimed_lines(uniform, offsets, widths.clip(_NARROWEST), _AIMED_SHARE)
         found = self.engine.search_lines(points[:, None], lines)
         ends = found.points
         near = (cdist(centres, ends) < radius).any(axis=0)
