@@ -96,7 +96,8 @@ def test_a_file_is_uploaded_saved_and_exported_with_its_text_as_text(page, app, 
     visit(page, app)
     page.get_by_text("Open or save a file").click()
     page.locator("input[type=file]").set_input_files(tmp_path / "mine.toml")
-    expect(page.get_by_test_id("stText")).to_have_text(MARKUP)
+    # As a list, this also waits for the old notes, which linger until the rerun ends, to go.
+    expect(page.get_by_test_id("stText")).to_have_text([MARKUP])
     expect(
         page.get_by_test_id("stMain").locator(
             "a[href*='127.0.0.1:1'], a[href*=invalid], img[src=x]"
