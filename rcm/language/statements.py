@@ -112,7 +112,9 @@ def _check_lead_in(source: Source, lead_in: Tokens, rest: Tokens, next_line: Lin
             "constraint in their place, such as x^2 + y^2 <= 1.",
             lead_in[at],
         )
-    if not rest and at == len(texts) - 1:
+    # "The unit disk x >= 0" may mean both, so only a likely formula of the set passes in silence.
+    is_likely = "^" in kinds_in(rest) if texts[at] in words.ROUND_SHAPES else "unit" not in texts
+    if at == len(texts) - 1 and not (rest and is_likely):
         read_as_label(source, lead_in[0], lead_in[at])
 
 

@@ -47,6 +47,7 @@ BEFORE_CONSTRAINT = CURVES | frozenset(
 )
 # These say something unless a formula follows. "On the plane" alone is the whole plane.
 SHAPES = CURVES - {"plane"} | frozenset("disk disc ball interval box square rectangle".split())
+ROUND_SHAPES = frozenset("circle sphere ellipse ellipsoid parabola disk disc ball".split())
 # A word of prose is refused where it would be a factor, and a noun only where it starts a line.
 NOUNS = CURVES | frozenset("value values set unit disk disc ball box interval domain".split())
 PROSE = (
