@@ -144,3 +144,10 @@ def test_floats_are_trusted_where_they_give_pythons_runs(objective, is_trusted):
 )
 def test_what_the_browser_lacks_is_named(region, options, cause):
     assert cause in why_not_live(rcm.Problem("x^2 + y^2", region), np.zeros((1, 2)), **options)
+
+
+@needs_node
+@pytest.mark.parametrize("lean", [1e-6, 3e-7, 1e-7, 3e-8])
+def test_a_leading_term_that_is_too_small_for_a_float_does_not_make_f_unbounded(lean):
+    problem = rcm.Problem("x^60 + (y - 1)^2")
+    assert agreements(problem, [[0.5, 0], [-0.5, 3]], aimed=[[lean, 1]]).all()

@@ -62,6 +62,7 @@ export class Problem {
     this.scratch = new Float64Array(this.tape.width);
     // What the last search saw and found.
     this.degree = 0;
+    this.hasLostLead = false;
     this.chords = [0, 0];
     this.length = 0;
     this.size = 0;
@@ -99,6 +100,7 @@ export class Problem {
     const { tape, line, scratch, roots } = this, lengths = [];
     const chords = (this.chords = direction.some(Boolean) ? this.region.chords(x, direction, follows) : [0, 0]);
     this.degree = tape.restrict(0, x, direction, line);
+    this.hasLostLead = tape.hasLostLead;
     if (follows || this.openSense()) {
       // Where f is level along the line, rounding must not tilt it.
       tape.restrict(0, x.map(Math.abs), direction.map(Math.abs), scratch, tape.sizes);
@@ -120,7 +122,7 @@ export class Problem {
     const { line, degree } = this, sense = this.openSense(), leastGain = EPS * Math.abs(line[0]);
     this.length = this.size = 0;
     for (let k = 0; k <= degree; k++) if (!(Math.abs(line[k]) < LARGEST)) return "too large";
-    if (sense) {
+    if (sense && !this.hasLostLead) {
       this.length = sense * Infinity;
       return "unbounded";
     }

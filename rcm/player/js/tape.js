@@ -16,6 +16,8 @@
  */
 
 export const EPS = Number.EPSILON;
+// A product below this has lost its digits, or is about to.
+const TINY = 1e-300;
 
 export class Tape {
   /** @param {TapeData} data */
@@ -40,6 +42,8 @@ export class Tape {
     /** Room for the coefficients of any restriction. */
     this.width = this.degrees.reduce((a, b) => Math.max(a, b), 2) + 1;
     this.lineDegrees = new Int32Array(count);
+    /** Whether the last restriction lost its top term, as (t / 10000)^100 is lost. */
+    this.hasLostLead = false;
     this.values = new Float64Array(count);
     this.errors = new Float64Array(count);
     this.coefficients = new Float64Array(this.slots[count]);
@@ -85,13 +89,15 @@ export class Tape {
       work[2 * i + 1] = direction[i];
       lineDegrees[i] = direction[i] === 0 ? 0 : 1;
     }
-    let result = 0, degree = 0;
+    let result = 0, degree = 0, underflows = false;
     for (let k = this.starts[polynomial], end = this.starts[polynomial + 1]; k < end; k++) {
       const i = code[3 * k], j = code[3 * k + 1], m = code[3 * k + 2];
       const a = slots[i], b = slots[j], c = slots[m];
       const degreeA = lineDegrees[i], degreeB = lineDegrees[j], degreeC = lineDegrees[m];
       result = slots[firstResult + k];
       degree = lineDegrees[firstResult + k] = Math.max(degreeA + degreeB, degreeC);
+      const leadA = work[a + degreeA], leadB = work[b + degreeB];
+      if (Math.abs(leadA * leadB) < TINY && leadA !== 0 && leadB !== 0) underflows = true;
       for (let t = 0; t <= degree; t++) {
         let total = t <= degreeC ? work[c + t] : 0;
         for (let s = Math.max(0, t - degreeA); s <= degreeB && s <= t; s++) {
@@ -100,6 +106,7 @@ export class Tape {
         work[result + t] = total;
       }
     }
+    this.hasLostLead = underflows && work[result + degree] === 0;
     while (degree > 0 && work[result + degree] === 0) degree -= 1;
     for (let t = 0; t < out.length; t++) out[t] = t <= degree ? work[result + t] : 0;
     return degree;
