@@ -281,7 +281,7 @@ class Swarm {
     const within = runs.field.sign > 0 ? "in" : "on";
     const labels = {
       arrived: "arrived",
-      settling: flight.wells ? `still settling, ${within} the right ${words.well}` : "not arrived",
+      settling: flight.wells ? `not arrived, but ${within} the right ${words.well}` : "not arrived",
       trapped: `trapped ${within} another ${words.well}`,
     };
     for (const [state, label] of Object.entries(labels)) {
