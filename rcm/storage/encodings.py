@@ -9,6 +9,8 @@ from typing import NamedTuple
 from rcm.errors import InputError
 
 WESTERN = "Windows-1252"
+# Filled in, since replacing the five unused bytes one by one holds the GIL for long.
+_WESTERN_MAP = bytes(range(256)).decode("cp1252", "replace")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -26,6 +28,8 @@ _DOUBLE_BYTE = {
 _UNLIKE_ACCENTS = re.compile(
     rb"(?![\xdf-\xff]{3})[\x80-\xff]{3}|[\x80-\xff]\\|\x81|(?:[\x80-\x9f].){2}"
 )
+# From the first return of a run only: trying each would take quadratic time.
+_RETURNS_AND_NEWLINE = re.compile(r"\r(?<!\r\r)\r*+\n")
 # Enough to tell scripts apart, and little enough to judge at once.
 _SAMPLE_LINES, _SAMPLE_BYTES = 50, 100_000
 
@@ -41,11 +45,12 @@ def _is_utf8(line: bytes) -> bool:
 
 def _double_byte_codec(lines: list[bytes]) -> str | None:
     sample = b"".join([line for line in lines if not _is_utf8(line)][:_SAMPLE_LINES])
+    sample = sample[:_SAMPLE_BYTES]
     if not _UNLIKE_ACCENTS.search(sample):
         return None
     from charset_normalizer import from_bytes
 
-    likeliest = from_bytes(sample[:_SAMPLE_BYTES], cp_isolation=["cp1252", "cp1251", *_DOUBLE_BYTE])
+    likeliest = from_bytes(sample, cp_isolation=["cp1252", "cp1251", *_DOUBLE_BYTE])
     best = likeliest.best()
     return best.encoding if best and best.encoding in _DOUBLE_BYTE else None
 
@@ -55,7 +60,10 @@ def _legacy(data: bytes) -> Decoded:
     if codec := _double_byte_codec(lines):
         return Decoded(data.decode(codec, "replace"), _DOUBLE_BYTE[codec])
     # Line by line, so that one stray byte in a title cannot turn x² into xÂ².
-    parts = (line.decode("utf-8" if _is_utf8(line) else "cp1252", "replace") for line in lines)
+    parts = (
+        line.decode() if _is_utf8(line) else codecs.charmap_decode(line, "strict", _WESTERN_MAP)[0]
+        for line in lines
+    )
     return Decoded("".join(parts), WESTERN)
 
 
@@ -73,4 +81,6 @@ def decode(data: bytes) -> Decoded:
                 "This is not a text file. Save the problem as UTF-8 TOML.", "file"
             ) from None
         text, assumed = _legacy(data)
-    return Decoded(re.sub(r"\r*\n|\r", "\n", text.lstrip("\ufeff").rstrip("\x1a")), assumed)
+    # A function, unlike a plain replacement, lets other threads run between two line ends.
+    text = _RETURNS_AND_NEWLINE.sub(lambda _: "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    return Decoded(text.replace("\r", "\n"), assumed)

@@ -20,6 +20,7 @@ from rcm.storage.setup import (
     check_version,
     checked,
 )
+from rcm.storage.toml_keys import check_keys
 
 LARGEST_FILE = 8_000_000
 _ALWAYS_WRITTEN = ("title", "notes", *ALWAYS_WRITTEN)
@@ -29,13 +30,18 @@ _SYNONYMS = {about.link_key: name for name, about in SETTINGS.items() if about.l
 _SAFE_IN_FORMULAE = set("²³·×÷½¼¾–—\u00a0")
 
 
+def _loads(text: str) -> dict[str, Any]:
+    check_keys(text)
+    return tomllib.loads(text)
+
+
 def _parse(text: str) -> dict[str, Any]:
     # Text pasted from a web page brings its code fence and its no-break spaces.
     text = re.sub(r"\A\s*```\w*(\n.*\n)```\s*\Z", r"\1", text, flags=re.DOTALL)
     try:
         with suppress(ValueError):
-            return tomllib.loads(text)
-        return tomllib.loads(text.replace("\u00a0", " "))
+            return _loads(text)
+        return _loads(text.replace("\u00a0", " "))
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"This is not a valid problem file: {str(error)[:120]}. Write each entry as "

@@ -10,6 +10,7 @@ import pytest
 
 import rcm
 from rcm.storage import presets
+from rcm.storage.encodings import decode
 from rcm.storage.files import read_file, write_file
 from rcm.storage.links import read_link, write_link
 from rcm.storage.setup import DEFAULT, FIELDS, RANGES, Setup
@@ -79,12 +80,39 @@ def test_a_file_reads_the_same_however_it_was_saved(encoding, line_end):
         ('title = "no formula"', "no objective"),
         ('objective = "\\frac12 x"', "single quotes"),
         ("objective = " + "[" * 5000, "not a valid"),
+        ("\n" + "a." * 5000 + "a = 1", "Too many dots.*line 2"),
+        ("a = {" + "'a' . \"b\"." * 5000 + "c = 1}", "Too many dots"),
+        ("".join(f"[a{k}]\n" for k in range(10_001)), "over 10,000 keys"),
     ],
     ids=lambda text: text[-12:],
 )
 def test_a_bad_file_gets_a_clear_message(text, words):
     with pytest.raises(rcm.InputError, match=words):
         read_file(text.encode())
+
+
+@pytest.mark.parametrize("quote", ['"', "'", '"""', "'''"])
+def test_what_looks_like_keys_in_a_text_or_a_comment_is_kept(quote):
+    notes = "a.b.c.d.e.f = 1. 2. 3. 4. 5. # [x]" + {'"': " it's"}.get(quote[0], ' 5"') + " end"
+    region = "x=1;" * 11_000
+    text = f"# {notes}\nnotes = {quote}{notes}{quote} # {notes}\nobjective = 'x'\n"
+    setup, _ = read_file(f"{text}region = {quote}{region}{quote}\nparameters.c = 1.5".encode())
+    assert setup == Setup(objective="x", notes=notes, region=region, parameters="c = 1.5")
+
+
+def test_any_text_survives_a_file():
+    rng = np.random.default_rng(0)
+    pieces = ['"', '"""', "'", "'''", "\\", "\n", "#", " ", "a.b.c.d.e.f", "=", "]"]
+    for _ in range(300):
+        title, notes, region = ("".join(rng.choice(pieces, 8)) for _ in range(3))
+        setup = Setup(objective="x", title=title, notes=notes, region=region)
+        assert read_file(write_file(setup).encode()) == (setup, [])
+
+
+def test_line_ends_are_made_plain_in_one_pass():
+    assert decode(b"a\r\r\nb\r\rc\r\n\nd\r").text == "a\nb\n\nc\n\nd\n"
+    # Trying each return anew would take hours.
+    assert decode(b"\r" * 2_000_000).text == "\n" * 2_000_000
 
 
 def test_a_stray_byte_or_a_paste_from_the_web_changes_no_formula():
