@@ -270,6 +270,9 @@ class Writer:
         if min(numbers) < 0 or (len(numbers) > 1 and max(numbers) > 9):
             cause = "An index must not be negative, and each of two must be one digit."
             raise NoSuchMember(*self.source.error(cause, word).args)
+        if len(numbers) > limits.NAME_LENGTH:
+            cause = f"This name passes the limit of {limits.NAME_LENGTH} characters. Shorten it."
+            raise self.source.error(cause, word)
         number = int("".join(map(str, numbers)))
         self.made.append(Member(stem, number, word))
         return word._replace(text=f"{stem}{number}")

@@ -35,8 +35,10 @@ _SIZES = (
     "middle|[bB]igg?[lrm]?|(?:display|text|script)style|(?:no)?limits|nonumber|notag|hline"
     "|noindent|centering|allowbreak"
 )
+# _MARKUP is tried at each of these, since one search of a long text would hold the GIL throughout.
+_MAY_START_MARKUP = re.compile(r"[\\{}#%/(.$`~&€£¥₹nmsM]")
 _MARKUP = re.compile(
-    rf"""(?=[\\{{}}\#%/(.$`~&€£¥₹nmsM])(?:
+    rf"""
     (?P<comment>(?!(?<![^\n])\#\d+[:.)]?\ [^\n]{{0,200}}?[<>=≤≥])\#[^\n]*
       | (?<![^\n])(?:%|//)[^\n]*
       | //(?=[^\n]{{0,40}}?[^\W\d_]{{3}})[^\n]*
@@ -59,7 +61,7 @@ _MARKUP = re.compile(
   | (?P<ampersand>&+)
   | (?P<escaped>\\[{{}}&\#])
   | (?P<brace>[{{}}])
-    )""",
+    """,
     re.VERBOSE | re.DOTALL,
 )
 _SPACING = {"comment": " ", "nothing": NOTHING, "space": " ", "gap": WIDE_GAP, "line": "\n"}
@@ -114,7 +116,9 @@ class _Stripper:
         self.fences: list[tuple[re.Match[str], int]] = []
 
     def stripped(self) -> str:
-        while match := _MARKUP.search(self.text, self.at):
+        for start in map(re.Match.start, _MAY_START_MARKUP.finditer(self.text)):
+            if start < self.at or not (match := _MARKUP.match(self.text, start)):
+                continue
             self.pieces.append(self.text[self.at : match.start()])
             self.at = match.end()
             group = match.lastgroup or ""

@@ -115,7 +115,7 @@ class _Quantifier:
                 self.writer.budget.spend(end - at)
                 bound_until.update((each.letter.text, end) for each in ranges)
             is_a_name = token in carriers and token.text[1:] and spelling(token) in self.taken
-            for letter in () if is_a_name else carriers.get(token, ""):
+            for letter in () if is_a_name else dict.fromkeys(carriers.get(token, "")):
                 is_taken = letter in self.taken or letter in self.writer.numbers
                 if at >= bound_until.get(letter, 0) and not is_taken:
                     free.setdefault(letter, []).append(token)

@@ -32,6 +32,7 @@ def chain_of_definitions(step):
         (f"A = {ONES}\nx^T A A A A A A A A x", "", "symbols"),
         ("z = " + " + ".join(["x"] * 2000), "z >= 1\n" * 1000, "symbols"),
         ("".join(f"a{k} = 1\n" for k in range(limits.PARAMETERS + 1)) + "x", "", "parameters"),
+        ("x", "x" + "_i" * 5000 + " >= 0", "characters"),
         ("x", "x, " * 70_000 + "x >= 0", "terms"),
     ],
     ids=lambda text: text[:24],
