@@ -23,7 +23,7 @@ from typing import Any
 ROOT = Path(__file__).resolve().parent
 HOMES = (".venv", ".venv-rcm")
 # Not needed to compile the kernels, which can go on while these are installed.
-INSTALLED_LAST = ("streamlit", "plotly", "sympy", "mpmath", "clarabel")
+INSTALLED_LAST = ("streamlit", "plotly", "sympy", "mpmath", "clarabel", "orjson")
 # These tests run a second time with the kernels as plain Python, where every index is checked.
 PLAIN_PYTHON_TESTS = ("tests/kernels", "tests/method/test_line_search.py")
 SILENT = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-import json
 import re
 from functools import cache
 from pathlib import Path
 from typing import Any
+
+import orjson
 
 from rcm.storage.exports import plain
 
@@ -25,8 +26,10 @@ mount(document.getElementById(elementId), { send: null }).update(data);
 
 
 def to_json(data: Any) -> str:
-    """Safe inside a script element too."""
-    return json.dumps(plain(data), separators=(",", ":")).replace("<", "\\u003c")
+    """Numbers that are not finite become null. Safe inside a script element too."""
+    # A long run is a million numbers, for which `json` would hold the GIL for a second.
+    text = orjson.dumps(data, default=plain, option=orjson.OPT_SERIALIZE_NUMPY)
+    return text.replace(b"<", b"\\u003c").decode()
 
 
 @cache
