@@ -26,16 +26,18 @@ _UNSEEN = 64 * EPS
 _MOST_LANDMARKS = 8
 
 
-def _plain_errors(tape: Tape, points: Reals) -> Reals:
-    """What rounding may add to each polynomial (a row) at each point, as in js/tape.js."""
+def _plain_values(tape: Tape, points: Reals) -> tuple[Reals, Reals]:
+    """Each polynomial (a row) at each point, and what rounding may add to it, as in js/tape.js."""
     values = [*points.T, *tape.constants[:, 0]]
     errors = [abs(value) for value in values]
     first = len(values)
     for a, b, c in tape.code.tolist():
         values.append(values[a] * values[b] + values[c])
         errors.append(abs(values[a]) * errors[b] + abs(values[b]) * errors[a] + errors[c])
-    return np.array(
-        [np.full(len(points), EPS) * errors[first + end - 1] for end in tape.starts[1:]]
+    ends, ones = first + tape.starts[1:] - 1, np.ones(len(points))
+    return (
+        np.array([ones * values[end] for end in ends]),
+        np.array([ones * EPS * errors[end] for end in ends]),
     )
 
 
@@ -59,11 +61,14 @@ def _is_sharp(engine: Engine, polynomial: int, x: Reals, error: float, size: flo
 @np.errstate(all="ignore")  # Overflow is one of the things that this looks for.
 def _is_well_scaled(engine: Engine, points: Reals) -> bool:
     size = float(np.ptp(points, axis=0).max()) or 1.0
-    landmarks = points[-_MOST_LANDMARKS:]
+    landmarks = np.array(list({*map(tuple, points[-_MOST_LANDMARKS:].tolist())}))
+    values, errors = _plain_values(engine.tape, landmarks)
+    # Most of a long list of constraints are far from their edges, where rounding decides nothing.
+    in_doubt = ~(errors < _UNSEEN * np.abs(values))
+    in_doubt[0] = True
     return all(
-        _is_sharp(engine, polynomial, x, error, size)
-        for polynomial, errors in enumerate(_plain_errors(engine.tape, landmarks))
-        for x, error in zip(landmarks, errors, strict=True)
+        _is_sharp(engine, polynomial, landmarks[k], errors[polynomial, k], size)
+        for polynomial, k in np.argwhere(in_doubt).tolist()
     )
 
 
