@@ -9,7 +9,7 @@ from benchmarks.harness import ROOT
 
 # A package may import from its own rank and from those before it.
 RANKS = [
-    {"collector", "errors", "lazy", "paths"},
+    {"collector", "errors", "lazy", "paths", "turns"},
     {"kernels", "language"},
     {"model"},
     {"method"},

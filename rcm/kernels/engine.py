@@ -14,6 +14,7 @@ from rcm.kernels.batches import Integers, Reals, Searches
 from rcm.kernels.cuts import MOST_CENTRES
 from rcm.kernels.roots import PARTS
 from rcm.kernels.search import SURVEY
+from rcm.turns import offer_turn
 
 WHOLE_LINE = (-math.inf, math.inf)
 _NOTHING = np.empty(0)
@@ -121,6 +122,7 @@ class Engine:
 
     def memory(self) -> Reals:
         """A fresh block, for an entry point to open."""
+        offer_turn()
         block = np.zeros(self._size)
         block[: len(self._tables)] = self._tables
         return block

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from rcm.errors import InputError
 from rcm.language import layout, limits
 from rcm.language.source import Source
+from rcm.turns import offer_turn
 
 # What stands between a token and the one before it.
 TOUCHING, SPACE, WIDE, LINE = range(4)
@@ -177,6 +178,7 @@ def tokenize(source: Source) -> Tokens:
     for match in _PATTERN.finditer(layout.without_layout(source)):
         length, parts = known.get(match[0]) or known.setdefault(match[0], _spelled(match))
         end = match.end()
+        offer_turn()
         for kind, text, gap in parts:
             tokens.append(token_from((kind, text, end - length, end, gap)))
             in_term = 0 if gap == LINE or kind in _ENDS_TERM else in_term + 1
@@ -202,11 +204,13 @@ def too_deep(source: Source, token: Token) -> InputError:
 
 
 def kinds_in(tokens: Iterable[Token]) -> set[str]:
+    offer_turn()
     # set(map(...)) would keep the GIL, and so stop other visitors, for the whole of a long text.
     return {token.kind for token in tokens}
 
 
 def texts_in(tokens: Iterable[Token]) -> set[str]:
+    offer_turn()
     return {token.text for token in tokens}
 
 

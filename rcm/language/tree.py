@@ -16,6 +16,7 @@ from typing import ClassVar
 
 from rcm.language import limits
 from rcm.language.limits import LimitError
+from rcm.turns import offer_turn
 
 _UNIT = Fraction(1)
 _MAX_BITS = int(limits.DIGITS * math.log2(10)) + 400
@@ -147,6 +148,7 @@ def _with_powers(factors: list[Node], counts: Counter[str]) -> list[Node]:
 
 
 def multiply(factors: Iterable[Node]) -> Node:
+    offer_turn()
     coefficient, degree = _UNIT, 0
     flat: list[Node] = []
     for factor in factors:
@@ -206,6 +208,7 @@ def value_of(node: Node) -> Fraction:
 
 
 def children(node: Node) -> tuple[Node, ...]:
+    offer_turn()
     if isinstance(node, Sum):
         return node.terms
     if isinstance(node, Product):

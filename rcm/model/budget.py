@@ -6,6 +6,8 @@ import time
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
+from rcm.turns import offer_turn
+
 Item = TypeVar("Item")
 
 
@@ -21,6 +23,7 @@ class Budget:
 
     @property
     def is_spent(self) -> bool:
+        offer_turn()
         return time.thread_time() - self._start > self.seconds
 
     def check(self) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from rcm.kernels.engine import Tape
 from rcm.language import tree
 from rcm.language.tree import Node, Power, Product, Sum, Variable
+from rcm.turns import offer_turn
 
 # (variable, exponent) pairs, in the order of the variables.
 Monomial = tuple[tuple[int, int], ...]
@@ -87,6 +88,7 @@ class _Compiler:
 
     def _factor(self, term: Node) -> tuple[Fraction, Monomial, list[Node]]:
         """A term as coefficient * monomial * whatever is in brackets."""
+        offer_turn()
         coefficient = term.coefficient if isinstance(term, Product) else tree.ONE.value
         exponents: dict[int, int] = {}
         brackets: list[Node] = []

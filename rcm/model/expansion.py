@@ -14,6 +14,7 @@ import flint
 from rcm.language import tree
 from rcm.language.tree import Constant, Node, Number, Power, Product, Sum, Variable
 from rcm.model.budget import Budget, TooHard
+from rcm.turns import offer_turn
 
 # FLINT holds the GIL for the whole of a product. These keep one to about a fifth of a second.
 _MOST_BYTES = 8e6
@@ -39,6 +40,7 @@ def evaluate(
             return constant(node)
         if budget:
             budget.check()
+        offer_turn()
         if isinstance(node, Power):
             return visit(node.base) ** node.exponent
         if isinstance(node, Product):

@@ -16,6 +16,7 @@ from rcm.model.budget import Budget, TooHard
 from rcm.model.feasibility import decide, decide_constraints
 from rcm.model.piece import Constraint, Piece, build_engine, orthonormal_rows
 from rcm.model.polisher import SINGULAR_ITERATIONS, Polisher, every_scale
+from rcm.turns import offer_turn
 
 _EXACT_SECONDS = 5.0
 # Rounding errors that a.x - b may hold, and how many times that shows a conflict.
@@ -93,6 +94,7 @@ def _deepest(rows: Reals, hull: Reals, point: Reals) -> tuple[Reals, float, Real
     scale = max(1.0, float(np.max(rows[:, :-1] @ point - rows[:, -1])))
     depth, weights = 0.0, np.zeros(len(rows))
     for _ in range(8):
+        offer_turn()
         slack = np.minimum((rows[:, -1] - rows[:, :-1] @ point) / scale, _WIDEST_SLACK)
         # The move is up - down, at a slight price that keeps the point near in an endless region.
         result = linprog(

@@ -18,6 +18,7 @@ from rcm.language.tree import Node
 from rcm.lazy import cached_property
 from rcm.model.compile import compile_tape
 from rcm.model.polynomial import Polynomial
+from rcm.turns import offer_turn
 
 # A point counts as inside if changing its coordinates by this share of themselves could do it.
 _ROUNDING = 1e-12
@@ -48,6 +49,7 @@ class Constraint:
 
     def holds(self, points: Reals) -> NDArray[np.bool_]:
         """Allowing for rounding."""
+        offer_turn()
         if self.is_curved:
             excess, gradients = self.excess.engine.gradients(points)
         else:

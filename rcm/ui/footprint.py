@@ -11,6 +11,7 @@ from types import BuiltinFunctionType, FunctionType, ModuleType
 import numpy as np
 
 from rcm.method.rules import Rule
+from rcm.turns import offer_turn
 
 # Every visitor's results point at these, and none is freed with them.
 _SHARED = (type, ModuleType, FunctionType, BuiltinFunctionType, Enum, Rule)
@@ -26,6 +27,7 @@ def footprint(value: object, without: Iterable[object] = ()) -> int:
         if id(item) in seen or isinstance(item, _SHARED):
             continue
         seen.add(id(item))
+        offer_turn()
         total += weight * sys.getsizeof(item)
         parts = [item.base] if isinstance(item, np.ndarray) else gc.get_referents(item)
         if len(parts) > _LONGEST_IN_FULL:

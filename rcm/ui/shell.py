@@ -18,7 +18,7 @@ from rcm.paths import APP_FOLDER
 from rcm.serving import call_no_other_host
 from rcm.storage import presets
 from rcm.storage.setup import Setup
-from rcm.ui import state
+from rcm.ui import state, work
 from rcm.ui.text import literal, show_error
 
 PAGES = ("explore", "compare", "failures", "tune", "probability", "benchmark")
@@ -82,7 +82,8 @@ def page(preset: str = presets.FIRST) -> Iterator[Setup]:
     with st.container(key="present"):
         st.toggle("Present", **state.bound("present"))
     try:
-        yield current.setup
+        with work.TRAFFIC.page():
+            yield current.setup
     except InputError as error:
         show_error(error)
     except Exception:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import sys
 import threading
 import time
@@ -13,10 +12,12 @@ from functools import partial
 
 import streamlit as st
 
-from rcm import warmup
+from rcm import turns, warmup
 from rcm.kernels.compiler import IS_COMPILED, is_cached
 from rcm.studies.parallel import cores, lazy_map
+from rcm.ui.freezer import Freezer
 from rcm.ui.memo import Memo
+from rcm.ui.traffic import Traffic
 
 # Seconds of one core, as `step_costs.estimated_seconds` reckons them. docs/using.md states these.
 PLAYER_SECONDS = 1.0
@@ -26,15 +27,18 @@ BENCHMARK_SECONDS = 60.0
 # In the units of `sum_of_squares.work`: a second or two.
 BOUND_WORK = 1e9
 
-# A full garbage collection scans all of it while every visitor waits, so it must stay modest.
 CACHE = Memo(capacity=150_000_000, most_entries=3000)
-# Each visitor has only a few short tasks queued at a time, so they take turns.
-POOL = partial(lazy_map, ThreadPoolExecutor(cores(), "rcm"), 3 * cores())
-# Semidefinite programs take memory, so few may be solved at once.
-BOUND_SLOTS = threading.Semaphore(cores())
+# A visitor has one task out for each core, so even long tasks leave a thread for the others.
+POOL = partial(lazy_map, ThreadPoolExecutor(cores() + 1, "rcm"), cores())
+# Semidefinite programs take memory, so few may be solved at once. One must not block the rest.
+BOUND_SLOTS = threading.Semaphore(max(2, cores()))
+TRAFFIC = Traffic()
 
+turns.on_offer(TRAFFIC.give_way)
+Freezer(TRAFFIC.quiet_seconds).start()
 # A page makes hundreds of short kernel calls, and waits this long for the GIL after each.
-sys.setswitchinterval(0.001)
+# Windows counts such waits in whole milliseconds, and would spin on a shorter one.
+sys.setswitchinterval(1e-3 if sys.platform == "win32" else 2e-4)
 
 
 def prepare(*more: str) -> None:
@@ -52,9 +56,6 @@ def prepare(*more: str) -> None:
             )
         warmup.load(name)
     slot.empty()
-    if names:
-        # The libraries' own objects live for ever, and a full collection stalls every visitor.
-        gc.freeze()
     if not IS_COMPILED:
         st.sidebar.warning(
             "Numba is not in use here, so rcm computes in plain Python. That is far slower, so "

@@ -15,9 +15,10 @@ from rcm.kernels.batches import Reals
 from rcm.model.budget import Budget, TooHard
 from rcm.model.feasibility import Vector, decide
 from rcm.model.polynomial import ring
+from rcm.turns import offer_turn
 
 # FLINT holds the GIL. Each of these keeps one call to about a third of a second.
-_ECHELON_WORK = 6e9
+_ECHELON_WORK = 4e9
 _SUBSTITUTION_WORK = 2e7
 _CHARACTERISTIC_WORK = 3e9
 
@@ -42,6 +43,7 @@ def _row_bits(rows: Sequence[Vector]) -> float:
 
 def affine_row(polynomial: Any) -> Vector:
     """(a, b) of the part a.x - b of a polynomial."""
+    offer_turn()
     n = polynomial.context().nvars()
     row = [fmpq(0)] * n + [-polynomial[(0,) * n]]
     for i, degree in enumerate(polynomial.degrees()):
@@ -55,7 +57,9 @@ def _echelon(rows: Sequence[Vector]) -> dict[int, Vector]:
     if not rows:
         return {}
     rank = min(len(rows), len(rows[0]))
-    if rank**2 * len(rows) * (1 + len(rows[0]) - rank) * _row_bits(rows) ** 1.5 > _ECHELON_WORK:
+    # By Hadamard's bound, each row adds this many bits to the entries of the result.
+    bits = _row_bits(rows) + math.log2(rank) / 2
+    if rank**2 * len(rows) * (1 + len(rows[0]) - rank) * bits**1.5 > _ECHELON_WORK:
         raise TooHard
     matrix, rank = fmpq_mat([list(row) for row in rows]).rref()
     return {next(j for j, v in enumerate(row) if v): row for row in matrix.tolist()[:rank]}

@@ -1,0 +1,22 @@
+"""Where long work in Python lets a server's other visitors go first.
+
+Python shares the GIL equally at best, and a loop of FLINT calls leaves other threads almost none of
+it. So the steps that every long request repeats call `offer_turn`. Outside the app it does nothing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+_give_way: Callable[[], None] | None = None
+
+
+def offer_turn() -> None:
+    """This may sleep, so no lock that a quick request needs may be held."""
+    if _give_way:
+        _give_way()
+
+
+def on_offer(give_way: Callable[[], None]) -> None:
+    global _give_way
+    _give_way = give_way
