@@ -10,6 +10,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from rcm.method import arguments
+from rcm.turns import offer_turn
 
 Workers = int | Callable[..., Iterable[Any]]
 Progress = Callable[[float], object] | None
@@ -31,6 +32,7 @@ def lazy_map(
     try:
         while queued:
             outcome = queued.popleft().result()
+            offer_turn()
             queued.extend(pool.submit(function, task) for task in islice(waiting, 1))
             yield outcome
     finally:

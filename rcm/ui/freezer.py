@@ -10,9 +10,11 @@ from __future__ import annotations
 import gc
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
-_SLOW_SECONDS = 0.05
+_SLOW_SECONDS, _BETWEEN_ROUNDS = 0.05, 1.0
+# In collections of the middle generation. Python's own full collection would come after ten.
+_DUE_AFTER = 5
 # After so long without a page, a visitor is unlikely to meet the one long pause.
 _QUIET_SECONDS = 60.0
 
@@ -22,27 +24,29 @@ class Freezer:
 
     def __init__(self, quiet_seconds: Callable[[], float], slow: float = _SLOW_SECONDS) -> None:
         self._quiet_seconds, self._slow = quiet_seconds, slow
-        self._began, self._has_frozen = 0.0, False
+        self._has_frozen = False
 
     def start(self) -> None:
-        def keep_thawing() -> None:
+        """On a thread: in Python 3.11, `gc.callbacks` would let threads switch inside C code."""
+
+        def keep_tending() -> None:
             while True:
-                time.sleep(_QUIET_SECONDS)
-                self.thaw_if_quiet()
+                time.sleep(_BETWEEN_ROUNDS)
+                self.tend()
 
-        gc.callbacks.append(self.watch)
-        threading.Thread(target=keep_thawing, name="rcm thaw", daemon=True).start()
+        threading.Thread(target=keep_tending, name="rcm freezer", daemon=True).start()
 
-    def watch(self, phase: str, _: Mapping[str, int]) -> None:
-        if phase == "start":
-            self._began = time.perf_counter()
-        elif time.perf_counter() - self._began > self._slow:
-            gc.freeze()
-            self._has_frozen = True
-
-    def thaw_if_quiet(self) -> None:
+    def tend(self) -> None:
         if self._has_frozen and self._quiet_seconds() > _QUIET_SECONDS:
             gc.unfreeze()
-            gc.collect()
-            # That has frozen its own survivors, which calls for no further thaw.
+            self._collect()
             self._has_frozen = False
+        elif gc.isenabled() and gc.get_count()[2] >= _DUE_AFTER:
+            self._collect()
+
+    def _collect(self) -> None:
+        began = time.thread_time()
+        gc.collect()
+        if time.thread_time() - began >= self._slow:
+            gc.freeze()
+            self._has_frozen = True

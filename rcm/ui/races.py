@@ -1,4 +1,4 @@
-"""Races and basin maps for the page: run in short tasks on the shared pool, and cached."""
+"""Races and basin maps for the page: held to their caps and cached."""
 
 from __future__ import annotations
 
@@ -14,7 +14,8 @@ from rcm.storage.racing import entrants_of
 from rcm.storage.setup import Setup
 from rcm.studies.basins import CHANCE_SEEDS, BasinMap, basin_map
 from rcm.studies.landscape import Landscape
-from rcm.studies.race import Entrant, Lane
+from rcm.studies.parallel import Workers
+from rcm.studies.race import Entrant, Lane, RuleEntrant
 from rcm.ui import work
 from rcm.ui.study import Study
 
@@ -54,8 +55,7 @@ class Contest:
         predict = self.setup.predict
 
         def build() -> str:
-            runs = work.POOL(self._lane, self.runners.values())
-            lanes = dict(zip(self.runners, runs, strict=True))
+            lanes = {name: self._lane(entrant) for name, entrant in self.runners.items()}
             parts = self.landscape, self.study.best, self.entrants, lanes, self.start
             return to_json(race_data(*parts, style, predict))
 
@@ -66,9 +66,11 @@ class Contest:
         self, entrant: Entrant, by_chance: bool, progress: Callable[[float], None]
     ) -> BasinMap | None:
         seeds, frame = CHANCE_SEEDS if by_chance and entrant.is_random else 1, self.landscape.frame
+        # A rival runs in Python, which only the page's own thread can interrupt to give way.
+        workers: Workers = work.POOL if isinstance(entrant, RuleEntrant) else 1
         return self.study.keep(
             ("basin map", entrant.key, frame.tobytes(), seeds),
-            partial(basin_map, entrant, frame, seeds, work.POOL, progress),
+            partial(basin_map, entrant, frame, seeds, workers, progress),
         )
 
     def basins_json(self, by_chance: bool, style: Style) -> str:

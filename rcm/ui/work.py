@@ -28,8 +28,8 @@ BENCHMARK_SECONDS = 60.0
 BOUND_WORK = 1e9
 
 CACHE = Memo(capacity=150_000_000, most_entries=3000)
-# A visitor has one task out for each core, so even long tasks leave a thread for the others.
-POOL = partial(lazy_map, ThreadPoolExecutor(cores() + 1, "rcm"), cores())
+# A visitor has one task out for each core, so even long tasks leave half the pool to the others.
+POOL = partial(lazy_map, ThreadPoolExecutor(2 * cores(), "rcm"), cores())
 # Semidefinite programs take memory, so few may be solved at once. One must not block the rest.
 BOUND_SLOTS = threading.Semaphore(max(2, cores()))
 TRAFFIC = Traffic()
