@@ -26,10 +26,12 @@ from websockets.sync.client import ClientConnection, connect
 
 from benchmarks import harness
 from benchmarks.heavy_input import heavy_requests
+from rcm.storage.links import read_link
 
 VISITORS, ROUNDS, PAUSE_SECONDS, LONGEST_WAIT = 30, 4, 6.0, 180.0
 FORMULAE, MEMORY_SAMPLES = 2000, 8
-MOST_WAITS, BETWEEN_WAITS = 400, 0.25
+MOST_TURNS, BETWEEN_WAITS = 200, 0.5
+EVERYDAY = {"a new formula": "", "a sweep": "tune"}
 
 
 def join(url: str) -> ClientConnection:
@@ -45,6 +47,7 @@ def request(
     """Seconds until the page is whole. Fails if it shows an error or another visitor's formula."""
     message = BackMsg()
     message.rerun_script.query_string, message.rerun_script.page_name = urlencode(query), page
+    objective = read_link({key: str(value) for key, value in query.items()}).setup.objective
     began, pictures = time.perf_counter(), 0
     socket.send(message.SerializeToString())
     while True:
@@ -55,11 +58,9 @@ def request(
         kind = element.WhichOneof("type")
         is_error = kind == "alert" and element.alert.format == element.alert.ERROR
         assert kind != "exception" and (may_refuse or not is_error), element
-        if kind == "text_area" and element.text_area.label == "Polynomial" and "f" in query:
+        if kind == "text_area" and element.text_area.label == "Polynomial":
             box = element.text_area
-            assert (box.value if box.set_value else box.default) == query["f"], (
-                "another visitor's problem"
-            )
+            assert (box.value if box.set_value else box.default) == objective, "another problem"
         pictures += kind in ("plotly_chart", "bidi_component")
         if reply.WhichOneof("type") == "script_finished" and (
             reply.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN
@@ -125,7 +126,7 @@ class Memory:
 
 def a_class(url: str, memory: Memory) -> None:
     with join(url) as socket:
-        for name, page in (("a new formula", ""), ("a sweep", "tune")):
+        for name, page in EVERYDAY.items():
             summary(f"{name}, alone", [request(socket, page, formula(900 + k)) for k in range(10)])
     with ThreadPoolExecutor(VISITORS) as pool:
         waits = [w for ws in pool.map(visit, [url] * VISITORS, range(VISITORS)) for w in ws]
@@ -135,17 +136,23 @@ def a_class(url: str, memory: Memory) -> None:
 
 
 def beside_heavy_input(url: str, memory: Memory, only: str = "") -> None:
-    """While one visitor asks for the worst, another keeps typing new formulae."""
+    """While one visitor asks for the worst, another keeps asking for new formulae and sweeps."""
     numbers = count(1000)
     for name, (page, query) in heavy_requests().items():
         if only not in name:
             continue
         with join(url) as heavy, join(url) as light, ThreadPoolExecutor(1) as pool:
-            running, waits = pool.submit(request, heavy, page, query, True), list[float]()
-            while not waits or (not running.done() and len(waits) < MOST_WAITS):
-                waits.append(request(light, "", formula(next(numbers))))
-                time.sleep(BETWEEN_WAITS)
-            summary(f"beside {name} ({running.result():.1f} s, {memory.peak():.0f} MB)", waits)
+            running = pool.submit(request, heavy, page, query, True)
+            waits: dict[str, list[float]] = {kind: [] for kind in EVERYDAY}
+            for _ in range(MOST_TURNS):
+                for kind, everyday in EVERYDAY.items():
+                    waits[kind].append(request(light, everyday, formula(next(numbers))))
+                    time.sleep(BETWEEN_WAITS)
+                if running.done():
+                    break
+            print(f"beside {name} ({running.result():.1f} s, {memory.peak():.0f} MB)")
+            for kind, seconds in waits.items():
+                summary(f"  {kind}", seconds)
 
 
 def many_formulae(url: str, memory: Memory) -> None:

@@ -39,6 +39,8 @@ def heavy_requests() -> dict[str, Request]:
     )
     balls = " or ".join(f"(x - {k})^2 + (y - {k % 5})^2 + z^2 <= 0.2" for k in range(64))
     plane, space = (str(random_problem(*size, 0).objective) for size in ((2, 100), (3, 40)))
+    equalities = "\n".join(f"{_linear(row)} = 1" for row in rng.integers(-9, 10, (150, 200)))
+    forms = rng.integers(10**13, 10**14, (70, 120))
     return {
         "the largest sweep": _typed(
             _GOLDSTEIN_PRICE, page="tune", runs=20000, budget=2000, accuracy=1e-100, x0="1.8,0.2"
@@ -74,6 +76,16 @@ def heavy_requests() -> dict[str, Request]:
             x0=",".join(["0.1"] * 200),
         ),
         "2,000 holes": _typed("x^2 + y^2 + xy", f"{disks}\n-2 <= x, y <= 2", cone=1),
+        "300 holes on Compare": _typed(
+            "x^2 + y^2 + xy", "\n".join([*disks.splitlines()[:300], "-2 <= x, y <= 2"]), "compare"
+        ),
+        "150 dense equalities": _typed(r"\sum_{i=1}^{200} x_i^4", equalities, adapted=1),
+        "squares of long linear forms": _typed(
+            " + ".join(f"(1e-14 ({_linear(row)}) - 1)^2" for row in forms),
+            "-1 <= x_j <= 1, j = 1, ..., 120",
+        ),
+        "2,000 steps in 200 variables": _typed(r"\sum_{i=1}^{200} (x_i^2 - 1)^2", min_steps=2000),
+        "a million open brackets": _typed("(" * 1_400_000),
         "64 pieces in space": _typed("x y z + x^2", balls),
         "a parameter in a hundredth power": _typed(
             "(a x + b y + c)^100 + x^2 + y^2", parameters="a = 0.123; b = 1.37; c = 0.7"
