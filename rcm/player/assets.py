@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from functools import cache
 from pathlib import Path
@@ -12,6 +13,7 @@ import orjson
 from rcm.storage.exports import plain
 
 MODULE_FOLDER = Path(__file__).parent / "js"
+_NOT_ASCII = re.compile(rb"[\x80-\xff][\x80-\xff]*")
 _IMPORT = re.compile(r'^(?:import|export) [^;]*?from "\./([\w-]+)\.js";', re.MULTILINE)
 # A page with no server has no address for a module, so each is given one in turn.
 _INLINE = """
@@ -29,6 +31,8 @@ def to_json(data: Any) -> str:
     """Numbers that are not finite become null. Safe inside a script element too."""
     # A long run is a million numbers, for which `json` would hold the GIL for a second.
     text = orjson.dumps(data, default=plain, option=orjson.OPT_SERIALIZE_NUMPY)
+    # One Greek letter would double the memory of the whole text, and of each copy of it.
+    text = _NOT_ASCII.sub(lambda run: json.dumps(run[0].decode())[1:-1].encode(), text)
     return text.replace(b"<", b"\\u003c").decode()
 
 

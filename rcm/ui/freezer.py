@@ -7,7 +7,9 @@ last reference goes. Only frozen cycles stay, and they are collected when nobody
 
 from __future__ import annotations
 
+import ctypes
 import gc
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -17,6 +19,12 @@ _SLOW_SECONDS, _BETWEEN_ROUNDS = 0.05, 1.0
 _DUE_AFTER = 5
 # After so long without a page, a visitor is unlikely to meet the one long pause.
 _QUIET_SECONDS = 60.0
+
+
+def _return_free_memory() -> None:
+    """glibc keeps what each thread has freed, so large requests would add up in the process."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(ctypes.c_size_t(0))
 
 
 class Freezer:
@@ -50,3 +58,4 @@ class Freezer:
         if time.thread_time() - began >= self._slow:
             gc.freeze()
             self._has_frozen = True
+        _return_free_memory()

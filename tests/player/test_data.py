@@ -86,3 +86,10 @@ def test_a_widget_comes_after_all_that_it_imports_and_cannot_end_its_script():
     assert names.index("numbers") < names.index("map") < names.index("stages") < len(names) - 1
     script = assets.inline_script("player", assets.to_json("</script><b>"), "here")
     assert script.count("<") == 2
+
+
+def test_json_is_ascii_and_has_null_for_what_is_not_finite():
+    data = {"text": "λ₁ < 𝑥", "rows": np.array([[1.5, np.inf], [np.nan, 0.1]]).T, "f": -np.inf}
+    text = assets.to_json(data)
+    assert text.isascii()
+    assert json.loads(text) == {"text": "λ₁ < 𝑥", "rows": [[1.5, None], [None, 0.1]], "f": None}
