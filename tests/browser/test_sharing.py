@@ -180,13 +180,13 @@ def test_a_typing_error_leaves_the_last_picture_dimmed(page, app):
     field(page, "Polynomial").fill("x^4 + y^")
     field(page, "Polynomial").press("Enter")
     expect(page.get_by_text("last problem that could be read")).to_be_visible()
-    opacity = """(element) => {
-      let product = 1;
+    is_dimmed = """() => {
+      let product = 1, element = document.querySelector(".rcm-player");
       for (; element; element = element.parentElement) product *= getComputedStyle(element).opacity;
-      return product;
+      return 0.2 < product && product < 0.6;
     }"""
     harness.wait_until_drawn(page)
-    assert 0.2 < page.locator(".rcm-player").evaluate(opacity) < 0.6
+    page.wait_for_function(is_dimmed)
     assert point(page, "end") == end
 
 
