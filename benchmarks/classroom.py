@@ -47,6 +47,8 @@ def request(
     """Seconds until the page is whole. Fails if it shows an error or another visitor's formula."""
     message = BackMsg()
     message.rerun_script.query_string, message.rerun_script.page_name = urlencode(query), page
+    # Within one session, only Back and Forward open another address.
+    message.rerun_script.is_history_navigation = True
     objective = read_link({key: str(value) for key, value in query.items()}).setup.objective
     began, pictures = time.perf_counter(), 0
     socket.send(message.SerializeToString())
@@ -59,8 +61,7 @@ def request(
         is_error = kind == "alert" and element.alert.format == element.alert.ERROR
         assert kind != "exception" and (may_refuse or not is_error), element
         if kind == "text_area" and element.text_area.label == "Polynomial":
-            box = element.text_area
-            assert (box.value if box.set_value else box.default) == objective, "another problem"
+            assert element.text_area.default == objective, "another problem"
         pictures += kind in ("plotly_chart", "bidi_component")
         if reply.WhichOneof("type") == "script_finished" and (
             reply.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN

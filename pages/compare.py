@@ -21,16 +21,15 @@ from rcm.ui.widget import show_widget
 
 
 def method_picker(setup: Setup, sense: Sense) -> None:
-    offered = choices(sense.words)
-    st.session_state["methods"] = method_names(setup)[0]
+    offered, chosen = choices(sense.words), list(method_names(setup)[0])
     st.multiselect(
         "Methods",
         offered,
+        chosen,
         format_func=lambda name: offered[name].label,
         max_selections=MOST_METHODS,
-        key="methods",
-        on_change=lambda: state.change(methods=", ".join(st.session_state["methods"])),
         help="\n".join(f"- **{label}.** {summary}" for label, summary in offered.values()),
+        **state.tied("methods", chosen, lambda names: state.change(methods=", ".join(names))),
     )
 
 

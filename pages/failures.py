@@ -36,9 +36,10 @@ def choose_case(setup: Setup) -> str:
         "Case",
         [*CASES] if prepared else [OWN, *CASES],
         format_func=lambda key: "Your problem" if key == OWN else CASES[key].label,
+        default=name,
         required=True,
         label_visibility="collapsed",
-        **state.tied("field_case", name, lambda case: state.change(case=case), "default"),
+        **state.tied("field_case", name, lambda case: state.change(case=case)),
     )
     return name
 

@@ -73,8 +73,6 @@ def chosen_slice(setup: Setup, study: Study, start: Reals, box: Reals) -> Slice:
     places |= dict.fromkeys(study.best.minimizers[:4, held].tolist(), problem.sense.words.minimiser)
     places[float(start[held])] = "start"
     here = float(cut.through[held])
-    # Each slice has widgets of its own, so that a link or another problem can move them.
-    key = f"slice {study.id} {held} {here}"
 
     def hold(axis: int, value: float) -> None:
         state.change(slice=f"{unicode_name(names[axis])} = {point_text([value])}")
@@ -87,8 +85,7 @@ def chosen_slice(setup: Setup, study: Study, start: Reals, box: Reals) -> Slice:
             format_func=lambda axis: f"hold {literal(unicode_name(names[axis]))}",
             required=True,
             label_visibility="collapsed",
-            key=f"{key} axis",
-            on_change=lambda: hold(axis := st.session_state[f"{key} axis"], start[axis]),
+            **state.tied("slice_axis", held, lambda axis: hold(axis, start[axis])),
         )
         st.select_slider(
             "Where it is held",
@@ -96,8 +93,7 @@ def chosen_slice(setup: Setup, study: Study, start: Reals, box: Reals) -> Slice:
             here,
             format_func=lambda at: f"{number(at, 6)} {places.get(at, '')}".strip(),
             label_visibility="collapsed",
-            key=key,
-            on_change=lambda: hold(held, st.session_state[key]),
+            **state.tied("slice_place", here, lambda at: hold(held, at)),
         )
     return cut
 

@@ -42,17 +42,18 @@ def settings(setup: Setup) -> None:
 
 
 def choose_rows(setup: Setup) -> None:
-    st.session_state["shown_p"] = [P_VALUES[row] for row in shown_rows(setup.shown)]
+    def show(values: list[float]) -> None:
+        state.change(shown=", ".join(f"{p:g}" for p in values))
+
+    chosen = [P_VALUES[row] for row in shown_rows(setup.shown)]
     st.multiselect(
         "Values of p to show",
         P_VALUES,
+        chosen,
         max_selections=4,
         width=420,
-        key="shown_p",
         format_func="{:g}".format,
-        on_change=lambda: state.change(
-            shown=", ".join(f"{p:g}" for p in st.session_state["shown_p"])
-        ),
+        **state.tied("shown_p", chosen, show),
     )
 
 

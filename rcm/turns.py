@@ -1,4 +1,4 @@
-"""Where long work in Python lets a server's other visitors go first.
+"""Where long work in Python lets a server's other visitors go first, or is called off.
 
 Python shares the GIL equally at best, and a loop of FLINT calls leaves other threads almost none of
 it. So the steps that every long request repeats call `offer_turn`. Outside the app it does nothing.
@@ -12,7 +12,7 @@ _give_way: Callable[[], None] | None = None
 
 
 def offer_turn() -> None:
-    """This may sleep, so no lock that a quick request needs may be held."""
+    """This may sleep, or raise as Ctrl+C does. So hold no lock, and leave nothing half done."""
     if _give_way:
         _give_way()
 

@@ -18,6 +18,7 @@ from rcm.kernels.compiler import ENTRIES, is_cached
 from rcm.method.descent import descend, steps
 from rcm.model.polisher import Polisher
 from rcm.model.problem import Problem
+from rcm.turns import offer_turn
 
 _ORIGIN = np.zeros(1)
 # In the order in which pages need them.
@@ -93,6 +94,7 @@ def load(name: str) -> None:
         compiler = _background_compiler()
     while not is_cached(name) and compiler.is_alive():
         compiler.join(_POLL)
+        offer_turn()
     _FIRST_CALLS[name](Problem("x^2"))
 
 

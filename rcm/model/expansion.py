@@ -40,7 +40,8 @@ def evaluate(
             return constant(node)
         if budget:
             budget.check()
-        offer_turn()
+        else:
+            offer_turn()
         if isinstance(node, Power):
             return visit(node.base) ** node.exponent
         if isinstance(node, Product):

@@ -64,6 +64,24 @@ def _sum(a: Monomial, b: Monomial) -> Monomial:
     return tuple(map(add, a, b))
 
 
+def _solve_within(solver: Any, budget: Budget) -> Any:
+    """Clarabel would print what its callback raises, Ctrl+C too, and carry on."""
+    raised: list[BaseException] = []
+
+    def is_over(_: object) -> bool:
+        try:
+            return budget.is_spent
+        except BaseException as error:
+            raised.append(error)
+            return True
+
+    solver.set_termination_callback(is_over)
+    solution = solver.solve()
+    if raised:
+        raise raised.pop()
+    return solution
+
+
 def _pairs(basis: Sequence[Monomial]) -> list[tuple[int, int, Monomial]]:
     """The upper triangle by columns, which is Clarabel's order."""
     return [(i, j, _sum(basis[i], basis[j])) for j in range(len(basis)) for i in range(j + 1)]
@@ -166,8 +184,7 @@ class Program:
                 [clarabel.ZeroConeT(len(index)), *cones],
                 settings,
             )
-            solver.set_termination_callback(lambda _: budget.is_spent)
-            solution = solver.solve()
+            solution = _solve_within(solver, budget)
         except BaseException as error:
             # A failed eigenvalue routine reaches Python as a Rust panic, which is no Exception.
             if type(error).__name__ != "PanicException":

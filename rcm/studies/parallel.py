@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -16,6 +16,7 @@ Workers = int | Callable[..., Iterable[Any]]
 Progress = Callable[[float], object] | None
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
+_POLL_SECONDS = 0.05
 
 
 def cores() -> int:
@@ -31,6 +32,8 @@ def lazy_map(
     queued: deque[Future[Outcome]] = deque(pool.submit(function, t) for t in islice(waiting, ahead))
     try:
         while queued:
+            while not wait([queued[0]], _POLL_SECONDS).done:
+                offer_turn()
             outcome = queued.popleft().result()
             offer_turn()
             queued.extend(pool.submit(function, task) for task in islice(waiting, 1))

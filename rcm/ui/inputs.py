@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -49,19 +49,21 @@ _DIMMED = """<style>
 </style>"""
 
 
-def _preset_menu() -> None:
-    def choose() -> None:
-        if name := st.session_state["preset"]:
-            state.replace(presets.load(name), name)
+def _menu(
+    label: str, choices: Sequence[str], value: str, choose: Callable[[str], None], **options: Any
+) -> None:
+    """Empty while the value is none of the choices."""
+    index = choices.index(value) if value in choices else None
+    st.selectbox(label, choices, index, **state.tied(label, value, choose), **options)
 
-    st.session_state["preset"] = state.shown().preset or None
-    st.selectbox(
+
+def _preset_menu() -> None:
+    _menu(
         "Preset",
         presets.NAMES,
-        index=None,
+        state.shown().preset,
+        lambda name: state.replace(presets.load(name), name),
         format_func=lambda name: presets.load(name).title,
-        key="preset",
-        on_change=choose,
         placeholder="Your own problem",
     )
 
@@ -111,17 +113,17 @@ def _set(values: Mapping[str, Any]) -> None:
     state.change(**values)
 
 
-def _slide(problem: Problem, name: str, value: float) -> None:
-    _set(problem.texts_with({name: value})._asdict())
+def _slide(setup: Setup, name: str, value: float) -> None:
+    """Takes no Problem, since Streamlit keeps every callback for the whole visit."""
+    _set(Study(setup).problem.texts_with({name: value})._asdict())
 
 
-def _sliders(problem: Problem) -> None:
+def _sliders(setup: Setup, problem: Problem) -> None:
     for name, slider in problem.sliders.items():
         if slider.low < slider.high:
-            key = f"slider_{name}_{slider.low}_{slider.high}"
-            tied = state.tied(key, slider.value, partial(_slide, problem, name))
+            tied = state.tied(f"slider_{name}", slider.value, partial(_slide, setup, name))
             label = literal(unicode_name(name))
-            st.slider(label, slider.low, slider.high, step=slider.step, format="%g", **tied)
+            st.slider(label, slider.low, slider.high, slider.value, slider.step, "%g", **tied)
 
 
 def _offers(study: Study) -> None:
@@ -167,7 +169,7 @@ def problem_fields(setup: Setup, *kernels: str, sliders: bool = True) -> Study |
             _offers(study)
         if sliders:
             with below["parameters"]:
-                _sliders(study.problem)
+                _sliders(setup, study.problem)
     with below["region"]:
         shape_picker(setup)
     with st.sidebar:
@@ -186,15 +188,13 @@ def _choose_rule(name: str) -> None:
 
 
 def rule_field(setup: Setup) -> None:
-    typed = setup.rule.strip().lower()
-    st.session_state["field_rule"] = typed if typed in RULES else None
-    st.selectbox(
+    _menu(
         "Directions",
-        RULES,
+        list(RULES),
+        setup.rule.strip().lower(),
+        _choose_rule,
         format_func=lambda name: RULES[name].label,
         help="\n".join(f"- **{rule.label}.** {rule.summary}" for rule in RULES.values()),
-        key="field_rule",
-        on_change=lambda: _choose_rule(st.session_state["field_rule"]),
     )
 
 

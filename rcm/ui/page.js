@@ -1,6 +1,6 @@
 // Enter applies the polynomial, as in a one-line field; Shift+Enter breaks the line.
 window.rcmEnter ??= (event) => {
-  const isPolynomial = event.target.matches?.(".st-key-field_objective textarea");
+  const isPolynomial = event.target.matches?.(".st-key-objective_field textarea");
   if (!isPolynomial || event.key !== "Enter" || event.shiftKey || event.ctrlKey || event.metaKey) return;
   event.preventDefault();
   event.target.blur();

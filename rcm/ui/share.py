@@ -16,13 +16,14 @@ from rcm.ui.text import literal, show_error
 
 
 def _open_upload() -> None:
-    st.session_state["upload_outcome"] = []
-    if upload := st.session_state["upload"]:
+    current = state.session()
+    current.upload_outcome = []
+    if upload := state.sent("upload"):
         try:
-            setup, st.session_state["upload_outcome"] = read_file(upload.getvalue())
+            setup, current.upload_outcome = read_file(upload.getvalue())
             state.replace(setup)
         except InputError as error:
-            st.session_state["upload_outcome"] = error
+            current.upload_outcome = error
 
 
 def file_panel(setup: Setup) -> None:
@@ -34,7 +35,7 @@ def file_panel(setup: Setup) -> None:
             on_change=_open_upload,
             max_upload_size=LARGEST_FILE // 10**6,
         )
-        outcome = st.session_state.get("upload_outcome", [])
+        outcome = state.session().upload_outcome
         if isinstance(outcome, InputError):
             show_error(outcome)
         elif outcome:

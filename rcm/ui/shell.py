@@ -82,7 +82,7 @@ def page(preset: str = presets.FIRST) -> Iterator[Setup]:
     with st.container(key="present"):
         st.toggle("Present", **state.bound("present"))
     try:
-        with work.TRAFFIC.page():
+        with work.TRAFFIC.page(state.stop_if_outdated):
             yield current.setup
     except InputError as error:
         show_error(error)

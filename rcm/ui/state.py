@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import secrets
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from rcm.errors import InputError
 from rcm.storage import presets
 from rcm.storage.links import read_link, write_link
 from rcm.storage.setup import DEFAULT, RANGES, Scope, Setup, names_in
@@ -17,6 +20,13 @@ from rcm.storage.setup import DEFAULT, RANGES, Scope, Setup, names_in
 class Borrowed(NamedTuple):
     setup: Setup
     preset: str
+
+
+@dataclass
+class _Control:
+    key: str
+    # What the widget holds in the browser.
+    value: Any
 
 
 @dataclass
@@ -30,7 +40,11 @@ class Session:
     faults: list[str] = field(default_factory=list)
     written: dict[str, str] | None = None
     rewrites: int = 0
-    is_edited: bool = False
+    controls: dict[str, _Control] = field(default_factory=dict)
+    # For each picture, the number of its last event that was handled.
+    seen: dict[str, int] = field(default_factory=dict)
+    # The notices of the last file that was opened, or why it was refused.
+    upload_outcome: list[str] | InputError = field(default_factory=list)
     dark: bool | None = None
     # The last setup whose problem could be read. It stays on the page while a typo is mended.
     last_good: Setup | None = None
@@ -38,9 +52,29 @@ class Session:
     borrowed: Borrowed | None = None
 
 
+# A thread of Streamlit's serves one visitor.
+_THREAD = threading.local()
+
+
+def sent(key: str, default: Any = None) -> Any:
+    """A widget's value, for its callback.
+
+    `st.session_state[key]` raises when a newer request waits, and a callback is not called twice.
+    So callbacks use only this and `session`, which never raise.
+    """
+    return st.session_state.to_dict().get(key, default)
+
+
 def session() -> Session:
-    current: Session = st.session_state.setdefault("rcm", Session())
+    if not hasattr(_THREAD, "session"):
+        _THREAD.session = sent("rcm") or st.session_state.setdefault("rcm", Session())
+    current: Session = _THREAD.session
     return current
+
+
+def stop_if_outdated() -> None:
+    """Ends this run of the page if its visitor has asked for another, or has left."""
+    st.session_state.get("rcm")
 
 
 def replace(setup: Setup, preset: str = "") -> None:
@@ -53,8 +87,7 @@ def replace(setup: Setup, preset: str = "") -> None:
         ),
         preset,
     )
-    current.has_chosen = current.is_edited = True
-    current.faults = []
+    current.has_chosen, current.faults = True, []
 
 
 def _open(setup: Setup, preset: str) -> None:
@@ -77,7 +110,7 @@ def shown() -> Borrowed:
 
 def change(**values: Any) -> None:
     current = session()
-    current.is_edited, current.faults = True, []
+    current.faults = []
     affects_run = not values.keys().isdisjoint(names_in(Scope.PROBLEM | Scope.RUN))
     if current.borrowed and values.keys() == {"seed"}:
         values = {"case": current.setup.case, **values}
@@ -105,51 +138,60 @@ def _without_step(query: dict[str, str]) -> dict[str, str]:
     return {key: value for key, value in query.items() if key != "step"}
 
 
+def _is_back_or_forward() -> bool:
+    context = get_script_run_ctx()
+    return context is not None and context.is_history_navigation
+
+
 def follow_address(page_preset: str) -> None:
-    """Read a link that was opened or gone back to, and write the present setup in its place."""
+    """Read a link that was opened or gone back to, and write the present setup in its place.
+
+    Any other request only repeats an address of ours, and that may be from before the last edit.
+    """
     current, query = session(), st.query_params.to_dict()
     current.borrowed = None
-    is_ours = current.written is not None and _without_step(query) in ({}, current.written)
-    if not is_ours and not current.is_edited:
+    is_return = bool(query) and _is_back_or_forward()
+    is_other = _without_step(query) != _without_step(current.written or {})
+    if current.written is None or (is_return and is_other):
         link = read_link(query, page_preset)
         _open(link.setup, link.preset)
-        current.faults, current.has_chosen = link.faults, link.names_problem
+        current.faults, current.has_chosen, current.written = link.faults, link.names_problem, query
     elif not current.has_chosen and current.preset != page_preset:
         replace(presets.load(page_preset), page_preset)
         current.has_chosen = False
-    elif query and not current.is_edited:
+    elif is_return:
         # The player writes its step straight into the address.
-        current.setup = current.setup.changed(
-            step=read_link({"step": query.get("step", "0")}).setup.step
-        )
+        current.setup = current.setup.changed(step=read_link(query).setup.step)
     wanted = write_link(current.setup, current.preset) or {}
-    if wanted != query:
+    if not wanted == query == current.written:
         st.query_params.from_dict(wanted)
+        current.written = wanted
         current.rewrites += 1
-    current.written, current.is_edited = _without_step(wanted), False
 
 
-def bound(name: str, default_argument: str = "value") -> dict[str, Any]:
+def bound(name: str) -> dict[str, Any]:
     """The arguments that tie a widget to this field of the setup."""
     value = getattr(shown().setup, name)
-    return tied(f"field_{name}", value, lambda new: change(**{name: new}), default_argument)
+    return {"value": value, **tied(f"field_{name}", value, lambda new: change(**{name: new}))}
 
 
-def tied(
-    key: str, value: Any, on_edit: Callable[[Any], None], default_argument: str = "value"
-) -> dict[str, Any]:
-    """The arguments that make a widget show this value, and report an edit."""
+def tied(name: str, value: Any, on_edit: Callable[[Any], None]) -> dict[str, Any]:
+    """The arguments that make a widget report its edits. The caller makes `value` its default.
+
+    To show another value, the widget is replaced. Every request carries what all widgets held, so
+    if this one were only set, a request already on its way would read as an edit back again.
+    """
+    controls = session().controls
+    if name not in controls or controls[name].value != value:
+        controls[name] = _Control(f"{name}-{secrets.token_hex(4)}", value)
+    control = controls[name]
 
     def store() -> None:
-        if st.session_state[key] is not None:
-            on_edit(st.session_state[key])
+        before, control.value = control.value, sent(control.key, control.value)
+        if control.value not in (before, None):
+            on_edit(control.value)
 
-    if st.session_state.get(key) != value:
-        st.session_state[key] = value
-        return {"key": key, "on_change": store}
-    # Setting the state again would wipe what is being typed. But on another page this key is a
-    # new widget, which starts from its default.
-    return {"key": key, "on_change": store, default_argument: value}
+    return {"key": control.key, "on_change": store}
 
 
 def ranged(widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:

@@ -60,7 +60,7 @@ class Study:
         """`best`, with its proved bound."""
 
         def certify() -> Result:
-            with work.BOUND_SLOTS:
+            with work.bound_slot():
                 return add_bound(self.problem, self.best, work.BOUND_WORK)
 
         return self.keep("bounded", certify)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -21,6 +21,7 @@ _LEAST_REST, _MOST_REST = 0.05, 8.0
 
 @dataclass
 class _Page:
+    stop_if_outdated: Callable[[], None]
     began: float
     thread_began: float
     turn_began: float
@@ -33,9 +34,9 @@ class Traffic:
         self._last_end = time.monotonic()
 
     @contextmanager
-    def page(self) -> Iterator[None]:
+    def page(self, stop_if_outdated: Callable[[], None] = lambda: None) -> Iterator[None]:
         now, thread = time.monotonic(), threading.get_ident()
-        self._pages[thread] = _Page(now, time.thread_time(), now)
+        self._pages[thread] = _Page(stop_if_outdated, now, time.thread_time(), now)
         try:
             yield
         finally:
@@ -51,10 +52,11 @@ class Traffic:
         return any(page.began > oldest and not page.is_long for page in list(self._pages.values()))
 
     def give_way(self) -> None:
-        """At the end of a turn, the thread of a long page sleeps while a quick page runs."""
+        """At the end of a turn an outdated page stops, and a long one sleeps for quick ones."""
         page, now = self._pages.get(threading.get_ident()), time.monotonic()
         if page is None or (turn := now - page.turn_began) < _TURN_SECONDS:
             return
+        page.stop_if_outdated()
         page.is_long = time.thread_time() - page.thread_began > _LONG_SECONDS
         if page.is_long:
             turn = min(turn, _LONGEST_TURN)

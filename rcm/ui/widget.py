@@ -64,12 +64,12 @@ def show_widget(
     """`events` maps each name that the widget may send to its handler. Values come from a browser,
     so a handler checks them."""
     key = key or module
-    handlers, seen_key = {"dark": _set_theme, **(events or {})}, f"{key}_seen"
+    handlers, seen = {"dark": _set_theme, **(events or {})}, state.session().seen
 
     def handle() -> None:
-        for number, name, value in st.session_state[key].get("events") or ():
-            if number > st.session_state.get(seen_key, 0):
-                st.session_state[seen_key] = number
+        for number, name, value in state.sent(key, {}).get("events") or ():
+            if number > seen.get(key, 0):
+                seen[key] = number
                 handlers[name](value)
 
     # Without shadow DOM, keys and styles work as they do in an exported file.
@@ -82,7 +82,7 @@ def show_widget(
         "needed": list(assets.modules(module)),
         "folder": _module_address(),
         "json": data_json,
-        "seen": st.session_state.get(seen_key, 0),
+        "seen": seen.get(key, 0),
         "isDark": shell.style().dark,
     }
     mount(key=key, data=message, on_events_change=handle)

@@ -31,7 +31,8 @@ CACHE = Memo(capacity=150_000_000, most_entries=3000)
 # A visitor has one task out for each core, so even long tasks leave half the pool to the others.
 POOL = partial(lazy_map, ThreadPoolExecutor(2 * cores(), "rcm"), cores())
 # Semidefinite programs take memory, so few may be solved at once. One must not block the rest.
-BOUND_SLOTS = threading.Semaphore(max(2, cores()))
+_BOUND_SLOTS = threading.Semaphore(max(2, cores()))
+_SLOT_POLL_SECONDS = 0.05
 TRAFFIC = Traffic()
 
 turns.on_offer(TRAFFIC.give_way)
@@ -64,8 +65,17 @@ def prepare(*more: str) -> None:
 
 
 @contextmanager
+def bound_slot() -> Iterator[None]:
+    while not _BOUND_SLOTS.acquire(timeout=_SLOT_POLL_SECONDS):
+        turns.offer_turn()
+    try:
+        yield
+    finally:
+        _BOUND_SLOTS.release()
+
+
+@contextmanager
 def progress_bar(text: str) -> Iterator[Callable[[float], None]]:
-    """Streamlit stops a stale run only where it updates an element, so this also cancels work."""
     slot = st.empty()
     last = time.monotonic()
 

@@ -64,6 +64,15 @@ def query(page):
     return dict(parse_qsl(urlsplit(page.evaluate("location.href")).query))
 
 
+def expect_link(page, wanted):
+    page.wait_for_function(
+        "(wanted) => Object.entries(wanted).every("
+        "([key, value]) => new URLSearchParams(location.search).get(key) === value)",
+        arg=wanted,
+        timeout=30_000,
+    )
+
+
 def drag(page, start, end, release=True):
     page.mouse.move(*pixel(page, start))
     page.mouse.down()

@@ -10,6 +10,7 @@ from tests.browser import gestures
 from tests.browser.actions import (
     button,
     drag,
+    expect_link,
     expect_state,
     expect_step,
     field,
@@ -20,15 +21,6 @@ from tests.browser.actions import (
     swipe,
     visit,
 )
-
-
-def expect_link(page, wanted):
-    page.wait_for_function(
-        "(wanted) => Object.entries(wanted).every("
-        "([key, value]) => new URLSearchParams(location.search).get(key) === value)",
-        arg=wanted,
-        timeout=30_000,
-    )
 
 
 @pytest.mark.parametrize("gesture", gestures.GESTURES)

@@ -33,7 +33,7 @@ def test_every_preset_races(preset):
 def test_a_choice_of_methods_goes_into_the_link_and_shows_only_their_settings():
     app = opened(f="x^2 + 2y^2")
     assert "Momentum" in [slider.label for slider in app.slider]
-    app.multiselect(key="methods").set_value(["newton", "gradient-descent"]).run()
+    app.multiselect[0].set_value(["newton", "gradient-descent"]).run()
     assert app.session_state["rcm"].written["methods"] == "newton, gradient-descent"
     assert not app.slider
     assert "Step size" in [field.label for field in app.number_input]

@@ -24,6 +24,11 @@ def opened(page="explore", **query):
     return app
 
 
+def field(widgets, name):
+    (found,) = (one for one in widgets if one.key and one.key.startswith(f"field_{name}-"))
+    return found
+
+
 def text(app):
     return " ".join(
         element.value for element in (*app.markdown, *app.caption, *app.warning, *app.info)
@@ -74,7 +79,7 @@ def test_a_case_opens_in_explore_with_the_same_run(name):
     app = opened("failures", case=name, repair="1")
     app.button(key="open_Repaired").click().run()
     setup = app.session_state["rcm"].setup
-    assert (setup.objective, app.toggle(key="field_adapted").value) == (
+    assert (setup.objective, field(app.toggle, "adapted").value) == (
         presets.load(CASES[name].preset).objective,
         setup.adapted,
     )
@@ -83,13 +88,13 @@ def test_a_case_opens_in_explore_with_the_same_run(name):
 
 
 @pytest.mark.parametrize(
-    ("field", "typed", "word"),
+    ("name", "typed", "word"),
     [("objective", "sin(x) + y", "sin"), ("region", "x >= 1; x <= 0", "empty")],
 )
-def test_bad_input_keeps_its_text_and_gets_its_message(field, typed, word):
+def test_bad_input_keeps_its_text_and_gets_its_message(name, typed, word):
     app = opened()
-    app.text_area(key=f"field_{field}").set_value(typed).run()
-    assert app.text_area(key=f"field_{field}").value == typed
+    field(app.text_area, name).set_value(typed).run()
+    assert field(app.text_area, name).value == typed
     assert word in app.sidebar.error[0].value
     assert not app.exception
 
@@ -98,7 +103,7 @@ def test_a_start_outside_is_offered_the_nearest_point():
     app = opened(f="x + y", region="x^2 + y^2 <= 25", x0="30, 40")
     assert "outside" in app.sidebar.error[0].value
     next(button for button in app.button if "nearest" in button.label).click().run()
-    assert (app.text_input(key="field_start").value, len(app.error)) == ("3, 4", 0)
+    assert (field(app.text_input, "start").value, len(app.error)) == ("3, 4", 0)
 
 
 def test_explore_says_how_sure_f_star_is_and_whether_the_run_got_there():
@@ -160,7 +165,7 @@ def test_an_accuracy_finer_than_floats_can_show_still_draws(monkeypatch):
 
 def test_an_error_leaves_the_last_good_problem_on_the_page():
     app = opened(f="(x - 3)^2 + y^2 + 7")
-    app.text_area(key="field_objective").set_value("(x - 3)^2 + y^").run()
+    field(app.text_area, "objective").set_value("(x - 3)^2 + y^").run()
     assert "last problem that could be read" in app.info[0].value
     assert "f\\* = 7" in text(app)
 
@@ -173,7 +178,7 @@ def test_a_parameters_error_stands_under_its_own_field():
 def test_sliding_a_parameter_rewrites_its_text_and_keeps_the_preset():
     app = opened("probability", preset="tilted-valley")
     next(slider for slider in app.slider if slider.label == "c").set_value(-0.5).run()
-    assert app.text_area(key="field_parameters").value == "c = -0.5 in [-2, 2]"
+    assert field(app.text_area, "parameters").value == "c = -0.5 in [-2, 2]"
     assert app.session_state["rcm"].preset == "tilted-valley"
     assert "no minimum" in text(app)
 
@@ -200,14 +205,14 @@ def test_a_pinned_variable_is_offered_as_a_slider():
 @pytest.mark.parametrize("name", CASES)
 def test_the_sidebar_on_failures_shows_the_case_and_keeps_the_visitors_problem(name):
     app = opened("failures", f="x^2 + 17y^2", case=name)
-    assert app.text_area(key="field_objective").value == presets.load(CASES[name].preset).objective
-    app.pills(key="field_case").set_value("no-minimum").run()
-    assert app.text_area(key="field_objective").value == "x^2 + 17y^2"
+    assert field(app.text_area, "objective").value == presets.load(CASES[name].preset).objective
+    field(app.pills, "case").set_value("no-minimum").run()
+    assert field(app.text_area, "objective").value == "x^2 + 17y^2"
 
 
 def test_editing_a_prepared_case_makes_it_the_visitors_own():
     app = opened("failures", case="axes-only")
-    app.text_area(key="field_region").set_value("x >= -5").run()
+    field(app.text_area, "region").set_value("x >= -5").run()
     setup = app.session_state["rcm"].setup
     assert (setup.objective, setup.p) == (presets.load("axes-trapped").objective, 1)
     assert "only along the axes" in text(app)
@@ -231,5 +236,5 @@ def test_failures_repairs_a_typed_problem(query, broken, repair):
     app = opened("failures", repair="1", **query)
     assert not app.error
     assert broken in text(app)
-    assert repair in app.toggle(key="field_repair").label
+    assert repair in field(app.toggle, "repair").label
     assert int(re.findall(r"(\d+) of 12 runs end within", text(app))[-1]) >= 9

@@ -17,7 +17,7 @@ from rcm.model.feasibility import Vector, decide
 from rcm.model.polynomial import ring
 from rcm.turns import offer_turn
 
-# FLINT holds the GIL. Each of these keeps one call to about a third of a second.
+# FLINT holds the GIL. Each of these keeps one call under half a second.
 _ECHELON_WORK = 4e9
 _SUBSTITUTION_WORK = 2e7
 _CHARACTERISTIC_WORK = 3e9
