@@ -13,7 +13,8 @@ import streamlit.components.v1 as components
 from rcm.player import assets
 from rcm.ui import shell, state
 
-# Streamlit calls this for each new message, and the function that it returns on leaving the page.
+# Streamlit calls this for each new message. It calls the function that this returns on leaving the
+# page, but also when a newer message overtakes this one.
 _BRIDGE = """
 const connections = new WeakMap();
 export default function ({ parentElement, data, setStateValue }) {
@@ -30,7 +31,7 @@ export default function ({ parentElement, data, setStateValue }) {
   const connected = connections.get(parentElement);
   connected.then((connection) => connection.receive(data, setStateValue));
   return () => {
-    connections.delete(parentElement);
+    if (parentElement.isConnected || !connections.delete(parentElement)) return;
     connected.then(({ widget, element }) => (widget.destroy(), element.remove()));
   };
 }

@@ -8,6 +8,8 @@ from playwright.sync_api import expect
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from benchmarks.harness import wait_until_drawn
+from rcm.player.assets import MODULE_FOLDER
+from rcm.ui.widget import _BRIDGE
 from tests.browser.actions import (
     button,
     drag,
@@ -20,6 +22,8 @@ from tests.browser.actions import (
     visit,
 )
 from tests.browser.gestures import START, text_of
+
+JAVASCRIPT = "text/javascript"
 
 
 class Network:
@@ -134,3 +138,34 @@ def test_a_problem_that_takes_minutes_is_left_by_typing_another(page, app):
     expect(field(page, "Start")).to_be_visible()
     typing(page, "Polynomial", "x^2 + 3y^2 + 7")()
     expect(page.get_by_text("f* = 7").first).to_be_visible()
+
+
+def test_a_picture_outlives_the_cleanup_of_an_overtaken_answer(page, app):
+    """Streamlit calls that cleanup at once, though the element stays."""
+    widget = """export const mount = (element) => ({
+      update: (text) => (element.textContent = text), destroy: () => window.destroyed++ });"""
+    page.route("**/mock.js", lambda route: route.fulfill(body=widget, content_type=JAVASCRIPT))
+    page.route("**/streamlit.js", lambda route: route.fulfill(path=MODULE_FOLDER / "streamlit.js"))
+    page.goto(f"{app.url}/_stcore/health")
+    seen = page.evaluate(
+        """async ([source, type]) => {
+          const { default: show } = await import(URL.createObjectURL(new Blob([source], { type })));
+          const parentElement = document.body.appendChild(document.createElement("div"));
+          const data = { folder: "", module: "mock", needed: [], seen: 0, isDark: false };
+          const answer = (json) =>
+            show({ parentElement, data: { ...data, json }, setStateValue() {} });
+          const pause = () => new Promise((resolve) => setTimeout(resolve));
+          window.destroyed = 0;
+          const [overtaken, last] = [answer("1"), answer("2")];
+          while (parentElement.textContent !== "2") await pause();
+          overtaken();
+          await pause();
+          const staying = [parentElement.textContent, destroyed];
+          parentElement.remove();
+          last(), overtaken();
+          await pause();
+          return [staying, destroyed];
+        }""",
+        [_BRIDGE, JAVASCRIPT],
+    )
+    assert seen == [["2", 0], 1]
