@@ -20,8 +20,10 @@ from rcm.ui.widget import show_widget
 
 
 def shown_rows(text: str) -> list[int]:
-    rows = {round(10 * float(value)) for value in re.findall(r"[01](?:\.[0-9]+)?", text)}
-    return sorted(row for row in rows if row < len(P_VALUES))[:4] or shown_rows(DEFAULT.shown)
+    """The four lowest, in the order in which they were picked."""
+    rows = dict.fromkeys(round(10 * float(p)) for p in re.findall(r"[01](?:\.[0-9]+)?", text))
+    kept = sorted(row for row in rows if row < len(P_VALUES))[:4]
+    return [row for row in rows if row in kept] or shown_rows(DEFAULT.shown)
 
 
 def settings(setup: Setup) -> None:
@@ -104,7 +106,7 @@ def charts(setup: Setup, sweep: Sweep) -> None:
         "The line is the median run. Half of the runs lie in the inner band, and 80 % in the "
         "outer. A run has arrived once it is under the dotted line.",
     )
-    rows = shown_rows(setup.shown) if has_p else [0]
+    rows = sorted(shown_rows(setup.shown)) if has_p else [0]
     shell.chart(tuning.bands_figure(sweep, rows, style), "bands", 300)
     if not has_p:
         return

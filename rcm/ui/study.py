@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
 from typing import TypeVar
 
 import numpy as np
@@ -31,22 +31,29 @@ Value = TypeVar("Value")
 _TOO_SHORT_TO_GROW = 0.005
 
 
+def _size(value: object, shared: Iterable[object] = ()) -> int:
+    """A stop here would drop finished work, or leave it in the cache uncharged."""
+    with work.TRAFFIC.without_stopping():
+        return footprint(value, shared)
+
+
 class Study:
     def __init__(self, setup: Setup) -> None:
         self.id = hashlib.sha256(repr(setup.key(Scope.PROBLEM)).encode()).hexdigest()
-        self.problem: Problem = work.CACHE.get(self.id, lambda: problem_of(setup))
+        self.problem: Problem = work.CACHE.get(self.id, lambda: problem_of(setup), _size)
 
     def keep(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         """Results hold on to their problem. It is charged once, and leaves the cache after them."""
         problem, began = self.problem, time.thread_time()
         shared = problem, problem.minimised, problem.region
-        value = work.CACHE.get((self.id, key), compute, lambda found: footprint(found, shared))
-        if time.thread_time() - began > _TOO_SHORT_TO_GROW:
-            # Working on a problem leaves tapes and expansions in it.
-            work.CACHE.put(self.id, problem, footprint(problem))
-        else:
-            work.CACHE.get(self.id, lambda: problem)
-        return value
+        try:
+            return work.CACHE.get((self.id, key), compute, lambda found: _size(found, shared))
+        finally:
+            if time.thread_time() - began > _TOO_SHORT_TO_GROW:
+                # Working on a problem leaves tapes and expansions in it, even if the work stops.
+                work.CACHE.put(self.id, problem, _size(problem))
+            else:
+                work.CACHE.get(self.id, lambda: problem, _size)
 
     def has(self, key: Hashable) -> bool:
         return (self.id, key) in work.CACHE

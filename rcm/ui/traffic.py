@@ -26,6 +26,7 @@ class _Page:
     thread_began: float
     turn_began: float
     is_long: bool = False
+    may_stop: bool = True
 
 
 class Traffic:
@@ -43,6 +44,18 @@ class Traffic:
             self._last_end = time.monotonic()
             del self._pages[thread]
 
+    @contextmanager
+    def without_stopping(self) -> Iterator[None]:
+        """Within this the page still makes way, but goes on though it is outdated."""
+        page = self._pages.get(threading.get_ident())
+        if page:
+            page.may_stop = False
+        try:
+            yield
+        finally:
+            if page:
+                page.may_stop = True
+
     def quiet_seconds(self) -> float:
         """For how long no page has been running."""
         return 0.0 if self._pages else time.monotonic() - self._last_end
@@ -56,7 +69,8 @@ class Traffic:
         page, now = self._pages.get(threading.get_ident()), time.monotonic()
         if page is None or (turn := now - page.turn_began) < _TURN_SECONDS:
             return
-        page.stop_if_outdated()
+        if page.may_stop:
+            page.stop_if_outdated()
         page.is_long = time.thread_time() - page.thread_began > _LONG_SECONDS
         if page.is_long:
             turn = min(turn, _LONGEST_TURN)

@@ -13,6 +13,7 @@ from rcm.model.budget import Budget
 from rcm.proofs import sum_of_squares
 from rcm.storage.setup import Setup
 from rcm.ui import traffic, work
+from rcm.ui.footprint import footprint
 from rcm.ui.memo import Memo
 from rcm.ui.study import Study
 from tests.ui.test_pages import field, opened
@@ -80,6 +81,19 @@ def test_a_stop_gets_out_of_the_semidefinite_solver(monkeypatch):
     monkeypatch.setattr(sum_of_squares, "_solve_within", solve_outdated)
     with pytest.raises(StopException):
         rcm.minimize(rcm.Problem("x^4 + y^4 + z^4 + w^4 - 3xyzw + xy + z"), certify=True)
+
+
+def test_the_cache_is_charged_for_what_stopped_work_leaves_in_a_problem(monkeypatch):
+    monkeypatch.setattr(work, "CACHE", Memo(10**9, 100))
+    monkeypatch.setattr(traffic, "_TURN_SECONDS", 0)
+    monkeypatch.setattr("rcm.ui.study._TOO_SHORT_TO_GROW", -1)
+    study = Study(Setup(objective=" + ".join(f"(x - {k})^2 y" for k in range(300))))
+    before = work.CACHE.used
+    study.problem.objective([0, 0])
+    with pytest.raises(StopException), work.TRAFFIC.page(stop):
+        _ = study.best
+    assert not study.has("best")
+    assert work.CACHE.used == footprint(study.problem) > before
 
 
 def findings(setup):
