@@ -25,11 +25,12 @@ def method_picker(setup: Setup, sense: Sense) -> None:
     st.multiselect(
         "Methods",
         offered,
-        chosen,
         format_func=lambda name: offered[name].label,
         max_selections=MOST_METHODS,
         help="\n".join(f"- **{label}.** {summary}" for label, summary in offered.values()),
-        **state.tied("methods", chosen, lambda names: state.change(methods=", ".join(names))),
+        **state.tied(
+            "methods", chosen, lambda names: state.change(methods=", ".join(names)), "default"
+        ),
     )
 
 

@@ -36,10 +36,9 @@ def choose_case(setup: Setup) -> str:
         "Case",
         [*CASES] if prepared else [OWN, *CASES],
         format_func=lambda key: "Your problem" if key == OWN else CASES[key].label,
-        default=name,
         required=True,
         label_visibility="collapsed",
-        **state.tied("field_case", name, lambda case: state.change(case=case)),
+        **state.tied("field_case", name, lambda case: state.change(case=case), "default"),
     )
     return name
 

@@ -81,16 +81,14 @@ def chosen_slice(setup: Setup, study: Study, start: Reals, box: Reals) -> Slice:
         st.segmented_control(
             "The variable that the slice holds",
             range(3),
-            default=held,
             format_func=lambda axis: f"hold {literal(unicode_name(names[axis]))}",
             required=True,
             label_visibility="collapsed",
-            **state.tied("slice_axis", held, lambda axis: hold(axis, start[axis])),
+            **state.tied("slice_axis", held, lambda axis: hold(axis, start[axis]), "default"),
         )
         st.select_slider(
             "Where it is held",
             sorted({*places, here}),
-            here,
             format_func=lambda at: f"{number(at, 6)} {places.get(at, '')}".strip(),
             label_visibility="collapsed",
             **state.tied("slice_place", here, lambda at: hold(held, at)),

@@ -51,11 +51,10 @@ def choose_rows(setup: Setup) -> None:
     st.multiselect(
         "Values of p to show",
         P_VALUES,
-        chosen,
         max_selections=4,
         width=420,
         format_func="{:g}".format,
-        **state.tied("shown_p", chosen, show),
+        **state.tied("shown_p", chosen, show, "default"),
     )
 
 

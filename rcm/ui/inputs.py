@@ -53,8 +53,9 @@ def _menu(
     label: str, choices: Sequence[str], value: str, choose: Callable[[str], None], **options: Any
 ) -> None:
     """Empty while the value is none of the choices."""
-    index = choices.index(value) if value in choices else None
-    st.selectbox(label, choices, index, **state.tied(label, value, choose), **options)
+    tied = state.tied(label, value, choose, "index")
+    tied["index"] = choices.index(value) if value in choices else None
+    st.selectbox(label, choices, **tied, **options)
 
 
 def _preset_menu() -> None:
@@ -123,7 +124,7 @@ def _sliders(setup: Setup, problem: Problem) -> None:
         if slider.low < slider.high:
             tied = state.tied(f"slider_{name}", slider.value, partial(_slide, setup, name))
             label = literal(unicode_name(name))
-            st.slider(label, slider.low, slider.high, slider.value, slider.step, "%g", **tied)
+            st.slider(label, slider.low, slider.high, step=slider.step, format="%g", **tied)
 
 
 def _offers(study: Study) -> None:

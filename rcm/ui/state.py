@@ -169,29 +169,31 @@ def follow_address(page_preset: str) -> None:
         current.rewrites += 1
 
 
-def bound(name: str) -> dict[str, Any]:
+def bound(name: str, default_argument: str = "value") -> dict[str, Any]:
     """The arguments that tie a widget to this field of the setup."""
     value = getattr(shown().setup, name)
-    return {"value": value, **tied(f"field_{name}", value, lambda new: change(**{name: new}))}
+    return tied(f"field_{name}", value, lambda new: change(**{name: new}), default_argument)
 
 
-def tied(name: str, value: Any, on_edit: Callable[[Any], None]) -> dict[str, Any]:
-    """The arguments that make a widget report its edits. The caller makes `value` its default.
+def tied(
+    key: str, value: Any, on_edit: Callable[[Any], None], default_argument: str = "value"
+) -> dict[str, Any]:
+    """The arguments that make a widget show this value, and report an edit.
 
     To show another value, the widget is replaced. Every request carries what all widgets held, so
     if this one were only set, a request already on its way would read as an edit back again.
     """
     controls = session().controls
-    if name not in controls or controls[name].value != value:
-        controls[name] = _Control(f"{name}-{secrets.token_hex(4)}", value)
-    control = controls[name]
+    if key not in controls or controls[key].value != value:
+        controls[key] = _Control(f"{key}-{secrets.token_hex(4)}", value)
+    control = controls[key]
 
     def store() -> None:
         before, control.value = control.value, sent(control.key, control.value)
         if control.value not in (before, None):
             on_edit(control.value)
 
-    return {"key": control.key, "on_change": store}
+    return {"key": control.key, "on_change": store, default_argument: value}
 
 
 def ranged(widget: Callable[..., Any], label: str, name: str, **options: Any) -> None:

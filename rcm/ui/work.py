@@ -31,7 +31,7 @@ CACHE = Memo(capacity=150_000_000, most_entries=3000)
 # A visitor has one task out for each core, so even long tasks leave half the pool to the others.
 POOL = partial(lazy_map, ThreadPoolExecutor(2 * cores(), "rcm"), cores())
 # Semidefinite programs take memory, so few may be solved at once. One must not block the rest.
-_BOUND_SLOTS = threading.Semaphore(max(2, cores()))
+BOUND_SLOTS = threading.Semaphore(max(2, cores()))
 _SLOT_POLL_SECONDS = 0.05
 TRAFFIC = Traffic()
 
@@ -66,12 +66,12 @@ def prepare(*more: str) -> None:
 
 @contextmanager
 def bound_slot() -> Iterator[None]:
-    while not _BOUND_SLOTS.acquire(timeout=_SLOT_POLL_SECONDS):
+    while not BOUND_SLOTS.acquire(timeout=_SLOT_POLL_SECONDS):
         turns.offer_turn()
     try:
         yield
     finally:
-        _BOUND_SLOTS.release()
+        BOUND_SLOTS.release()
 
 
 @contextmanager

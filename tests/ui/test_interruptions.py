@@ -64,7 +64,7 @@ def test_an_outdated_page_stops_at_its_next_turn(monkeypatch):
 
 
 def test_a_page_that_waits_for_a_bounds_slot_can_stop(monkeypatch):
-    monkeypatch.setattr(work, "_BOUND_SLOTS", work.threading.Semaphore(0))
+    monkeypatch.setattr(work, "BOUND_SLOTS", work.threading.Semaphore(0))
     monkeypatch.setattr(turns, "_give_way", stop)
     with pytest.raises(StopException), work.bound_slot():
         pass
