@@ -10,13 +10,12 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from rcm.method import arguments
-from rcm.turns import offer_turn
+from rcm.turns import offer_turn, wait_until
 
 Workers = int | Callable[..., Iterable[Any]]
 Progress = Callable[[float], object] | None
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
-_POLL_SECONDS = 0.05
 
 
 def cores() -> int:
@@ -32,8 +31,7 @@ def lazy_map(
     queued: deque[Future[Outcome]] = deque(pool.submit(function, t) for t in islice(waiting, ahead))
     try:
         while queued:
-            while not wait([queued[0]], _POLL_SECONDS).done:
-                offer_turn()
+            wait_until(lambda seconds: wait([queued[0]], seconds).done)
             outcome = queued.popleft().result()
             offer_turn()
             queued.extend(pool.submit(function, task) for task in islice(waiting, 1))

@@ -32,7 +32,6 @@ CACHE = Memo(capacity=150_000_000, most_entries=3000)
 POOL = partial(lazy_map, ThreadPoolExecutor(2 * cores(), "rcm"), cores())
 # Semidefinite programs take memory, so few may be solved at once. One must not block the rest.
 BOUND_SLOTS = threading.Semaphore(max(2, cores()))
-_SLOT_POLL_SECONDS = 0.05
 TRAFFIC = Traffic()
 
 turns.on_offer(TRAFFIC.give_way)
@@ -66,8 +65,7 @@ def prepare(*more: str) -> None:
 
 @contextmanager
 def bound_slot() -> Iterator[None]:
-    while not BOUND_SLOTS.acquire(timeout=_SLOT_POLL_SECONDS):
-        turns.offer_turn()
+    turns.wait_until(lambda seconds: BOUND_SLOTS.acquire(timeout=seconds))
     try:
         yield
     finally:
