@@ -12,6 +12,7 @@ from playwright.sync_api import expect
 from benchmarks.harness import pixel, wait_until_drawn
 
 expect.set_options(timeout=30_000)
+FINGER_REST_MS = 200
 
 
 def visit(page, app, address=""):
@@ -91,6 +92,8 @@ def swipe(page, *fingers):
             for k, (a, b) in enumerate(ends)
         ]
         session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": touches})
+    # A finger that lifts while it moves starts a fling, and the next tap would only stop that.
+    page.wait_for_timeout(FINGER_REST_MS)
     session.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
     session.detach()
 
