@@ -1,4 +1,4 @@
-"""Surfaces in space as triangles, for still figures. The player's own are made in js/mesh.js."""
+"""Surfaces in space as triangles, for still figures. The player has js/geometry/mesh.js."""
 
 from __future__ import annotations
 

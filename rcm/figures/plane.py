@@ -32,7 +32,7 @@ _STRETCHED = "(unequal scales)"
 
 
 def is_stretched(box: Reals) -> bool:
-    """Whether a box is drawn with unequal axes, as in rcm/player/js/map.js."""
+    """Whether a box is drawn with unequal axes, as in rcm/player/js/plots/map.js."""
     sides = box[1] - box[0]
     return bool(sides.max() > _MOST_EQUAL_ASPECT * sides.min())
 

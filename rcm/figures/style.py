@@ -47,7 +47,7 @@ class StepLook(NamedTuple):
     symbol: str
 
 
-# By the kind of step, in Plotly's names. The browser's are KINDS in rcm/player/js/marks.js.
+# By the kind of step, in Plotly's names. The browser's are KINDS in rcm/player/js/plots/marks.js.
 STEP_LOOKS = {
     "axis": StepLook("axis", "solid", "square"),
     "random": StepLook("random", "dash", "circle"),
@@ -79,7 +79,7 @@ class Style:
 
     @property
     def look(self) -> Spec:
-        """What a widget in the browser needs: `Look` in rcm/player/js/dom.js."""
+        """What a widget in the browser needs: `Look` in rcm/player/js/widgets/dom.js."""
         shades = [self._blend("low", "middle", "high", k / (BANDS - 1)) for k in range(BANDS)]
         palette = {**self.palette, "contour": self.colour("ink", 0.4)}
         return {"palette": palette, "shades": shades, "scale": self.scale, "dark": self.dark}

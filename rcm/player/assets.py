@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import posixpath
 import re
 from functools import cache
 from pathlib import Path
@@ -14,12 +15,12 @@ from rcm.storage.exports import plain
 
 MODULE_FOLDER = Path(__file__).parent / "js"
 _NOT_ASCII = re.compile(rb"[\x80-\xff][\x80-\xff]*")
-_IMPORT = re.compile(r'^(?:import|export) [^;]*?from "\./([\w-]+)\.js";', re.MULTILINE)
+_IMPORT = re.compile(r'^((?:import|export) [^;]*?from )"(\.[\w./-]+)\.js";', re.MULTILINE)
 # A page with no server has no address for a module, so each is given one in turn.
 _INLINE = """
 const addresses = {};
 for (const [name, source] of modules) {
-  const linked = source.replace(/from "\\.\\/([\\w-]+)\\.js"/g, (_, k) => `from "${addresses[k]}"`);
+  const linked = source.replace(/from "rcm:([^"]+)"/g, (_, used) => `from "${addresses[used]}"`);
   addresses[name] = URL.createObjectURL(new Blob([linked], { type: "text/javascript" }));
 }
 const { mount } = await import(addresses[modules.at(-1)[0]]);
@@ -44,11 +45,18 @@ def styles() -> str:
 
 @cache
 def modules(entry: str) -> dict[str, str]:
-    """The source of a module and of all that it imports, each after those that it needs."""
-    source = (MODULE_FOLDER / f"{entry}.js").read_text("utf-8")
-    needed = {
-        name: text for used in _IMPORT.findall(source) for name, text in modules(used).items()
-    }
+    """The source of a module and of all that it imports, each after those that it needs.
+
+    A name is a path such as "widgets/player", and the sources import it as "rcm:widgets/player".
+    """
+    needed: dict[str, str] = {}
+
+    def link(statement: re.Match[str]) -> str:
+        name = posixpath.normpath(posixpath.join(posixpath.dirname(entry), statement[2]))
+        needed.update(modules(name))
+        return f'{statement[1]}"rcm:{name}";'
+
+    source = _IMPORT.sub(link, (MODULE_FOLDER / f"{entry}.js").read_text("utf-8"))
     return {**needed, entry: source}
 
 
@@ -56,7 +64,7 @@ def inline_script(entry: str, data_json: str, element_id: str) -> str:
     """A script element that mounts the widget `entry` with no host to send to."""
     return (
         '<script type="module">\n'
-        f"const modules = {to_json(list(modules(entry).items()))};\n"
+        f"const modules = {to_json(list(modules(f'widgets/{entry}').items()))};\n"
         f"const elementId = {to_json(element_id)};\n"
         f"const data = {data_json};{_INLINE}</script>"
     )

@@ -1,4 +1,4 @@
-"""Basin maps as js/basins.js shows them: a colour for each cell, a key, and what to see."""
+"""Basin maps as js/widgets/basins.js shows them: a colour for each cell, a key, and what to see."""
 
 from __future__ import annotations
 

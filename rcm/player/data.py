@@ -1,4 +1,4 @@
-"""Everything that the player needs, as data: `PlayerData` in js/moment.js."""
+"""Everything that the player needs, as data: `PlayerData` in js/widgets/moment.js."""
 
 from __future__ import annotations
 

@@ -64,7 +64,7 @@ def _polygon(rows: Reals) -> dict[str, Any] | None:
 
 @np.errstate(all="ignore")  # Sides may lie near the largest floats.
 def shape_of(problem: Problem) -> dict[str, Any] | None:
-    """`Shape` in js/shapes.js, or None if the region is neither a disk nor a polygon."""
+    """`Shape` in js/geometry/shapes.js, or None if the region is neither a disk nor a polygon."""
     if problem.n != 2 or len(problem.region.pieces) != 1:
         return None
     constraints = problem.region.pieces[0].constraints

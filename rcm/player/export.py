@@ -1,4 +1,4 @@
-"""One HTML file that runs the method with no server: `LessonData` in js/lesson.js."""
+"""One HTML file that runs the method with no server: `LessonData` in js/widgets/lesson.js."""
 
 from __future__ import annotations
 

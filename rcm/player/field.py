@@ -1,4 +1,4 @@
-"""A problem as the browser computes with it: `Tape` in js/field.js."""
+"""A problem as the browser computes with it: `Tape` in js/geometry/field.js."""
 
 from __future__ import annotations
 

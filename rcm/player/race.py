@@ -1,4 +1,4 @@
-"""A race as js/race.js shows it: each method's lane, the table, and what to see."""
+"""A race as js/widgets/race.js shows it: each method's lane, the table, and what to see."""
 
 from __future__ import annotations
 

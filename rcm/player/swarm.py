@@ -1,4 +1,4 @@
-"""What the swarm needs: `SwarmData` in js/swarm.js."""
+"""What the swarm needs: `SwarmData` in js/widgets/swarm.js."""
 
 from __future__ import annotations
 

@@ -12,7 +12,7 @@ from rcm.model.problem import Problem
 from rcm.model.region import MembershipRegion
 from rcm.studies.step_costs import estimated_seconds
 
-# The rules of js/rules.js. A step restricts f to about n to this power lines.
+# The rules of js/method/rules.js. A step restricts f to about n to this power lines.
 BROWSER_RULES = {"mixed": 0, "cyclic": 0, "greedy": 1, "gradient": 1, "newton": 2}
 # With slower steps than this, a run would lag behind the hand.
 _SLOWEST_STEP = 1e-4
@@ -27,7 +27,7 @@ _MOST_LANDMARKS = 8
 
 
 def _plain_values(tape: Tape, points: Reals) -> tuple[Reals, Reals]:
-    """Each polynomial (a row) at each point, and what rounding may add to it, as in js/tape.js."""
+    """Each polynomial (a row) at each point, and what rounding may add to it, as in tape.js."""
     values = [*points.T, *tape.constants[:, 0]]
     errors = [abs(value) for value in values]
     first = len(values)

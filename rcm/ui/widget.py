@@ -22,7 +22,8 @@ export default function ({ parentElement, data, setStateValue }) {
     const element = parentElement.appendChild(document.createElement("div"));
     const load = (name) => import(new URL(`${data.folder}/${name}.js`, location.href));
     element.ariaBusy = "true";
-    const connected = Promise.all(["streamlit", data.module, ...data.needed].map(load)).then(
+    const names = ["widgets/streamlit", data.module, ...data.needed];
+    const connected = Promise.all(names.map(load)).then(
       ([{ Connection }, { mount }]) => new Connection(element, mount));
     connected.catch(() => (element.textContent = "The picture could not be loaded. Reload."))
       .finally(() => (element.ariaBusy = null));
@@ -41,7 +42,7 @@ export default function ({ parentElement, data, setStateValue }) {
 @cache
 def _version() -> str:
     """Part of the modules' address, so that no browser mixes those of two releases."""
-    sources = (path.read_bytes() for path in sorted(assets.MODULE_FOLDER.glob("*.js")))
+    sources = (path.read_bytes() for path in sorted(assets.MODULE_FOLDER.rglob("*.js")))
     return hashlib.sha256(b"".join(sources)).hexdigest()[:10]
 
 
@@ -78,9 +79,9 @@ def show_widget(
         "rcm_widget", css=assets.styles(), js=_BRIDGE, isolate_styles=False
     )
     message = {
-        "module": module,
+        "module": f"widgets/{module}",
         # Asked for at once, or each level of imports would wait for the one before.
-        "needed": list(assets.modules(module)),
+        "needed": list(assets.modules(f"widgets/{module}")),
         "folder": _module_address(),
         "json": data_json,
         "seen": seen.get(key, 0),

@@ -145,7 +145,9 @@ def test_a_picture_outlives_the_cleanup_of_an_overtaken_answer(page, app):
     widget = """export const mount = (element) => ({
       update: (text) => (element.textContent = text), destroy: () => window.destroyed++ });"""
     page.route("**/mock.js", lambda route: route.fulfill(body=widget, content_type=JAVASCRIPT))
-    page.route("**/streamlit.js", lambda route: route.fulfill(path=MODULE_FOLDER / "streamlit.js"))
+    page.route(
+        "**/streamlit.js", lambda route: route.fulfill(path=MODULE_FOLDER / "widgets/streamlit.js")
+    )
     page.goto(f"{app.url}/_stcore/health")
     seen = page.evaluate(
         """async ([source, type]) => {

@@ -1,16 +1,16 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { polynomialText } from "../../../rcm/player/js/captions.js";
-import { outlines, sample } from "../../../rcm/player/js/contours.js";
-import { Field } from "../../../rcm/player/js/field.js";
-import { nearestInside } from "../../../rcm/player/js/inside.js";
-import { number, ticks } from "../../../rcm/player/js/numbers.js";
-import { changeAlong, frames } from "../../../rcm/player/js/restriction.js";
-import { hull, withShape } from "../../../rcm/player/js/shapes.js";
-import { grown } from "../../../rcm/player/js/stages.js";
-import { Problem, lineSearch } from "../../../rcm/player/js/step.js";
-import { Terrain } from "../../../rcm/player/js/terrain.js";
+import { polynomialText } from "../../../rcm/player/js/widgets/captions.js";
+import { outlines, sample } from "../../../rcm/player/js/geometry/contours.js";
+import { Field } from "../../../rcm/player/js/geometry/field.js";
+import { nearestInside } from "../../../rcm/player/js/geometry/inside.js";
+import { number, ticks } from "../../../rcm/player/js/geometry/numbers.js";
+import { changeAlong, frames } from "../../../rcm/player/js/plots/restriction.js";
+import { hull, withShape } from "../../../rcm/player/js/geometry/shapes.js";
+import { grown } from "../../../rcm/player/js/plots/stages.js";
+import { Problem, lineSearch } from "../../../rcm/player/js/method/step.js";
+import { Terrain } from "../../../rcm/player/js/plots/terrain.js";
 
 // (x^2 - 1)^2 + x/4 + y^2 on the plane. Registers: x, y, then -1, 0 and 1/4.
 const WELLS = {

@@ -1,6 +1,6 @@
 // Small problems in x, y and one parameter, whose power comes third in a term.
 
-import { Problem } from "../../../rcm/player/js/step.js";
+import { Problem } from "../../../rcm/player/js/method/step.js";
 import { tapeOf } from "./tapes.js";
 
 export function problemOf(objective, pieces = [], { sign = 1, parameter = 0 } = {}) {

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { shadesOf, startAt } from "../../../rcm/player/js/basins.js";
-import { chartOf, laneInks } from "../../../rcm/player/js/lanes.js";
+import { shadesOf, startAt } from "../../../rcm/player/js/widgets/basins.js";
+import { chartOf, laneInks } from "../../../rcm/player/js/plots/lanes.js";
 
 test("five lanes differ in colour and in mark, and a rule wears the colour of its steps", () => {
   for (const kinds of [["random", "axis", "axis", "gradient", "newton"], ["", "", "", "", ""]]) {

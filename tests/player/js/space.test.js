@@ -1,18 +1,18 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { Camera } from "../../../rcm/player/js/camera.js";
-import { Field } from "../../../rcm/player/js/field.js";
-import { atVertices, clip, contour, edgeLines, lattice, levelSurface } from "../../../rcm/player/js/mesh.js";
-import { Raster, silhouette } from "../../../rcm/player/js/raster.js";
-import { Cut, convexHull, facingPlane, footprint, heldPlane, stepPlane } from "../../../rcm/player/js/slice.js";
-import { escapeCone } from "../../../rcm/player/js/sphere.js";
-import { readSlice } from "../../../rcm/player/js/stage3d.js";
-import { Problem } from "../../../rcm/player/js/step.js";
-import { Landscape } from "../../../rcm/player/js/surface.js";
-import { dot, unit } from "../../../rcm/player/js/tape.js";
-import { along, cross } from "../../../rcm/player/js/vectors.js";
-import { Volume } from "../../../rcm/player/js/volume.js";
+import { Camera } from "../../../rcm/player/js/plots/camera.js";
+import { Field } from "../../../rcm/player/js/geometry/field.js";
+import { atVertices, clip, contour, edgeLines, lattice, levelSurface } from "../../../rcm/player/js/geometry/mesh.js";
+import { Raster, silhouette } from "../../../rcm/player/js/plots/raster.js";
+import { Cut, convexHull, facingPlane, footprint, heldPlane, stepPlane } from "../../../rcm/player/js/plots/slice.js";
+import { escapeCone } from "../../../rcm/player/js/plots/sphere.js";
+import { readSlice } from "../../../rcm/player/js/plots/stage3d.js";
+import { Problem } from "../../../rcm/player/js/method/step.js";
+import { Landscape } from "../../../rcm/player/js/plots/surface.js";
+import { dot, unit } from "../../../rcm/player/js/method/tape.js";
+import { along, cross } from "../../../rcm/player/js/geometry/vectors.js";
+import { Volume } from "../../../rcm/player/js/geometry/volume.js";
 import { tapeOf } from "./tapes.js";
 
 const { PI, sqrt } = Math;

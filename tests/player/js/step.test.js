@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { Draws, splitMix } from "../../../rcm/player/js/draws.js";
-import { Roots } from "../../../rcm/player/js/roots.js";
-import { lineSearch, run } from "../../../rcm/player/js/step.js";
+import { Draws, splitMix } from "../../../rcm/player/js/method/draws.js";
+import { Roots } from "../../../rcm/player/js/method/roots.js";
+import { lineSearch, run } from "../../../rcm/player/js/method/step.js";
 import { atMostZero, isZero, problemOf } from "./problems.js";
 
 const X = [[1, 1]], BOWL = [[1, 2], [1, 1, 1], [1, 0, 2]], TWO_WELLS = [[1, 4], [-2, 2], [1, 0, 2]];

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { Draws } from "../../../rcm/player/js/draws.js";
-import { SwarmRuns, lowestFound, sharesByStep } from "../../../rcm/player/js/swarmRuns.js";
-import { Wells } from "../../../rcm/player/js/wells.js";
+import { Draws } from "../../../rcm/player/js/method/draws.js";
+import { SwarmRuns, lowestFound, sharesByStep } from "../../../rcm/player/js/method/swarmRuns.js";
+import { Wells } from "../../../rcm/player/js/geometry/wells.js";
 import { atMostZero, isZero, problemOf } from "./problems.js";
 
 const TRAP = [[1, 4], [1, 0, 4], [-4, 1, 1], [1, 1], [1, 0, 1]];

@@ -1,0 +1,226 @@
+// The main panel for one variable and for two. The stages in space have the same interface.
+
+import { PlaneMap } from "./map.js";
+import { drawGradients, drawLine, drawPath, drawStars, drawWitnesses } from "./marks.js";
+import { boxRanges, linspace, scaledRange } from "../geometry/numbers.js";
+import { Pen } from "./pen.js";
+import { paintAxes, plotArea } from "./plot.js";
+import { Sketch } from "../gestures/sketch.js";
+import { Steering } from "../gestures/steer.js";
+import { View } from "./view.js";
+
+/** @import {Look} from "../widgets/dom.js" */
+/** @import {Field} from "../geometry/field.js" */
+/** @import {Moment, PlayerData} from "../widgets/moment.js" */
+/** @import {Point, Range} from "../geometry/numbers.js" */
+/** @import {Shape} from "../geometry/shapes.js" */
+
+/** @typedef {"" | "steer" | "region"} Mode */
+
+/**
+ * What a stage may ask of the player. `isFinal` marks the end of a gesture.
+ * @typedef {object} StageHost
+ * @property {HTMLElement} tools a place in the panel's header for the stage's own buttons
+ * @property {(text: string) => void} say sets the header's sentence
+ * @property {(point: Point, isFinal: boolean) => void} moveStart
+ * @property {(direction: Point, isFinal: boolean) => void} aim
+ * @property {(shape: Shape | null, isFinal: boolean) => void} reshape null leaves the region as it is
+ * @property {() => void} redraw the other panels, after the stage has turned
+ * @property {(fields: Record<string, string>) => void} change of settings that only Python keeps
+ */
+
+/**
+ * @typedef {object} Stage
+ * @property {(data: PlayerData, field: Field, isQuick?: boolean) => void} load keeps the user's view
+ * @property {(moment: Moment) => void} show
+ * @property {(factor: number) => void} zoom 0 goes back to the whole run
+ * @property {() => string | Promise<string>} picture as a data URL
+ * @property {() => void} destroy
+ * @property {import("./camera.js").Angles} [angles] the side from which a scene is seen
+ * @property {(mode: Mode, shape: Shape | null) => void} [setMode]
+ */
+
+// A view that the run has left grows by this factor, so that it changes only now and then.
+const GROWTH = 1.7;
+const EDGE = 0.04;
+// So much of the curve's feasible part is framed; its steepest tails would flatten the rest.
+const FRAMED_SHARE = 0.9;
+
+/**
+ * The box, grown where these points leave it.
+ * @param {Point[]} box
+ * @param {Point[]} points
+ */
+export function grown(box, points) {
+  const ranges = boxRanges(box).map(([low, high], i) => {
+    const xs = points.map((point) => point[i]).filter(Number.isFinite);
+    const [least, most] = [Math.min(...xs), Math.max(...xs)];
+    const isOut = least < low || most > high;
+    while (isOut && most > high - EDGE * (high - low)) high = low + GROWTH * (high - low);
+    while (isOut && least < low + EDGE * (high - low)) low = high - GROWTH * (high - low);
+    return [low, high];
+  });
+  return [0, 1].map((side) => ranges.map((range) => range[side]));
+}
+
+/** @implements {Stage} */
+export class MapStage {
+  /** @type {Steering | Sketch | null} */
+  tool = null;
+  /** @type {Mode} */
+  mode = "";
+  /** @type {Moment | null} */
+  moment = null;
+
+  /**
+   * @param {HTMLElement} element
+   * @param {StageHost} host
+   */
+  constructor(element, host) {
+    this.host = host;
+    this.map = new PlaneMap(element);
+    this.start = this.map.handle("start", "The start", host.moveStart);
+    this.pickStart = (/** @type {Point} */ point) => host.moveStart(point, true);
+    this.map.onPick = this.pickStart;
+  }
+
+  /** @param {PlayerData} data */
+  load(data) {
+    this.host.say(`Lighter is ${data.words.lower}. Drag the start.`);
+  }
+
+  /**
+   * @param {Mode} mode
+   * @param {Shape | null} shape
+   */
+  setMode(mode, shape) {
+    const { map, host } = this;
+    if (mode !== this.mode) {
+      this.mode = mode;
+      this.tool?.destroy();
+      this.tool = null;
+      map.onPick = this.pickStart;
+      if (mode === "steer") this.tool = new Steering(map, () => this.moment?.point ?? [0, 0], host.aim);
+      if (mode === "region") this.tool = new Sketch(map, host.reshape);
+    }
+    if (this.tool instanceof Sketch) this.tool.show(shape);
+  }
+
+  /** @param {Moment} moment */
+  show(moment) {
+    const { map } = this;
+    const { data, field } = (this.moment = moment);
+    map.show(data.look, field, grown(data.box, moment.framed), moment.isHeld);
+    this.start.place(moment.start);
+    map.draw((pen) => {
+      const size = Math.max(...map.ranges.map(([low, high]) => high - low));
+      if (moment.fan) drawCone(pen, moment.point, moment.fan.arcs, map.grain);
+      drawWitnesses(pen, moment, size);
+      drawLine(pen, moment, map.ranges);
+      drawStars(pen, moment.minimizers);
+      drawPath(pen, moment);
+      // Drawn so, a gradient crosses the contours at right angles on unequal axes too.
+      drawGradients(pen, moment, (_, [across, up]) => [across * map.grain[0], -up * map.grain[1]]);
+      if (this.tool instanceof Sketch) this.tool.paint(pen);
+    });
+  }
+
+  /** @param {number} factor */
+  zoom(factor) {
+    this.map.zoom(factor);
+  }
+
+  picture() {
+    return this.map.picture();
+  }
+
+  destroy() {
+    this.tool?.destroy();
+    this.map.destroy();
+  }
+}
+
+/**
+ * Each wedge of the escape cone, and its mirror image.
+ * @param {Pen} pen
+ * @param {Point} point
+ * @param {Range[]} arcs
+ * @param {number[]} grain the size of a pixel along each axis
+ */
+function drawCone(pen, point, arcs, grain) {
+  const [apex, reach] = [pen.pixel(point), 3 * (pen.area.width + pen.area.height)];
+  const wedges = arcs.flatMap(([low, high]) => {
+    const [from, to] = [low, high].map((angle) => Math.atan2(Math.sin(angle) / grain[1], Math.cos(angle) / grain[0]));
+    const rim = (/** @type {number} */ radius) => linspace(from, to, 8).map((a) => [apex[0] + radius * Math.cos(a), apex[1] - radius * Math.sin(a)]);
+    return [apex, ...rim(reach), apex, ...rim(-reach), apex, null];
+  });
+  pen.inPixels.fill(wedges, { colour: "optimum", opacity: 0.25 });
+  pen.inPixels.line(wedges, { colour: "optimum", width: 1 });
+}
+
+/** The graph of f in one variable. */
+export class CurveStage extends View {
+  /** @type {Moment | null} */
+  moment = null;
+  /** @type {Range} */
+  span = [0, 1];
+
+  /**
+   * @param {HTMLElement} element
+   * @param {StageHost} host
+   */
+  constructor(element, host) {
+    super(element);
+    this.host = host;
+    this.start = this.handle("start", "The start", ([x], isFinal) => host.moveStart([x], isFinal));
+    this.onPick = (/** @type {Point} */ [x]) => host.moveStart([x], true);
+  }
+
+  load() {
+    this.host.say("The thick part is feasible. Drag the start.");
+  }
+
+  /** @param {Range} range */
+  graph([low, high]) {
+    const field = this.moment?.field;
+    const curve = field ? linspace(low, high, 500).map((x) => [x, field.f([x])]) : [];
+    return { curve, allowed: curve.map((point) => (field?.contains([point[0]]) ? point : null)) };
+  }
+
+  /** @param {Look} look */
+  layout(look) {
+    const area = plotArea(this.size, [62, 12, 4, 38], look);
+    if (this.chosen || !this.moment) return { area, ranges: this.chosen ?? this.ranges };
+    const { sign } = this.moment.field.tape;
+    const heights = this.graph(this.span).allowed.flatMap((point) => (point ? [point[1]] : [])).sort((a, b) => sign * (a - b));
+    const shown = [...heights.slice(0, Math.ceil(FRAMED_SHARE * heights.length)), ...this.moment.run.values].filter(Number.isFinite);
+    const [low, high] = [Math.min(...shown), Math.max(...shown)];
+    return { area, ranges: [this.span, low < high ? scaledRange([low, high], 1.3) : [low - 1, low + 1]] };
+  }
+
+  /** @param {Pen} pen */
+  paintStill(pen) {
+    const { curve, allowed } = this.graph(this.ranges[0]);
+    paintAxes(pen, { x: { range: this.ranges[0], title: this.moment?.field.names[0] }, y: { range: this.ranges[1], title: "f" } });
+    pen.clipped(() => {
+      pen.line(curve, { colour: "muted", dash: "dot" });
+      pen.line(allowed, { colour: "region", width: 4 });
+    });
+  }
+
+  /** @param {Moment} moment */
+  show(moment) {
+    const { data, field } = moment;
+    const [span] = boxRanges(grown(data.box, moment.framed));
+    const isNew = data.look !== this.look || field !== this.moment?.field || String(span) !== String(this.span);
+    Object.assign(this, { moment, span, look: data.look });
+    if (isNew) this.refresh();
+    const lift = (/** @type {Point} */ [x]) => [x, field.f([x])];
+    this.start.place(lift(moment.start));
+    this.draw(({ context, look, pixel, area }) => {
+      const pen = new Pen(context, look, (point) => pixel(lift(point)), area);
+      drawStars(pen, moment.minimizers);
+      drawPath(pen, moment);
+    });
+  }
+}

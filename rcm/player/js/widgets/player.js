@@ -1,0 +1,400 @@
+// The player: it turns gestures into choices, and shows the run that follows from them.
+
+import { scoreText } from "./captions.js";
+import { append, applyLook, part } from "./dom.js";
+import { Knobs } from "../gestures/knobs.js";
+import { Moment } from "./moment.js";
+import { MARKUP, Readout } from "./readout.js";
+import { Session } from "./session.js";
+import { SpaceStage } from "../plots/stage3d.js";
+import { CurveStage, MapStage } from "../plots/stages.js";
+import { SurfaceStage } from "../plots/surface.js";
+import { PHASE, Transport } from "../gestures/transport.js";
+
+/** @import {Host} from "./dom.js" */
+/** @import {Choices} from "./experiment.js" */
+/** @import {PlayerData} from "./moment.js" */
+/** @import {Point} from "../geometry/numbers.js" */
+/** @import {Mode, Stage, StageHost} from "../plots/stages.js" */
+
+/**
+ * `onChange` hears of every choice, and `onShow` of every picture.
+ * @typedef {Host & {onShow?: (moment: Moment, mode: Mode) => void, onChange?: (state: {start: Point,
+ *   p: number, seed: number, field: import("../geometry/field.js").Tape, isGivenProblem: boolean, predict: boolean}) => void}} PlayerHost
+ */
+
+const MORE_STEPS = 100;
+// A link holds this many directions, and little more.
+const MOST_AIMED = 150;
+const AIM_DIGITS = 4;
+const ZOOM = 1.5;
+/** @type {[string, string]} */
+const SKETCH_HELP = [
+  "Draw the region.",
+  "Click the corners of a convex polygon, or drag out a disk. Then drag its squares. Keys: arrows, Enter for a corner, D for a disk.",
+];
+
+export class Player {
+  /** @type {Stage | null} */
+  stage = null;
+  /** @type {Mode} */
+  mode = "";
+  isSurface = false;
+  /** @type {Point | null} The direction of the user's line, while they steer. */
+  heading = null;
+  /** The step to be at, kept while runs of other lengths pass under the hand. */
+  wantedStep = 0;
+  /** @type {[PlayerData, number | undefined] | null} Data that came during a gesture. */
+  deferred = null;
+  /** @type {Point[]} The points that the view holds. They follow the steps, and not the hand. */
+  framed = [];
+  playsOnArrival = false;
+
+  /**
+   * @param {HTMLElement} element
+   * @param {PlayerHost} host
+   * @param {PlayerData} data
+   * @param {number} step
+   */
+  constructor(element, host, data, step) {
+    this.host = host;
+    this.root = append(element, MARKUP);
+    this.session = new Session(data, host.send);
+    this.transport = new Transport(this.part("controls"), () => this.onMove());
+    this.knobs = new Knobs(this.part("knobs"), (changes, isFinal) => this.change(changes, isFinal));
+    this.readout = new Readout(this.root, (to) => this.transport.seek(to));
+    this.wire();
+    this.load(data, step);
+  }
+
+  /** @param {string} name */
+  part(name) {
+    return part(this.root, name);
+  }
+
+  wire() {
+    const clicks = {
+      steer: () => this.setMode(this.mode === "steer" ? "" : "steer"),
+      region: () => this.setMode(this.mode === "region" ? "" : "region"),
+      surface: () => this.setSurface(!this.isSurface),
+      undo: () => this.undo(),
+      more: () => this.goOn(),
+      "zoom-in": () => this.stage?.zoom(1 / ZOOM),
+      "zoom-out": () => this.stage?.zoom(ZOOM),
+      fit: () => this.fit(),
+    };
+    for (const [name, click] of Object.entries(clicks)) {
+      this.part(name).onclick = (event) => {
+        // After a click, space should play rather than press this button again.
+        if (event.detail) this.root.focus({ preventScroll: true });
+        click();
+      };
+    }
+    for (const button of this.root.querySelectorAll("[data-save]")) {
+      button.addEventListener("click", () => this.save(button.getAttribute("data-save") ?? ""));
+    }
+    this.part("slow").onchange = () => this.setPace();
+    this.part("predict").onchange = () => {
+      this.setPace();
+      this.tell({ predict: this.predicts });
+    };
+    this.part("table").ontoggle = () => this.render();
+    this.root.onkeydown = (event) => {
+      const isUndo = event.key === "z" && (event.ctrlKey || event.metaKey) && event.target !== this.part("seed");
+      if (isUndo) this.undo();
+      else if (event.key === "Escape") this.setMode("");
+    };
+  }
+
+  get predicts() {
+    return this.part("predict").checked;
+  }
+
+  /** How many moves have been made. */
+  get done() {
+    return this.transport.step - Number(this.transport.phase !== PHASE.move);
+  }
+
+  get experiment() {
+    return this.session.experiment;
+  }
+
+  get data() {
+    return this.experiment.data;
+  }
+
+  /**
+   * @param {PlayerData} data
+   * @param {number} [step] given for a run that the page, and not the player, asked for
+   */
+  load(data, step) {
+    if (this.session.isBusy) {
+      this.deferred = [data, step ?? this.deferred?.[1]];
+      return;
+    }
+    this.deferred = null;
+    const { startsOver, isOtherProblem } = this.session.receive(data, step !== undefined);
+    if (startsOver) {
+      this.transport.pause();
+      this.transport.setLength(data.run.steps.length, step);
+      Object.assign(this, { wantedStep: step, playsOnArrival: false });
+    }
+    applyLook(this.root, data.look);
+    this.readout.arrange(data);
+    this.knobs.load(data, !this.session.canChange);
+    this.part("predict").checked = data.settings.predict;
+    if (isOtherProblem || !this.stage) this.openStage();
+    this.applyPace();
+    this.refresh(!this.session.heldBox);
+  }
+
+  openStage() {
+    const { n } = this.data;
+    this.stage?.destroy();
+    this.part("tools").replaceChildren();
+    this.mode = "";
+    this.isSurface &&= n === 2;
+    /** @type {StageHost} */
+    const host = {
+      tools: this.part("tools"),
+      say: (text) => this.readout.say("stage-note", text),
+      // Lines were aimed from the old start, and mean nothing from another.
+      moveStart: (start, isFinal) => this.change(this.experiment.settings.aimed.length ? { start, aimed: [] } : { start }, isFinal),
+      aim: (direction, isFinal) => this.aim(direction, isFinal),
+      reshape: (shape, isFinal) => this.change(shape ? { region: this.experiment.regionOf(shape) } : {}, isFinal),
+      redraw: () => this.readout.showCone(this.moment, this.stage?.angles),
+      change: (fields) => this.tell(fields),
+    };
+    const Kind = [CurveStage, this.isSurface ? SurfaceStage : MapStage, SpaceStage][n - 1];
+    this.stage = Kind ? new Kind(this.part("stage"), host) : null;
+  }
+
+  /** @param {boolean} isSurface */
+  setSurface(isSurface) {
+    this.isSurface = isSurface;
+    this.openStage();
+    this.refresh();
+  }
+
+  /** @param {Mode} mode */
+  setMode(mode) {
+    if (mode === this.mode) return;
+    Object.assign(this, { mode, heading: null });
+    if (mode) {
+      this.transport.seek(this.done);
+      this.part("stage").focus({ preventScroll: true });
+    } else this.render();
+  }
+
+  applyPace() {
+    const { transport, predicts } = this;
+    const isSlow = this.part("slow").checked;
+    // Predict stops at each line, for the audience to say where the step will land.
+    transport.phases = isSlow ? Object.values(PHASE) : predicts ? [PHASE.direction, PHASE.move] : [PHASE.move];
+    transport.isBlind = predicts;
+  }
+
+  setPace() {
+    this.applyPace();
+    this.transport.seek(this.predicts ? this.done : this.transport.step);
+    this.announce();
+  }
+
+  fit() {
+    this.session.releaseBox();
+    this.refresh(true);
+    this.stage?.zoom(0);
+  }
+
+  onMove() {
+    const { step, length, timer } = this.transport;
+    this.wantedStep = step && step === length && !this.predicts ? Infinity : step;
+    // Playing hands the run over to the seed.
+    if (timer && this.mode === "steer") this.mode = "";
+    this.reframe();
+    this.render();
+  }
+
+  /**
+   * @param {Partial<Choices>} changes
+   * @param {boolean} isFinal whether the gesture ends with them
+   * @param {{step?: number, isUndo?: boolean}} [options] `step` is the one to go to
+   */
+  change(changes, isFinal, { step, isUndo } = {}) {
+    const { session, transport } = this;
+    if (session.canChange && Object.keys(changes).length) session.move(changes);
+    if (!session.isBusy) return;
+    const news = isFinal ? session.finish(isUndo ? null : transport.step) : null;
+    this.wantedStep = step ?? this.wantedStep;
+    this.refresh(step !== undefined);
+    if (news) this.tell({ ...news, step: step ?? transport.step });
+    else if (isFinal && this.deferred) this.load(...this.deferred);
+  }
+
+  /** @param {Record<string, any>} news */
+  tell(news) {
+    this.deferred = null;
+    this.session.tell(news);
+  }
+
+  /**
+   * @param {Point} direction
+   * @param {boolean} isFinal takes the step
+   */
+  aim(direction, isFinal) {
+    const length = Math.hypot(...direction);
+    if (this.mode !== "steer" || !length) return;
+    this.heading = direction.map((entry) => Number((entry / length).toPrecision(AIM_DIGITS)));
+    const { run, settings } = this.experiment;
+    const { done } = this;
+    if (!isFinal || done >= MOST_AIMED || this.experiment.hitch) return this.render();
+    // Steps that the seed took before this one become part of what is aimed.
+    const taken = run.steps.slice(0, done).map((step, k) => settings.aimed[k] ?? step.direction).filter((line) => line.some(Boolean));
+    this.change({ aimed: [...taken, this.heading] }, true, { step: taken.length + 1 });
+  }
+
+  undo() {
+    const { earlier } = this.session;
+    if (earlier) this.change(earlier.choices, true, { step: earlier.step, isUndo: true });
+  }
+
+  goOn() {
+    const { length } = this.transport;
+    this.playsOnArrival = true;
+    this.change({ minSteps: Math.min(length + MORE_STEPS, this.data.mostSteps) }, true, { step: length });
+  }
+
+  reframe() {
+    this.framed = this.experiment.run.path.slice(0, this.done + 1);
+  }
+
+  /**
+   * Show a new run, or a new problem.
+   * @param {boolean} [mayReframe]
+   */
+  refresh(mayReframe = false) {
+    const { transport, experiment } = this;
+    const { length } = experiment.run.steps;
+    transport.setLength(length, Math.min(this.wantedStep, length) === transport.step ? undefined : this.wantedStep);
+    if (mayReframe) this.reframe();
+    this.knobs.show(experiment.settings);
+    this.stage?.load(this.data, experiment.field, this.session.isBusy);
+    this.render();
+    this.announce();
+    if (this.playsOnArrival && !experiment.hitch) {
+      this.playsOnArrival = false;
+      if (!transport.isAtEnd) transport.play();
+    }
+  }
+
+  announce() {
+    const { start, settings, field, isGivenProblem } = this.experiment;
+    this.host.onChange?.({ start, p: settings.p, seed: settings.seed, field: field.tape, isGivenProblem, predict: this.predicts });
+  }
+
+  get moment() {
+    const { experiment, predicts, heading } = this;
+    const { step, phase } = this.transport;
+    const steering = this.mode === "steer";
+    const point = experiment.run.path[this.done];
+    const aim = steering && heading ? experiment.search(point, heading) : null;
+    return new Moment(experiment, { step, phase, isSlow: this.part("slow").checked }, { predicts, steering, aim, isHeld: this.session.isBusy, framed: this.framed });
+  }
+
+  /** What the page cannot do just now, and why. */
+  get notice() {
+    const { experiment, data } = this;
+    const why = experiment.hitch || data.whyNotLive;
+    if (experiment.isEmpty) return "No feasible point was found here: the region seems empty.";
+    if (why) return `${why} ${this.host.send ? "So the path waits for Python until you let go." : "So this file cannot change the run."}`;
+    if (this.mode === "steer" && this.transport.step >= MOST_AIMED) return `Only the first ${MOST_AIMED} steps can be aimed.`;
+    if (experiment.isGivenProblem || this.host.send) return "";
+    return `f* and the ${data.words.minimiser} are withdrawn: only Python can find them for this problem.`;
+  }
+
+  render() {
+    const { experiment, mode } = this;
+    const { settings } = experiment;
+    this.stage?.setMode?.(mode, settings.region.shape);
+    const { moment } = this;
+    this.stage?.show(moment);
+    this.readout.show(moment, mode === "region" ? SKETCH_HELP : undefined);
+    this.readout.showCone(moment, this.stage?.angles);
+    this.readout.say("notice", this.notice);
+    const scored = mode === "steer" ? Math.min(settings.aimed.length, moment.done) : settings.aimed.length;
+    const score = mode === "steer" || (scored && !moment.predicts);
+    this.readout.say("score", score ? scoreText(moment, scored, moment.predicts ? null : experiment.methodsRun) : "");
+    this.showButtons();
+    this.showState(moment);
+    this.host.onShow?.(moment, mode);
+  }
+
+  showButtons() {
+    const { data, mode, experiment: { run } } = this;
+    const isMap = this.stage instanceof MapStage;
+    const canGoOn = ["stalled", "step limit"].includes(run.status) && run.steps.length < data.mostSteps;
+    const shown = {
+      steer: this.session.canChange && (isMap || data.n === 3),
+      region: this.session.canChange && isMap,
+      surface: data.n === 2 && !mode,
+      undo: this.session.earlier !== undefined,
+      more: this.session.canChange && canGoOn && (!this.predicts || this.transport.isAtEnd),
+    };
+    for (const [name, isShown] of Object.entries(shown)) this.part(name).toggleAttribute("hidden", !isShown);
+    const pressed = { steer: mode === "steer", region: mode === "region", surface: this.isSurface };
+    for (const [name, isPressed] of Object.entries(pressed)) this.part(name).ariaPressed = String(isPressed);
+  }
+
+  /**
+   * On the root, for style sheets and for programs that drive the page.
+   * @param {Moment} moment
+   */
+  showState(moment) {
+    const { experiment, root } = this;
+    const { run } = moment;
+    const facts = {
+      step: moment.step,
+      phase: moment.phase,
+      start: JSON.stringify(run.path[0]),
+      end: JSON.stringify(run.path.at(-1)),
+      point: JSON.stringify(moment.point),
+      // "exact" is Python's run, "preview" the browser's, and "waiting" one that is out of date.
+      run: experiment.isExact ? "exact" : experiment.hitch || experiment.isEmpty ? "waiting" : "preview",
+      problem: experiment.isGivenProblem ? "given" : "moved",
+      predict: moment.predicts,
+    };
+    for (const [name, value] of Object.entries(facts)) if (root.dataset[name] !== String(value)) root.dataset[name] = String(value);
+  }
+
+  /** @param {string} name of a chart, or "stage" */
+  async save(name) {
+    const href = await (name === "stage" ? this.stage?.picture() : this.readout.plots[name].picture());
+    const download = `rcm-${name === "stage" ? "map" : name}-step-${this.transport.step}.png`;
+    Object.assign(document.createElement("a"), { href, download }).click();
+  }
+
+  destroy() {
+    this.transport.destroy();
+    this.readout.destroy();
+    this.stage?.destroy();
+    this.root.remove();
+  }
+}
+
+/**
+ * The player as a widget. Each update is a new scene, shown from its first step.
+ * @param {HTMLElement} element
+ * @param {PlayerHost} host
+ */
+export function mount(element, host) {
+  /** @type {Player | null} */
+  let player = null;
+  return {
+    /** @param {PlayerData} data */
+    update(data) {
+      player?.destroy();
+      player = new Player(element, host, data, 0);
+    },
+    destroy: () => player?.destroy(),
+  };
+}

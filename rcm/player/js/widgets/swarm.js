@@ -1,0 +1,317 @@
+// The swarm: some 200 runs on one map, which follow a slider for p.
+
+import { append, applyLook, part, setText } from "./dom.js";
+import { Draws } from "../method/draws.js";
+import { Field } from "../geometry/field.js";
+import { PlaneMap } from "../plots/map.js";
+import { boxRanges, clamp, linspace, number } from "../geometry/numbers.js";
+import { Plot } from "../plots/plot.js";
+import { SpaceScene } from "../plots/scene.js";
+import { Problem } from "../method/step.js";
+import { paintArrivals, paintCurve, paintRuns } from "../plots/swarmMarks.js";
+import { SwarmRuns, lowestFound, sharesByStep } from "../method/swarmRuns.js";
+import { Transport } from "../gestures/transport.js";
+import { Wells } from "../geometry/wells.js";
+
+/** @import {Host, Look, Widget} from "./dom.js" */
+/** @import {Point} from "../geometry/numbers.js" */
+/** @import {Pen} from "../plots/pen.js" */
+/** @import {Curve, Dot} from "../plots/swarmMarks.js" */
+/** @import {Walk} from "../method/swarmRuns.js" */
+
+/**
+ * What `swarm_data` in rcm/player/swarm.py makes.
+ * @typedef {object} SwarmData
+ * @property {Look} look
+ * @property {Record<string, string>} words
+ * @property {Point[]} box
+ * @property {Point[]} landmarks Points at which runs begin and end.
+ * @property {number} p
+ * @property {boolean} isSpread Whether each run has a start of its own.
+ * @property {string} withoutP Why p means nothing to the rule, or "".
+ * @property {boolean} predict Whether the curve waits to be revealed.
+ * @property {Curve | null} curve Without one, the browser makes its own.
+ * @property {{reason: string, walks: Walk[]} | null} fromPython Where the browser cannot run.
+ * @property {Runs} runs
+ *
+ * @typedef {object} Runs All that the runs depend on, except for p.
+ * @property {import("../geometry/field.js").Tape} field
+ * @property {Point[]} starts
+ * @property {number} firstSeed
+ * @property {Omit<import("../method/rules.js").RuleSettings, "p">} method
+ * @property {number} steps
+ * @property {number} accuracy
+ * @property {{fun: number, minimizers: Point[]} | null} best
+ */
+
+const MARKUP = `<div class="rcm-widget rcm-swarm">
+  <div class="rcm-swarm-panels">
+    <section class="rcm-panel">
+      <header><b>The swarm.</b><span class="rcm-note" data-part="about"></span></header>
+      <div class="rcm-plot" data-part="swarm-map"></div>
+    </section>
+    <section class="rcm-panel">
+      <p class="rcm-tally"><b data-part="share"></b> <span data-part="goal"></span></p>
+      <ul class="rcm-states">
+        <li data-state="arrived"><i>●</i> <b></b> <span></span></li>
+        <li data-state="settling"><i>○</i> <b></b> <span></span></li>
+        <li data-state="trapped"><i>✖</i> <b></b> <span></span></li>
+      </ul>
+      <header><b>Success.</b><span class="rcm-note" data-part="curve-note"></span>
+        <button type="button" data-part="reveal-curve">Reveal the curve</button></header>
+      <div class="rcm-plot" data-part="curve" role="img" aria-label="The share of runs that arrive"></div>
+      <label class="rcm-swarm-p"><b data-part="p-text"></b>
+        <input type="range" data-part="p" min="0" max="1" step="0.01" aria-label="p, the share of axis steps"></label>
+    </section>
+  </div>
+  <div class="rcm-controls"></div>
+  <p class="rcm-swarm-limit" data-part="limit"></p>
+</div>`;
+
+const CURVE_P = linspace(0, 1, 11);
+// Work on the runs, or on their wells, that takes longer than this goes on in the next frame.
+const WORK_MS = 25, WELLS_MS = 15;
+// Where a gradient takes more instructions than this, finding a well would hold up the page.
+const LONGEST_GRADIENT = 5000;
+// The whole run plays in about this time, within limits for one step, of which the move is a part.
+const PLAY_MS = 9000, STEP_MS = [50, 700], MOVING = 0.75;
+
+/** The picture for problems that have no map: f against the first variable. */
+class Chart extends Plot {
+  /** @param {Look} look @param {Field} field @param {Point[]} box @param {Point[]} landmarks */
+  show(look, field, box, landmarks) {
+    const [range] = boxRanges(box), heights = landmarks.map((x) => field.f(x));
+    const low = Math.min(...heights), high = Math.max(...heights), room = (high - low) / 4 || 1;
+    this.graph = field.tape.n > 1 ? [] : linspace(range[0], range[1], 300).map((at) => [at, field.f([at])]);
+    this.frame = { look, axes: { x: { range, title: field.names[0] }, y: { range: [low - room, high + room], title: "f" } } };
+  }
+
+  /** @param {(pen: Pen) => void} paint */
+  paint(paint) {
+    if (!this.frame) return;
+    this.draw(this.frame.look, this.frame.axes, (pen) => {
+      pen.line(this.graph ?? [], { colour: "muted" });
+      paint(pen);
+    });
+  }
+}
+
+/** The runs of one `Runs`, and what is worked out from them, a little in each frame. */
+class Flight {
+  /** @type {SwarmRuns | null} */
+  swarm = null;
+  /** @type {Wells | null} */
+  wells = null;
+  /** @type {Curve} */
+  curve = { p: CURVE_P, shares: [], runs: 0 };
+  /** The p that all runs have been brought to. */
+  p = NaN;
+
+  /** @param {Runs} runs @param {number} size Of the picture. */
+  constructor(runs, size) {
+    this.runs = runs;
+    this.size = size;
+    this.problem = new Problem(runs.field);
+    this.starts = runs.starts.filter((start) => runs.best || this.problem.contains(start));
+    this.draws = this.starts.map((_, run) => new Draws(BigInt(runs.firstSeed) + BigInt(run), runs.field.n));
+    /** Of what is minimised. NaN until it has been sought. */
+    this.lowest = runs.best ? runs.field.sign * runs.best.fun : NaN;
+  }
+
+  newSwarm() {
+    const { method, steps, accuracy } = this.runs;
+    return new SwarmRuns(this.problem, this.starts, this.draws, method, steps, this.lowest + accuracy);
+  }
+
+  /** @param {number} p @param {boolean} needsCurve */
+  *work(p, needsCurve) {
+    if (Number.isNaN(this.lowest)) this.lowest = yield* lowestFound(this.problem, this.starts, this.draws);
+    this.swarm ??= this.newSwarm();
+    const { n, starts } = this.runs.field, canRoll = n * starts[starts.length - 1] <= LONGEST_GRADIENT;
+    if (canRoll && Number.isFinite(this.lowest)) this.wells ??= new Wells(this.problem, this.size, this.swarm.target);
+    this.p = NaN;
+    yield* this.swarm.follow(p);
+    this.p = p;
+    const others = this.newSwarm();
+    for (const value of needsCurve ? CURVE_P.slice(this.curve.shares.length) : []) {
+      yield* others.follow(value);
+      this.curve.shares.push(sharesByStep(others.walks, this.runs.steps));
+      this.curve.runs = others.walks.length;
+    }
+  }
+}
+
+class Swarm {
+  p = NaN;
+  runsText = "";
+  frame = 0;
+  movedAt = -Infinity;
+  shownStep = 0;
+  isRevealed = false;
+  /** Whether some run's well is still to be found. */
+  isUnsure = false;
+  /** @type {Iterator<void> | null} */
+  job = null;
+
+  /** @param {HTMLElement} element @param {Host} host @param {SwarmData} data */
+  constructor(element, host, data) {
+    const root = (this.root = append(element, MARKUP)), { n } = data.runs.field;
+    this.host = host;
+    this.data = data;
+    this.field = new Field(data.runs.field);
+    this.flight = new Flight(data.runs, 1);
+    this.map = new ({ 2: PlaneMap, 3: SpaceScene }[n] ?? Chart)(part(root, "swarm-map"));
+    this.plot = new Plot(part(root, "curve"));
+    this.transport = new Transport(/** @type {HTMLElement} */ (root.querySelector(".rcm-controls")), (step) => {
+      this.movedAt = step === this.shownStep + 1 ? performance.now() : -Infinity;
+      this.shownStep = step;
+      this.wake();
+    });
+    const slider = part(root, "p");
+    slider.oninput = () => this.follow(Number(slider.value));
+    slider.onchange = () => host.send?.("p", Number(slider.value));
+    part(root, "reveal-curve").onclick = () => {
+      this.isRevealed = true;
+      this.wake();
+    };
+  }
+
+  /** @param {SwarmData} data */
+  update(data) {
+    const { root, transport } = this, runsText = JSON.stringify(data.runs), isNew = runsText !== this.runsText;
+    Object.assign(this, { data, runsText });
+    applyLook(root, data.look);
+    if (isNew) {
+      this.field = new Field(data.runs.field);
+      this.flight = new Flight(data.runs, Math.max(...boxRanges(data.box).map(([low, high]) => high - low)));
+      transport.stepMilliseconds = clamp(PLAY_MS / data.runs.steps, STEP_MS[0], STEP_MS[1]);
+      transport.setLength(data.runs.steps, (this.shownStep = 0));
+    }
+    if (this.map instanceof Chart) this.map.show(data.look, this.field, data.box, data.landmarks);
+    else this.map.show(data.look, this.field, data.box);
+    Object.assign(part(root, "p"), { value: data.p, disabled: Boolean(data.fromPython && !this.host.send) });
+    /** @type {HTMLElement} */ (root.querySelector(".rcm-swarm-p")).hidden = Boolean(data.withoutP);
+    const waits = this.host.send ? "The swarm waits for Python when you let go of p." : "So p is fixed in this file.";
+    setText(part(root, "limit"), data.fromPython ? `${data.fromPython.reason} ${waits}` : "");
+    this.follow(data.p);
+    if (!isNew || data.predict) return;
+    if (matchMedia("(prefers-reduced-motion: reduce)").matches) transport.seek(data.runs.steps);
+    else transport.play();
+  }
+
+  /** @param {number} p */
+  follow(p) {
+    const { curve, withoutP, fromPython } = this.data;
+    this.p = p;
+    this.job = fromPython ? null : this.flight.work(p, !curve && !withoutP);
+    this.wake();
+  }
+
+  wake() {
+    this.frame ||= requestAnimationFrame(() => {
+      const deadline = performance.now() + WORK_MS;
+      while (this.job && performance.now() < deadline) if (this.job.next().done) this.job = null;
+      const moved = Math.min(1, (performance.now() - this.movedAt) / (MOVING * this.transport.stepMilliseconds));
+      this.frame = 0;
+      this.paint(moved);
+      if (this.job || this.isUnsure || moved < 1) this.wake();
+    });
+  }
+
+  /** @param {Point} x */
+  place(x) {
+    return this.map instanceof Chart ? [x[0], this.field.f(x)] : x;
+  }
+
+  /** @param {Walk[]} walks @param {number} step @returns {Dot[]} */
+  dots(walks, step) {
+    const { wells } = this.flight, deadline = performance.now() + WELLS_MS;
+    return walks.map(({ path, arrived }) => {
+      const last = path.length - 1, x = path[Math.min(step, last)], point = this.place(x);
+      if (arrived && last <= step) return { point, state: "arrived", rank: last };
+      const isTrap = wells?.isTrap(x, performance.now() < deadline);
+      this.isUnsure ||= wells !== null && isTrap === undefined;
+      return { point, state: isTrap ? "trapped" : "settling", rank: step + 1 };
+    });
+  }
+
+  /** @param {number} moved How much of the last step's move has been made. */
+  paint(moved) {
+    const { root, data, flight, map } = this, { step } = this.transport;
+    this.isUnsure = false;
+    const walks = data.fromPython?.walks ?? flight.swarm?.walks ?? [], dots = this.dots(walks, step);
+    const before = moved < 1 ? this.dots(walks, step - 1) : dots;
+    const stars = (data.runs.best?.minimizers ?? []).map((x) => this.place(x));
+    const paint = (/** @type {Pen} */ pen) => paintRuns(pen, before, dots, stars, moved);
+    if (map instanceof Chart) map.paint(paint);
+    else map.draw(paint);
+    this.paintSuccess(walks, step);
+    this.write(dots, step);
+    const shown = data.fromPython ? data.p : flight.p;
+    root.classList.toggle("rcm-behind", shown !== this.p);
+    Object.assign(root.dataset, { step, p: shown, busy: this.job !== null || this.isUnsure });
+  }
+
+  /** @param {Walk[]} walks @param {number} step */
+  paintSuccess(walks, step) {
+    const { look, runs, withoutP, predict, fromPython } = this.data, curve = this.data.curve ?? this.flight.curve;
+    const isHidden = predict && !this.isRevealed && !withoutP, isByStep = withoutP || (fromPython && !this.data.curve);
+    const x = isByStep ? { range: [0, 1.04 * runs.steps], title: "step", whole: true } : { range: [-0.03, 1.03], title: "p, the share of axis steps" };
+    this.plot.draw(look, { x, y: { range: [-4, 106], title: "% that arrive" } }, (pen) => {
+      if (isByStep) paintArrivals(pen, sharesByStep(walks, runs.steps), step);
+      else if (!isHidden) paintCurve(pen, curve, this.p, step);
+    });
+    const note = `${curve.runs.toLocaleString("en")} runs for each p${curve.intervals ? ", with 95 % intervals" : ""}.${curve.asGood?.length ? " Shaded: best." : ""}`;
+    setText(part(this.root, "curve-note"), isByStep ? withoutP : isHidden ? "Which p does best?" : note);
+    part(this.root, "reveal-curve").hidden = !isHidden;
+  }
+
+  /** @param {Dot[]} dots @param {number} step */
+  write(dots, step) {
+    const { root, flight } = this, { words, runs } = this.data;
+    const count = (/** @type {string} */ state) => dots.filter((dot) => dot.state === state).length;
+    const found = `the ${words.lowest} value that long runs found, ${number(runs.field.sign * flight.lowest)}`;
+    const goal = `of these runs are within ${number(runs.accuracy)} of ${runs.best ? "f*" : found} after ${step} step${step === 1 ? "" : "s"}.`;
+    const hasGoal = Number.isFinite(flight.lowest) && dots.length > 0;
+    const noGoal = flight.lowest === -Infinity ? `f ${words.falls} without limit, so no run can arrive.` : `No ${words.minimum} is known.`;
+    setText(part(root, "share"), hasGoal ? `${Math.round((100 * count("arrived")) / dots.length)} %` : "");
+    setText(part(root, "goal"), hasGoal ? goal : this.job ? "" : noGoal);
+    setText(part(root, "about"), `${dots.length} runs, piled where they meet.${runs.field.n === 3 ? " Drag to turn." : ""}`);
+    setText(part(root, "p-text"), `p = ${this.p.toFixed(2)}`);
+    const within = runs.field.sign > 0 ? "in" : "on";
+    const labels = {
+      arrived: "arrived",
+      settling: flight.wells ? `not arrived, but ${within} the right ${words.well}` : "not arrived",
+      trapped: `trapped ${within} another ${words.well}`,
+    };
+    for (const [state, label] of Object.entries(labels)) {
+      const row = /** @type {HTMLElement} */ (root.querySelector(`[data-state=${state}]`));
+      setText(row.children[1], String(count(state)));
+      setText(row.children[2], label);
+      row.hidden = state === "trapped" && !flight.wells;
+    }
+  }
+
+  destroy() {
+    cancelAnimationFrame(this.frame);
+    for (const piece of [this.transport, this.map, this.plot]) piece.destroy();
+    this.root.remove();
+  }
+}
+
+/** @param {HTMLElement} element @param {Host} host @returns {Widget} */
+export function mount(element, host) {
+  /** @type {Swarm | null} */
+  let swarm = null;
+  return {
+    update(/** @type {SwarmData} */ data) {
+      // Each number of variables has its own kind of map.
+      if (swarm?.data.runs.field.n !== data.runs.field.n) {
+        swarm?.destroy();
+        swarm = new Swarm(element, host, data);
+      }
+      swarm.update(data);
+    },
+    destroy: () => swarm?.destroy(),
+  };
+}
