@@ -1,0 +1,23 @@
+"""The theme and the pictures' definitions, as a widget gets them: `Look` in js/widgets/dom.js."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+
+from rcm.figures.picture import Picture
+from rcm.figures.style import Spec, Style
+
+Definitions = Callable[[Style], Mapping[str, Picture]]
+
+_PRESENT_SCALE = 1.3
+
+
+def look(style: Style, *definitions: Definitions) -> Spec:
+    """Each of `definitions` gives some pictures by name. A widget is sent only those it draws."""
+    pictures = {name: vars(each) for define in definitions for name, each in define(style).items()}
+    return {**style.look, "pictures": pictures}
+
+
+def lesson_looks() -> list[list[Spec]]:
+    """Every picture, for a file that has no Python to ask. Indexed by presenting, then by dark."""
+    return [[look(Style(dark, scale)) for dark in (False, True)] for scale in (1, _PRESENT_SCALE)]
