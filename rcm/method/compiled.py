@@ -15,6 +15,7 @@ from rcm.kernels.memory import Memory, open_memory
 from rcm.kernels.search import MOVED, PROJECTED, STAYED, load_point, search
 from rcm.kernels.vectors import copy
 from rcm.method.options import Method
+from rcm.method.ramp import ramp_at, ramp_numbers
 from rcm.method.rules import NO_LINE, NUMBERED, Turn, draw_by_number
 from rcm.method.stopping import GOES_ON, NEVER, Stop, ending, short_steps_after
 
@@ -24,13 +25,13 @@ class Choice(NamedTuple):
 
     rule: int
     attempts: int
-    p: float
+    p: tuple[float, float, int]
     adapted: bool
 
     @classmethod
     def of(cls, method: Method) -> Choice:
         attempts = method.n if method.rule.tries_every_axis else 1
-        return cls(NUMBERED.index(method.rule), attempts, method.p, method.adapted)
+        return cls(NUMBERED.index(method.rule), attempts, ramp_numbers(method.p), method.adapted)
 
 
 class Heading(NamedTuple):
@@ -120,10 +121,10 @@ def _step(
     memory: Memory, x: Pointer, choice: Choice, weights: Pointer, seed: int, k: int
 ) -> tuple[Heading, int, float]:
     """Draw, search and move. Leaves the step's work in `counts`."""
-    turn, counts = Turn(k, _stream(seed, k), 0, choice.p, weights), memory.counts
+    turn, counts = Turn(k, _stream(seed, k), 0, ramp_at(choice.p, k), weights), memory.counts
     counts.work = 0
     if choice.attempts > 1:
-        turn = Turn(k, turn.stream, _best_attempt(memory, x, choice, turn), choice.p, weights)
+        turn = Turn(k, turn.stream, _best_attempt(memory, x, choice, turn), turn.p, weights)
     tried = counts.work
     heading = _draw(memory, x, choice, turn)
     outcome, length = _search(memory, x, heading)
@@ -145,7 +146,7 @@ def draw_direction(
 ) -> tuple[Heading, float, int]:
     """Write the direction of step k. Returns how it came about, the toss, and the work."""
     memory = open_memory(block)
-    turn = Turn(k, _stream(seed, k), attempt, choice.p, address(weights))
+    turn = Turn(k, _stream(seed, k), attempt, ramp_at(choice.p, k), address(weights))
     copy(memory.direction, address(direction), memory.n)
     heading = _draw(memory, address(x), choice, turn)
     copy(address(direction), memory.direction, memory.n)

@@ -15,6 +15,7 @@ from rcm.method.arguments import Rng
 from rcm.method.iteration import Steps
 from rcm.method.options import Method, Numbers, RuleFunction
 from rcm.method.playback import Playback, play
+from rcm.method.ramp import P
 from rcm.method.result import Result, Status, explain
 from rcm.method.stopping import Stop
 from rcm.model.problem import Problem
@@ -24,7 +25,7 @@ def steps(
     problem: Problem,
     x0: ArrayLike | str | None = None,
     *,
-    p: float = 0.5,
+    p: P = 0.5,
     rng: Rng = None,
     rule: str | RuleFunction = "mixed",
     weights: Numbers = None,
@@ -36,6 +37,7 @@ def steps(
     That is the rule "mixed", whose axes are drawn in proportion to `weights` if it has them. The
     other rules are "cyclic", "greedy", "gradient", "newton", and any function `rule(x, k, rng)`
     that returns the direction of step k. `aimed` lists the directions of the first steps.
+    A `Ramp` in place of p changes it from step to step.
 
     `adapted=True` departs from the paper: directions stay in the region's affine hull and often
     follow the faces that the point touches.
@@ -48,7 +50,7 @@ def descend(
     problem: Problem,
     x0: ArrayLike | str | None = None,
     *,
-    p: float = 0.5,
+    p: P = 0.5,
     rng: Rng = None,
     max_steps: int = 1000,
     tol: float = 1e-3,

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from rcm.errors import InputError
 from rcm.kernels.batches import Reals
 from rcm.lazy import cached_property
-from rcm.method import arguments
+from rcm.method.ramp import P, Ramp, checked_p, last_p
 from rcm.method.rules import COMMON_CASES, CUSTOM, RULES, Case, Rule
 from rcm.model.problem import Problem
 from rcm.model.region import MembershipRegion
@@ -27,7 +27,7 @@ class Method:
     """`aimed` has the directions of the first steps, and `function` is that of a user's rule."""
 
     rule: Rule
-    p: float
+    p: P
     n: int
     weights: Reals | None = None
     adapted: bool = False
@@ -40,7 +40,7 @@ class Method:
         problem: Problem,
         *,
         rule: str | RuleFunction = "mixed",
-        p: float = 0.5,
+        p: P = 0.5,
         weights: Numbers = None,
         adapted: bool = False,
         aimed: Numbers = None,
@@ -48,7 +48,7 @@ class Method:
         record = CUSTOM if callable(rule) else _named(rule)
         return cls(
             record,
-            arguments.probability(p),
+            checked_p(p),
             problem.n,
             None if _is_blank(weights) else _weights(problem, record, weights),
             bool(adapted),
@@ -85,8 +85,14 @@ class Method:
 
         Its proof needs only that every step has some chance of a direction uniform on the sphere.
         Weights, even of zero, leave that chance, and so do adapting and a few aimed steps.
+        After a ramp, the run is the paper's method with a fixed p, from wherever it has got to.
         """
-        if self.rule.takes_p and self.p == 1:
+        if self.rule.takes_p and last_p(self.p) == 1:
+            if isinstance(self.p, Ramp):
+                return (
+                    f"Theorem 1 needs p < 1: this ramp ends at p = 1, so after step {self.p.steps} "
+                    "every step takes an axis."
+                )
             return "Theorem 1 needs p < 1: with p = 1, every step takes an axis."
         return self.rule.outside_theorem
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import pkgutil
 from collections.abc import Callable
 from enum import IntEnum
 from typing import Any
@@ -87,8 +88,9 @@ class Result(OptimizeResult):
 
     def figure(self) -> Any:
         """A Plotly figure of this result."""
-        return VIEWS["figure"](self)
+        # Named, not imported, so that the method need not know the figures.
+        return pkgutil.resolve_name("rcm.figures.notebook:result_figure")(self)
 
     def player(self) -> Any:
         """The app's player on this run, for a notebook."""
-        return VIEWS["player"](self)
+        return pkgutil.resolve_name("rcm.player.export:notebook_player")(self)

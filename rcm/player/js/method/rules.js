@@ -8,8 +8,11 @@ import { EPS, axes, dot, unit } from "./tape.js";
  * @typedef {import("./step.js").Problem} Problem
  * @typedef {import("./draws.js").Draw} Draw
  *
+ * @typedef {{start: number, end: number, steps: number}} Ramp
+ * @typedef {number | Ramp} P
+ *
  * @typedef {object} RuleSettings
- * @property {number} p
+ * @property {P} p
  * @property {string} [rule]
  * @property {number[] | null} [weights] Of the axes.
  * @property {boolean} [adapted]
@@ -37,6 +40,12 @@ const SPANNED = 1e-10, VANISHED = 1e-8;
 const CANCELLED = 1024 * EPS;
 // Values of f within this share of each other tie.
 const TIE = 1e-13;
+
+/** The p of step k, from 0. @param {P} p @param {number} k */
+export function pAt(p, k) {
+  if (typeof p === "number") return p;
+  return k >= p.steps ? p.end : p.start + ((p.end - p.start) * k) / p.steps;
+}
 
 /** @param {number} pick In [0, 1). @param {number[]} weights */
 function weightedAxis(pick, weights) {
@@ -74,8 +83,8 @@ function along(kind, vector) {
 
 /** @type {Record<string, Rule>} */
 const RULES = {
-  mixed(problem, _x, _k, draw, { p, weights }) {
-    if (draw.toss >= p) return { kind: "random", direction: draw.sphere, axis: null };
+  mixed(problem, _x, k, draw, { p, weights }) {
+    if (draw.toss >= pAt(p, k)) return { kind: "random", direction: draw.sphere, axis: null };
     return alongAxis(problem, weights?.length ? weightedAxis(draw.pick, weights) : Math.floor(draw.pick * problem.n));
   },
   cyclic: (problem, _x, k) => alongAxis(problem, k % problem.n),
