@@ -13,6 +13,7 @@ from rcm.figures.failures import (
     runs_map,
     shared_box,
 )
+from rcm.method.ramp import last_p
 from rcm.storage import presets
 from rcm.storage.presets.failures import CASES, Case
 from rcm.storage.setup import DEFAULT, Setup
@@ -133,7 +134,7 @@ def every_line(setup: Setup, study: Study) -> None:
         shell.heading("The escape cone.", "Shaded lines reach the dashed level.")
         figure = plane.cone_figure(study.problem, found, best.minimizers, study.box(point), style)
         shell.chart(figure, "cone", 380)
-        st.markdown(charts.fan_sentence(found, setup.p))
+        st.markdown(charts.fan_sentence(found, last_p(setup.p)))
         if setup.changed(rule=DEFAULT.rule, weights="", adapted=False) != setup:
             st.caption("That probability is for the paper's rule, without weights or adapting.")
     with right:
@@ -148,7 +149,7 @@ with shell.page("example-1") as setup:
         setup = state.borrow(CASES[name].setup(setup), CASES[name].preset)
     study = inputs.problem_fields(setup, "walk")
     with st.sidebar:
-        state.ranged(st.slider, "p, the share of axis steps", "p", step=0.01, help=inputs.P_HELP)
+        inputs.p_field(setup)
         inputs.seed_field()
         inputs.rule_fields(setup, study)
     if study:

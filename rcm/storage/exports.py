@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from rcm.method.playback import Playback
+from rcm.method.ramp import Ramp
 from rcm.storage.setup import DEFAULT, VERSION, Scope, Setup, names_in
 
 
@@ -63,6 +64,8 @@ def run_json(run: Playback, setup: Setup) -> str:
     record = {
         "version": VERSION,
         **{name: getattr(setup, name) for name in settings},
+        "p": str(setup.p) if isinstance(setup.p, Ramp) else setup.p,
+        "seed": run.seed,
         "sense": run.problem.sense,
         "variables": run.problem.variables,
         "message": run.message,
@@ -73,7 +76,7 @@ def run_json(run: Playback, setup: Setup) -> str:
     return json.dumps(plain(record), indent=1)
 
 
-def _keywords(setup: Setup, *names: str) -> str:
+def keywords(setup: Setup, *names: str) -> str:
     given = (name for name in names if getattr(setup, name) != getattr(DEFAULT, name))
     return "".join(f", {name}={getattr(setup, name)!r}" for name in given)
 
@@ -86,13 +89,14 @@ def run_snippet(run: Playback, setup: Setup) -> str:
         )
     else:
         stopping = f"max_steps={len(run.steps)}, patience=None"
+    p = f"rcm.{setup.p!r}" if isinstance(setup.p, Ramp) else repr(setup.p)
     return (
         "import rcm\n\n"
         f"problem = rcm.Problem({setup.objective!r}, {setup.region!r}"
-        f"{_keywords(setup, 'parameters', 'sense')})\n"
+        f"{keywords(setup, 'parameters', 'sense')})\n"
         "result = rcm.descend(\n"
-        f"    problem, {run.start.tolist()}, p={setup.p!r}, rng={setup.seed},\n"
-        f"    {stopping}{_keywords(setup, 'rule', 'weights', 'adapted', 'aimed')},\n"
+        f"    problem, {run.start.tolist()}, p={p}, rng={run.seed},\n"
+        f"    {stopping}{keywords(setup, 'rule', 'weights', 'adapted', 'aimed')},\n"
         ")\n"
         "print(result.x, result.fun, result.nit)\n"
     )

@@ -138,8 +138,9 @@ def _refuse_doubtful_signs(setup: Setup, data: bytes) -> None:
 
 
 def _toml(value: Any) -> str:
-    if not isinstance(value, str):
+    if isinstance(value, int | float):
         return repr(value).lower()
+    value = str(value)
     escaped = re.sub(r'["\\]', r"\\\g<0>", value)
     escaped = re.sub(r"[\x00-\x09\x0b-\x1f\x7f]", lambda m: f"\\u{ord(m[0]):04X}", escaped)
     return f'"""\n{escaped}"""' if "\n" in value else f'"{escaped}"'

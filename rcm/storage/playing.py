@@ -62,14 +62,14 @@ def method_of(problem: Problem, setup: Setup) -> Method:
 
 
 def play(problem: Problem, start: Reals, setup: Setup, most_steps: int = MOST_STEPS) -> Playback:
-    run = Steps(problem, start, method_of(problem, setup), setup.seed)
+    run = Steps(problem, start, method_of(problem, setup), setup.played_seed)
     stop = Stop.of(min(setup.max_steps, most_steps), setup.tol, setup.patience)
     return playback.play(run, stop, min(setup.min_steps, most_steps))
 
 
 def descent(problem: Problem, start: Reals, setup: Setup, most_steps: int = MOST_STEPS) -> Result:
     """The path of `play` without its line searches, and so many times sooner."""
-    options = {"p": setup.p, "rng": setup.seed, "aimed": setup.aimed, **rule_options(setup)}
+    options = {"p": setup.p, "rng": setup.played_seed, "aimed": setup.aimed, **rule_options(setup)}
     limit, least = min(setup.max_steps, most_steps), min(setup.min_steps, most_steps)
     run = descend(
         problem, start, max_steps=limit, tol=setup.tol, patience=setup.patience, **options

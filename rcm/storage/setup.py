@@ -10,6 +10,7 @@ from enum import Flag, auto
 from typing import Any, NamedTuple, TypeVar
 
 from rcm.errors import InputError
+from rcm.method.ramp import P, Ramp, read_p
 
 VERSION = 1
 MOST_STEPS = 2000
@@ -65,8 +66,10 @@ class Setup:
     # Empty means what the objective's text says.
     sense: str = setting("", Scope.PROBLEM)
     start: str = setting("", Scope.RUN, link_key="x0", always_written=True)
-    p: float = setting(0.5, Scope.RUN, _SHARE, always_written=True)
+    p: P = setting(0.5, Scope.RUN, _SHARE, always_written=True)  # noqa: RUF009
     seed: int = setting(0, Scope.RUN, (0, 2**53 - 1), always_written=True)
+    # The seed of one run picked out of many, such as Tune's median run. -1 means `seed`.
+    run_seed: int = setting(-1, Scope.RUN, (-1, 2**53 - 1))
     rule: str = setting("mixed", Scope.RUN)
     weights: str = setting("", Scope.RUN)
     adapted: bool = setting(False, Scope.RUN)
@@ -77,7 +80,11 @@ class Setup:
     max_steps: int = setting(300, Scope.RUN, (1, MOST_STEPS))
     min_steps: int = setting(0, Scope.LENGTH, (0, MOST_STEPS))
     step: int = setting(0, Scope.PAGE, (0, MOST_STEPS))
+    # Which of that step's four lines is shown. 2, the direction, is Predict's open question.
+    phase: int = setting(4, Scope.PAGE, (1, 4))
     # The view.
+    slow: bool = setting(False, Scope.SCREEN)
+    surface: bool = setting(False, Scope.PAGE)
     cone: bool = setting(False, Scope.PICTURE)
     witness: bool = setting(True, Scope.PICTURE)
     gradients: bool = setting(False, Scope.PICTURE)
@@ -92,6 +99,10 @@ class Setup:
     step_size: float = setting(0.0, Scope.PAGE, _SIZE)
     momentum: float = setting(0.8, Scope.PAGE, (0.0, 0.99))
     chance: bool = setting(False, Scope.PAGE)
+    # -1 means the race's end.
+    race_step: int = setting(-1, Scope.PAGE, (-1, MOST_STEPS))
+    by_work: bool = setting(False, Scope.PAGE)
+    log_steps: bool = setting(False, Scope.PAGE)
     # Tune.
     runs: int = setting(1000, Scope.PAGE, (10, 20_000))
     budget: int = setting(50, Scope.PAGE, (1, MOST_STEPS))
@@ -99,6 +110,13 @@ class Setup:
     spread: bool = setting(False, Scope.PAGE)
     shown: str = setting("0, 0.5, 1", Scope.PAGE)
     replay: float = setting(0.5, Scope.PAGE, _SHARE)
+    # Whether the slider stands at the advised p, since nobody has chosen one.
+    advised: bool = setting(False, Scope.PAGE)
+    # A ramp to set beside the fixed values of p, as in "0..1:20".
+    ramp: str = setting("", Scope.PAGE)
+    # The view under the swarm, and the parameter that a family varies. Empty means the first.
+    study: str = setting("", Scope.PAGE)
+    varied: str = setting("", Scope.PAGE)
     # Probability. An epsilon of 0 means the largest valid one.
     p_high: float = setting(0.9, Scope.PAGE, _SHARE)
     p_low: float = setting(0.1, Scope.PAGE, _SHARE)
@@ -116,6 +134,10 @@ class Setup:
     max_degree: int = setting(4, Scope.SCREEN, (2, 10))
     samples: int = setting(10, Scope.SCREEN, (1, 100))
     compare: bool = setting(True, Scope.SCREEN)
+
+    @property
+    def played_seed(self) -> int:
+        return self.seed if self.run_seed < 0 else self.run_seed
 
     def changed(self, **values: Any) -> Setup:
         return replace(self, **values)
@@ -166,6 +188,8 @@ def checked(name: str, value: Any) -> Any:
         if str(value).strip().lower() not in _TRUTH:
             raise InputError(f"{name} must be true or false, not {shown}.", name)
         return _TRUTH[str(value).strip().lower()]
+    if name == "p" and (isinstance(value, Ramp) or ".." in str(value)):
+        return read_p(value)
     low, high = RANGES[name]
     number = _number(value)
     if not low <= number <= high or (kind is int and number != int(number)):

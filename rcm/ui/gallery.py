@@ -34,7 +34,7 @@ class Gallery:
         """With this run first, and its seed in the setup."""
         index %= len(self.runs)
         runs = self.runs[index:] + self.runs[:index]
-        return Gallery(self.study, self.setup.changed(seed=runs[0].seed), runs)
+        return Gallery(self.study, self.setup.changed(seed=runs[0].seed, run_seed=-1), runs)
 
 
 def gallery_runs(setup: Setup) -> Gallery:
@@ -43,12 +43,12 @@ def gallery_runs(setup: Setup) -> Gallery:
     start, most = study.start(setup.start).point, study.most_steps
 
     def run(seed: int) -> Result:
-        return descent(study.problem, start, setup.changed(seed=seed), most)
+        return descent(study.problem, start, setup.changed(run_seed=seed), most)
 
     # A problem so expensive that its runs are cut short gets fewer of them too.
     count = max(2, MOST_RUNS * most // MOST_STEPS)
     key = "gallery", setup.key(Scope.RUN | Scope.LENGTH)
-    runs = study.keep(key, lambda: [run((setup.seed + k) % 2**53) for k in range(count)])
+    runs = study.keep(key, lambda: [run((setup.played_seed + k) % 2**53) for k in range(count)])
     return Gallery(study, setup, runs)
 
 

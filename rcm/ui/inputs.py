@@ -14,6 +14,7 @@ from rcm.figures.style import point
 from rcm.language import tree
 from rcm.language.printing import unicode_name
 from rcm.method.options import Method
+from rcm.method.ramp import Ramp, last_p
 from rcm.method.rules import RULES
 from rcm.model.problem import Problem
 from rcm.storage import presets
@@ -176,6 +177,13 @@ def problem_fields(setup: Setup, *kernels: str, sliders: bool = True) -> Study |
     with st.sidebar:
         _start_field(setup, study)
     return study
+
+
+def p_field(setup: Setup) -> None:
+    if isinstance(setup.p, Ramp):
+        st.caption(f"p follows a ramp, {setup.p:g}. Moving the slider fixes it.")
+    tied = state.tied("field_p", last_p(setup.p), lambda p: state.change(p=p))
+    st.slider("p, the share of axis steps", 0.0, 1.0, step=0.01, help=P_HELP, **tied)
 
 
 def seed_field() -> None:

@@ -119,8 +119,12 @@ def change(**values: Any) -> None:
     if not values.keys().isdisjoint(("objective", "region", "start")):
         # Steps were aimed from one point of one picture.
         values = {"aimed": "", **values}
+    if "p" in values:
+        values = {"advised": False, **values}
+    if not values.keys().isdisjoint(("seed", "start", *names_in(Scope.PROBLEM))):
+        values = {"run_seed": -1, **values}
     if affects_run:
-        values = {"step": 0, "min_steps": 0, "case": DEFAULT.case, **values}
+        values = {"step": 0, "race_step": -1, "min_steps": 0, "case": DEFAULT.case, **values}
         current.visit, current.has_chosen = secrets.token_hex(6), True
     current.setup = current.setup.changed(**values)
     if current.preset and not presets.matches(current.preset, current.setup):

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import rcm
+from rcm.method.ramp import Ramp
 from rcm.storage import presets
 from rcm.storage.encodings import decode
 from rcm.storage.files import read_file, write_file
@@ -51,6 +52,14 @@ def test_every_field_survives_a_file_and_a_link():
     setup = Setup(**values)
     assert read_file(write_file(setup).encode()) == (setup, [])
     assert read_link(write_link(setup)).setup == setup
+
+
+def test_a_ramp_survives_a_file_and_a_link():
+    setup = Setup(objective="x^2", p=Ramp(0.125, 1, steps=20))
+    assert 'p = "0.125..1:20"' in write_file(setup)
+    assert read_file(write_file(setup).encode()) == (setup, [])
+    assert read_link(write_link(setup)).setup == setup
+    assert "ramp such as" in read_link({"p": "0..1"}).faults[0]
 
 
 @pytest.mark.parametrize(

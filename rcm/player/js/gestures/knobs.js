@@ -2,6 +2,7 @@
 
 import { append, part, setText } from "../widgets/dom.js";
 import { number } from "../geometry/numbers.js";
+import { pAt } from "../method/rules.js";
 
 /** @import {Choices} from "../widgets/experiment.js" */
 /** @import {PlayerData} from "../widgets/moment.js" */
@@ -19,6 +20,12 @@ const MARKUP = `<div class="rcm-knobs">
   </span>
 </div>`;
 const PARAMETER = '<label class="rcm-slider"><b></b><input type="range" data-part="parameter"><output></output></label>';
+
+/** @param {Choices["p"]} p */
+function pText(p) {
+  if (typeof p !== "number") return `${number(p.start)} → ${number(p.end)} in ${p.steps} steps`;
+  return Number(p.toFixed(2)) === p ? p.toFixed(2) : number(p);
+}
 
 export class Knobs {
   /** @type {Map<string, HTMLElement>} */
@@ -82,8 +89,9 @@ export class Knobs {
   /** @param {Choices} choices */
   show({ p, seed, values }) {
     this.values = values;
-    if (this.p.valueAsNumber !== p) this.p.valueAsNumber = p;
-    setText(part(this.element, "p-value"), Number(p.toFixed(2)) === p ? p.toFixed(2) : number(p));
+    const last = pAt(p, Infinity);
+    if (this.p.valueAsNumber !== last) this.p.valueAsNumber = last;
+    setText(part(this.element, "p-value"), pText(p));
     if (this.seed.defaultValue !== String(seed)) this.seed.value = this.seed.defaultValue = String(seed);
     for (const [name, row] of this.parameters) {
       const input = part(row, "parameter");

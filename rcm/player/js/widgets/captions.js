@@ -2,6 +2,7 @@
 
 import { KINDS } from "../plots/marks.js";
 import { clamp, distinctDigits, number, pointText, superscript } from "../geometry/numbers.js";
+import { pAt } from "../method/rules.js";
 import { PHASE } from "../gestures/transport.js";
 
 /** @import {Moment, Run, Step} from "./moment.js" */
@@ -57,7 +58,7 @@ function ruleText({ data, p, index }, step, which) {
     axis: data.field.names[step.axis ?? 0],
     direction: pointText(step.direction, 2),
     toss: number(step.toss ?? 0, 3),
-    p: number(p),
+    p: number(pAt(p, index)),
     share: `${number(100 * share, 3)} %`,
     k: String(index + 1),
   };

@@ -19,7 +19,7 @@ import { Problem, lineSearch, run } from "../method/step.js";
 /**
  * @typedef {object} Choices
  * @property {Point} start as the hand has it, which may be outside the region
- * @property {number} p
+ * @property {import("../method/step.js").Settings["p"]} p
  * @property {number} seed
  * @property {Point[]} aimed
  * @property {number} minSteps

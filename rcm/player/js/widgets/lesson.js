@@ -1,6 +1,7 @@
 // A page that needs no server: scenes in order, each with its words and its views of one problem.
 
 import { append, applyLook, part, setText } from "./dom.js";
+import { pAt } from "../method/rules.js";
 import { mount as mountPlayer } from "./player.js";
 import { mount as mountRace } from "./race.js";
 import { mount as mountSwarm } from "./swarm.js";
@@ -180,7 +181,7 @@ class Lesson {
     }
     setText(part(root, "constraints"), field.code === givenField.code ? scene.region : "over the region that you drew");
     setText(part(root, "f-star"), isGivenProblem && !predict ? scene.fStar : "");
-    const badge = part(root, "badge"), known = isGivenProblem && this.view === "run" ? scene.badges[+(p === 1)] : null;
+    const badge = part(root, "badge"), known = isGivenProblem && this.view === "run" ? scene.badges[+(pAt(p, Infinity) === 1)] : null;
     badge.hidden = !known;
     badge.dataset.holds = String(known?.holds);
     setText(badge.children[0], known?.label ?? "");
