@@ -261,7 +261,7 @@ def _with_following_lines(objective: Objective, rest: list[Statement]) -> list[S
 
 def _check_heading(objective: Objective) -> None:
     source = objective.statement.source
-    if len(objective.senses) > 1:
+    if len(objective.senses) > 1 and objective.under:
         last = max(objective.senses.values(), key=lambda place: place.position or 0)
         raise last.error("This asks for a minimum and a maximum. Choose one.")
     if objective.unknown_words and not objective.senses:

@@ -41,6 +41,7 @@ class Reading:
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     # Constraints such as a = 2, which could be parameters instead.
     pinned: Mapping[str, Span] = field(default_factory=dict)
+    asks_both: bool = False
 
 
 def _check_count(constraints: Sequence[Statement]) -> None:
@@ -177,6 +178,7 @@ class _Reader:
             next(iter(outline.heading.senses.items()), None),
             declarations.with_whole_steps(self.parameters, outline.statements, self.counting),
             declarations.pinned(outline.constraints, variables),
+            len(outline.heading.senses) > 1,
         )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from copy import copy
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -83,7 +84,7 @@ def _read(objective: Any, items: list[Any], texts: Texts, symbolic: bool = False
 
 
 def _sense(reading: Reading, asked: str | None) -> Sense:
-    if reading.sense is None:
+    if reading.sense is None or reading.asks_both:
         return Sense.MIN if asked is None else Sense.named(asked)
     stated, place = Sense(reading.sense[0]), reading.sense[1]
     if asked is not None and Sense.named(asked) is not stated:
@@ -150,6 +151,9 @@ class Problem:
         self.notices: tuple[str, ...] = reading.notices
         if not reading.variables:
             self.notices += ("No variable occurs, so the plane of x and y is used.",)
+        self.asks_both = reading.asks_both
+        if self.asks_both and sense is None:
+            self.notices += ("The text asks for both extremes. The minimum is the one sought.",)
         self.objective = Polynomial(self.variables, reading.objective)
         self._condition = reading.condition
         self._declared, self._pinned = reading.parameters, reading.pinned
@@ -212,6 +216,19 @@ class Problem:
         """The problem that the inside solves: this one, or for a maximisation that of -f."""
         return self if self.sense is Sense.MIN else self._negated
 
+    @property
+    def extremes(self) -> tuple[Problem, ...]:
+        """This problem, and its opposite if the text asks for the maximum and the minimum."""
+        return (self, self._opposite) if self.asks_both else (self,)
+
+    @cached_property
+    def _opposite(self) -> Problem:
+        other = copy(self)
+        for name in ("_negated", "engine"):
+            vars(other).pop(name, None)
+        other.sense = Sense.MAX if self.sense is Sense.MIN else Sense.MIN
+        return other
+
     @cached_property
     def _negated(self) -> Problem:
         root = tree.multiply([tree.number(-1), self.objective.root])
@@ -232,6 +249,7 @@ class Problem:
         other.variables, other.notices, other.sense = self.variables, (), Sense.MIN
         other.objective, other.region, other._condition = objective, self.region, self._condition
         other.texts, other._declared, other._pinned, other._given = Texts(""), {}, {}, None
+        other.asks_both = False
         return other
 
     def point(self, given: ArrayLike | str, what: str = "start") -> Reals:
