@@ -30,22 +30,26 @@ def through(points: Any, **others: Any) -> Spec:
 class Picture:
     """Plotly traces that have their styles but no data, lowest first, and their layout.
 
-    `Plot.draw` in rcm/player/js/plots/plot.js fills them just as `figure` does.
+    `Figure.draw` in rcm/player/js/plots/figure.js fills them just as `figure` does.
     """
 
     traces: dict[str, Spec]
     layout: Spec
 
     def filled(self, fills: Mapping[str, Spec]) -> list[Spec]:
-        """The traces that `fills` names, each with its name as its `meta`."""
-        order = list(self.traces).index
-        return [
-            merged(
-                {"meta": name, "showlegend": "name" in self.traces[name], **self.traces[name]},
-                fills[name],
-            )
-            for name in sorted(fills, key=order)
+        """The traces that `fills` names, each with its name as its `meta`.
+
+        "lane:2" is one more trace in the style of "lane".
+        """
+        traces = [
+            {"meta": name, **merged(style, fill)}
+            for own, style in self.traces.items()
+            for name, fill in fills.items()
+            if name.partition(":")[0] == own
         ]
+        if len(traces) < len(fills):
+            raise KeyError(f"Not all of {list(fills)} are traces of this picture.")
+        return [{"showlegend": "name" in trace, **trace} for trace in traces]
 
     def figure(self, fills: Mapping[str, Spec], **layout: Any) -> Spec:
         return {"data": self.filled(fills), "layout": merged(self.layout, layout)}

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from rcm.figures import marks
+from rcm.figures.picture import Picture
 from rcm.figures.style import BANDS, STEP_LOOKS, Spec, Style, distinct, label, number, trace
 from rcm.kernels.batches import Reals
 from rcm.model.piece import Constraint, Piece
@@ -94,29 +96,52 @@ def outsideness(problem: Problem, points: Reals, scales: Sequence[float]) -> Rea
     return np.clip(result, -_HUGE, _HUGE)
 
 
-def contour_trace(style: Style) -> Spec:
-    return {
-        "type": "contour",
-        "meta": "contours",
+def _ground(style: Style, has_colour_bar: bool) -> dict[str, Spec]:
+    """The contours of f and the region.
+
+    Python leaves the tracing of outlines to Plotly's contour traces. Plotly wipes those out when it
+    animates a path over them, so the browser fills the scatter traces of the same styles.
+    """
+    edge = style.line("ink", 0.8, opacity=0.4)
+    bar = {"title": {"text": "f"}, "thickness": 10, "outlinewidth": 0, "x": 1, "xpad": 5, "ypad": 0}
+    scale = {
         "zmin": 0,
         "zmax": LEVELS,
-        "autocontour": False,
-        # Halfway between levels, where rank is linear in f, so that the lines come out smooth.
-        "contours": {"start": 0.5, "end": LEVELS - 0.5, "size": 1},
-        "colorscale": style.colour_scale,
-        "line": style.line("ink", 0.8, opacity=0.4),
-        "colorbar": {
-            "title": {"text": "f"},
-            "thickness": 10,
-            "outlinewidth": 0,
-            "x": 1,
-            "xpad": 5,
-            "ypad": 0,
-            "tickfont": style.font(12),
-            "tickvals": [1, 5, 10, 15],
-        },
-        "hoverinfo": "skip",
+        "colorscale": [
+            [(k + side) / LEVELS, shade] for k, shade in enumerate(style.shades) for side in (0, 1)
+        ],
+        "showscale": has_colour_bar,
+        "colorbar": {**bar, "tickfont": style.font(12), "tickvals": [1, 5, 10, 15]},
     }
+    # Halfway between levels, where rank is linear in f, so that the lines come out smooth.
+    halfway = {"autocontour": False, "contours": {"start": 0.5, "end": LEVELS - 0.5, "size": 1}}
+    outside = outside_trace(style)
+    return {
+        "contours": {"type": "contour", **scale, **halfway, "line": edge, **_hover("customdata")},
+        "values": {"type": "heatmap", **scale, "opacity": 0, "zsmooth": "fast", **_hover("z")},
+        "band": trace("lines", fill="toself", line=edge),
+        "outside": outside,
+        "veil": trace("none", fill="toself", fillcolor=outside["fillcolor"]),
+        "boundary-halo": marks.stroke(style, "paper", 5.6, opacity=0.75),
+        "boundary": trace("lines", line=outside["line"]),
+        "specks": marks.dots(style, "region", 26, "circle-open"),
+    }
+
+
+def _hover(f: str) -> Spec:
+    return {
+        "hovertemplate": f"x = %{{x:.6~g}}<br>y = %{{y:.6~g}}<br>f = %{{{f}:.6~g}}<extra></extra>"
+    }
+
+
+def map_picture(
+    style: Style, traces: dict[str, Spec], has_colour_bar: bool = True, has_legend: bool = True
+) -> Picture:
+    """Contours and region, under the given traces. `ContourMap` fills it in the browser."""
+    axis = style.axis(type="linear", showgrid=False, ticks="outside", ticklen=4)
+    margin = style.margin(48, 62 if has_colour_bar else 8, 4, 68 if has_legend else 44)
+    layout = style.layout(axis, axis, margin=margin, showlegend=has_legend, legend=style.key())
+    return Picture({**_ground(style, has_colour_bar), **traces}, layout)
 
 
 def outside_trace(style: Style) -> Spec:
@@ -315,11 +340,15 @@ def map_figure(problem: Problem, box: Reals, style: Style, traces: Sequence[Spec
     (xs, ys), points = grid(box, 90)
     values = problem.sense.turn(problem.objective(points))
     levels = rank_levels(values, problem.region.contains(points))
-    contours = contour_trace(style)
+    contours = _ground(style, True)["contours"]
     ticks = problem.sense.turn(levels[contours["colorbar"]["tickvals"]])
     contours["colorbar"]["ticktext"] = [number(v, distinct(*ticks[:2]) - 1) for v in ticks]
     z = np.interp(values, levels, np.arange(LEVELS + 1)).astype(np.float32)
-    layers = [{**contours, "x": xs, "y": ys, "z": z}, *region_traces(problem, box, style), *traces]
+    layers = [
+        {**contours, "x": xs, "y": ys, "z": z, "customdata": problem.objective(points)},
+        *region_traces(problem, box, style),
+        *traces,
+    ]
     return style.figure(layers, *map_axes(problem, box, style))
 
 

@@ -78,11 +78,15 @@ class Style:
         return [[k / 2, self.colour(name)] for k, name in enumerate(("low", "middle", "high"))]
 
     @property
+    def shades(self) -> list[str]:
+        """Of the bands between contours, best first."""
+        return [self._blend("low", "middle", "high", k / (BANDS - 1)) for k in range(BANDS)]
+
+    @property
     def look(self) -> Spec:
         """What a widget in the browser needs: `Look` in rcm/player/js/widgets/dom.js."""
-        shades = [self._blend("low", "middle", "high", k / (BANDS - 1)) for k in range(BANDS)]
         palette = {**self.palette, "contour": self.colour("ink", 0.4)}
-        return {"palette": palette, "shades": shades, "scale": self.scale, "dark": self.dark}
+        return {"palette": palette, "shades": self.shades, "scale": self.scale, "dark": self.dark}
 
     def _blend(self, first: str, middle: str, last: str, at: float, opacity: float = 1.0) -> str:
         end, share = (first, 2 * at) if at < 0.5 else (last, 2 - 2 * at)
@@ -133,24 +137,36 @@ class Style:
             )
         )
 
+    def key(self) -> Spec:
+        """A legend along the foot of a figure, whose margin must leave room for it."""
+        place = {"xref": "container", "x": 0.5, "xanchor": "center", "yref": "container", "y": 0}
+        row = {"orientation": "h", "yanchor": "bottom", "traceorder": "normal"}
+        return {**place, **row, "font": self.font(13)}
+
+    def layout(self, x: Spec, y: Spec, **changes: Any) -> Spec:
+        hover = {"bgcolor": self.colour("paper"), "bordercolor": self.colour("muted")}
+        bar = {"color": self.colour("muted"), "activecolor": self.colour("ink")}
+        return {
+            "template": {"layout": {}},
+            "font": self.font(),
+            "paper_bgcolor": "rgba(0,0,0,0)",
+            "plot_bgcolor": "rgba(0,0,0,0)",
+            "margin": self.margin(58, 12, 8, 47),
+            "showlegend": False,
+            "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+            "modebar": {"bgcolor": self.colour("paper", 0.7), **bar},
+            "hoverlabel": {**hover, "font": self.font()},
+            "xaxis": x,
+            "yaxis": y,
+            **changes,
+        }
+
     def figure(self, traces: list[Spec], x: Spec, y: Spec, **layout: Any) -> Spec:
         """With a legend above the plot if any trace has a name."""
         has_legend = any("name" in trace for trace in traces)
         return {
             "data": [{"showlegend": "name" in trace, **trace} for trace in traces],
-            "layout": {
-                "template": {"layout": {}},
-                "font": self.font(),
-                "paper_bgcolor": "rgba(0,0,0,0)",
-                "plot_bgcolor": "rgba(0,0,0,0)",
-                "margin": self.margin(58, 12, 8, 47),
-                "showlegend": has_legend,
-                "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
-                "modebar": {"bgcolor": self.colour("paper", 0.7), "color": self.colour("muted")},
-                "xaxis": x,
-                "yaxis": y,
-                **layout,
-            },
+            "layout": self.layout(x, y, **{"showlegend": has_legend, **layout}),
         }
 
     def rule(self, axis: str, at: float, meaning: str = "muted", label: str = "") -> Spec:

@@ -5,8 +5,10 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Callable, Mapping
 from functools import cache
+from pathlib import Path
 from typing import Any
 
+import plotly
 import streamlit as st
 import streamlit.components.v1 as components
 
@@ -23,8 +25,11 @@ export default function ({ parentElement, data, setStateValue }) {
     const load = (name) => import(new URL(`${data.folder}/${name}.js`, location.href));
     element.ariaBusy = "true";
     const names = ["widgets/streamlit", data.module, ...data.needed];
-    const connected = Promise.all(names.map(load)).then(
-      ([{ Connection }, { mount }]) => new Connection(element, mount));
+    // Streamlit gives its files no lifetime, so the browser must be told to use its copy.
+    const source = () => fetch(data.plotly, { cache: "force-cache" });
+    const plotly = load("plots/figure").then(({ loadPlotly }) => loadPlotly(source));
+    const connected = Promise.all([plotly, ...names.map(load)]).then(
+      ([, { Connection }, { mount }]) => new Connection(element, mount));
     connected.catch(() => (element.textContent = "The picture could not be loaded. Reload."))
       .finally(() => (element.ariaBusy = null));
     connections.set(parentElement, connected);
@@ -46,9 +51,9 @@ def _version() -> str:
     return hashlib.sha256(b"".join(sources)).hexdigest()[:10]
 
 
-def _module_address() -> str:
+def _address(name: str, folder: Path) -> str:
     """Declaring a folder as a component makes the server serve its files."""
-    component = components.declare_component(f"modules_{_version()}", path=assets.MODULE_FOLDER)
+    component = components.declare_component(name, path=folder)
     base = "/" + st.get_option("server.baseUrlPath").strip("/")
     return f"{base.rstrip('/')}/component/{component.name}"
 
@@ -78,11 +83,13 @@ def show_widget(
     mount = st.components.v2.component(
         "rcm_widget", css=assets.styles(), js=_BRIDGE, isolate_styles=False
     )
+    library = assets.plotly_file()
     message = {
         "module": f"widgets/{module}",
         # Asked for at once, or each level of imports would wait for the one before.
         "needed": list(assets.modules(f"widgets/{module}")),
-        "folder": _module_address(),
+        "folder": _address(f"modules_{_version()}", assets.MODULE_FOLDER),
+        "plotly": f"{_address(f'plotly_{plotly.__version__}', library.parent)}/{library.name}",
         "json": data_json,
         "seen": seen.get(key, 0),
         "isDark": shell.style().dark,

@@ -166,6 +166,11 @@ export class Terrain {
     });
   }
 
+  /** @returns {Stroke} the outlines of the region's area, each with it on the left hand */
+  get inside() {
+    return outlines(this.outside, 0).flatMap((loop) => [null, ...loop]);
+  }
+
   get frame() {
     const [[left, right], [bottom, top]] = this.ranges;
     return [[left, bottom], [right, bottom], [right, top], [left, top]];

@@ -1,8 +1,9 @@
 // Small helpers for building a widget's elements, and the types that all widgets share.
 
 /**
- * The theme, from `Style.look`. `shades` are the contour bands, best first.
- * @typedef {{palette: Record<string, string>, shades: string[], scale: number, dark: boolean}} Look
+ * The theme and the pictures, from rcm/player/looks.py. `shades` are the contour bands, best first.
+ * @typedef {{palette: Record<string, string>, shades: string[], scale: number, dark: boolean,
+ *   pictures: Record<string, {traces: Record<string, any>, layout: Record<string, any>}>}} Look
  */
 
 /**
@@ -49,4 +50,12 @@ export function applyLook(root, look) {
   for (const [name, colour] of Object.entries(look.palette)) root.style.setProperty(`--rcm-${name}`, colour);
   root.style.setProperty("--rcm-scale", String(look.scale));
   root.style.colorScheme = look.dark ? "dark" : "light";
+}
+
+/**
+ * @param {string} href
+ * @param {string} name of the file
+ */
+export function download(href, name) {
+  Object.assign(document.createElement("a"), { href, download: name }).click();
 }

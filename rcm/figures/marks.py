@@ -1,0 +1,135 @@
+"""What is drawn of a run on any flat map: the search line, the path, minimisers and witnesses.
+
+The browser fills these traces in rcm/player/js/plots/fills.js.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rcm.figures.picture import through
+from rcm.figures.style import STEP_LOOKS, Spec, Style, number, point, trace
+from rcm.kernels.batches import Reals
+from rcm.proofs.verdicts import Witness
+
+_MOST_LARGE_STARS = 12
+# In sizes of the picture: far enough to stand for infinity.
+FAR = 1e3
+# In widths of the line. Plotly's own gaps are so long that a short step would fall into one.
+_DASHES = {"dash": (3.2, 1.2), "dot": (1.2, 1.6), "dashdot": (3.4, 1, 1, 1)}
+
+
+def stroke(style: Style, meaning: str, width: float, dash: str = "solid", **others: object) -> Spec:
+    """A trace of lines."""
+    lengths = (f"{max(width, 2) * style.scale * each:.3g}px" for each in _DASHES.get(dash, ()))
+    return trace("lines", line=style.line(meaning, width, ",".join(lengths) or dash), **others)
+
+
+def dots(style: Style, meaning: str, size: float, symbol: str = "circle", **others: object) -> Spec:
+    """A trace of markers."""
+    return trace("markers", marker=style.marker(meaning, size, symbol), **others)
+
+
+def words(style: Style, meaning: str, size: float = 14, weight: int = 400) -> Spec:
+    """A trace of texts, with a rim that keeps them legible over contours."""
+    rim = ", ".join([f"0 0 3px {style.colour('paper')}"] * 4)
+    return trace("text", textfont={**style.font(size, meaning), "weight": weight, "shadow": rim})
+
+
+def area(style: Style, meaning: str, opacity: float, width: float = 0, **others: object) -> Spec:
+    """A trace of filled outlines."""
+    fill = {"fill": "toself", "fillcolor": style.colour(meaning, opacity)}
+    return stroke(style, meaning, width, **fill, **others)
+
+
+def _steps(style: Style) -> dict[str, Spec]:
+    coming, taken, ends = {}, {}, {}
+    for kind, (colour, dash, symbol) in STEP_LOOKS.items():
+        own = {"legendgroup": kind}
+        coming[f"{kind}-coming"] = stroke(style, colour, 2.2, dash, opacity=0.8, **own)
+        coming[f"{kind}-coming-ends"] = dots(style, colour, 6, symbol, hoverinfo="text", **own)
+        taken[kind] = stroke(style, colour, 3.8, dash, **own)
+        # Its points have breaks between them, so its line shows only in the legend.
+        ends[f"{kind}-ends"] = {
+            **taken[kind],
+            **dots(style, colour, 9, symbol, hoverinfo="text", legendrank=1),
+            "mode": "lines+markers",
+            "name": f"{kind.replace('newton', 'Newton')} step",
+        }
+    return {**coming, "halo": stroke(style, "paper", 6.2, opacity=0.6), **taken, **ends}
+
+
+def run_traces(style: Style) -> dict[str, Spec]:
+    """Lowest first."""
+    star = {"hovertemplate": "(%{x:.6~g}, %{y:.6~g})", "name": "minimiser"}
+    return {
+        "cone": area(style, "optimum", 0.25, 1),
+        "witness": stroke(style, "witness", 3, "dashdot"),
+        "witness-ends": dots(style, "witness", 10),
+        "witness-gaps": dots(style, "witness", 12, "x"),
+        "line": stroke(style, "ink", 1.8, "dot", opacity=0.8, legendgroup="line"),
+        "chord": stroke(style, "ink", 2, name="search line", legendgroup="line", legendrank=3),
+        "critical": dots(style, "muted", 8, "diamond", legendgroup="line"),
+        "ray": stroke(style, "witness", 5),
+        "aim": stroke(style, "aimed", 3.5),
+        "aim-end": dots(style, "aimed", 17, "circle-open"),
+        "minimizers": dots(style, "optimum", 23, "star", **star),
+        "many-minimizers": dots(style, "optimum", 10, "star", **star),
+        **_steps(style),
+        "start": dots(
+            style, "ink", 15, "circle-open", name="start", hoverinfo="text", legendrank=2
+        ),
+        "point": dots(style, "ink", 12, name="now", hoverinfo="text", legendrank=2),
+        "witness-labels": words(style, "witness", 14, 600),
+    }
+
+
+def star_fills(minimizers: Reals, name: str) -> dict[str, Spec]:
+    which = "many-minimizers" if len(minimizers) > _MOST_LARGE_STARS else "minimizers"
+    return {which: through(minimizers, name=name)} if len(minimizers) else {}
+
+
+def joined(lines: Sequence[Reals] | Reals) -> Reals:
+    """Several lines as one, with a break after each."""
+    return np.vstack([part for line in lines for part in (line, np.nan * line[:1])])
+
+
+def path_fills(path: Reals, kinds: Sequence[str], values: Reals) -> dict[str, Spec]:
+    """Each step in the look of its kind, the start and the last point."""
+    titles = ["Start", *(f"Step {k}, {kind}" for k, kind in enumerate(kinds, start=1))]
+    texts = [
+        f"{title}<br>{point(x, 6)}<br>f = {number(value, 6)}"
+        for title, x, value in zip(titles, path, values, strict=False)
+    ]
+    fills = {
+        "start": through(path[:1], hovertext=texts[:1]),
+        "point": through(path[-1:], hovertext=texts[-1:]),
+    }
+    for kind in set(kinds) - {"none"}:
+        own = np.flatnonzero(np.array(kinds) == kind)
+        fills[kind] = through(joined(np.stack([path[own], path[own + 1]], axis=1)))
+        hovertext = [text for k in own for text in (texts[k + 1], "")]
+        fills[f"{kind}-ends"] = through(joined(path[own + 1, None]), hovertext=hovertext)
+    return fills
+
+
+def witness_fills(witnesses: Sequence[Witness], box: Reals) -> dict[str, Spec]:
+    """Named in the legend, since a still map full of runs has no room for words."""
+    fills = {}
+    for k, witness in enumerate(witnesses):
+        points, name = witness.points, witness.label
+        if witness.kind == "chord":
+            name = "a chord that leaves the region"
+            fills[f"witness-ends:{k}"] = through(points[:2])
+            fills[f"witness-gaps:{k}"] = through(points[2:])
+            points = points[:2]
+        elif witness.kind == "ray":
+            heading = (points[1] - points[0]) / np.linalg.norm(points[1] - points[0])
+            points = points[0] + np.outer([0, FAR * np.ptp(box, axis=0).max()], heading)
+        elif witness.kind == "curve":
+            points = joined(witness.branches)
+        if witness.kind != "flat":  # The region itself shows a flat.
+            fills[f"witness:{k}"] = through(points, name=name)
+    return fills

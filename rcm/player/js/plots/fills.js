@@ -1,0 +1,141 @@
+// What every stage draws of a moment, as fills of the traces in rcm/figures/marks.py.
+// Points have as many coordinates as the problem, unless `place` moves them.
+
+import { linspace, number, pointText } from "../geometry/numbers.js";
+import { literal, through } from "./figure.js";
+
+/** @import {Moment, Run} from "../widgets/moment.js" */
+/** @import {Point, Range} from "../geometry/numbers.js" */
+/** @import {Fills, Stroke} from "./figure.js" */
+
+/** @typedef {(point: Point) => Point} Place where a point of the problem is drawn */
+
+/** @type {Place} */
+const asItIs = (point) => point;
+// A step shorter than this share of the view gets no mark: the last ones would bury the star.
+const SHORTEST_MARKED = { taken: 0.006, coming: 0.05 };
+const MOST_LARGE_STARS = 12;
+
+/**
+ * The numbers of the step that ends at a point of the path.
+ * @param {Run} run
+ * @param {number} k
+ */
+export function stepText({ steps, path, values }, k) {
+  const title = k ? `Step ${k}, ${steps[k - 1].kind}<br>λ = ${number(steps[k - 1].length)}` : "Start";
+  return `${title}<br>${pointText(path[k], 6)}<br>f = ${number(values[k], 6)}`;
+}
+
+/**
+ * The kinds of step that a run may hold. Naming their traces even when empty spares a redraw.
+ * @param {Moment} moment
+ */
+export function kindsOf({ data, run }) {
+  const planned = Object.keys(data.rule.cases).filter((kind) => kind !== "aimed" && kind !== "none");
+  return [...new Set([...planned, ...run.steps.map(({ kind }) => kind)])];
+}
+
+/**
+ * The path so far, the start and the current point, and the path still to come: faint, unless a
+ * hand is moving it.
+ * @param {Moment} moment
+ * @param {Range[]} ranges of the view
+ * @param {Place} [place]
+ * @returns {Fills}
+ */
+export function pathFills(moment, ranges, place = asItIs) {
+  const { run, done } = moment;
+  const path = run.path.map(place);
+  const moves = [...run.steps.keys()].filter((k) => run.steps[k].outcome === "moved" && (k < done || moment.future));
+  const isBold = (/** @type {number} */ k) => k < done || moment.isHeld;
+  const lines = (/** @type {number[]} */ steps) => through(steps.flatMap((k) => [path[k], path[k + 1], null]));
+  /** @type {(steps: number[], shortest: number) => Fills[string]} */
+  const ends = (steps, shortest) => {
+    const long = steps.filter((k) => Math.hypot(...ranges.map(([low, high], i) => (path[k + 1][i] - path[k][i]) / (high - low))) > shortest);
+    return through(long.flatMap((k) => [path[k + 1], null]), { hovertext: long.flatMap((k) => [stepText(run, k + 1), ""]) });
+  };
+  /** @type {Fills} */
+  const fills = {
+    halo: lines(moves.filter(isBold)),
+    start: through([place(moment.start)], { hovertext: [stepText(run, 0)] }),
+    point: through([path[done]], { hovertext: [stepText(run, done)] }),
+  };
+  for (const kind of kindsOf(moment).filter((each) => each !== "none")) {
+    const own = moves.filter((k) => run.steps[k].kind === kind);
+    const [taken, coming] = [own.filter(isBold), own.filter((k) => !isBold(k))];
+    fills[kind] = lines(taken);
+    fills[`${kind}-ends`] = ends(taken, SHORTEST_MARKED.taken);
+    fills[`${kind}-coming`] = lines(coming);
+    fills[`${kind}-coming-ends`] = ends(coming, SHORTEST_MARKED.coming);
+  }
+  return fills;
+}
+
+/**
+ * The search line, with its feasible part and its candidates.
+ * @param {Moment} moment
+ * @param {Range[]} ranges the box within which it is drawn
+ * @param {Place} [place]
+ * @param {number} [samples] how many points a piece of it needs, where `place` bends lines
+ * @returns {Fills}
+ */
+export function lineFills(moment, ranges, place = asItIs, samples = 2) {
+  const { record, showsLine, showsChord, showsCurve, showsWinner } = moment;
+  /** @type {(span: Range) => Stroke} */
+  const along = ([from, to]) => [...linspace(from, to, samples).map((t) => place(moment.at(t))), null];
+  const span = moment.within(ranges);
+  const critical = record && showsChord && showsCurve ? record.candidates.filter(({ kind }) => kind === "critical") : [];
+  /** @type {Fills} */
+  const fills = {
+    line: through(showsLine ? along(span) : []),
+    chord: through(showsChord ? moment.feasible(span).flatMap(along) : []),
+    critical: through(critical.map(({ length }) => place(moment.at(length)))),
+  };
+  if (!record || !showsWinner) return fills;
+  if (record.outcome === "unbounded") return { ...fills, ray: through(along([0, span[record.length > 0 ? 1 : 0]])) };
+  return moment.isAim ? { ...fills, aim: through(along([0, record.length])), "aim-end": through([place(record.x)]) } : fills;
+}
+
+/**
+ * @param {Point[]} minimizers where they are drawn
+ * @param {string} name for the legend: "minimiser" or "maximiser"
+ * @returns {Fills}
+ */
+export function starFills(minimizers, name) {
+  if (!minimizers.length) return {};
+  return { [minimizers.length > MOST_LARGE_STARS ? "many-minimizers" : "minimizers"]: through(minimizers, { name }) };
+}
+
+/**
+ * Why Theorem 1 does not apply. A flat is drawn by the region itself, and only labelled here.
+ * @param {Moment} moment
+ * @param {Range[]} ranges of the view
+ * @returns {Fills}
+ */
+export function witnessFills({ witnesses }, ranges) {
+  if (!witnesses.length) return {};
+  const size = Math.max(...ranges.map(([low, high]) => high - low));
+  const isSeen = (/** @type {Point} */ point) => ranges.every(([low, high], i) => point[i] >= low && point[i] <= high);
+  const [lines, ends, gaps, spots] = /** @type {Stroke[]} */ ([[], [], [], []]);
+  for (const { kind, branches } of witnesses) {
+    const [points] = branches;
+    if (kind === "flat") spots.push(points[0]);
+    else if (kind === "chord") {
+      lines.push(points[0], points[1], null);
+      ends.push(points[0], points[1]);
+      gaps.push(points[2]);
+      spots.push(points[2]);
+    } else {
+      const heading = points[1].map((x, i) => x - points[0][i]);
+      const ray = () => linspace(0, (3 * size) / Math.hypot(...heading), 60).map((t) => points[0].map((x, i) => x + t * heading[i]));
+      const curves = kind === "ray" ? [ray()] : branches;
+      lines.push(...curves.flatMap((curve) => [...curve, null]));
+      const [seen] = curves.map((curve) => curve.filter(isSeen)).sort((a, b) => b.length - a.length);
+      spots.push(seen[Math.floor(0.8 * seen.length)] ?? null);
+    }
+  }
+  const [left, right] = ranges[0];
+  const textposition = spots.map((spot) => (spot && spot[0] > left + 0.6 * (right - left) ? "top left" : "top right"));
+  const text = witnesses.map(({ label }) => `   ${literal(label)}   `);
+  return { witness: through(lines), "witness-ends": through(ends), "witness-gaps": through(gaps), "witness-labels": through(spots, { text, textposition }) };
+}
