@@ -23,9 +23,10 @@ from typing import Any
 ROOT = Path(__file__).resolve().parent
 HOMES = (".venv", ".venv-rcm")
 # Not needed to compile the kernels, which can go on while these are installed.
-INSTALLED_LAST = ("streamlit", "plotly", "sympy", "mpmath", "clarabel", "orjson")
+INSTALLED_LAST = ("streamlit", "plotly", "sympy", "mpmath", "clarabel", "msgspec")
 # These tests run a second time with the kernels as plain Python, where every index is checked.
 PLAIN_PYTHON_TESTS = ("tests/kernels", "tests/method/test_line_search.py")
+IN_PARALLEL = ("--numprocesses=logical", "--maxprocesses=8", "--dist=worksteal")
 SILENT = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
 
 children: list[subprocess.Popen[bytes]] = []
@@ -166,8 +167,10 @@ def test(environment: Environment, flags: list[str]) -> int:
     if flags:
         return environment.run("-m", "pytest", *flags)
     return worst(
-        environment.run("-m", "pytest"),
-        environment.run("-m", "pytest", *PLAIN_PYTHON_TESTS, NUMBA_DISABLE_JIT="1"),
+        # Compiled once here, or else by every worker.
+        environment.run("-m", "rcm.warmup"),
+        environment.run("-m", "pytest", *IN_PARALLEL),
+        environment.run("-m", "pytest", *IN_PARALLEL, *PLAIN_PYTHON_TESTS, NUMBA_DISABLE_JIT="1"),
         environment.npm("test"),
     )
 

@@ -1,4 +1,5 @@
 import re
+from itertools import product
 
 import plotly.io
 import pytest
@@ -40,9 +41,28 @@ def shown_text(app):
     return re.sub(r"\\|\*\*|\u2060", "", text(app))
 
 
-@pytest.mark.parametrize("page", ["explore", "tune", "probability", "failures"])
-@pytest.mark.parametrize("preset", presets.NAMES)
-def test_every_page_takes_every_preset(page, preset, monkeypatch):
+# One preset for each way through a page: by the number of variables, the kind of region, and
+# whether there is a minimum. The others differ from one of these only in their numbers.
+KINDS = (
+    "one-variable",
+    "example-1",
+    "unbounded",
+    "ring-and-island",
+    "on-a-circle",
+    "example-2",
+    "quartic-ball",
+    "five-variables",
+)
+
+
+@pytest.mark.parametrize(
+    ("page", "preset"),
+    [
+        *product(["explore"], presets.NAMES),
+        *product(["tune", "probability", "failures"], KINDS),
+    ],
+)
+def test_every_page_takes_every_kind_of_preset(page, preset, monkeypatch):
     monkeypatch.setattr(work, "MAP_SECONDS", 0.02)
     app = opened(page, preset=preset, runs="50")
     has_no_minimum = preset in ("example-1", "unbounded")
