@@ -1,32 +1,51 @@
 """Random coordinate minimisation of polynomials (Calafiore and Possieri, 2018)."""
 
-from rcm import views
-from rcm.errors import InputError
-from rcm.method.descent import descend, steps
-from rcm.method.line_search import Step, line_search
-from rcm.method.result import Status
-from rcm.model.problem import Problem
-from rcm.proofs.diagnose import diagnose
-from rcm.solver.minimize import minimize, optimize
-from rcm.solver.scipy_method import scipy_method
-from rcm.studies.reach_bounds import reach_bounds
-from rcm.studies.sweep import sweep
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-views.install()
+if TYPE_CHECKING:
+    from rcm.errors import InputError as InputError
+    from rcm.method.descent import descend as descend
+    from rcm.method.descent import steps as steps
+    from rcm.method.line_search import Step as Step
+    from rcm.method.line_search import line_search as line_search
+    from rcm.method.ramp import Ramp as Ramp
+    from rcm.method.result import Status as Status
+    from rcm.model.problem import Problem as Problem
+    from rcm.proofs.diagnose import diagnose as diagnose
+    from rcm.solver.minimize import minimize as minimize
+    from rcm.solver.minimize import optimize as optimize
+    from rcm.solver.scipy_method import scipy_method as scipy_method
+    from rcm.studies.reach_bounds import reach_bounds as reach_bounds
+    from rcm.studies.sweep import sweep as sweep
 
 __version__ = "1.1.0"
-__all__ = [
-    "InputError",
-    "Problem",
-    "Status",
-    "Step",
-    "descend",
-    "diagnose",
-    "line_search",
-    "minimize",
-    "optimize",
-    "reach_bounds",
-    "scipy_method",
-    "steps",
-    "sweep",
-]
+# Each name is loaded at its first use, so that a page or a command waits only for what it needs.
+_HOMES = {
+    "InputError": "errors",
+    "Problem": "model.problem",
+    "Ramp": "method.ramp",
+    "Status": "method.result",
+    "Step": "method.line_search",
+    "descend": "method.descent",
+    "diagnose": "proofs.diagnose",
+    "line_search": "method.line_search",
+    "minimize": "solver.minimize",
+    "optimize": "solver.minimize",
+    "reach_bounds": "studies.reach_bounds",
+    "scipy_method": "solver.scipy_method",
+    "steps": "method.descent",
+    "sweep": "studies.sweep",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'rcm' has no attribute {name!r}")
+    globals()[name] = value = getattr(import_module(f"rcm.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_HOMES})

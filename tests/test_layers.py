@@ -59,5 +59,7 @@ def test_no_modules_import_each_other_in_a_circle():
 
 
 def test_the_library_loads_neither_streamlit_nor_plotly():
-    code = "import rcm, sys; print(sorted({'streamlit', 'plotly'} & set(sys.modules)))"
+    code = (
+        "import sys; from rcm import *; print(sorted({'streamlit', 'plotly'} & set(sys.modules)))"
+    )
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True) == "[]\n"
