@@ -1,9 +1,19 @@
+import errno
+import io
+import itertools
 import json
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 
+from benchmarks.harness import ROOT
 from rcm.cli import main
 from rcm.storage import lesson, presets
+from rcm.studies import paper_tables
 
 
 @pytest.fixture
@@ -104,3 +114,110 @@ def test_export_writes_presets_files_and_the_lesson_in_order(tmp_path, capsys):
     assert main(["export", "himelblau", "--output", str(output)]) == 2
     assert "Did you mean himmelblau?" in capsys.readouterr().err
     assert mine.read_text().startswith("title")
+
+
+def command(*arguments, **options):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen([sys.executable, "-m", "rcm", *arguments], cwd=ROOT, **pipes | options)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["solve", "x^2", "--max-steps", "100000000", "--patience", "100000000"],
+        ["solve", "x^2", "--patience", "1" + "0" * 30],
+        ["solve", r"\sum_{i=1}^{200} x_i^2", "--max-steps", "10000000"],
+        ["bench", "--samples", "1000000000"],
+    ],
+)
+def test_a_flag_past_its_limit_is_refused(arguments, capsys):
+    assert main(arguments) == 2
+    assert "can be at most" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("name", "text"), [("mine.toml", "objective = with a slip"), ("mine.txt", 'objective = "x^2"')]
+)
+def test_an_export_never_replaces_a_problem_file(name, text, tmp_path, capsys):
+    (tmp_path / name).write_text(text)
+    assert main(["export", "example-3", "--output", str(tmp_path / name)]) == 2
+    assert "is a problem file" in capsys.readouterr().err
+    assert (tmp_path / name).read_text() == text
+
+
+def test_a_failed_export_leaves_the_old_file(tmp_path, monkeypatch, capsys):
+    output = tmp_path / "lesson.html"
+    output.write_text("old")
+
+    def fill_the_disk(path, text, _encoding):
+        path.write_bytes(text[:100].encode())
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "write_text", fill_the_disk)
+        assert main(["export", "example-3", "--output", str(output)]) == 2
+    assert "No space left" in capsys.readouterr().err
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [(output.name, "old")]
+    assert main(["export", "example-3", "--output", str(output)]) == 0
+    assert list(tmp_path.iterdir()) == [output]
+    assert output.read_text("utf-8").startswith("<!doctype html>")
+
+
+@pytest.mark.parametrize("form", [["--json"], []])
+def test_an_interrupted_bench_prints_what_it_has(form, monkeypatch, capsys):
+    measure, calls = paper_tables._measure, itertools.count(1)
+
+    def measure_until_ctrl_c(*arguments):
+        if next(calls) == 9:
+            raise KeyboardInterrupt
+        return measure(*arguments)
+
+    monkeypatch.setattr(paper_tables, "_measure", measure_until_ctrl_c)
+    grid = "--n", "1", "2", "--degree", "2", "4", "--samples", "3", "--method-only"
+    assert main(["bench", *grid, *form]) == 130
+    printed, said = capsys.readouterr()
+    assert "n = 2, degree 2, after 2 of" in said
+    if form:
+        assert [cell["samples"] for cell in json.loads(printed)["cells"]] == [3, 3, 2]
+    else:
+        assert "11.0 (10.0)" in printed and "(17.9)" in printed and "(29.1)" not in printed
+
+
+@pytest.mark.skipif(os.name == "nt", reason="uses signals")
+def test_ctrl_c_ends_a_long_run_quietly():
+    # The reader's notice about 1/2x_2 shows that the command is under way.
+    endless = "--max-steps", "10000000", "--patience", "10000000"
+    with command(
+        "solve",
+        r"\sum_{i=1}^{20} (x_i^2 - 1)^10 + 1/2x_2^2",
+        *endless,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    ) as process:
+        assert process.stderr.readline().startswith(b"note:")
+        process.send_signal(signal.SIGINT)
+        assert b"Traceback" not in process.communicate()[1]
+    assert process.returncode == 130
+
+
+def test_a_reader_that_leaves_early_causes_no_error():
+    with command("diagnose", "example-1") as process:
+        process.stdout.close()
+        assert process.stderr.read() == b""
+    assert process.returncode == 0
+
+
+def test_the_apps_help_prints_on_a_windows_console():
+    with command("app", "--help", env=os.environ | {"PYTHONIOENCODING": "cp1252"}) as process:
+        assert b"--server.port" in process.communicate()[0]
+    assert process.returncode == 0
+
+
+def test_signs_that_a_console_lacks_are_spelled_out(monkeypatch):
+    stream = io.TextIOWrapper(io.BytesIO(), "cp1252")
+    monkeypatch.setattr(sys, "stdout", stream)
+    assert main(["solve", "x + y", "--region", "x^2 + y^2 <= 9", "--certify"]) == 0
+    print("λ₁ ≥ 10⁻⁶ ∛(1 + √5) é", flush=True)
+    printed = stream.buffer.getvalue().decode("cp1252")
+    assert "f* = -3*sqrt(2) ~ -4.242640687" in printed
+    assert "\\" not in printed and "?" not in printed
+    assert printed.splitlines()[-1] == "lambda1 >= 10^-6 cbrt(1 + sqrt(5)) é"

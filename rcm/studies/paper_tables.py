@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -147,16 +149,22 @@ def _measure(problem: Problem, seed: int, compare: bool, bounded: bool) -> dict[
     return row
 
 
-def measure_cells(
+class Stage(NamedTuple):
+    """The cells so far, of which the last may lack samples, and the share of the work done."""
+
+    cells: list[Cell]
+    share: float
+
+
+def measuring(
     sizes: Sequence[int],
     degrees: Sequence[int],
     samples: int,
     seed: int = 0,
     compare: bool = True,
     bound_work: float = lower_bound.LARGEST_PROGRAM,
-    progress: Progress = None,
-) -> list[Cell]:
-    """The paper's protocol: p = 0.5, the origin, and its stall rule.
+) -> Iterator[Stage]:
+    """A stage after each run, by the paper's protocol: p = 0.5, the origin, and its stall rule.
 
     `compare` adds `minimize`, and the lower bound in cells whose program is within `bound_work`.
     """
@@ -171,22 +179,38 @@ def measure_cells(
         if too_many or math.comb(n + degree - 1, n) > limits.TYPED_TERMS:
             raise InputError(f"n = {n} with degree {degree} passes the limit on terms.", "n")
     weights = [30 + math.comb(n + degree, n) for n, degree in grid]
-    cells = []
+    cells: list[Cell] = []
     for index, (n, degree) in enumerate(grid):
         bounded = sum_of_squares.work(n, degree // 2, []) <= bound_work
-        rows = []
+        totals: Counter[str] = Counter()
         for k in range(samples):
             problem = random_problem(n, degree, seed * 10**6 + k)
             if not k:
                 costs = step_costs(problem)
-            rows.append(_measure(problem, seed * 10**6 + k, compare, bounded))
-            if progress:
-                progress((sum(weights[:index]) + weights[index] * (k + 1) / samples) / sum(weights))
-        means = {name: float(np.mean([row[name] for row in rows])) for name in rows[0]}
-        cells.append(
-            Cell(n, degree, samples, axis_seconds=costs.axis, random_seconds=costs.random, **means)
-        )
-    return cells
+            row = _measure(problem, seed * 10**6 + k, compare, bounded)
+            totals.update({name: float(value) for name, value in row.items()})
+            means = {name: total / (k + 1) for name, total in totals.items()}
+            cell = Cell(
+                n, degree, k + 1, axis_seconds=costs.axis, random_seconds=costs.random, **means
+            )
+            done = sum(weights[:index]) + weights[index] * (k + 1) / samples
+            yield Stage([*cells, cell], done / sum(weights))
+        cells.append(cell)
+
+
+def measure_cells(
+    sizes: Sequence[int],
+    degrees: Sequence[int],
+    samples: int,
+    seed: int = 0,
+    compare: bool = True,
+    bound_work: float = lower_bound.LARGEST_PROGRAM,
+    progress: Progress = None,
+) -> list[Cell]:
+    for stage in measuring(sizes, degrees, samples, seed, compare, bound_work):
+        if progress:
+            progress(stage.share)
+    return stage.cells
 
 
 def mean_share(cells: Sequence[Cell], field: str, n: int) -> float:

@@ -123,12 +123,18 @@ def report(cells: Sequence[Cell], with_bound: bool = True) -> list[Table]:
     ]
     sizes, degrees = (sorted({getattr(c, name) for c in cells}) for name in ("n", "degree"))
     by_place = {(cell.n, cell.degree): cell for cell in cells}
+
+    def row(n: int, entry: Callable[[Cell], str]) -> list[str]:
+        # A measurement that was interrupted lacks the end of its last row.
+        found = (by_place.get((n, degree)) for degree in degrees)
+        return [str(n), *(entry(cell) if cell else "" for cell in found)]
+
     return [
         Table(
             title,
             note,
             ["n", *(f"degree {degree}" for degree in degrees)],
-            [[str(n), *(entry(by_place[n, degree]) for degree in degrees)] for n in sizes],
+            [row(n, entry) for n in sizes],
         )
         for title, note, entry, is_shown in layouts
         if is_shown
