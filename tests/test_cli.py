@@ -184,18 +184,15 @@ def test_an_interrupted_bench_prints_what_it_has(form, monkeypatch, capsys):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="uses signals")
-def test_ctrl_c_ends_a_long_run_quietly():
-    # The reader's notice about 1/2x_2 shows that the command is under way.
-    endless = "--max-steps", "10000000", "--patience", "10000000"
-    with command(
-        "solve",
-        r"\sum_{i=1}^{20} (x_i^2 - 1)^10 + 1/2x_2^2",
-        *endless,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
-    ) as process:
-        assert process.stderr.readline().startswith(b"note:")
+def test_ctrl_c_ends_a_command_quietly(tmp_path):
+    def as_in_a_terminal():
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    # Opening a pipe waits for its reader, so the command is surely under way.
+    os.mkfifo(pipe := tmp_path / "problem.toml")
+    with command("solve", pipe, preexec_fn=as_in_a_terminal) as process, pipe.open("w"):
         process.send_signal(signal.SIGINT)
-        assert b"Traceback" not in process.communicate()[1]
+        assert process.communicate() == (b"", b"")
     assert process.returncode == 130
 
 
