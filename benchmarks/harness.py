@@ -107,7 +107,7 @@ def wait_until_drawn(page: Page) -> None:
             && document.querySelector("[data-testid=stMain] :is(.main-svg, .rcm-widget canvas)")
             && !document.querySelector(".rcm-player:not([data-step])")
             && !document.querySelector(
-                ":is(.st-key-player, .st-key-race, .st-key-swarm):not(:has(canvas))")
+                ":is(.st-key-player, .st-key-race, .st-key-swarm):not(:has(.rcm-widget))")
             && !document.querySelector("[data-testid=stMain] [aria-busy=true]")"""
     )
 

@@ -24,7 +24,9 @@ _DASHES = {"dash": (3.2, 1.2), "dot": (1.2, 1.6), "dashdot": (3.4, 1, 1, 1)}
 def stroke(style: Style, meaning: str, width: float, dash: str = "solid", **others: object) -> Spec:
     """A trace of lines."""
     lengths = (f"{max(width, 2) * style.scale * each:.3g}px" for each in _DASHES.get(dash, ()))
-    return trace("lines", line=style.line(meaning, width, ",".join(lengths) or dash), **others)
+    # Plotly's simplification would turn a small curve into a polygon.
+    line = {**style.line(meaning, width, ",".join(lengths) or dash), "simplify": False}
+    return trace("lines", line=line, **others)
 
 
 def dots(style: Style, meaning: str, size: float, symbol: str = "circle", **others: object) -> Spec:
@@ -83,6 +85,22 @@ def run_traces(style: Style) -> dict[str, Spec]:
         ),
         "point": dots(style, "ink", 12, name="now", hoverinfo="text", legendrank=2),
         "witness-labels": words(style, "witness", 14, 600),
+    }
+
+
+def tool_traces(style: Style) -> dict[str, Spec]:
+    """Gradients at a minimiser, and a region that is being drawn."""
+    traces = {}
+    for name, colour in (("normal", "region"), ("gradient", "slope")):
+        head = {**style.marker(colour, 15, "arrow"), "angleref": "previous", "line": {"width": 0}}
+        traces[f"{name}-arrows"] = stroke(style, colour, 3, marker=head) | {"mode": "lines+markers"}
+        traces[f"{name}-labels"] = words(style, colour, 16, 600)
+    draft = {**stroke(style, "region", 3, "dash"), **dots(style, "region", 11)}
+    return {
+        **traces,
+        "draft": {**draft, "mode": "lines+markers"},
+        "grips": dots(style, "region", 12, "square"),
+        "cursor": dots(style, "ink", 14, "x"),
     }
 
 

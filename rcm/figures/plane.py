@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rcm.figures import marks
-from rcm.figures.picture import Picture
+from rcm.figures.picture import Picture, merged
 from rcm.figures.style import BANDS, STEP_LOOKS, Spec, Style, distinct, label, number, trace
 from rcm.kernels.batches import Reals
 from rcm.model.piece import Constraint, Piece
@@ -139,9 +139,27 @@ def map_picture(
 ) -> Picture:
     """Contours and region, under the given traces. `ContourMap` fills it in the browser."""
     axis = style.axis(type="linear", showgrid=False, ticks="outside", ticklen=4)
+    below = merged(axis, {"title": {"standoff": 11}})
     margin = style.margin(48, 62 if has_colour_bar else 8, 4, 68 if has_legend else 44)
-    layout = style.layout(axis, axis, margin=margin, showlegend=has_legend, legend=style.key())
+    layout = style.layout(below, axis, margin=margin, showlegend=has_legend, legend=style.key())
     return Picture({**_ground(style, has_colour_bar), **traces}, layout)
+
+
+def run_map(style: Style) -> Picture:
+    return map_picture(style, {**marks.run_traces(style), **marks.tool_traces(style)})
+
+
+def run_curve(style: Style) -> Picture:
+    """The graph of f in one variable, thick where it is feasible, under the marks of a run."""
+    hover = {"hovertemplate": "f(%{x:.6~g}) = %{y:.6~g}<extra></extra>"}
+    graph = {
+        "curve": marks.stroke(style, "muted", 2, "dot", **hover),
+        "allowed": marks.stroke(style, "region", 4),
+    }
+    x, y = (style.axis(title, type="linear") for title in ("", "f"))
+    margin = style.margin(66, 12, 4, 68)
+    layout = style.layout(x, y, margin=margin, showlegend=True, legend=style.key())
+    return Picture({**graph, **marks.run_traces(style)}, layout)
 
 
 def outside_trace(style: Style) -> Spec:

@@ -47,7 +47,7 @@ class StepLook(NamedTuple):
     symbol: str
 
 
-# By the kind of step, in Plotly's names. The browser's are KINDS in rcm/player/js/plots/marks.js.
+# By the kind of step, in Plotly's names.
 STEP_LOOKS = {
     "axis": StepLook("axis", "solid", "square"),
     "random": StepLook("random", "dash", "circle"),
@@ -119,7 +119,7 @@ class Style:
 
     def axis(self, title: str = "", **options: Any) -> Spec:
         return {
-            "title": {"text": title, "standoff": 4, "font": self.font(15)},
+            "title": {"text": title, "standoff": 6, "font": self.font(15)},
             "gridcolor": self.colour("muted", 0.18),
             "linecolor": self.colour("muted", 0.6),
             "zeroline": False,
@@ -141,7 +141,7 @@ class Style:
         """A legend along the foot of a figure, whose margin must leave room for it."""
         place = {"xref": "container", "x": 0.5, "xanchor": "center", "yref": "container", "y": 0}
         row = {"orientation": "h", "yanchor": "bottom", "traceorder": "normal"}
-        return {**place, **row, "font": self.font(13)}
+        return {**place, **row, "font": self.font(12.5)}
 
     def layout(self, x: Spec, y: Spec, **changes: Any) -> Spec:
         hover = {"bgcolor": self.colour("paper"), "bordercolor": self.colour("muted")}
@@ -194,7 +194,8 @@ def trace(mode: str, points: Any = None, **options: Any) -> Spec:
     """A scatter trace through the rows of `points`, in two or three dimensions."""
     columns = {} if points is None else dict(zip("xyz", points.T, strict=False))
     kind = "scatter3d" if "z" in columns else "scatter"
-    return {"type": kind, "mode": mode, "hoverinfo": "skip", **columns, **options}
+    hover = {} if "hovertemplate" in options else {"hoverinfo": "skip"}
+    return {"type": kind, "mode": mode, **hover, **columns, **options}
 
 
 def label(variable: str) -> str:

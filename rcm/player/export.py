@@ -18,6 +18,7 @@ from rcm.model.problem import Problem
 from rcm.model.region import MembershipRegion
 from rcm.player import assets
 from rcm.player.data import player_data
+from rcm.player.looks import lesson_looks
 from rcm.player.race import race_of
 from rcm.player.swarm import swarm_data
 from rcm.proofs.diagnose import ANSWERS, Diagnosis, diagnose
@@ -27,7 +28,6 @@ from rcm.storage.playing import play, problem_of, start_of
 from rcm.storage.setup import MOST_STEPS, Setup
 
 _VIEWS = ("run", "swarm", "race")
-_PRESENT_SCALE = 1.3
 _LONGEST_FORMULA = 400
 _MARKS = {True: "✓", False: "✗", None: "?"}
 _FRAME_PIXELS = 760
@@ -118,8 +118,7 @@ def live_page(scenes: Sequence[Scene]) -> str:
     """The whole file. Titles and notes travel as data, and are shown as text."""
     data = {
         "scenes": [_scene_data(scene) for scene in scenes],
-        "looks": [Style(dark).look for dark in (False, True)],
-        "presentScale": _PRESENT_SCALE,
+        "looks": lesson_looks(),
     }
     title = scenes[0].setup.title if len(scenes) == 1 else f"A lesson in {len(scenes)} scenes"
     return _PAGE.format(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 
+from rcm.figures import panels, plane
 from rcm.figures.picture import Picture
 from rcm.figures.style import Spec, Style
 
@@ -18,6 +19,16 @@ def look(style: Style, *definitions: Definitions) -> Spec:
     return {**style.look, "pictures": pictures}
 
 
+def player_pictures(style: Style) -> dict[str, Picture]:
+    beside = (panels.restriction, panels.progress, panels.directions, panels.fan)
+    stages = {"map": plane.run_map(style), "curve": plane.run_curve(style)}
+    return {**stages, **{panel.__name__: panel(style) for panel in beside}}
+
+
 def lesson_looks() -> list[list[Spec]]:
     """Every picture, for a file that has no Python to ask. Indexed by presenting, then by dark."""
-    return [[look(Style(dark, scale)) for dark in (False, True)] for scale in (1, _PRESENT_SCALE)]
+    everything = [player_pictures]
+    return [
+        [look(Style(dark, scale), *everything) for dark in (False, True)]
+        for scale in (1, _PRESENT_SCALE)
+    ]

@@ -6,13 +6,15 @@ import signal
 from contextlib import contextmanager
 from urllib.parse import parse_qsl, urlsplit
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from benchmarks.harness import pixel, wait_until_drawn
+from benchmarks.harness import pixel, view, wait_until_drawn
 
 expect.set_options(timeout=30_000)
 FINGER_REST_MS = 200
+LINE_PIXELS = 2
 
 
 def visit(page, app, address=""):
@@ -98,18 +100,28 @@ def swipe(page, *fingers):
     session.detach()
 
 
-def painted(page, at, layer=1):
-    """The palette's name for what is drawn at a point: layer 0 lies still, and layer 1 moves."""
-    return part(page, "stage").evaluate(
-        """(stage, [x, y, layer]) => {
-          const canvas = stage.querySelectorAll("canvas")[layer];
-          const { left, top } = canvas.getBoundingClientRect();
-          const spot = [x - left, y - top].map((at) => Math.floor(at * devicePixelRatio));
-          const [r, g, b, a] = canvas.getContext("2d").getImageData(...spot, 1, 1).data;
-          const colour = `rgba(${r},${g},${b},${a / 255})`;
-          const { style } = stage.closest(".rcm-widget");
-          const name = [...style].find((key) => style.getPropertyValue(key) === colour);
-          return name?.replace("--rcm-", "") ?? colour;
-        }""",
-        [*pixel(page, at), layer],
-    )
+def traces(page, name="stage"):
+    """The traces that Plotly holds for a picture, by name, once it is drawn."""
+    figure = part(page, name).locator(".rcm-figure:not([aria-busy]):has(.main-svg)").first
+    return {each["meta"]: each for each in figure.evaluate("(figure) => figure.data")}
+
+
+def drawn(page, at):
+    """The names of the traces that pass through a point of the map, to within a line's width."""
+    seen, names = view(page), set()
+    grain = np.ptp(seen["ranges"], axis=1) / seen["area"][2:]
+    for name, trace in traces(page).items():
+        if trace["type"] != "scatter":
+            continue
+        points = (np.array([trace["x"], trace["y"]], float).T - at) / grain
+        if "lines" in trace["mode"]:
+            starts, ways = points[:-1], np.diff(points, axis=0)
+            shares = -(starts * ways).sum(axis=1) / np.fmax((ways**2).sum(axis=1), 1e-300)
+            points = np.vstack([points, starts + shares.clip(0, 1)[:, None] * ways])
+        if (np.hypot(*points.T) < LINE_PIXELS).any():
+            names.add(name)
+    return names
+
+
+def legend(page):
+    return part(page, "stage").locator(".legend")

@@ -11,14 +11,16 @@ import rcm
 from tests.browser.actions import (
     button,
     drag,
+    drawn,
     expect_state,
     expect_step,
     handle,
-    painted,
+    legend,
     part,
     pixel,
     point,
     swipe,
+    traces,
 )
 
 WELLS, DISK, START, SEED = "x^4 + y^4 - 4x^2 - 3y^2 + xy + x + y/2", "x^2 + y^2 <= 6", [2, 1], 11
@@ -40,7 +42,7 @@ def text_of(numbers):
 def drag_the_start(page):
     drag(page, START, [-1, -1.5], release=False)
     assert point(page, "start") == pytest.approx([-1, -1.5], abs=PIXEL)
-    assert painted(page, point(page, "start")) == "ink"
+    assert {"start", "point"} <= drawn(page, point(page, "start"))
     expect_pythons_end(page)
     # Outside the region, the start keeps to its rim.
     page.mouse.move(*pixel(page, [-2.6, -2.6]))
@@ -90,7 +92,7 @@ def steer(page):
     # On y = 1, f is x^4 - 4x^2 + 2x - 1.5.
     expect(part(page, "polynomial")).to_have_text("f = 2.5 − 18λ + 20λ² − 8λ³ + λ⁴")
     leap = [min(np.roots([4, 0, -8, 2])), 1]
-    assert painted(page, [0.5, 1]) == "aimed"
+    assert "aim" in drawn(page, [0.5, 1])
     page.mouse.click(*pixel(page, [-1, 1]))
     expect_step(page, 1)
     assert point(page, "point") == pytest.approx(leap)
@@ -125,7 +127,7 @@ def click_out_a_polygon(page):
         page.mouse.click(*pixel(page, corner))
     expect(handle(page, "corner")).to_have_count(4)
     assert point(page, "start") == [1, 1]
-    assert painted(page, [1, -1], layer=0) == "region"
+    assert "boundary" in drawn(page, [1, -1])
     expect_pythons_end(page, "-2 <= x <= 1; -2 <= y <= 1")
     drag(page, [-2, 1], [-1, 2])
     expect_pythons_end(page, "y >= -2; x <= 1; x + 2y <= 3; 4x - y >= -6")
@@ -157,9 +159,9 @@ def draw_by_keys(page):
 
 
 def predict(page):
-    assert painted(page, DEEPEST) != "rgba(0,0,0,0)"
+    assert "minimizers" in drawn(page, point(page, "end"))
     part(page, "predict").check()
-    assert painted(page, DEEPEST) == "rgba(0,0,0,0)"
+    assert all(name.startswith("band") for name in drawn(page, point(page, "end")))
     expect(part(page, "count")).to_have_text("0 / ?")
     expect(part(page, "progress-note")).to_have_text("f never rises.")
     button(page, "Next").click()
@@ -200,10 +202,10 @@ def touch(page):
 def slide_a_parameter(page):
     """On the preset active-constraint: (x - c)^2 + (y - 1)^2, with x + y <= 2 and c = 0."""
     button(page, "First").click()
-    before = painted(page, [-1.5, 2], layer=0)
-    expect(part(page, "key")).to_contain_text("minimiser")
+    before = traces(page)["band:3"]
+    expect(legend(page)).to_contain_text("minimiser")
     part(page, "parameter").fill("-1")
     assert point(page, "end") == pytest.approx([-1, 1], abs=1e-3)
-    assert painted(page, [-1.5, 2], layer=0) != before
-    expect(part(page, "key")).not_to_contain_text("minimiser")
+    assert traces(page)["band:3"] != before
+    expect(legend(page)).not_to_contain_text("minimiser")
     expect_state(page, "problem", "moved")

@@ -15,6 +15,7 @@ from tests.browser.actions import (
     expect_step,
     field,
     frozen,
+    legend,
     part,
     point,
     query,
@@ -53,7 +54,7 @@ def test_what_python_knows_is_withdrawn_while_a_parameter_has_moved(page, app):
         for text in known:
             expect(text).to_be_hidden()
     expect(field(page, "Parameters")).to_have_value("c = -1 in [-1, 3]")
-    expect(part(page, "key")).to_contain_text("minimiser")
+    expect(legend(page)).to_contain_text("minimiser")
     for text in known:
         expect(text).to_be_visible()
 

@@ -10,9 +10,10 @@ from benchmarks.harness import view, wait_until_drawn
 from tests.browser.actions import (
     button,
     drag,
+    drawn,
     expect_step,
     field,
-    painted,
+    legend,
     part,
     pixel,
     point,
@@ -38,7 +39,7 @@ def test_type_a_problem_step_it_and_go_back(page, app):
         button(page, name).click()
         expect_step(page, step)
         assert point(page, "point") == pytest.approx(path[step])
-        assert painted(page, path[step]) == "ink"
+        assert "point" in drawn(page, path[step])
     assert query(page)["f"] == "x⁴ + y⁴ − 4xy + x"
 
 
@@ -81,7 +82,7 @@ def test_an_error_leaves_the_last_good_picture_at_its_step(page, app):
     expect(page.get_by_text("has an error")).to_be_visible()
     wait_until_drawn(page)
     expect_step(page, 5)
-    assert painted(page, here) == "ink"
+    assert "point" in drawn(page, here)
 
 
 def test_slow_mode_splits_a_step(page, app):
@@ -94,7 +95,7 @@ def test_slow_mode_splits_a_step(page, app):
         lines = part(page, "lines").locator("li")
         expect(page.locator(".rcm-lit")).to_have_text(lines.nth(line).inner_text())
     # On the line x = 2, the slope in y is 4y^3 - 6y + 2.5.
-    assert painted(page, [2, min(np.roots([4, 0, -6, 2.5]))]) == "ink"
+    assert "point" in drawn(page, [2, min(np.roots([4, 0, -6, 2.5]))])
 
 
 def test_the_run_goes_on_past_the_stall(page, app):
@@ -127,7 +128,7 @@ def test_the_map_zooms_and_pans_and_a_step_keeps_the_view(page, app):
     assert view(page)["ranges"] == moved
     assert field(page, "Start").input_value() == "0.8, -0.5"
     part(page, "stage").hover()
-    button(page, "Fit").click()
+    button(page, "Reset the view").click()
     assert view(page)["ranges"] == before
 
 
@@ -135,11 +136,11 @@ def test_the_view_follows_example_1_out_along_its_valley(page, app):
     visit(page, app, "?preset=example-1&cone=1")
     first, near = part(page, "fan-note").inner_text(), view(page)["ranges"][1]
     assert np.ptp(near) < 5
-    assert "witness" in {painted(page, [x, 1 / x]) for x in np.linspace(1, 1.3, 12)}
+    assert all("witness" in drawn(page, [x, 1 / x]) for x in np.linspace(1, 1.3, 4))
     button(page, "Last").click()
     expect(part(page, "fan-note")).not_to_have_text(first)
     assert not near[0] < point(page, "end")[1] < near[1]
-    assert painted(page, point(page, "end")) == "ink"
+    assert "point" in drawn(page, point(page, "end"))
     page.get_by_role("button", name="The theorem applies: no").click()
     expect(page.get_by_text("f is radially unbounded on it: no.")).to_be_visible()
 
@@ -149,8 +150,8 @@ def test_a_maximum_on_a_circle_is_told_in_its_own_words(page, app):
     visit(page, app, "?" + urlencode({**problem, "step": 1}))
     expect(part(page, "caption")).to_contain_text("f rises from −1 to 1.")
     expect(part(page, "restriction-note")).to_contain_text("highest")
-    expect(part(page, "key")).to_contain_text("maximiser")
-    assert painted(page, [0.6, -0.8], layer=0) == "region"
+    expect(legend(page)).to_contain_text("maximiser")
+    assert "boundary" in drawn(page, [0.6, -0.8])
     drag(page, [-1, 0], [-0.3, -0.4])
     assert np.hypot(*point(page, "start")) == pytest.approx(1, abs=1e-15)
     assert point(page, "start") == pytest.approx([-0.6, -0.8], abs=0.02)

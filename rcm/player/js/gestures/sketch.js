@@ -3,11 +3,11 @@
 import { ARROWS } from "./handle.js";
 import { roundSize, snap } from "../geometry/numbers.js";
 import { hull } from "../geometry/shapes.js";
+import { through } from "../plots/figure.js";
 
 /** @import {Handle} from "./handle.js" */
-/** @import {PlaneMap} from "../plots/map.js" */
+/** @import {Viewport} from "../plots/viewport.js" */
 /** @import {Point} from "../geometry/numbers.js" */
-/** @import {Pen} from "../plots/pen.js" */
 /** @import {Shape} from "../geometry/shapes.js" */
 
 // Points snap to the finest round grid whose lines are this far apart.
@@ -30,7 +30,7 @@ export class Sketch {
   rimAngle = 0;
 
   /**
-   * @param {PlaneMap} map
+   * @param {Viewport} map
    * @param {(shape: Shape | null, isFinal: boolean) => void} reshape
    */
   constructor(map, reshape) {
@@ -55,7 +55,7 @@ export class Sketch {
     if (this.draft.length >= MOST_CORNERS) return;
     this.draft = [...this.draft, this.snapped(point)];
     this.setPolygon(this.draft, true);
-    this.map.draw(this.map.paintMoving);
+    this.map.paint();
   }
 
   /**
@@ -89,7 +89,7 @@ export class Sketch {
     if (way) {
       const pixels = CURSOR_KEY_PIXELS[event.shiftKey ? "shifted" : "plain"];
       this.cursor = map.pointAt(map.projection(cursor).map((x, i) => x + way[i] * pixels));
-      map.draw(map.paintMoving);
+      map.paint();
     } else if (event.key === "Enter") this.addCorner(cursor);
     else if (event.key.toLowerCase() === "d") {
       const radius = KEYBOARD_RADIUS * Math.min(...map.ranges.map(([low, high]) => high - low));
@@ -135,14 +135,12 @@ export class Sketch {
     spots.forEach(([, point], k) => this.handles[k].place(point));
   }
 
-  /** @param {Pen} pen */
-  paint(pen) {
-    if (hull(this.draft).length < 3) {
-      pen.line(this.draft, { colour: "region", width: 3, dash: "dash", halo: true });
-      pen.marks(this.draft, { colour: "region", size: 11 });
-    }
-    pen.marks(this.handles.flatMap(({ point }) => (point ? [point] : [])), { colour: "region", shape: "square", size: 12 });
-    if (this.cursor) pen.marks([this.cursor], { shape: "cross", size: 14 });
+  get fills() {
+    return {
+      draft: through(hull(this.draft).length < 3 ? this.draft : []),
+      grips: through(this.handles.map(({ point }) => point)),
+      cursor: through([this.cursor]),
+    };
   }
 
   destroy() {

@@ -2,7 +2,7 @@
 
 import { ARROWS } from "./handle.js";
 
-/** @import {PlaneMap} from "../plots/map.js" */
+/** @import {Viewport} from "../plots/viewport.js" */
 /** @import {Point} from "../geometry/numbers.js" */
 
 // Within this many pixels of an axis through the point, the line is that axis.
@@ -14,7 +14,7 @@ export class Steering {
   angle = 30;
 
   /**
-   * @param {PlaneMap} map
+   * @param {Viewport} map
    * @param {() => Point} current the point that the line goes through
    * @param {(direction: Point, isFinal: boolean) => void} aim
    */

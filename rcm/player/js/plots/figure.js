@@ -113,6 +113,8 @@ export class Figure {
   events = {};
   /** @type {Spec} Added to Plotly's configuration. */
   config = {};
+  /** @type {Spec[]} Added to Plotly's bar. */
+  moreButtons = [];
   lifetime = new AbortController();
 
   /** @param {HTMLElement} element positioned, as the class `rcm-plot` is */
@@ -130,7 +132,7 @@ export class Figure {
     this.observer.observe(element);
     const options = { signal: this.lifetime.signal, capture: true };
     // Plotly's flat axes would keep a finger from scrolling the page, and they have no pinch.
-    this.plot.addEventListener("touchstart", (/** @type {Event} */ event) => this.shown?.layout.scene || event.stopPropagation(), options);
+    this.plot.addEventListener("touchstart", (/** @type {Event} */ event) => this.isFlat && event.stopPropagation(), options);
     addEventListener("pointerup", () => this.isDragged && setTimeout(() => this.release()), options);
   }
 
@@ -210,20 +212,26 @@ export class Figure {
 
   listen() {
     const { plot } = this;
-    plot.on("plotly_relayouting", () => (this.isDragged = !this.shown?.layout.scene));
+    plot.on("plotly_relayouting", () => (this.isDragged = this.isFlat));
     plot.on("plotly_relayout", () => this.release());
     for (const [name, handle] of Object.entries({ plotly_doubleclick: () => this.reset(), ...this.events })) plot.on(name, handle);
   }
 
-  /** @returns {(string | Spec)[]} those on Plotly's bar */
+  get isFlat() {
+    return !this.shown?.layout.scene;
+  }
+
+  /** @returns {(string | Spec)[]} */
+  get zoomButtons() {
+    return this.isFlat ? ["zoom2d", "pan2d"] : [];
+  }
+
+  /** Those on Plotly's bar. An icon is the name of one of Plotly's, or else three letters. */
   get buttons() {
-    const isFlat = !this.shown?.layout.scene;
-    const saving = (isFlat ? ["svg", "png"] : ["png"]).map((format) => {
-      const name = format.toUpperCase();
-      return { name: `Save as ${name}`, icon: lettered(name), click: () => this.save(format) };
-    });
-    const reset = { name: "Reset the view", icon: Plotly.Icons.home, click: () => this.reset() };
-    return [...(isFlat ? ["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d"] : []), reset, ...saving];
+    const reset = { name: "Reset the view", icon: "home", click: () => this.reset() };
+    const saving = (this.isFlat ? ["SVG", "PNG"] : ["PNG"]).map((icon) => ({ name: `Save as ${icon}`, icon, click: () => this.save(icon.toLowerCase()) }));
+    const all = [...this.zoomButtons, reset, ...saving, ...this.moreButtons];
+    return all.map((button) => (typeof button === "string" ? button : { ...button, icon: Plotly.Icons[button.icon] ?? lettered(button.icon) }));
   }
 
   /** Back to the view that the picture asks for. */

@@ -15,6 +15,12 @@ const asItIs = (point) => point;
 // A step shorter than this share of the view gets no mark: the last ones would bury the star.
 const SHORTEST_MARKED = { taken: 0.006, coming: 0.05 };
 const MOST_LARGE_STARS = 12;
+const ARROW_PIXELS = { gradient: 62, normal: 44, label: 13 };
+
+/** @param {string} kind of a step */
+export function kindText(kind) {
+  return { newton: "Newton", none: "no line" }[kind] ?? kind;
+}
 
 /**
  * The numbers of the step that ends at a point of the path.
@@ -22,7 +28,7 @@ const MOST_LARGE_STARS = 12;
  * @param {number} k
  */
 export function stepText({ steps, path, values }, k) {
-  const title = k ? `Step ${k}, ${steps[k - 1].kind}<br>λ = ${number(steps[k - 1].length)}` : "Start";
+  const title = k ? `Step ${k}, ${kindText(steps[k - 1].kind)}<br>λ = ${number(steps[k - 1].length)}` : "Start";
   return `${title}<br>${pointText(path[k], 6)}<br>f = ${number(values[k], 6)}`;
 }
 
@@ -138,4 +144,33 @@ export function witnessFills({ witnesses }, ranges) {
   const textposition = spots.map((spot) => (spot && spot[0] > left + 0.6 * (right - left) ? "top left" : "top right"));
   const text = witnesses.map(({ label }) => `   ${literal(label)}   `);
   return { witness: through(lines), "witness-ends": through(ends), "witness-gaps": through(gaps), "witness-labels": through(spots, { text, textposition }) };
+}
+
+/**
+ * The gradient of f and the outward normals of the active constraints, at each minimiser.
+ * @param {{grain: number[]}} view the size of a pixel along each axis
+ * @param {Moment} moment
+ * @returns {Fills}
+ */
+export function gradientFills({ grain }, { conditions, data }) {
+  if (!conditions.length) return {};
+  /** @type {(x: Point, vector: Point, pixels: number) => Point} */
+  const tip = (x, vector, pixels) => {
+    // Drawn so, a gradient crosses the contours at right angles on unequal axes too.
+    const way = vector.some(Boolean) ? vector.map((entry, i) => entry * grain[i]) : x.map((_, i) => Number(i === x.length - 1));
+    return x.map((at, i) => at + (pixels * data.look.scale * grain[i] * way[i]) / Math.hypot(...way));
+  };
+  /** @type {(name: "gradient" | "normal", label: string, arrows: Point[][]) => Fills} */
+  const drawn = (name, label, arrows) => {
+    const real = arrows.filter(([, vector]) => vector.some(Boolean));
+    const spots = arrows.map(([x, vector]) => tip(x, vector, ARROW_PIXELS.label + (vector.some(Boolean) ? ARROW_PIXELS[name] : ARROW_PIXELS.label)));
+    return {
+      [`${name}-arrows`]: through(real.flatMap(([x, vector]) => [x, tip(x, vector, ARROW_PIXELS[name]), null]), { marker: { opacity: real.flatMap(() => [0, 1, 0]) } }),
+      [`${name}-labels`]: through(spots, { text: arrows.map(([, vector]) => (vector.some(Boolean) ? label : `${label} = 0`)) }),
+    };
+  };
+  return {
+    ...drawn("normal", "n", conditions.flatMap(({ x, normals }) => normals.map((normal) => [x, normal]))),
+    ...drawn("gradient", "∇f", conditions.map(({ x, gradient }) => [x, gradient])),
+  };
 }

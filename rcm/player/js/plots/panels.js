@@ -1,13 +1,13 @@
 // The small charts beside the map: progress, directions, and the best step by angle.
 // Each draws a moment, and returns the sentence that goes with it.
 
-import { KINDS } from "./marks.js";
-import { clamp, linspace, number } from "../geometry/numbers.js";
-import { Pen } from "./pen.js";
+import { clamp, linspace, number, pointText } from "../geometry/numbers.js";
+import { literal, through } from "./figure.js";
+import { kindText, kindsOf, stepText } from "./fills.js";
 
 /** @import {Moment} from "../widgets/moment.js" */
 /** @import {Point} from "../geometry/numbers.js" */
-/** @import {Plot} from "./plot.js" */
+/** @import {Figure, Fills} from "./figure.js" */
 
 const LARGEST = 1e300;
 // A logarithm cannot show a gap of zero, so gaps are held above this share of f, its rounding.
@@ -15,12 +15,17 @@ const GAP_FLOOR = 1e-15;
 const CROWDED_STEPS = 80;
 // An oblique view of the sphere, as rows for the screen's right and up.
 const OBLIQUE = [[0.8192, 0.5736, 0], [-0.2424, 0.3462, 0.9063]];
+const CIRCLE = linspace(0, 2 * Math.PI, 49).map((angle) => [Math.cos(angle), Math.sin(angle)]);
+
+/** The layout of a panel that has nothing to show. */
+export const BARE = { xaxis: { visible: false, range: [-1, 1] }, yaxis: { visible: false, range: [-1, 1] } };
 
 /**
- * @param {Plot} plot
+ * @param {Figure} figure
  * @param {Moment} moment
  */
-export function drawProgress(plot, { run, done, future, fStar, data }) {
+export function drawProgress(figure, moment) {
+  const { run, done, future, fStar, data } = moment;
   const { sign } = data.field;
   const values = (future ? run.values : run.values.slice(0, done + 1)).map((value) => clamp(value, -LARGEST, LARGEST) || 0);
   // A run may end beyond the best value that the solver found.
@@ -31,25 +36,18 @@ export function drawProgress(plot, { run, done, future, fStar, data }) {
   const [low, high] = [Math.min(...heights), Math.max(...heights)];
   const log = hasGap || (low > 0 && high > 30 * low);
   const pad = log ? Math.max((high / low) ** 0.09, 2) : 0.12 * (high - low) || Math.max(1, 0.1 * Math.abs(high));
+  const ends = log ? [low / pad, high * pad] : [low - pad, high + pad];
   const last = future ? Math.max(1, run.steps.length) : 10 * Math.floor(done / 10 + 1);
-  const axes = {
-    x: { range: [-0.04 * last, 1.05 * last], title: "step", whole: true },
-    y: { range: log ? [low / pad, high * pad] : [low - pad, high + pad], log, title: hasGap ? data.words.gap : "f" },
-    margin: [62, 8, 4, 38],
-  };
-  plot.draw(data.look, axes, (pen) => {
-    const points = heights.map((height, k) => [k, height]);
-    const { stalledAt } = run;
-    if (stalledAt && stalledAt < points.length - 1) {
-      pen.line(axes.y.range.map((end) => [stalledAt, end]), { colour: "muted", width: 1.5, dash: "dot" });
-      pen.text([stalledAt, axes.y.range[1]], "stall", { colour: "muted", size: 13, align: "left", shift: [4, 9] });
-    }
-    pen.line(points, { colour: "muted", width: 1.6, opacity: 0.65 });
-    for (const [kind, { colour, shape }] of Object.entries(KINDS)) {
-      const taken = points.slice(1, done + 1).filter((_, k) => run.steps[k].kind === kind);
-      if (taken.length) pen.marks(taken, { colour, shape, size: last < CROWDED_STEPS ? 7 : 4, halo: false });
-    }
-    pen.marks([points[done]], { size: 14, open: true });
+  const points = heights.map((height, k) => [k, height]);
+  /** @type {Fills} */
+  const fills = { values: through(points, { hovertext: points.map((_, k) => stepText(run, k)) }), point: through([points[done]]) };
+  const { stalledAt } = run;
+  if (stalledAt && stalledAt < points.length - 1) fills.stall = through(ends.map((end) => [stalledAt, end]), { text: ["", " stall"] });
+  const marker = last < CROWDED_STEPS ? {} : { marker: { size: 4 * data.look.scale } };
+  for (const kind of kindsOf(moment)) fills[kind] = through(points.slice(1, done + 1).filter((_, k) => run.steps[k].kind === kind), marker);
+  figure.draw(data.look, "progress", fills, {
+    xaxis: { range: [-0.04 * last, 1.05 * last], ...(last < 5 ? { dtick: 1 } : {}) },
+    yaxis: { type: log ? "log" : "linear", range: log ? ends.map(Math.log10) : ends, title: { text: hasGap ? data.words.gap : "f" } },
   });
   if (!hasGap) return `f never ${data.words.rises}.`;
   return future ? `Last gap: ${low > floor ? number(low, 2) : 0}` : `How far f is ${data.words.above} f*.`;
@@ -65,61 +63,43 @@ function onDisk(direction) {
 }
 
 /**
- * @param {Plot} plot
+ * @param {Figure} figure
  * @param {Moment} moment
  */
-export function drawDirections(plot, moment) {
-  const { data, record } = moment;
-  const taken = moment.run.steps.slice(0, moment.done);
-  const groups = Object.entries(KINDS).flatMap(([kind, look]) => {
-    const all = taken.filter((step) => step.kind === kind && kind !== "none");
-    const moved = new Set(all.filter((step) => step.outcome === "moved" && Math.abs(step.length) >= data.settings.tol));
-    return all.length ? [{ ...look, all, moved }] : [];
-  });
-  const unit = { range: [0, 1] };
-  plot.draw(data.look, { x: unit, y: unit, bare: true, margin: [0, 0, 0, 0] }, ({ context, look, area }) => {
-    // The rest of the panel is for the axes' names, to the right and above.
-    const radius = 0.385 * Math.min(area.width, area.height);
-    const pen = new Pen(context, look, ([x, y]) => [area.width / 2 + radius * (x - 0.13), area.height / 2 - radius * (y - 0.13)], area);
-    const circle = linspace(0, 2 * Math.PI, 49).map((angle) => [Math.cos(angle), Math.sin(angle)]);
-    pen.line(circle, { colour: "muted", width: 1 });
-    for (let axis = 0; axis < Math.min(data.n, data.n === 3 ? 3 : 2); axis++) {
-      if (data.n === 3) pen.line(circle.map((point) => onDisk(point.toSpliced(axis, 0, 0))), { colour: "muted", width: 1, opacity: 0.4 });
-      const tip = onDisk(data.field.names.map((_, i) => Number(i === axis)));
-      pen.text(tip.map((entry) => entry * (1 + 0.27 / Math.hypot(...tip))), data.field.names[axis]);
-    }
-    if (record && moment.showsLine) pen.line([-1, 1].map((way) => onDisk(record.direction).map((entry) => way * entry)));
-    for (const { colour, shape, all, moved } of groups) {
-      const idle = all.filter((step) => !moved.has(step));
-      pen.marks(idle.map((step) => onDisk(step.direction)), { colour, shape, size: shape === "square" ? 13 : 7, open: true, width: 1.5, halo: false });
-      pen.marks([...moved].map((step) => onDisk(step.direction)), { colour, shape });
-    }
-  });
-  const tallies = groups.map(({ label, all, moved }) => `${moved.size}/${all.length} ${label}`);
+export function drawDirections(figure, moment) {
+  const { data, record, run: { steps } } = moment;
+  const names = data.field.names.slice(0, data.n === 3 ? 3 : 2);
+  const tips = names.map((_, axis) => onDisk(data.field.names.map((_, i) => Number(i === axis))));
+  /** @type {Fills} */
+  const fills = {
+    circle: through(CIRCLE),
+    names: through(tips.map((tip) => tip.map((entry) => entry * (1 + 0.27 / Math.hypot(...tip)))), { text: names.map(literal) }),
+    line: through(record && moment.showsLine ? [-1, 1].map((way) => onDisk(record.direction).map((entry) => way * entry)) : []),
+  };
+  if (data.n === 3) fills.meridians = through(names.flatMap((_, axis) => [...CIRCLE.map((point) => onDisk(point.toSpliced(axis, 0, 0))), null]));
+  const marks = (/** @type {number[]} */ taken) =>
+    through(taken.map((k) => onDisk(steps[k].direction)), { hovertext: taken.map((k) => `Step ${k + 1}<br>${pointText(steps[k].direction, 3)}`) });
+  const hasMoved = (/** @type {number} */ k) => steps[k].outcome === "moved" && Math.abs(steps[k].length) >= data.settings.tol;
+  const tallies = [];
+  for (const kind of kindsOf(moment).filter((each) => each !== "none")) {
+    const all = [...Array(moment.done).keys()].filter((k) => steps[k].kind === kind);
+    fills[kind] = marks(all.filter(hasMoved));
+    fills[`${kind}-idle`] = marks(all.filter((k) => !hasMoved(k)));
+    if (all.length) tallies.push(`${all.filter(hasMoved).length}/${all.length} ${kindText(kind)}`);
+  }
+  figure.draw(data.look, "directions", fills);
   return tallies.length ? `Moved: ${tallies.join(", ")}` : "Filled marks moved the point.";
 }
 
 /**
  * The paper's Figure 2 at the current point.
- * @param {Plot} plot
+ * @param {Figure} figure
  * @param {Moment} moment
  */
-export function drawFan(plot, { fan, data, predicts, isExact }) {
-  const axes = {
-    x: { range: [-2, 182], title: "angle of the line, in degrees" },
-    y: { range: fan?.span ?? [-1, 1], title: "best λ" },
-    margin: [62, 12, 4, 38],
-    bare: !fan,
-  };
-  plot.draw(data.look, axes, (pen) => {
-    if (!fan) return;
-    const stroke = (/** @type {string} */ name) => fan.series[name].map(([a, b]) => (a === null || b === null ? null : [a, b]));
-    pen.fill(stroke("cone"), { colour: "optimum", opacity: 0.22 });
-    pen.line(stroke("poles"), { colour: "witness", dash: "dashdot" });
-    pen.line(stroke("tied"), { colour: "muted", width: 3, dash: "dash" });
-    pen.line(stroke("best"), { width: 3 });
-    pen.marks(stroke("unbounded").filter((point) => point !== null), { colour: "witness", size: 5, halo: false });
-  });
+export function drawFan(figure, { fan, data, predicts, isExact }) {
+  const series = Object.entries(fan?.series ?? {});
+  const fills = Object.fromEntries(series.map(([name, rows]) => [name, through(/** @type {Point[]} */ (rows))]));
+  figure.draw(data.look, "fan", fills, fan ? { yaxis: { range: fan.span } } : BARE);
   if (fan) return fan.text;
   if (predicts) return "Predict hides the cone, since it points at the answer.";
   return isExact ? (data.cone?.note ?? "") : "Only Python computes the cone, so it is withdrawn for this run.";

@@ -1,13 +1,12 @@
 // f along the search line: all of a bounded chord, and a magnified inset where the winner is hidden.
 
-import { KINDS } from "./marks.js";
-import { clamp, linspace, number } from "../geometry/numbers.js";
-import { Pen } from "./pen.js";
-import { projection } from "./plot.js";
+import { clamp, linspace, number, scaledRange } from "../geometry/numbers.js";
+import { through } from "./figure.js";
+import { BARE } from "./panels.js";
 
 /** @import {Moment, Step} from "../widgets/moment.js" */
-/** @import {Point, Range} from "../geometry/numbers.js" */
-/** @import {Plot} from "./plot.js" */
+/** @import {Range} from "../geometry/numbers.js" */
+/** @import {Figure, Fills, Spec} from "./figure.js" */
 
 /** @typedef {{lengths: Range, changes: Range}} Frame the changes are of f from its value at length 0 */
 
@@ -20,6 +19,10 @@ const TOWERING = 15;
 // Where f changes by less than this share of itself, its own digits would not fit on the axis.
 const SMALL_CHANGE = 2e-3;
 const LARGEST = 1e300;
+// The curve and the bands are cut off at this many times the frame.
+const OVERHANG = 30;
+// As shares of the panel.
+const INSET = { width: 0.3, height: 0.56, gap: 0.02 };
 
 /**
  * The change of f along the line. Near the point the coefficients give it to full precision, and
@@ -99,99 +102,92 @@ export function frames(step, change, sign, size) {
 }
 
 /**
- * @param {Pen} pen in lengths and changes
  * @param {Moment} moment
  * @param {Step} step
  * @param {(length: number) => number} change
  * @param {Frame} frame
- * @param {boolean} isLabelled
+ * @param {number} base added to every change
+ * @returns {Fills}
  */
-function paint(pen, moment, step, change, { lengths, changes: [bottom, top] }, isLabelled) {
-  const room = top - bottom;
-  /** @type {(length: number) => Point} */
-  const at = (t) => [t, clamp(change(t), bottom - 20 * room, top + 20 * room)];
+function graphFills(moment, step, change, { lengths, changes }, base) {
+  const [bottom, top] = scaledRange(changes, OVERHANG).map((end) => base + end);
+  /** @type {(places: (number | null)[]) => Spec} */
+  const graph = (places) => {
+    const rises = places.map((t) => (t === null ? NaN : change(t)));
+    const points = places.map((t, k) => (t === null ? null : [t, clamp(base + rises[k], bottom, top)]));
+    return through(points, { customdata: rises.map((rise) => step.coefficients[0] + rise) });
+  };
   // The candidates are nodes too, so that a narrow well is drawn to its very bottom.
-  /** @type {(span: Range) => Point[]} */
-  const curve = ([a, b]) =>
-    [...linspace(a, b, SAMPLES), ...step.candidates.map(({ length }) => length).filter((t) => a < t && t < b)]
-      .sort((s, t) => s - t)
-      .map(at);
-  const feasible = moment.feasible(lengths);
-  for (const [a, b] of feasible) {
-    const band = [[a, bottom - room], [a, top + room], [b, top + room], [b, bottom - room]];
-    pen.fill(band, { colour: "region", opacity: 0.14 });
-    pen.line([band[0], band[1], null, band[2], band[3]].map((p) => (p && lengths.includes(p[0]) ? null : p)), { colour: "region", width: 1.5 });
-  }
-  if (moment.showsCurve) {
-    pen.line(curve(lengths), { colour: "muted", width: 1.6, dash: "dot" });
-    pen.line(feasible.flatMap((span) => [...curve(span), null]), { colour: KINDS[step.kind].colour, width: 3.5 });
-    /** @type {(kind: string) => Point[]} */
-    const marked = (kind) => step.candidates.filter((candidate) => candidate.kind === kind).map(({ length }) => at(length));
-    pen.marks(marked("critical"), { colour: "muted", shape: "diamond", size: 9 });
-    pen.marks(marked("end"), { colour: "region", shape: "bowtie", size: 10 });
-  }
-  pen.marks([[0, 0]], { size: 14, open: true });
-  if (!moment.showsWinner || !Number.isFinite(step.length)) return;
-  pen.marks([at(step.length)], { size: 12 });
-  const text = step.length ? moment.data.words.lowest : "stays";
-  const shift = moment.data.field.sign * Math.min(17, (0.2 * pen.area.height) / pen.look.scale - 7);
-  if (isLabelled) pen.text(at(step.length), text, { halo: true, shift: [Math.abs(shift) < 13 ? 32 : 0, shift] });
+  /** @type {(span: Range) => number[]} */
+  const nodes = ([a, b]) => [...linspace(a, b, SAMPLES), ...step.candidates.map(({ length }) => length).filter((t) => a < t && t < b)].sort((s, t) => s - t);
+  const marked = (/** @type {string} */ kind) => graph(step.candidates.filter((candidate) => candidate.kind === kind).map(({ length }) => length));
+  // A band that goes on past the frame has no edge there.
+  const bands = moment.feasible(scaledRange(lengths, OVERHANG));
+  return {
+    feasible: through(bands.flatMap(([a, b]) => [[a, bottom], [a, top], [b, top], [b, bottom], [a, bottom], null])),
+    curve: graph(nodes(lengths)),
+    [step.kind]: graph(moment.feasible(lengths).flatMap((span) => [...nodes(span), null])),
+    critical: marked("critical"),
+    end: marked("end"),
+    origin: graph([0]),
+    winner: graph(moment.showsWinner && Number.isFinite(step.length) ? [step.length] : []),
+  };
 }
 
 /**
- * @param {Pen} pen of the whole frame
+ * Where the inset hides least of the curve, as shares of the whole frame.
  * @param {Frame} whole
- * @param {Frame} inset
  * @param {(length: number) => number} change
  * @param {number} sign
- * @returns {Pen} of the inset, which lies where it hides least of the curve
+ * @returns {Range[]}
  */
-function openInset(pen, whole, inset, change, sign) {
-  const { area } = pen;
-  const [width, height, gap] = [0.3 * area.width, 0.56 * area.height, 3];
-  const top = sign > 0 ? area.top + gap : area.top + area.height - height - gap;
-  const curve = linspace(whole.lengths[0], whole.lengths[1], 60).map((t) => pen.pixel([t, change(t)]));
-  const hidden = (/** @type {number} */ left) => curve.filter(([x, y]) => x > left && x < left + width && y > top && y < top + height).length;
-  const lefts = [0.5, 0.25, 0.75, 0.02, 0.98].map((share) => area.left + share * (area.width - width));
+function insetPlace({ lengths, changes: [low, high] }, change, sign) {
+  const { width, height, gap } = INSET;
+  const foot = sign > 0 ? 1 - gap - height : gap;
+  const curve = linspace(lengths[0], lengths[1], 60).map((t, k) => [k / 59, (change(t) - low) / (high - low)]);
+  const hidden = (/** @type {number} */ left) => curve.filter(([x, y]) => x > left && x < left + width && y > foot && y < foot + height).length;
+  const lefts = [0.5, 0.25, 0.75, 0.02, 0.98].map((share) => share * (1 - width));
   const left = lefts.reduce((best, other) => (hidden(other) < hidden(best) ? other : best));
-  const plain = pen.inPixels;
-  const middle = pen.pixel([(inset.lengths[0] + inset.lengths[1]) / 2, (inset.changes[0] + inset.changes[1]) / 2]);
-  plain.line([middle, [clamp(middle[0], left, left + width), sign > 0 ? top + height : top]], { colour: "muted", width: 1 });
-  const edge = [[left, top], [left + width, top], [left + width, top + height], [left, top + height], [left, top]];
-  plain.fill(edge, { colour: "paper" });
-  plain.line(edge, { colour: "muted", width: 1.5 });
-  const within = { left, top, width, height };
-  return new Pen(pen.context, pen.look, projection({ x: { range: inset.lengths }, y: { range: inset.changes } }, within), within);
+  return [[left, left + width], [foot, foot + height]];
 }
 
 /**
- * @param {Plot} plot
+ * @param {Figure} figure
  * @param {Moment} moment
  * @param {number} size of the map
  */
-export function drawRestriction(plot, moment, size) {
+export function drawRestriction(figure, moment, size) {
   const { record: step, field, data } = moment;
-  const [x, margin] = [{ range: [-1, 1], title: "step length λ" }, [62, 12, 4, 38]];
+  const noInset = { xaxis2: { visible: false }, yaxis2: { visible: false } };
   if (!step || !moment.showsCurve) {
-    const bare = { x, y: { range: [-1, 1] }, margin, bare: true };
     const text = moment.predicts ? "Hidden until the step is taken." : step?.kind === "none" ? "This step has no line." : "";
-    return plot.draw(data.look, bare, (pen) => pen.text([0, 0], text, { colour: "muted", size: 16 }));
+    return figure.draw(data.look, "restriction", { message: { text } }, { ...BARE, ...noInset });
   }
   const { sign } = field.tape;
   const here = step.coefficients[0];
   const change = changeAlong(step.coefficients, (t) => field.f(moment.at(t)));
   const { whole, inset } = frames(step, change, sign, size);
   const isSmall = whole.changes[1] - whole.changes[0] < SMALL_CHANGE * Math.abs(here);
-  const y = isSmall ? { range: whole.changes, title: "change of f" } : { range: whole.changes.map((end) => end + here), title: "f" };
-  plot.draw(data.look, { x: { ...x, range: whole.lengths }, y, margin }, ({ context, look, area }) => {
-    const pen = new Pen(context, look, projection({ x: { range: whole.lengths }, y: { range: whole.changes } }, area), area);
-    paint(pen, moment, step, change, whole, true);
-    if (!inset || !moment.showsWinner) return;
-    const close = openInset(pen, whole, inset, change, sign);
-    close.clipped(() => paint(close, moment, step, change, inset, false));
-    const times = (whole.changes[1] - whole.changes[0]) / (inset.changes[1] - inset.changes[0]);
-    const { left, top, width, height } = close.area;
-    const spot = [left + width / 2, sign > 0 ? top + 9 * look.scale : top + height - 9 * look.scale];
-    close.inPixels.text(spot, `height × ${number(times, 1)}`, { size: 12, colour: "muted", halo: true });
-  });
+  const base = isSmall ? 0 : here;
+  const heights = whole.changes.map((end) => base + end);
+  const fills = graphFills(moment, step, change, whole, base);
+  Object.assign(fills.winner, { text: step.length ? data.words.lowest : "stays", textposition: sign > 0 ? "bottom center" : "top center" });
+  const layout = { xaxis: { range: whole.lengths }, yaxis: { range: heights, title: { text: isSmall ? "change of f" : "f" } } };
+  if (!inset || !moment.showsWinner) return figure.draw(data.look, "restriction", fills, { ...layout, ...noInset });
+
+  /** @type {(range: Range, share: number) => number} */
+  const along = ([low, high], share) => low + share * (high - low);
+  const [across, up] = insetPlace(whole, change, sign);
+  const middle = [along(inset.lengths, 0.5), base + along(inset.changes, 0.5)];
+  const [left, right] = across.map((share) => along(whole.lengths, share));
+  fills.pointer = through([middle, [clamp(middle[0], left, right), along(heights, up[sign > 0 ? 0 : 1])]]);
+  const [[from, to], [bottom, top]] = [inset.lengths, inset.changes];
+  const times = (whole.changes[1] - whole.changes[0]) / (top - bottom);
+  const close = {
+    ...graphFills(moment, step, change, inset, 0),
+    paper: through([[from, bottom], [from, top], [to, top], [to, bottom]]),
+    scale: through([[middle[0], along(inset.changes, sign > 0 ? 0.89 : 0.11)]], { text: `height × ${number(times, 1)}` }),
+  };
+  for (const [name, fill] of Object.entries(close)) fills[`inset-${name}`] = fill;
+  figure.draw(data.look, "restriction", fills, { ...layout, xaxis2: { domain: across, range: inset.lengths }, yaxis2: { domain: up, range: inset.changes } });
 }

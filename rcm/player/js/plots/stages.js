@@ -1,14 +1,14 @@
 // The main panel for one variable and for two. The stages in space have the same interface.
 
-import { PlaneMap } from "./map.js";
-import { drawGradients, drawLine, drawPath, drawStars, drawWitnesses } from "./marks.js";
 import { boxRanges, linspace, scaledRange } from "../geometry/numbers.js";
-import { Pen } from "./pen.js";
-import { paintAxes, plotArea } from "./plot.js";
 import { Sketch } from "../gestures/sketch.js";
 import { Steering } from "../gestures/steer.js";
-import { View } from "./view.js";
+import { ContourMap } from "./contourMap.js";
+import { literal, through } from "./figure.js";
+import { gradientFills, lineFills, pathFills, starFills, witnessFills } from "./fills.js";
+import { Viewport } from "./viewport.js";
 
+/** @import {Figure} from "./figure.js" */
 /** @import {Look} from "../widgets/dom.js" */
 /** @import {Field} from "../geometry/field.js" */
 /** @import {Moment, PlayerData} from "../widgets/moment.js" */
@@ -25,6 +25,7 @@ import { View } from "./view.js";
  * @property {(point: Point, isFinal: boolean) => void} moveStart
  * @property {(direction: Point, isFinal: boolean) => void} aim
  * @property {(shape: Shape | null, isFinal: boolean) => void} reshape null leaves the region as it is
+ * @property {() => void} fit frames the run as it now is
  * @property {() => void} redraw the other panels, after the stage has turned
  * @property {(fields: Record<string, string>) => void} change of settings that only Python keeps
  */
@@ -33,8 +34,7 @@ import { View } from "./view.js";
  * @typedef {object} Stage
  * @property {(data: PlayerData, field: Field, isQuick?: boolean) => void} load keeps the user's view
  * @property {(moment: Moment) => void} show
- * @property {(factor: number) => void} zoom 0 goes back to the whole run
- * @property {() => string | Promise<string>} picture as a data URL
+ * @property {Figure} [figure] the main one
  * @property {() => void} destroy
  * @property {import("./camera.js").Angles} [angles] the side from which a scene is seen
  * @property {(mode: Mode, shape: Shape | null) => void} [setMode]
@@ -78,7 +78,8 @@ export class MapStage {
    */
   constructor(element, host) {
     this.host = host;
-    this.map = new PlaneMap(element);
+    this.figure = this.map = new ContourMap(element, "map");
+    this.map.onReset = host.fit;
     this.start = this.map.handle("start", "The start", host.moveStart);
     this.pickStart = (/** @type {Point} */ point) => host.moveStart(point, true);
     this.map.onPick = this.pickStart;
@@ -112,26 +113,15 @@ export class MapStage {
     const { data, field } = (this.moment = moment);
     map.show(data.look, field, grown(data.box, moment.framed), moment.isHeld);
     this.start.place(moment.start);
-    map.draw((pen) => {
-      const size = Math.max(...map.ranges.map(([low, high]) => high - low));
-      if (moment.fan) drawCone(pen, moment.point, moment.fan.arcs, map.grain);
-      drawWitnesses(pen, moment, size);
-      drawLine(pen, moment, map.ranges);
-      drawStars(pen, moment.minimizers);
-      drawPath(pen, moment);
-      // Drawn so, a gradient crosses the contours at right angles on unequal axes too.
-      drawGradients(pen, moment, (_, [across, up]) => [across * map.grain[0], -up * map.grain[1]]);
-      if (this.tool instanceof Sketch) this.tool.paint(pen);
-    });
-  }
-
-  /** @param {number} factor */
-  zoom(factor) {
-    this.map.zoom(factor);
-  }
-
-  picture() {
-    return this.map.picture();
+    map.paint(() => ({
+      ...(moment.fan ? { cone: coneFill(map, moment.point, moment.fan.arcs) } : {}),
+      ...witnessFills(moment, map.ranges),
+      ...lineFills(moment, map.ranges),
+      ...starFills(moment.minimizers, data.words.minimiser),
+      ...pathFills(moment, map.ranges),
+      ...gradientFills(map, moment),
+      ...(this.tool instanceof Sketch ? this.tool.fills : {}),
+    }));
   }
 
   destroy() {
@@ -142,38 +132,38 @@ export class MapStage {
 
 /**
  * Each wedge of the escape cone, and its mirror image.
- * @param {Pen} pen
- * @param {Point} point
+ * @param {Viewport} map
+ * @param {Point} apex
  * @param {Range[]} arcs
- * @param {number[]} grain the size of a pixel along each axis
  */
-function drawCone(pen, point, arcs, grain) {
-  const [apex, reach] = [pen.pixel(point), 3 * (pen.area.width + pen.area.height)];
+function coneFill({ grain, area }, apex, arcs) {
+  const reach = 3 * (area.width + area.height);
   const wedges = arcs.flatMap(([low, high]) => {
     const [from, to] = [low, high].map((angle) => Math.atan2(Math.sin(angle) / grain[1], Math.cos(angle) / grain[0]));
-    const rim = (/** @type {number} */ radius) => linspace(from, to, 8).map((a) => [apex[0] + radius * Math.cos(a), apex[1] - radius * Math.sin(a)]);
+    const rim = (/** @type {number} */ pixels) => linspace(from, to, 8).map((a) => [Math.cos(a), Math.sin(a)].map((way, i) => apex[i] + pixels * way * grain[i]));
     return [apex, ...rim(reach), apex, ...rim(-reach), apex, null];
   });
-  pen.inPixels.fill(wedges, { colour: "optimum", opacity: 0.25 });
-  pen.inPixels.line(wedges, { colour: "optimum", width: 1 });
+  return through(wedges);
 }
 
 /** The graph of f in one variable. */
-export class CurveStage extends View {
+export class CurveStage extends Viewport {
   /** @type {Moment | null} */
   moment = null;
   /** @type {Range} */
   span = [0, 1];
+  figure = this;
 
   /**
    * @param {HTMLElement} element
    * @param {StageHost} host
    */
   constructor(element, host) {
-    super(element);
+    super(element, "curve");
     this.host = host;
     this.start = this.handle("start", "The start", ([x], isFinal) => host.moveStart([x], isFinal));
     this.onPick = (/** @type {Point} */ [x]) => host.moveStart([x], true);
+    this.onReset = host.fit;
   }
 
   load() {
@@ -188,24 +178,19 @@ export class CurveStage extends View {
   }
 
   /** @param {Look} look */
-  layout(look) {
-    const area = plotArea(this.size, [62, 12, 4, 38], look);
-    if (this.chosen || !this.moment) return { area, ranges: this.chosen ?? this.ranges };
-    const { sign } = this.moment.field.tape;
-    const heights = this.graph(this.span).allowed.flatMap((point) => (point ? [point[1]] : [])).sort((a, b) => sign * (a - b));
-    const shown = [...heights.slice(0, Math.ceil(FRAMED_SHARE * heights.length)), ...this.moment.run.values].filter(Number.isFinite);
+  arrange(look) {
+    if (!this.moment) return {};
+    const { field, run } = this.moment;
+    const heights = this.graph(this.span).allowed.flatMap((point) => (point ? [point[1]] : [])).sort((a, b) => field.tape.sign * (a - b));
+    const shown = [...heights.slice(0, Math.ceil(FRAMED_SHARE * heights.length)), ...run.values].filter(Number.isFinite);
     const [low, high] = [Math.min(...shown), Math.max(...shown)];
-    return { area, ranges: [this.span, low < high ? scaledRange([low, high], 1.3) : [low - 1, low + 1]] };
+    this.ranges = this.chosen ?? [this.span, low < high ? scaledRange([low, high], 1.3) : [low - 1, low + 1]];
+    return { margin: this.within(look), xaxis: { title: { text: literal(field.names[0]) } } };
   }
 
-  /** @param {Pen} pen */
-  paintStill(pen) {
+  background() {
     const { curve, allowed } = this.graph(this.ranges[0]);
-    paintAxes(pen, { x: { range: this.ranges[0], title: this.moment?.field.names[0] }, y: { range: this.ranges[1], title: "f" } });
-    pen.clipped(() => {
-      pen.line(curve, { colour: "muted", dash: "dot" });
-      pen.line(allowed, { colour: "region", width: 4 });
-    });
+    return { curve: through(curve), allowed: through(allowed) };
   }
 
   /** @param {Moment} moment */
@@ -217,10 +202,6 @@ export class CurveStage extends View {
     if (isNew) this.refresh();
     const lift = (/** @type {Point} */ [x]) => [x, field.f([x])];
     this.start.place(lift(moment.start));
-    this.draw(({ context, look, pixel, area }) => {
-      const pen = new Pen(context, look, (point) => pixel(lift(point)), area);
-      drawStars(pen, moment.minimizers);
-      drawPath(pen, moment);
-    });
+    this.paint(() => ({ ...starFills(moment.minimizers.map(lift), data.words.minimiser), ...pathFills(moment, this.ranges, lift) }));
   }
 }

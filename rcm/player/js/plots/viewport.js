@@ -14,13 +14,14 @@ import { Figure, merged } from "./figure.js";
 // Plotly begins to pan at this distance.
 const CLICK_PIXELS = 8;
 const PAN_KEY_PIXELS = 40;
+const ZOOM = 1.5;
 // A view any narrower than this share of its place would show the gaps between floats.
 const NARROWEST = 1e-13;
 const WIDEST = 1e100;
 // How long after the last quick drawing the full one is made.
 const SETTLE_MS = 200;
 // In a figure narrower than this, the legend takes a second row of this height.
-const LEGEND_WIDTH = 560, LEGEND_ROW = 20;
+const LEGEND_WIDTH = 540, LEGEND_ROW = 20;
 
 /** A subclass gives `arrange` and `background`. */
 export class Viewport extends Figure {
@@ -48,6 +49,8 @@ export class Viewport extends Figure {
   onDrag = null;
   /** @type {(() => void) | null} The ranges or the size have changed. */
   onView = null;
+  /** @type {(() => void) | null} The user has asked for the whole picture again. */
+  onReset = null;
   settling = 0;
 
   /**
@@ -186,13 +189,25 @@ export class Viewport extends Figure {
     return true;
   }
 
-  get buttons() {
-    // A drag always pans, so there is no mode to choose.
-    return super.buttons.filter((button) => button !== "zoom2d" && button !== "pan2d");
+  /** A drag always pans, so there is no mode to choose. */
+  get zoomButtons() {
+    return [
+      { name: "Zoom in", icon: "zoom_plus", click: () => this.zoom(1 / ZOOM) },
+      { name: "Zoom out", icon: "zoom_minus", click: () => this.zoom(ZOOM) },
+    ];
   }
 
   reset() {
     this.lookAt(null, false);
+    this.onReset?.();
+  }
+
+  /**
+   * @param {number} factor below 1 zooms in
+   * @param {Point} [about]
+   */
+  zoom(factor, about) {
+    this.lookAt(this.ranges.map((range, i) => scaledRange(range, factor, about?.[i])), Boolean(about));
   }
 
   /** @param {Point} shift in pixels */
@@ -247,11 +262,9 @@ export class Viewport extends Figure {
       if (gesture === "click") gesture = "drag";
       pointers.set(event.pointerId, now);
       const other = [...pointers.values()].find((pixel) => pixel !== now);
-      if (other) {
-        const [factor, about] = [apart(before, other) / (apart(now, other) || 1), this.pointAt(other)];
-        this.lookAt(this.ranges.map((range, i) => scaledRange(range, factor, about[i])), true);
-      } else if (gesture === "drag" && this.onDrag) this.onDrag(this.pointAt(now), false, this.pointAt(pressed));
-      else if (event.pointerType !== "mouse") this.pan([now[0] - before[0], now[1] - before[1]]);
+      if (other) this.zoom(apart(before, other) / (apart(now, other) || 1), this.pointAt(other));
+      else if (gesture === "drag" && this.onDrag) this.onDrag(this.pointAt(now), false, this.pointAt(pressed));
+      else if (event.pointerType !== "mouse" || !this.isFlat) this.pan([now[0] - before[0], now[1] - before[1]]);
     }, options);
     addEventListener("pointerup", (event) => {
       if (!pointers.delete(event.pointerId)) return;

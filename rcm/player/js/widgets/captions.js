@@ -1,6 +1,6 @@
 // Each step in words and numbers, for Python's runs and for the browser's alike.
 
-import { KINDS } from "../plots/marks.js";
+import { kindText } from "../plots/fills.js";
 import { clamp, distinctDigits, number, pointText, superscript } from "../geometry/numbers.js";
 import { pAt } from "../method/rules.js";
 import { PHASE } from "../gestures/transport.js";
@@ -169,5 +169,5 @@ export function scoreText({ run, data }, taken, method) {
  * @param {number} k from 0
  */
 export function tableRow({ kind, direction, length, x, fun }, k) {
-  return [String(k + 1), KINDS[kind].label, pointText(direction, 3), number(length), pointText(x, pointDigits(x) + 2), number(fun, 9)];
+  return [String(k + 1), kindText(kind), pointText(direction, 3), number(length), pointText(x, pointDigits(x) + 2), number(fun, 9)];
 }

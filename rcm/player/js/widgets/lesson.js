@@ -12,7 +12,7 @@ import { mount as mountSwarm } from "./swarm.js";
 
 /**
  * What `live_page` in rcm/player/export.py makes.
- * @typedef {{scenes: Scene[], looks: Look[], presentScale: number}} LessonData Light, then dark.
+ * @typedef {{scenes: Scene[], looks: Look[][]}} LessonData The looks go by presenting, and then by dark.
  *
  * @typedef {object} Scene
  * @property {string} title
@@ -133,7 +133,7 @@ class Lesson {
     const { root, data } = this;
     this.close();
     this.index = index;
-    this.look = { ...data.looks[+this.darkness.matches], scale: this.isPresenting ? data.presentScale : 1 };
+    this.look = data.looks[+this.isPresenting][+this.darkness.matches];
     applyLook(root, this.look);
     root.dataset.scene = String(index + 1);
     root.dataset.words = String(!this.isPresenting && (data.scenes.length > 1 || Boolean(this.scene.title || this.scene.notes)));

@@ -87,7 +87,7 @@ export class Moment {
     this.fStar = tells ? data.fStar : null;
     this.minimizers = tells ? data.minimizers : [];
     this.conditions = tells ? data.conditions : [];
-    this.witnesses = isGivenProblem ? data.witnesses : [];
+    this.witnesses = tells ? data.witnesses : [];
     this.fan = tells && isExact ? data.cone?.fans[data.cone.ofStep[this.done]] : undefined;
   }
 

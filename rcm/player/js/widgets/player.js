@@ -27,7 +27,6 @@ const MORE_STEPS = 100;
 // A link holds this many directions, and little more.
 const MOST_AIMED = 150;
 const AIM_DIGITS = 4;
-const ZOOM = 1.5;
 /** @type {[string, string]} */
 const SKETCH_HELP = [
   "Draw the region.",
@@ -79,9 +78,6 @@ export class Player {
       surface: () => this.setSurface(!this.isSurface),
       undo: () => this.undo(),
       more: () => this.goOn(),
-      "zoom-in": () => this.stage?.zoom(1 / ZOOM),
-      "zoom-out": () => this.stage?.zoom(ZOOM),
-      fit: () => this.fit(),
     };
     for (const [name, click] of Object.entries(clicks)) {
       this.part(name).onclick = (event) => {
@@ -89,9 +85,6 @@ export class Player {
         if (event.detail) this.root.focus({ preventScroll: true });
         click();
       };
-    }
-    for (const button of this.root.querySelectorAll("[data-save]")) {
-      button.addEventListener("click", () => this.save(button.getAttribute("data-save") ?? ""));
     }
     this.part("slow").onchange = () => this.setPace();
     this.part("predict").onchange = () => {
@@ -162,6 +155,7 @@ export class Player {
       moveStart: (start, isFinal) => this.change(this.experiment.settings.aimed.length ? { start, aimed: [] } : { start }, isFinal),
       aim: (direction, isFinal) => this.aim(direction, isFinal),
       reshape: (shape, isFinal) => this.change(shape ? { region: this.experiment.regionOf(shape) } : {}, isFinal),
+      fit: () => this.fit(),
       redraw: () => this.readout.showCone(this.moment, this.stage?.angles),
       change: (fields) => this.tell(fields),
     };
@@ -203,7 +197,6 @@ export class Player {
   fit() {
     this.session.releaseBox();
     this.refresh(true);
-    this.stage?.zoom(0);
   }
 
   onMove() {
@@ -364,13 +357,6 @@ export class Player {
       predict: moment.predicts,
     };
     for (const [name, value] of Object.entries(facts)) if (root.dataset[name] !== String(value)) root.dataset[name] = String(value);
-  }
-
-  /** @param {string} name of a chart, or "stage" */
-  async save(name) {
-    const href = await (name === "stage" ? this.stage?.picture() : this.readout.plots[name].picture());
-    const download = `rcm-${name === "stage" ? "map" : name}-step-${this.transport.step}.png`;
-    Object.assign(document.createElement("a"), { href, download }).click();
   }
 
   destroy() {

@@ -1,19 +1,15 @@
 // The player's markup, and everything in it that only tells: the charts, the words and the table.
 
 import { caption, polynomialText, tableRow } from "./captions.js";
-import { append, part, setText } from "./dom.js";
-import { KINDS } from "../plots/marks.js";
+import { part, setText } from "./dom.js";
 import { boxRanges } from "../geometry/numbers.js";
+import { Figure } from "../plots/figure.js";
 import { drawDirections, drawFan, drawProgress } from "../plots/panels.js";
 import { Plot } from "../plots/plot.js";
 import { drawRestriction } from "../plots/restriction.js";
 import { drawSphere } from "../plots/sphere.js";
 
 /** @import {Moment, PlayerData, Run} from "./moment.js" */
-
-/** @type {(chart: string, name: string) => string} */
-const save = (chart, name) =>
-  `<button type="button" class="rcm-save" data-save="${chart}" aria-label="Save ${name} as an image" title="Save as an image">↓</button>`;
 
 export const MARKUP = `<div class="rcm-widget rcm-player" tabindex="-1" role="region" aria-label="Player">
   <div class="rcm-panels">
@@ -26,36 +22,27 @@ export const MARKUP = `<div class="rcm-widget rcm-player" tabindex="-1" role="re
         <button type="button" data-part="region" title="Draw the region, or reshape it">Region</button>
         <button type="button" data-part="surface" title="Show f as a surface">Surface</button>
       </header>
-      <div class="rcm-frame">
-        <div class="rcm-plot" data-part="stage" role="group" aria-label="Map of the problem and the path"></div>
-        <span class="rcm-zoom">
-          <button type="button" data-part="zoom-in" aria-label="Zoom in" title="Zoom in">+</button>
-          <button type="button" data-part="zoom-out" aria-label="Zoom out" title="Zoom out">−</button>
-          <button type="button" data-part="fit" title="Show the whole run">Fit</button>
-          ${save("stage", "the map")}
-        </span>
-      </div>
+      <div class="rcm-plot" data-part="stage" role="group" aria-label="Map of the problem and the path"></div>
       <div class="rcm-key rcm-score" data-part="score"></div>
-      <div class="rcm-key" data-part="key"></div>
     </section>
     <section class="rcm-panel rcm-restriction">
-      <header><b data-part="restriction-title"></b><span class="rcm-note" data-part="restriction-note"></span>${save("restriction", "the restriction")}</header>
+      <header><b data-part="restriction-title"></b><span class="rcm-note" data-part="restriction-note"></span></header>
       <div class="rcm-polynomial" data-part="polynomial"></div>
-      <div class="rcm-plot" data-part="restriction" role="img" aria-label="f along the search line"></div>
+      <div class="rcm-plot" data-part="restriction" role="group" aria-label="f along the search line"></div>
     </section>
     <section class="rcm-panel rcm-progress">
-      <header><b>Progress</b><span class="rcm-note" data-part="progress-note"></span>${save("progress", "the progress")}</header>
-      <div class="rcm-plot" data-part="progress" role="img" aria-label="f by step"></div>
+      <header><b>Progress</b><span class="rcm-note" data-part="progress-note"></span></header>
+      <div class="rcm-plot" data-part="progress" role="group" aria-label="f by step"></div>
     </section>
     <section class="rcm-panel rcm-directions">
-      <header><b>Directions</b><span class="rcm-note"></span>${save("directions", "the directions")}</header>
-      <div class="rcm-plot" data-part="directions" role="img" aria-label="Directions so far; filled marks moved the point"></div>
+      <header><b>Directions</b><span class="rcm-note"></span></header>
+      <div class="rcm-plot" data-part="directions" role="group" aria-label="Directions so far; filled marks moved the point"></div>
       <div class="rcm-key" data-part="directions-note"></div>
     </section>
     <section class="rcm-panel rcm-fan">
-      <header><b data-part="fan-title"></b><span class="rcm-note" data-part="fan-key"></span>${save("fan", "the escape cone")}</header>
+      <header><b data-part="fan-title"></b><span class="rcm-note" data-part="fan-key"></span></header>
       <div class="rcm-polynomial" data-part="fan-note"></div>
-      <div class="rcm-plot" data-part="fan" role="img" aria-label="The escape cone"></div>
+      <div class="rcm-plot" data-part="fan" role="group" aria-label="The escape cone"></div>
     </section>
   </div>
   <div class="rcm-desk">
@@ -88,7 +75,6 @@ export const MARKUP = `<div class="rcm-widget rcm-player" tabindex="-1" role="re
 export class Readout {
   /** @type {{run: Run, count: number} | null} What the table holds. */
   tabled = null;
-  keyed = "";
 
   /**
    * @param {HTMLElement} root
@@ -98,7 +84,8 @@ export class Readout {
     this.root = root;
     this.seek = seek;
     const names = ["restriction", "progress", "directions", "fan"];
-    this.plots = Object.fromEntries(names.map((name) => [name, new Plot(part(root, name))]));
+    this.plots = Object.fromEntries(names.map((name) => [name, new Figure(part(root, name))]));
+    this.sphere = new Plot(part(root, "fan"));
   }
 
   /** @param {PlayerData} data */
@@ -138,7 +125,6 @@ export class Readout {
       setText(line, lines[k]);
       line.classList.toggle("rcm-lit", moment.isSlow && moment.step > 0 && !moment.isAim && moment.phase === k + 1);
     });
-    this.showKey(moment);
     this.showTable(moment);
   }
 
@@ -149,28 +135,7 @@ export class Readout {
   showCone(moment, angles) {
     const { layout } = this.root.dataset;
     if (layout === "fan") this.say("fan-note", drawFan(this.plots.fan, moment));
-    if (layout === "sphere" && angles) this.say("fan-note", drawSphere(this.plots.fan, moment, angles));
-  }
-
-  /** @param {Moment} moment */
-  showKey({ data, run, minimizers }) {
-    const kinds = Object.keys(KINDS).filter((kind) => kind in data.rule.cases && kind !== "none");
-    const entries = [
-      ...kinds
-        .filter((kind) => kind !== "aimed" || run.steps[0]?.kind === kind)
-        .map((kind) => [KINDS[kind].glyph, KINDS[kind].colour, `${KINDS[kind].label} step`]),
-      ["○", "ink", "start"],
-      ["●", "ink", "now"],
-      ...(data.n > 1 ? [["─", "ink", "search line"]] : []),
-      ...(minimizers.length ? [["★", "optimum", data.words.minimiser]] : []),
-    ];
-    if (String(entries) === this.keyed) return;
-    this.keyed = String(entries);
-    const key = part(this.root, "key");
-    key.replaceChildren();
-    for (const [glyph, colour, label] of entries) {
-      append(key, `<span><i style="color: var(--rcm-${colour})">${glyph}</i> </span>`).append(label);
-    }
+    if (layout === "sphere" && angles) this.say("fan-note", drawSphere(this.sphere, moment, angles));
   }
 
   /** @param {Moment} moment */
