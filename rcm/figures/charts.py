@@ -6,13 +6,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rcm.figures.style import STEP_LOOKS, Spec, Style, number, trace
+from rcm.figures import marks, panels
+from rcm.figures.picture import through
+from rcm.figures.style import Spec, Style, number
 from rcm.kernels.batches import Reals
 from rcm.studies.escape_cone import Fan
 
 # A range of fewer decades than this is ticked at 1 and 3 as well.
 _FEW_DECADES = 1.5
 _LARGEST = 1e300
+_CROWDED_STEPS = 80
+_WITH_LEGEND = {"showlegend": True, "margin": {"autoexpand": True}}
 
 
 def log_axis(style: Style, title: str, values: Reals) -> Spec:
@@ -20,27 +24,25 @@ def log_axis(style: Style, title: str, values: Reals) -> Spec:
     pad = max(0.07 * (high - low), 0.6 - (high - low) / 2)
     ticks: Spec = {"dtick": int((high - low) // 4) + 1}
     if high - low < _FEW_DECADES:
-        marks = np.outer(10.0 ** np.arange(np.floor(low) - 1, high + 1), [1, 3]).ravel()
-        ticks = {"tickvals": marks, "ticktext": [number(mark) for mark in marks]}
+        places = np.outer(10.0 ** np.arange(np.floor(low) - 1, high + 1), [1, 3]).ravel()
+        ticks = {"tickvals": places, "ticktext": [number(place) for place in places]}
     return style.axis(title, type="log", range=[low - pad, high + pad], **ticks)
 
 
-def progress_figure(values: Sequence[float], kinds: Sequence[str], style: Style) -> Spec:
+def progress_figure(path: Reals, kinds: Sequence[str], values: Reals, style: Style) -> Spec:
     """f by step, with each step marked as its kind is on a map."""
     heights = np.clip(np.nan_to_num(values), -_LARGEST, _LARGEST)
     is_wide = heights.max() > 10**_FEW_DECADES * heights.min() > 0
-    rows, size = np.column_stack([np.arange(len(heights)), heights]), 8 if len(kinds) < 80 else 4
-    traces = [trace("lines", rows, line=style.line("muted", 1.5, opacity=0.45))]
-    for kind in dict.fromkeys(kinds):
-        look, taken = STEP_LOOKS[kind], rows[1:][np.array(kinds) == kind]
-        marker = style.marker(look.colour, size, look.symbol)
-        traces.append(trace("markers", taken, name=kind, marker=marker, hoverinfo="x+y"))
-    last = style.marker("ink", 14, "circle-open")
-    return style.figure(
-        [*traces, trace("markers", rows[-1:], meta="point", marker=last)],
-        style.axis("step", tickformat="d", nticks=min(6, len(rows) + 1)),
-        log_axis(style, "f", heights) if is_wide else style.axis("f"),
-    )
+    rows = np.column_stack([np.arange(len(heights)), heights])
+    size = {"marker": {"size": 4 * style.scale}} if len(kinds) >= _CROWDED_STEPS else {}
+    fills = {
+        "values": through(rows, hovertext=marks.step_texts(path, kinds, values)),
+        **{kind: through(rows[1:][np.array(kinds) == kind], **size) for kind in set(kinds)},
+        "point": through(rows[-1:]),
+    }
+    y = log_axis(style, "f", heights) if is_wide else {}
+    x = {"nticks": min(6, len(rows) + 1)}
+    return panels.progress(style).figure(fills, xaxis=x, yaxis=y, **_WITH_LEGEND)
 
 
 def _branch(fan: Fan, lengths: Reals, span: float) -> Reals:
@@ -80,29 +82,8 @@ def fan_series(fan: Fan) -> tuple[dict[str, Reals], list[float]]:
 def fan_figure(fan: Fan, style: Style) -> Spec:
     """The paper's Figure 2."""
     series, span = fan_series(fan)
-    looks: dict[str, tuple[str, str, Spec]] = {
-        "cone": (
-            "in the cone",
-            "none",
-            {"fill": "toself", "fillcolor": style.colour("optimum", 0.22)},
-        ),
-        "poles": ("pole", "lines", {"line": style.line("witness", 2, "dashdot")}),
-        "best": ("best step", "lines", {"line": style.line("ink", 3), "hoverinfo": "x+y"}),
-        "tied": ("equally good", "lines", {"line": style.line("muted", 3, "dash")}),
-        "unbounded": (
-            "unbounded",
-            "markers",
-            {"marker": {**style.marker("witness", 5), "line": {"width": 0}}},
-        ),
-    }
-    traces = []
-    for key, (name, mode, look) in looks.items():
-        named = {"name": name} if np.isfinite(series[key][:, 1]).any() else {}
-        traces.append(trace(mode, series[key], meta=key, **look, **named))
-    x = style.axis("angle of the line", range=[-2, 182], dtick=45, ticksuffix="°")
-    return style.figure(
-        traces, x, style.axis("best λ", range=span, nticks=5), margin=style.margin(62, 16, 6, 40)
-    )
+    fills = {name: through(rows) for name, rows in series.items() if np.isfinite(rows[:, 1]).any()}
+    return panels.fan(style).figure(fills, yaxis={"range": span}, **_WITH_LEGEND)
 
 
 def fan_sentence(fan: Fan, p: float | None) -> str:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from rcm.figures import charts, plane, space
-from rcm.figures.notebook import curve_figure
+from rcm.figures import charts, marks, plane
+from rcm.figures.notebook import placed, run_figure
+from rcm.figures.picture import through
 from rcm.figures.style import Spec, Style, number, trace
 from rcm.kernels.batches import Reals
 from rcm.method.result import Result
@@ -26,16 +27,7 @@ _LEAST_NORM, _LEAST_GAP = 0.5, 1e-9
 def _joined(lines: Sequence[Reals]) -> Reals:
     """As one trace with gaps, without the steps that stay put."""
     moving = [line[np.r_[True, np.diff(line, axis=0).any(axis=1)]] for line in lines]
-    return np.vstack([part for line in moving for part in (line, np.nan * line[:1])])
-
-
-def _witness_traces(witnesses: Sequence[Witness], box: Reals, style: Style) -> Iterator[Spec]:
-    """Named in the legend, since a small map full of runs has no room for words."""
-    for witness in witnesses:
-        parts = plane.witness_traces(witness, box, style)
-        for index, part in enumerate(part for part in parts if part["mode"] != "text"):
-            name = "a chord that leaves the region" if witness.kind == "chord" else witness.label
-            yield {**part, "text": None, **({} if index else {"name": name})}
+    return marks.joined(moving)
 
 
 def runs_map(
@@ -49,32 +41,25 @@ def runs_map(
     """The first run in bold and the others faintly, with where each is after step `last`."""
     problem, first = runs[0].problem, runs[0]
     paths = [run.path[: None if last is None else last + 1] for run in runs]
-    if problem.n == 1:
-        paths = [np.column_stack([path, problem.objective(path)]) for path in paths]
-        minimizers = np.column_stack([minimizers, problem.objective(minimizers)])
-        marks = plane.path_traces(paths[0], first.kinds[:last], style)
-        return curve_figure(problem, box, [plane.minimizer_trace(minimizers, style), *marks], style)
-    ends = np.array([path[-1] for path in paths])
-    traces = [
-        trace(
-            "lines",
-            _joined(paths[1:]),
-            line=style.line("muted", 1.2, opacity=0.5),
-        ),
-        *(_witness_traces(witnesses, box, style) if first.ray is None else ()),
-        *(
-            [trace("lines", first.x + np.outer([0, 1e3], first.ray), line=style.line("witness", 5))]
-            if first.ray is not None
-            else []
-        ),
-        plane.minimizer_trace(minimizers, style),
-        trace("markers", ends, marker=style.marker("ink", 7 if problem.n == 2 else 3)),
-        *plane.path_traces(paths[0], first.kinds[:last], style),
-    ]
-    if problem.n == 3:
-        return space.space_figure(problem, box, style, traces)
-    figure = plane.map_figure(problem, box, style, traces)
-    figure["data"][0]["showscale"] = False
+    path = marks.path_fills(paths[0], first.kinds[:last], first.path_fun, placed(problem, paths[0]))
+    own = {**marks.star_fills(placed(problem, minimizers), ""), **path}
+    # A small map has room in its legend only for the witnesses.
+    fills = {name: {**fill, "showlegend": False} for name, fill in own.items()}
+    if problem.n > 1:
+        fills["others"] = through(_joined(paths[1:]))
+        fills["ends"] = through([path[-1] for path in paths])
+        if first.ray is None:
+            fills |= marks.witness_fills(witnesses, box)
+        else:
+            fills["ray"] = through(first.x + np.outer([0, marks.FAR], first.ray))
+    others = {
+        "others": marks.stroke(style, "muted", 1.2, opacity=0.5),
+        "ends": marks.dots(style, "ink", 7),
+    }
+    figure = run_figure(problem, box, style, fills, others)
+    if problem.n == 2:
+        figure["data"][0]["showscale"] = False
+        figure["layout"]["margin"] = style.margin(58, 12, 8, 47)
     return figure
 
 

@@ -114,22 +114,27 @@ def joined(lines: Sequence[Reals] | Reals) -> Reals:
     return np.vstack([part for line in lines for part in (line, np.nan * line[:1])])
 
 
-def path_fills(path: Reals, kinds: Sequence[str], values: Reals) -> dict[str, Spec]:
-    """Each step in the look of its kind, the start and the last point."""
+def step_texts(path: Reals, kinds: Sequence[str], values: Reals) -> list[str]:
+    """The hover at each point of a path."""
     titles = ["Start", *(f"Step {k}, {kind}" for k, kind in enumerate(kinds, start=1))]
-    texts = [
+    return [
         f"{title}<br>{point(x, 6)}<br>f = {number(value, 6)}"
         for title, x, value in zip(titles, path, values, strict=False)
     ]
+
+
+def path_fills(path: Reals, kinds: Sequence[str], values: Reals, places: Reals) -> dict[str, Spec]:
+    """Each step in the look of its kind, the start and the end, all drawn at `places`."""
+    texts = step_texts(path, kinds, values)
     fills = {
-        "start": through(path[:1], hovertext=texts[:1]),
-        "point": through(path[-1:], hovertext=texts[-1:]),
+        "start": through(places[:1], hovertext=texts[:1]),
+        "point": through(places[-1:], hovertext=texts[-1:], name="end"),
     }
     for kind in set(kinds) - {"none"}:
         own = np.flatnonzero(np.array(kinds) == kind)
-        fills[kind] = through(joined(np.stack([path[own], path[own + 1]], axis=1)))
+        fills[kind] = through(joined(np.stack([places[own], places[own + 1]], axis=1)))
         hovertext = [text for k in own for text in (texts[k + 1], "")]
-        fills[f"{kind}-ends"] = through(joined(path[own + 1, None]), hovertext=hovertext)
+        fills[f"{kind}-ends"] = through(joined(places[own + 1, None]), hovertext=hovertext)
     return fills
 
 

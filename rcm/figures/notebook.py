@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from rcm.figures import charts, plane, space
-from rcm.figures.style import Spec, Style, label, trace
+from rcm.figures import charts, marks, plane, space
+from rcm.figures.style import Spec, Style, label
 from rcm.kernels.batches import Reals
 from rcm.method.result import Result
 from rcm.model.problem import Problem
@@ -19,15 +20,23 @@ def as_figure(spec: Spec) -> Any:
     return go.Figure(spec)
 
 
-def curve_figure(problem: Problem, box: Reals, marks: list[Spec], style: Style) -> Spec:
-    xs = np.linspace(box[0], box[1], 400)
-    rows = np.column_stack([xs, problem.objective(xs)])
-    allowed = np.where(problem.region.contains(xs)[:, None], rows, np.nan)
-    traces = [
-        trace("lines", rows, line=style.line("muted", 2, "dot")),
-        trace("lines", allowed, line=style.line("region", 4)),
-    ]
-    return style.figure(traces + marks, style.axis(label(problem.variables[0])), style.axis("f"))
+def run_figure(
+    problem: Problem,
+    box: Reals,
+    style: Style,
+    fills: Mapping[str, Spec],
+    traces: Mapping[str, Spec] | None = None,
+) -> Spec:
+    """The curve, the map or the scene, under `fills` of a run's marks and of further `traces`."""
+    if problem.n == 1:
+        return plane.curve_figure(problem, box, style, fills)
+    figure = plane.map_figure if problem.n == 2 else space.space_figure
+    return figure(problem, box, style, fills, traces)
+
+
+def placed(problem: Problem, points: Reals) -> Reals:
+    """In one variable, points are drawn on the graph of f."""
+    return np.column_stack([points, problem.objective(points)]) if problem.n == 1 else points
 
 
 def result_figure(result: Result) -> Any:
@@ -37,18 +46,12 @@ def result_figure(result: Result) -> Any:
     minimizers = result.get("minimizers", path[:0])
     if problem.n > 3:
         if "path" in result:
-            return as_figure(charts.progress_figure(result.path_fun, result.kinds, style))
+            return as_figure(charts.progress_figure(path, result.kinds, result.path_fun, style))
         bars = {"type": "bar", "x": list(map(label, problem.variables)), "y": result.x}
         bars["marker"] = {"color": style.colour("optimum")}
         return as_figure(style.figure([bars], style.axis(), style.axis("best point")))
     box = plane.run_box(problem, path, minimizers)
-    if problem.n == 1:
-        path, minimizers = (np.column_stack([x, problem.objective(x)]) for x in (path, minimizers))
-    marks = [plane.minimizer_trace(minimizers, style)]
+    fills = marks.star_fills(placed(problem, minimizers), problem.sense.words.minimiser)
     if "path" in result:
-        marks += plane.path_traces(path, result.kinds, style)
-    if problem.n == 1:
-        return as_figure(curve_figure(problem, box, marks, style))
-    return as_figure(
-        (plane.map_figure if problem.n == 2 else space.space_figure)(problem, box, style, marks)
-    )
+        fills |= marks.path_fills(path, result.kinds, result.path_fun, placed(problem, path))
+    return as_figure(run_figure(problem, box, style, fills))

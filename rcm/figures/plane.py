@@ -2,26 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from rcm.figures import marks
-from rcm.figures.picture import Picture, merged
-from rcm.figures.style import BANDS, STEP_LOOKS, Spec, Style, distinct, label, number, trace
+from rcm.figures.picture import Picture, merged, through
+from rcm.figures.style import BANDS, Spec, Style, distinct, label, number, trace
 from rcm.kernels.batches import Reals
 from rcm.model.piece import Constraint, Piece
 from rcm.model.problem import Problem
-from rcm.proofs.verdicts import Witness
 from rcm.studies.escape_cone import Fan
 from rcm.studies.window import window
 
 LEVELS = BANDS
 # Ranks grow as this power, which puts more contours near the bottom.
 RANK_POWER = 1.7
-# In sizes of the picture: far enough to stand for infinity.
-_FAR = 1e3
 # A box whose sides differ by more than this would be a thin strip between equal axes.
 _MOST_EQUAL_ASPECT = 5
 # A side shorter than this share of the box's distance from the origin is only rounding.
@@ -30,11 +27,12 @@ _HUGE = 1e300
 # A piece narrower than this share of the picture falls between the nodes of its grid.
 _THIN = 0.01
 _REGION_NODES = 130
+_LABELLED_LEVELS = [1, 5, 10, 15]
 _STRETCHED = "(unequal scales)"
 
 
 def is_stretched(box: Reals) -> bool:
-    """Whether a box is drawn with unequal axes, as in rcm/player/js/plots/map.js."""
+    """Whether a box is drawn with unequal axes, as in rcm/player/js/plots/contourMap.js."""
     sides = box[1] - box[0]
     return bool(sides.max() > _MOST_EQUAL_ASPECT * sides.min())
 
@@ -49,7 +47,7 @@ def framed(box: Reals, margin: float = 0.06, squareness: float = 1.0) -> Reals:
     if is_stretched(box) and sides.min() > least:
         half = sides * (0.5 + margin)
     else:
-        longest = sides.max() if sides.max() > least else max(2.0, _FAR * least)
+        longest = sides.max() if sides.max() > least else max(2.0, marks.FAR * least)
         half = np.maximum(sides, squareness * longest) / 2 + margin * longest
     return np.array([centre - half, centre + half])
 
@@ -111,16 +109,17 @@ def _ground(style: Style, has_colour_bar: bool) -> dict[str, Spec]:
             [(k + side) / LEVELS, shade] for k, shade in enumerate(style.shades) for side in (0, 1)
         ],
         "showscale": has_colour_bar,
-        "colorbar": {**bar, "tickfont": style.font(12), "tickvals": [1, 5, 10, 15]},
+        "colorbar": {**bar, "tickfont": style.font(12), "tickvals": _LABELLED_LEVELS},
     }
     # Halfway between levels, where rank is linear in f, so that the lines come out smooth.
     halfway = {"autocontour": False, "contours": {"start": 0.5, "end": LEVELS - 0.5, "size": 1}}
     outside = outside_trace(style)
     return {
-        "contours": {"type": "contour", **scale, **halfway, "line": edge, **_hover("customdata")},
+        "contours": {"type": "contour", **scale, **halfway, "line": edge},
         "values": {"type": "heatmap", **scale, "opacity": 0, "zsmooth": "fast", **_hover("z")},
         "band": trace("lines", fill="toself", line=edge),
         "outside": outside,
+        "equality": _zero_curve(style.line("region", 4)),
         "veil": trace("none", fill="toself", fillcolor=outside["fillcolor"]),
         "boundary-halo": marks.stroke(style, "paper", 5.6, opacity=0.75),
         "boundary": trace("lines", line=outside["line"]),
@@ -128,10 +127,9 @@ def _ground(style: Style, has_colour_bar: bool) -> dict[str, Spec]:
     }
 
 
-def _hover(f: str) -> Spec:
-    return {
-        "hovertemplate": f"x = %{{x:.6~g}}<br>y = %{{y:.6~g}}<br>f = %{{{f}:.6~g}}<extra></extra>"
-    }
+def _hover(f: str, x: str = "x", y: str = "y") -> Spec:
+    lines = (f"{name} = %{{{key}:.6~g}}" for name, key in ((x, "x"), (y, "y"), ("f", f)))
+    return {"hovertemplate": "<br>".join(lines) + "<extra></extra>"}
 
 
 def map_picture(
@@ -165,7 +163,6 @@ def run_curve(style: Style) -> Picture:
 def outside_trace(style: Style) -> Spec:
     return {
         "type": "contour",
-        "meta": "outside",
         "contours": {"type": "constraint", "operation": "<", "value": 0},
         "fillcolor": style.colour("paper", 0.68),
         "line": {**style.line("region", 3), "smoothing": 0},
@@ -177,33 +174,33 @@ def _curves(piece: Piece) -> list[Constraint]:
     return [constraint for constraint in piece.curved if constraint.is_equality]
 
 
-def _zero_curve(ticks: list[Reals], values: Reals, line: Spec) -> Spec:
-    return {
-        "type": "contour",
-        "x": ticks[0],
-        "y": ticks[1],
-        "z": np.arcsinh(values).astype(np.float32),
-        "contours": {"type": "constraint", "operation": "=", "value": 0},
-        "line": line,
-        "hoverinfo": "skip",
-    }
+def _zero_curve(line: Spec) -> Spec:
+    contours = {"type": "constraint", "operation": "=", "value": 0}
+    return {"type": "contour", "contours": contours, "line": line, "hoverinfo": "skip"}
 
 
-def curved_equalities(problem: Problem, box: Reals, style: Style) -> list[Spec]:
+def _signed(ticks: list[Reals], values: Reals) -> Spec:
+    """The fill of a zero curve."""
+    return {"x": ticks[0], "y": ticks[1], "z": np.arcsinh(values).astype(np.float32)}
+
+
+def curved_equalities(problem: Problem, box: Reals) -> dict[str, Spec]:
     """Each curve, where its piece's inequalities hold."""
-    (ticks, points), traces = grid(box, _REGION_NODES), []
+    ticks, points = grid(box, _REGION_NODES)
+    fills: dict[str, Spec] = {}
     for piece in problem.region.pieces:
         for curve in _curves(piece):
             values = curve.excess(points)
             for other in piece.constraints:
                 values[(other.excess(points) > 0) & (not other.is_equality)] = np.nan
-            traces.append(_zero_curve(ticks, values, style.line("region", 4)))
-    return traces
+            fills[f"equality:{len(fills)}"] = _signed(ticks, values)
+    return fills
 
 
-def thin_parts(problem: Problem, box: Reals, style: Style) -> list[Spec]:
+def thin_parts(problem: Problem, box: Reals) -> dict[str, Spec]:
     """Lines, slivers and points, which fall between the nodes of any grid."""
-    size, traces = float((box[1] - box[0]).max()), []
+    size = float((box[1] - box[0]).max())
+    fills: dict[str, Spec] = {}
     for piece, interior in zip(problem.region.pieces, problem.region.interiors, strict=True):
         if _curves(piece) and sum(c.is_equality for c in piece.constraints) == 1:
             continue
@@ -215,98 +212,14 @@ def thin_parts(problem: Problem, box: Reals, style: Style) -> list[Spec]:
         across = normals[0] / np.linalg.norm(normals[0]) if normals else np.array([0.0, 1.0])
         along = np.array([-across[1], across[0]])
         width, reach = (
-            problem.engine.chord(anchor, way).clip(-_FAR * size, _FAR * size)
+            problem.engine.chord(anchor, way).clip(-marks.FAR * size, marks.FAR * size)
             for way in (across, along)
         )
         if np.ptp(width) < _THIN * size < np.ptp(reach):
-            traces.append(
-                trace("lines", anchor + np.outer(reach, along), line=style.line("region", 4))
-            )
+            fills[f"boundary:{len(fills)}"] = through(anchor + np.outer(reach, along))
         elif np.ptp(width) < _THIN * size:
-            traces.append(
-                trace("markers", anchor[None], marker=style.marker("region", 24, "circle-open"))
-            )
-    return traces
-
-
-def minimizer_trace(minimizers: Reals, style: Style) -> Spec:
-    size = 19 if len(minimizers) <= 12 else 10
-    if minimizers.shape[1] == 3:
-        return trace(
-            "markers",
-            minimizers,
-            meta="minimizers",
-            marker=style.marker("optimum", size / 2.5, "diamond"),
-        )
-    return trace(
-        "markers", minimizers, meta="minimizers", marker=style.marker("optimum", size, "star")
-    )
-
-
-def witness_traces(witness: Witness, box: Reals, style: Style) -> list[Spec]:
-    """In the plane or in space. Flats are drawn by the region itself, and only labelled here."""
-    points, size = witness.points, float((box[1] - box[0]).max())
-    is_space = points.shape[1] == 3
-    line = style.line("witness", 7 if is_space else 3.5, "dashdot")
-    text: Spec = {
-        "textfont": style.font(15, "witness"),
-        "textposition": "top right",
-        "meta": "witness",
-    }
-    if witness.kind == "flat":
-        return [trace("text", points, text=[f"     {witness.label}"], **text)]
-    if witness.kind == "chord":
-        marker = style.marker("witness", 4 if is_space else 11, "x")
-        return [
-            trace(
-                "lines+markers",
-                points[:2],
-                line=line,
-                marker={**marker, "symbol": "circle"},
-                meta="witness",
-            ),
-            trace("markers+text", points[2:], marker=marker, text=[witness.label], **text),
-        ]
-    if witness.kind == "ray":
-        heading = (points[1] - points[0]) / np.linalg.norm(points[1] - points[0])
-        points = points[0] + np.outer(np.r_[np.linspace(0, 1.5, 31), _FAR] * size, heading)
-    else:
-        points = np.vstack([np.vstack([each, np.nan * each[:1]]) for each in witness.branches])
-    seen = ((points >= box[0]) & (points <= box[1])).all(axis=1)
-    shown = np.where(seen[:, None], points, np.nan) if is_space else points
-    anchor = points[seen][[2 * seen.sum() // 3]] if seen.any() else points[:1]
-    if anchor[0, 0] > box[:, 0].mean() + size / 8:
-        text["textposition"] = "top left"
-    return [
-        trace("lines", shown, line=line, meta="witness"),
-        trace("text", anchor, text=[f"   {witness.label}   "], **text),
-    ]
-
-
-def path_traces(path: Reals, kinds: Sequence[str], style: Style) -> list[Spec]:
-    """Each step in the colour of its kind, and the last point."""
-    traces, size = [], 3 if path.shape[1] == 3 else 7
-    segments = np.stack([path[:-1], path[1:], np.full_like(path[1:], np.nan)], axis=1)
-    for kind in dict.fromkeys(kinds):
-        colour, dash, symbol = STEP_LOOKS[kind]
-        # In space, Plotly draws short dashes as faint dots.
-        stroke = (8, dash.replace("dash", "longdash")) if path.shape[1] == 3 else (3, dash)
-        traces.append(
-            trace(
-                "lines+markers",
-                segments[np.array(kinds) == kind].reshape(-1, path.shape[1]),
-                meta=kind,
-                line=style.line(colour, *stroke),
-                marker=style.marker(colour, size, symbol),
-            )
-        )
-    return [
-        *traces,
-        trace(
-            "markers", path[:1], meta="start", marker=style.marker("ink", size * 1.8, "circle-open")
-        ),
-        trace("markers", path[-1:], meta="point", marker=style.marker("ink", size * 1.8)),
-    ]
+            fills[f"specks:{len(fills)}"] = through(anchor[None])
+    return fills
 
 
 def cone_outline(fan: Fan, radius: float) -> Reals:
@@ -318,11 +231,6 @@ def cone_outline(fan: Fan, radius: float) -> Reals:
             rim = fan.point + sense * np.column_stack([np.cos(angles), np.sin(angles)])
             outlines.append(np.vstack([fan.point, rim, fan.point, [np.nan, np.nan]]))
     return np.vstack(outlines)
-
-
-def cone_trace(outline: Reals, style: Style) -> Spec:
-    fill = {"fill": "toself", "fillcolor": style.colour("optimum", 0.22)}
-    return trace("lines", outline, meta="cone", line=style.line("optimum", 1), **fill)
 
 
 def map_axes(problem: Problem, box: Reals, style: Style) -> tuple[Spec, Spec]:
@@ -342,46 +250,69 @@ def map_axes(problem: Problem, box: Reals, style: Style) -> tuple[Spec, Spec]:
     return x, {**y, "scaleanchor": "x"}
 
 
-def region_traces(problem: Problem, box: Reals, style: Style) -> list[Spec]:
+def region_fills(problem: Problem, box: Reals) -> dict[str, Spec]:
     if not problem.region.pieces[0].constraints:
-        return []
+        return {}
     (xs, ys), points = grid(box, _REGION_NODES)
     distances = outsideness(problem, points, constraint_scales(problem, box))
     z = np.tanh(distances / (box[1] - box[0]).max()).astype(np.float32)
     # A region with no area is read against the contours around it, so those are not veiled.
-    veil = [{**outside_trace(style), "x": xs, "y": ys, "z": z}] if (z <= 0).any() else []
-    return [*veil, *curved_equalities(problem, box, style), *thin_parts(problem, box, style)]
+    veil = {"outside": {"x": xs, "y": ys, "z": z}} if (z <= 0).any() else {}
+    return {**veil, **curved_equalities(problem, box), **thin_parts(problem, box)}
 
 
-def map_figure(problem: Problem, box: Reals, style: Style, traces: Sequence[Spec] = ()) -> Spec:
-    """Contours and region, under the given traces."""
+def _contour_fill(problem: Problem, box: Reals) -> Spec:
+    """Plotly spaces contours evenly, so it is given the rank of f, and f itself for the hover."""
     (xs, ys), points = grid(box, 90)
-    values = problem.sense.turn(problem.objective(points))
+    heights = problem.objective(points)
+    values = problem.sense.turn(heights)
     levels = rank_levels(values, problem.region.contains(points))
-    contours = _ground(style, True)["contours"]
-    ticks = problem.sense.turn(levels[contours["colorbar"]["tickvals"]])
-    contours["colorbar"]["ticktext"] = [number(v, distinct(*ticks[:2]) - 1) for v in ticks]
-    z = np.interp(values, levels, np.arange(LEVELS + 1)).astype(np.float32)
-    layers = [
-        {**contours, "x": xs, "y": ys, "z": z, "customdata": problem.objective(points)},
-        *region_traces(problem, box, style),
-        *traces,
-    ]
-    return style.figure(layers, *map_axes(problem, box, style))
+    ticks = problem.sense.turn(levels[_LABELLED_LEVELS])
+    return {
+        "x": xs,
+        "y": ys,
+        "z": np.interp(values, levels, np.arange(LEVELS + 1)).astype(np.float32),
+        "customdata": heights,
+        "colorbar": {"ticktext": [number(v, distinct(*ticks[:2]) - 1) for v in ticks]},
+        **_hover("customdata", *map(label, problem.variables)),
+    }
+
+
+def map_figure(
+    problem: Problem,
+    box: Reals,
+    style: Style,
+    fills: Mapping[str, Spec] | None = None,
+    traces: Mapping[str, Spec] | None = None,
+) -> Spec:
+    """Contours and region, under `fills` of a run's marks and of further `traces`."""
+    picture = map_picture(style, {**(traces or {}), **marks.run_traces(style)})
+    ground = {"contours": _contour_fill(problem, box), **region_fills(problem, box)}
+    x, y = map_axes(problem, box, style)
+    return picture.figure({**ground, **(fills or {})}, xaxis=x, yaxis=y)
+
+
+def curve_figure(problem: Problem, box: Reals, style: Style, fills: Mapping[str, Spec]) -> Spec:
+    """The graph of f in one variable, under `fills` of a run's marks."""
+    xs = np.linspace(box[0], box[1], 400)
+    rows = np.column_stack([xs, problem.objective(xs)])
+    allowed = np.where(problem.region.contains(xs)[:, None], rows, np.nan)
+    graph = {"curve": through(rows), "allowed": through(allowed)}
+    x = {"title": {"text": label(problem.variables[0])}}
+    return run_curve(style).figure({**graph, **fills}, xaxis=x)
 
 
 def cone_figure(problem: Problem, fan: Fan, minimizers: Reals, box: Reals, style: Style) -> Spec:
     """The paper's Figure 1: the level to reach, and the lines that reach it."""
     ticks, points = grid(box, _REGION_NODES)
-    above = problem.objective(points) - fan.level
-    level = _zero_curve(ticks, above, style.line("optimum", 2.5, "dash"))
-    traces = [
-        cone_trace(cone_outline(fan, 50 * float((box[1] - box[0]).max())), style),
-        level,
-        minimizer_trace(minimizers, style),
-        trace("markers", fan.point[None], marker=style.marker("ink", 13)),
-    ]
-    return map_figure(problem, box, style, traces)
+    fills = {
+        "level": _signed(ticks, problem.objective(points) - fan.level),
+        "cone": through(cone_outline(fan, 50 * float((box[1] - box[0]).max()))),
+        **marks.star_fills(minimizers, problem.sense.words.minimiser),
+        "point": through(fan.point[None], name="start", hoverinfo="x+y"),
+    }
+    level = _zero_curve(style.line("optimum", 2.5, "dash"))
+    return map_figure(problem, box, style, fills, {"level": level})
 
 
 def run_box(problem: Problem, path: Reals, minimizers: Reals, squareness: float = 1.0) -> Reals:

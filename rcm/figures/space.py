@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from rcm.figures import plane
+from rcm.figures import marks, plane
 from rcm.figures.mesh import Measure, Mesh, zero_surface
-from rcm.figures.style import Spec, Style, label, number, trace
+from rcm.figures.picture import through
+from rcm.figures.space_pictures import scene_picture
+from rcm.figures.style import Spec, Style, label, number
 from rcm.kernels.batches import Reals
 from rcm.model.polynomial import Polynomial
 from rcm.model.problem import Problem
@@ -24,7 +26,8 @@ _ROUNDING = 1e-9
 # Each face is found on the whole lattice, so a region with more is drawn more coarsely.
 _MOST_FINE_FACES = 12
 _EYE = np.array([0.56, -0.72, 0.41])
-_LIGHTING = {"ambient": 0.7, "diffuse": 0.5, "specular": 0.15, "vertexnormalsepsilon": 0}
+# Plotly turns a still figure by itself, so the far side of a sheet must be allowed to show.
+_SHEET_OPACITY = 0.85
 
 
 class _Bound(NamedTuple):
@@ -64,29 +67,21 @@ def _within(mesh: Mesh, bounds: Sequence[_Bound], size: float, rim_at_walls: boo
     return mesh
 
 
-def _surface(mesh: Mesh, **options: Any) -> list[Spec]:
-    columns = dict(zip("xyzijk", (*mesh.points.T, *mesh.triangles.T.astype(np.int32)), strict=True))
-    surface = {"type": "mesh3d", **columns, "hoverinfo": "skip", "lighting": _LIGHTING, **options}
-    return [surface] if len(mesh.triangles) else []
+def _surface(meshes: Sequence[Mesh]) -> Spec:
+    """The fill of one mesh3d trace."""
+    firsts = np.cumsum([0, *(len(mesh.points) for mesh in meshes)])
+    triangles = np.vstack([m.triangles + first for m, first in zip(meshes, firsts, strict=False)])
+    corners = dict(zip("ijk", triangles.T.astype(np.int32), strict=True))
+    return through(np.vstack([mesh.points for mesh in meshes]), **corners)
 
 
-def _outline(meshes: Sequence[Mesh], line: Spec) -> list[Spec]:
-    lines = [mesh.lines for mesh in meshes if len(mesh.edges)]
-    return [trace("lines", np.vstack(lines), line=line)] if lines else []
-
-
-def _sheet(problem: Problem, mesh: Mesh, style: Style) -> list[Spec]:
-    """A region with no volume, in the colours of a map and with its contours."""
-    values = problem.minimised.objective(mesh.points)
+def _sheet(problem: Problem, meshes: Sequence[Mesh]) -> Spec:
+    """A region with no volume, in the colours of a map."""
+    values = problem.minimised.objective(np.vstack([mesh.points for mesh in meshes]))
     levels = plane.rank_levels(values, np.ones(len(values), bool))
     ranks = np.interp(values, levels, np.arange(len(levels)))
-    colours = {"intensity": ranks, "colorscale": style.colour_scale, "showscale": False}
-    contours = [mesh.contour(values - level) for level in levels[1:-1]]
-    return [
-        *_surface(mesh, opacity=0.85, lighting={"ambient": 1, "diffuse": 0}, **colours),
-        *_outline(contours, style.line("ink", 2, opacity=0.5)),
-        *_outline([mesh], style.line("region", 6)),
-    ]
+    shown = {"intensity": ranks, "customdata": problem.sense.turn(values)}
+    return {**_surface(meshes), **shown, "opacity": _SHEET_OPACITY}
 
 
 def _level(problem: Problem, nodes: Reals) -> float:
@@ -97,9 +92,7 @@ def _level(problem: Problem, nodes: Reals) -> float:
 
 
 @np.errstate(all="ignore")  # f may overflow in a corner of the box.
-def scene_traces(
-    problem: Problem, box: Reals, style: Style, level: float | None = None
-) -> list[Spec]:
+def _ground_fills(problem: Problem, box: Reals, level: float | None) -> dict[str, Spec]:
     """The region, and in it the surface on which f, as typed, equals `level`."""
     region, size = problem.region, float(np.ptp(box, axis=0).max())
     around = box + _OVERHANG * (box - box[::-1])
@@ -108,7 +101,9 @@ def scene_traces(
     face_nodes = nodes if face_count <= _MOST_FINE_FACES else plane.grid(around, _NODES // 2)[1]
     lowered = _level(problem, nodes) if level is None else problem.sense.turn(level)
     shell = zero_surface(_measure(problem.minimised.objective, lowered), nodes)
-    traces, shells = [], []
+    solids: list[Mesh] = []
+    sheets: list[Mesh] = []
+    shells = []
     for piece in region.pieces:
         bounds = [_Bound(_measure(c.excess), c.is_equality) for c in piece.constraints]
         equalities = [bound for bound in bounds if bound.is_equality][:1]
@@ -121,18 +116,19 @@ def scene_traces(
             )
             for own in equalities or bounds
         ]
-        if equalities:
-            traces += _sheet(problem, faces[0], style)
-            continue
-        for face in faces:
-            traces += _surface(face, color=style.colour("region"), opacity=0.1)
-        traces += _outline(faces, style.line("region", 5))
-        shells.append(_within(shell, [*bounds, *_walls(box)], size, True))
-    name = {"name": f"f = {number(problem.sense.turn(lowered), 3)}"}
-    for part in shells:
-        traces += _surface(part, color=style.colour("optimum"), opacity=0.35, **name)
-        name = {}
-    return traces + _outline(shells, style.line("optimum", 3))
+        (sheets if equalities else solids).extend(faces)
+        if not equalities:
+            shells.append(_within(shell, [*bounds, *_walls(box)], size, True))
+    fills = {}
+    for name, meshes in (("region-edges", solids + sheets), ("level-edges", shells)):
+        if lines := [mesh.lines for mesh in meshes if len(mesh.edges)]:
+            fills[name] = through(np.vstack(lines))
+    for name, meshes in (("region", solids), ("sheet", sheets), ("level", shells)):
+        if any(len(mesh.triangles) for mesh in meshes):
+            fills[name] = _sheet(problem, meshes) if name == "sheet" else _surface(meshes)
+    if "level" in fills:
+        fills["level"]["name"] = f"f = {number(problem.sense.turn(lowered), 3)}"
+    return fills
 
 
 def _eye(problem: Problem) -> Reals:
@@ -146,42 +142,24 @@ def space_figure(
     problem: Problem,
     box: Reals,
     style: Style,
-    traces: Sequence[Spec] = (),
+    fills: Mapping[str, Spec] | None = None,
+    traces: Mapping[str, Spec] | None = None,
     level: float | None = None,
 ) -> Spec:
-    """The scene, under the given traces."""
+    """The scene, under `fills` of a run's marks and of further flat `traces`."""
     # Plotly cuts a line that lies on the end of an axis.
     frame = plane.framed(box, 0.01, 0)
     axes = {
-        f"{letter}axis": {
-            "title": {"text": label(name)},
-            "range": ends.tolist(),
-            "gridcolor": style.colour("grid"),
-            "showbackground": False,
-            "zeroline": False,
-            "showspikes": False,
-            "nticks": 4,
-            "tickfont": style.font(12, "muted"),
-        }
+        f"{letter}axis": {"visible": True, "title": {"text": label(name)}, "range": ends.tolist()}
         for letter, name, ends in zip("xyz", problem.variables, frame.T, strict=True)
     }
     sides = np.ptp(box, axis=0)
     shape = np.ones(3) if plane.is_stretched(box) else sides / sides.max()
     scene = {
         **axes,
-        "aspectmode": "manual",
         # A parallel projection has no distance, so the box's own size fills the picture.
-        "aspectratio": dict(zip("xyz", (1.22 * shape).tolist(), strict=True)),
-        "camera": {
-            "eye": dict(zip("xyz", (2 * _eye(problem)).tolist(), strict=True)),
-            "projection": {"type": "orthographic"},
-        },
+        "aspectratio": dict(zip("xyz", (1.15 * shape).tolist(), strict=True)),
+        "camera": {"eye": dict(zip("xyz", (2 * _eye(problem)).tolist(), strict=True))},
     }
-    return style.figure(
-        [*scene_traces(problem, box, style, level), *traces],
-        {},
-        {},
-        scene=scene,
-        margin=style.margin(0, 0, 0, 0),
-        legend={"x": 0, "y": 1, "font": style.font(13)},
-    )
+    picture = scene_picture(style, {**(traces or {}), **marks.run_traces(style)})
+    return picture.figure({**_ground_fills(problem, box, level), **(fills or {})}, scene=scene)

@@ -19,7 +19,7 @@ from rcm.method.result import Result, Status
 from rcm.player.cone import cone_data
 from rcm.player.drawn import shape_of
 from rcm.player.field import field_data
-from rcm.player.looks import look, player_pictures
+from rcm.player.looks import player_look
 from rcm.player.trust import why_not_live
 from rcm.proofs.verdicts import Witness
 from rcm.storage.setup import MOST_STEPS, Scope, Setup
@@ -108,7 +108,7 @@ def player_data(
     return {
         "n": problem.n,
         "problemId": hashlib.sha256(repr(setup.key(Scope.PROBLEM)).encode()).hexdigest(),
-        "look": look(style, player_pictures),
+        "look": player_look(style, problem.n),
         "words": problem.sense.words._asdict(),
         "field": field_data(problem),
         "box": box,

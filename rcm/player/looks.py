@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 
 from rcm.figures import panels, plane
 from rcm.figures.picture import Picture
+from rcm.figures.space_pictures import space_pictures, surface_pictures
 from rcm.figures.style import Spec, Style
 
 Definitions = Callable[[Style], Mapping[str, Picture]]
@@ -25,9 +26,15 @@ def player_pictures(style: Style) -> dict[str, Picture]:
     return {**stages, **{panel.__name__: panel(style) for panel in beside}}
 
 
+def player_look(style: Style, n: int) -> Spec:
+    """With the pictures in space that a problem in n variables has."""
+    in_space = {2: [surface_pictures], 3: [space_pictures]}
+    return look(style, player_pictures, *in_space.get(n, ()))
+
+
 def lesson_looks() -> list[list[Spec]]:
     """Every picture, for a file that has no Python to ask. Indexed by presenting, then by dark."""
-    everything = [player_pictures]
+    everything = [player_pictures, surface_pictures, space_pictures]
     return [
         [look(Style(dark, scale), *everything) for dark in (False, True)]
         for scale in (1, _PRESENT_SCALE)

@@ -21,7 +21,7 @@ def test_goldstein_prices_contours_use_every_colour():
 )
 def test_regions_too_thin_for_a_grid_are_drawn(region, mode):
     problem = rcm.Problem("x + y", region)
-    (trace,) = plane.thin_parts(problem, np.array([[-2.0, -2], [2, 2]]), Style())
+    trace = plane.map_figure(problem, np.array([[-2.0, -2], [2, 2]]), Style())["data"][-1]
     assert trace["mode"] == mode
     assert problem.region.contains(np.c_[trace["x"], trace["y"]]).all()
 
@@ -45,7 +45,7 @@ def test_a_maximum_is_light_and_labelled_with_its_own_values():
 
 def test_a_curved_equality_is_drawn_where_the_inequalities_hold():
     problem, box = rcm.Problem("x", "x^2 + y^2 = 1; y >= 0"), np.array([[-2.0, -2], [2, 2]])
-    (curve,) = go.Figure(plane.region_traces(problem, box, Style())).data
+    _, curve = go.Figure(plane.map_figure(problem, box, Style())).data
     x, y = np.meshgrid(curve.x, curve.y)
     assert np.isnan(curve.z[y < 0]).all()
     assert (np.sign(curve.z) == np.sign(x**2 + y**2 - 1))[y >= 0].all()

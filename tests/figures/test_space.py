@@ -4,7 +4,8 @@ import pytest
 
 import rcm
 from rcm.figures import plane, space
-from rcm.figures.mesh import zero_surface
+from rcm.figures.mesh import Mesh, zero_surface
+from rcm.figures.space_pictures import space_pictures, surface_pictures
 from rcm.figures.style import Style
 
 BOX = np.array([[-1.3] * 3, [1.3] * 3])
@@ -23,11 +24,11 @@ def length(mesh):
     return np.linalg.norm(np.diff(mesh.points[mesh.edges], axis=1), axis=2).sum()
 
 
-def drawn(problem, kind, **options):
+def drawn(problem, name, **options):
     figure = space.space_figure(problem, BOX, Style(), **options)
     go.Figure(figure)  # raises for any attribute that Plotly does not know
-    found = [trace for trace in figure["data"] if trace["type"] == kind]
-    return [(trace, np.c_[trace["x"], trace["y"], trace["z"]]) for trace in found]
+    (trace,) = (trace for trace in figure["data"] if trace["meta"] == name)
+    return trace, np.c_[trace["x"], trace["y"], trace["z"]]
 
 
 def test_a_level_surface_of_the_norm_is_a_closed_sphere():
@@ -50,27 +51,37 @@ def test_two_cuts_of_a_sphere_leave_half_a_cap():
 @pytest.mark.parametrize(("formula", "sense", "level"), [("", "min", 1.2), ("-", "max", -1.2)])
 def test_the_level_surface_ends_at_the_region(formula, sense, level):
     problem = rcm.Problem(f"{formula}(x^2 + y^2 + z^2)", "|x| <= 1; x + y + z <= 1", sense=sense)
-    ((trace, points),) = (
-        part for part in drawn(problem, "mesh3d", level=level) if "name" in part[0]
-    )
+    trace, points = drawn(problem, "level", level=level)
     assert trace["name"].replace("−", "-") == f"f = {level}"
     assert problem.objective(points) == pytest.approx(level, abs=0.01)
     assert (points[:, 0].max(), points.sum(axis=1).max()) == pytest.approx((1, 1))
 
 
-def test_a_flat_region_is_coloured_and_has_contours_of_f():
+def test_a_flat_region_is_coloured_by_f():
     problem = rcm.Problem("x^2 + y^2 + z^2", "x + y + z = 0")
-    ((trace, points),) = drawn(problem, "mesh3d")
+    trace, points = drawn(problem, "sheet")
     assert points.sum(axis=1) == pytest.approx(0, abs=1e-9)
     assert (np.diff(trace["intensity"][np.argsort(problem.objective(points))]) >= 0).all()
-    contours = drawn(problem, "scatter3d")[0][1].reshape(-1, 3, 3)
-    assert problem.objective(contours[:, 0]) == pytest.approx(
-        problem.objective(contours[:, 1]), abs=0.01
-    )
+    assert trace["customdata"] == pytest.approx(problem.objective(points))
+
+
+def test_the_faces_of_a_cube_make_one_trace():
+    trace, points = drawn(rcm.Problem("x + y + z", "|x| <= 1; |y| <= 1; |z| <= 1"), "region")
+    assert area(Mesh(points, np.c_[trace["i"], trace["j"], trace["k"]])) == pytest.approx(24)
 
 
 def test_two_equalities_are_drawn_as_their_line():
-    ((_, points),) = drawn(rcm.Problem("x + y + z", "x = y; y + z = 0"), "scatter3d")
+    _, points = drawn(rcm.Problem("x + y + z", "x = y; y + z = 0"), "region-edges")
     points = points[np.isfinite(points[:, 0])]
     assert points == pytest.approx(points[:, :1] * [1, 1, -1], abs=1e-9)
     assert np.ptp(points[:, 0]) == pytest.approx(2.6)
+
+
+def test_plotly_knows_every_attribute_of_the_players_pictures():
+    pictures = {**space_pictures(Style()), **surface_pictures(Style())}
+    figures = {
+        name: go.Figure(picture.figure({key: {} for key in picture.traces}))
+        for name, picture in pictures.items()
+    }
+    for name in ("scene", "scene-inset", "surface"):
+        assert {trace.type for trace in figures[name].data} == {"mesh3d", "scatter3d"}

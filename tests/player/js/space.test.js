@@ -3,13 +3,13 @@ import { test } from "node:test";
 
 import { Camera } from "../../../rcm/player/js/plots/camera.js";
 import { Field } from "../../../rcm/player/js/geometry/field.js";
-import { atVertices, clip, contour, edgeLines, lattice, levelSurface } from "../../../rcm/player/js/geometry/mesh.js";
-import { Raster, silhouette } from "../../../rcm/player/js/plots/raster.js";
-import { Cut, convexHull, facingPlane, footprint, heldPlane, stepPlane } from "../../../rcm/player/js/plots/slice.js";
-import { escapeCone } from "../../../rcm/player/js/plots/sphere.js";
-import { readSlice } from "../../../rcm/player/js/plots/stage3d.js";
+import { atVertices, clip, contour, edgeLines, lattice, levelSurface, silhouette } from "../../../rcm/player/js/geometry/mesh.js";
+import { dashedFill, pointsOf, sheetFill } from "../../../rcm/player/js/plots/spaceFills.js";
+import { Cut, facingPlane, footprint, heldPlane, stepPlane } from "../../../rcm/player/js/geometry/planes.js";
+import { escapeCone } from "../../../rcm/player/js/geometry/escape.js";
+import { readSlice } from "../../../rcm/player/js/gestures/sliceChoice.js";
 import { Problem } from "../../../rcm/player/js/method/step.js";
-import { Landscape } from "../../../rcm/player/js/plots/surface.js";
+import { Landscape } from "../../../rcm/player/js/geometry/landscape.js";
 import { dot, unit } from "../../../rcm/player/js/method/tape.js";
 import { along, cross } from "../../../rcm/player/js/geometry/vectors.js";
 import { Volume } from "../../../rcm/player/js/geometry/volume.js";
@@ -55,7 +55,8 @@ test("a cut leaves a cap whose rim is one closed circle", () => {
   const whole = sphere(), cap = clip(whole, atVertices(whole, (point) => -point[2]), -0.6), rim = edgeLines(cap);
   near(area(cap), 0.8 * PI);
   near(length(rim), 1.6 * PI);
-  assert.deepEqual([rim.indexOf(null), rim[0]], [rim.length - 1, rim.at(-2)]);
+  const [froms, tos] = [0, 1].map((end) => cap.edges.filter((_, k) => k % 2 === end).sort());
+  assert.deepEqual(froms, tos);
   near(length(edgeLines(contour(whole, atVertices(whole, (point) => point[0]), 0))), 2 * PI);
 });
 
@@ -116,7 +117,6 @@ test("a slice of a ball is a disk", () => {
   const outline = footprint(heldPlane(1, 0.6, NAMES), new Volume(fieldOf(Z, [atMost(NORM, 1)]), BOX), 1e-9);
   for (const point of outline) near(Math.hypot(...point), 0.8);
   near(length([...outline, outline[0]]), 1.6 * PI);
-  assert.deepEqual(convexHull([[1, 1], [0, 0], [2, 0], [1, 0], [1, 3]]), [[0, 0], [2, 0], [1, 3]]);
 });
 
 test("face on, a flat region has an area, and in any other slice it has none", () => {
@@ -132,17 +132,34 @@ test("a slice is read from its setting", () => {
   for (const text of ["", "z", "z =", "w = 1", "z = a", "z = 1 = 2"]) assert.equal(readSlice(text, NAMES), null);
 });
 
-test("a sphere fills its picture as a disk, and hides what is behind it", () => {
-  const mesh = sphere(), raster = new Raster();
-  const camera = new Camera({ yaw: 0.7, pitch: 0.3 }, [0, 0, 0], [1, 1, 1], [300, 200]).fit([mesh.points], { left: 0, top: 0, width: 300, height: 200 });
-  raster.clear(camera.size);
-  raster.add(camera, [{ mesh }], { colours: ["rgba(9,9,9,1)"], opacity: [1, 1], shadow: 0 });
-  near(raster.pixels.filter(Boolean).length, PI * 100 ** 2);
-  assert.deepEqual([1, -1].map((way) => raster.hides(camera.place(camera.sight.map((x) => way * x)))), [false, true]);
-  const { seen, hidden } = raster.lines(camera, silhouette(camera, mesh));
-  assert.deepEqual(hidden, []);
-  near(length(seen), 200 * PI);
-  camera.place(camera.pointAt([20, 30], camera.sight)).forEach((x, i) => near(x, [20, 30, camera.scale][i], 1e-9));
+test("a sphere fills its picture as a disk, and a pixel leads back to its point", () => {
+  const mesh = sphere(), panel = { left: 0, top: 0, width: 300, height: 220 };
+  const camera = new Camera({ yaw: 0.7, pitch: 0.3 }, [[-2, 3], [-4, 2], [-2, 2]], [6, 6, 6], panel, [mesh.points], 10);
+  const rim = edgeLines(silhouette(mesh, camera.sight)).map((point) => point && camera.pixelOf(point));
+  for (const [x, y] of rim.filter(Boolean)) near(Math.hypot(x - 150, y - 110), 100);
+  near(length(rim), 200 * PI);
+  const point = camera.pointAt([20, 30], [1, 2, 3]);
+  camera.pixelOf(point).forEach((x, i) => near(x, [20, 30][i], 1e-9));
+  near(dot(along(point, -1, [1, 2, 3]), camera.sight), 0, 1e-9);
+});
+
+test("a sheet is coloured by the band of f, and its far side comes first", () => {
+  const mesh = sphere(), heights = atVertices(mesh, (point) => point[2]);
+  const camera = new Camera({ yaw: 0, pitch: 0 }, BOX, [1, 1, 1], { left: 0, top: 0, width: 9, height: 9 }, [mesh.points], 0);
+  const { x, z, i, intensity, customdata } = sheetFill([{ mesh, heights }], [-0.5, 0, 0.9], -1, camera);
+  assert.equal(3 * i.length, mesh.triangles.length);
+  assert.ok(i.every((vertex, k) => !k || x[vertex] >= x[i[k - 1]]));
+  assert.deepEqual(intensity.map(Math.floor), z.map((height) => [-0.5, 0, 0.9].filter((level) => level <= height).length));
+  assert.deepEqual(customdata, z.map((height) => -height));
+});
+
+test("dashes lie on their line, and are as long on the screen whatever its length", () => {
+  const camera = new Camera({ yaw: 0, pitch: 0 }, BOX, [1, 1, 1], { left: 0, top: 0, width: 100, height: 100 }, [[0, 0, 0, 0, 1, 1]], 0);
+  for (const side of [0.5, 2]) {
+    const dashes = pointsOf(dashedFill({ x: [0, 3], y: [0, side], z: [0, 0] }, 5, camera));
+    for (const [x, y] of dashes.filter(Boolean)) near(x * side, 3 * y, 1e-12);
+    assert.equal(dashes.length / 3, 10 * side);
+  }
 });
 
 for (const sign of [1, -1]) {

@@ -1,7 +1,6 @@
 // Surfaces in space as triangles: finding them, cutting them, and tracing curves on them.
 
 /** @import {Point, Range} from "./numbers.js" */
-/** @import {Stroke} from "../plots/pen.js" */
 
 /** @typedef {(point: Point) => number} Measure It must not keep the point, which is reused. */
 
@@ -253,30 +252,22 @@ export function contour(mesh, values, level) {
 }
 
 /**
- * The edges, joined end to end into lines.
+ * Where a surface turns away from the viewer, as a mesh of edges alone.
  * @param {Mesh} mesh
- * @returns {Stroke}
+ * @param {Point} sight the direction towards the viewer
+ */
+export function silhouette(mesh, [x, y, z]) {
+  const { normals } = mesh;
+  return contour(mesh, atVertices(mesh, (_, vertex) => x * normals[3 * vertex] + y * normals[3 * vertex + 1] + z * normals[3 * vertex + 2]), 0);
+}
+
+/**
+ * The two ends of each edge, and a null after them.
+ * @param {Mesh} mesh
  */
 export function edgeLines({ points, edges }) {
-  const next = new Int32Array(points.length / 3).fill(-1), hasLead = new Uint8Array(next.length);
-  for (let e = 0; e < edges.length; e += 2) {
-    next[edges[e]] = edges[e + 1];
-    hasLead[edges[e + 1]] = 1;
-  }
-  /** @type {Stroke} */
-  const stroke = [];
-  // Open lines are followed from their beginnings, and what is left are loops.
-  for (const isLoop of [0, 1]) {
-    for (let e = 0; e < edges.length; e += 2) {
-      if (next[edges[e]] < 0 || hasLead[edges[e]] > isLoop) continue;
-      for (let vertex = edges[e]; vertex >= 0; ) {
-        stroke.push(points.slice(3 * vertex, 3 * vertex + 3));
-        const following = next[vertex];
-        next[vertex] = -1;
-        vertex = following;
-      }
-      stroke.push(null);
-    }
-  }
-  return stroke;
+  return edges.flatMap((vertex, k) => {
+    const point = points.slice(3 * vertex, 3 * vertex + 3);
+    return k % 2 ? [point, null] : [point];
+  });
 }

@@ -1,27 +1,43 @@
-// A picture in three dimensions that turns under the hand, and always fills its panel.
+// A Plotly scene that turns under the hand, and always fills its panel.
+// The camera is kept here. Plotly does not report a turn by a finger, and so would undo it at the next step.
 
 import { Camera } from "./camera.js";
+import { merged } from "./figure.js";
 import { boxRanges, clamp, scaledRange } from "../geometry/numbers.js";
-import { labelledTicks, plotArea } from "./plot.js";
-import { Raster } from "./raster.js";
-import { axes, unit } from "../method/tape.js";
-import { View } from "./view.js";
+import { dashedFill, hoverFill } from "./spaceFills.js";
+import { Viewport } from "./viewport.js";
+import { append } from "../widgets/dom.js";
 
 /** @import {Angles} from "./camera.js" */
 /** @import {Look} from "../widgets/dom.js" */
 /** @import {Field} from "../geometry/field.js" */
+/** @import {Fills, Spec} from "./figure.js" */
 /** @import {Point, Range} from "../geometry/numbers.js" */
-/** @import {Pen} from "./pen.js" */
 
 const RADIANS_A_PIXEL = 0.008;
+const ZOOM_A_WHEEL_PIXEL = 0.002, MOST_WHEEL_PIXELS = 300;
 // A box whose sides differ by more than this would be a needle or a plate between equal axes.
 const MOST_EQUAL_ASPECT = 5;
-// Pictures narrower than this, in pixels, are insets and have no numbers on their axes.
-const SMALL_PICTURE = 200;
-const MARGIN = 6, LABEL_ROOM = 9, PIXELS_A_TICK = 80, CROWDED_PIXELS = 6;
+const NO_WEBGL = '<p class="rcm-no-webgl" data-part="no-webgl">The 3-D picture needs WebGL, which this browser lacks or has switched off.</p>';
 
-/** A subclass gives `paintStill`, which calls `aim`. */
-export class Orbit extends View {
+/** @type {boolean | undefined} */
+let canDraw;
+
+export function hasWebGL() {
+  return (canDraw ??= document.createElement("canvas").getContext("webgl") !== null);
+}
+
+/**
+ * The lengths along the axes that should look alike: equal, unless the box is far from a cube.
+ * @param {Range[]} ranges
+ */
+export function unitsOf(ranges) {
+  const sides = ranges.map(([low, high]) => high - low), longest = Math.max(...sides);
+  return longest > MOST_EQUAL_ASPECT * Math.min(...sides) ? sides : sides.map(() => longest);
+}
+
+/** A subclass gives `background`, which calls `aim`. */
+export class Orbit extends Viewport {
   /** @type {Field | null} */
   field = null;
   /** @type {Point[]} */
@@ -32,10 +48,22 @@ export class Orbit extends View {
   turned = null;
   /** @type {Point | null} What zooming closes in on. */
   focus = null;
-  /** Pixels to keep free on the left, right, top and bottom, for what is drawn beside the picture. */
-  room = [0, 0, 0, 0];
-  camera = new Camera(this.home, [0, 0, 0], [1, 1, 1], [1, 1]);
-  raster = new Raster();
+  /** @type {Camera | null} */
+  camera = null;
+
+  /**
+   * @param {HTMLElement} element
+   * @param {string} name of its picture
+   */
+  constructor(element, name) {
+    super(element, name);
+    this.config = { scrollZoom: false };
+    this.notice = hasWebGL() ? null : append(element, NO_WEBGL);
+    element.addEventListener("wheel", (event) => {
+      event.preventDefault();
+      this.zoom(Math.exp(ZOOM_A_WHEEL_PIXEL * clamp(event.deltaY, -MOST_WHEEL_PIXELS, MOST_WHEEL_PIXELS)));
+    }, { signal: this.lifetime.signal, passive: false });
+  }
 
   /**
    * Draws again only if something has changed, and keeps the user's view.
@@ -44,7 +72,7 @@ export class Orbit extends View {
    * @param {Point[]} box the lowest and highest corner of what should be seen
    * @param {boolean} [isQuick] while the field follows the hand
    */
-  frame(look, field, box, isQuick = false) {
+  show(look, field, box, isQuick = false) {
     if (look === this.look && field === this.field && String(box) === String(this.box)) return;
     Object.assign(this, { look, field, box });
     this.refresh(isQuick);
@@ -54,38 +82,49 @@ export class Orbit extends View {
     return this.turned ?? this.home;
   }
 
-  get isSmall() {
-    return Math.min(...this.size) < SMALL_PICTURE * (this.look?.scale ?? 1);
-  }
-
   /** @param {Look} look */
-  layout(look) {
-    return { area: plotArea(this.size, [0, 0, 0, 0], look), ranges: this.chosen ?? boxRanges(this.box) };
+  arrange(look) {
+    this.ranges = this.chosen ?? boxRanges(this.box);
+    return { margin: this.within(look) };
   }
 
   /**
    * Points the camera so that the clouds of points fill the picture.
-   * @param {Look} look
-   * @param {Range[]} ranges three
+   * @param {Range[]} ranges of the three axes
    * @param {number[]} units
    * @param {number[][]} clouds
+   * @param {number} margin in pixels, for what is drawn around them
    */
-  aim(look, ranges, units, clouds) {
-    const margins = this.room.map((room) => MARGIN + (this.isSmall ? 0 : LABEL_ROOM + room));
-    const camera = new Camera(this.angles, ranges.map(([low, high]) => (low + high) / 2), units, this.size);
-    this.camera = camera.fit(clouds, plotArea(this.size, margins, look));
+  aim(ranges, units, clouds, margin) {
+    return (this.camera = new Camera(this.angles, ranges, units, this.area, clouds, margin * (this.look?.scale ?? 1)));
   }
 
-  /** @returns {(point: Point) => Point} */
-  get projection() {
-    const { camera } = this;
-    return (point) => camera.place(point).slice(0, 2);
+  /**
+   * Takes the fills that a flat map takes, with points in space.
+   * @param {Look} look
+   * @param {string} name
+   * @param {Fills} fills
+   * @param {Spec} [layout]
+   */
+  draw(look, name, fills, layout = {}) {
+    const { camera } = this, { traces } = look.pictures[name];
+    if (!camera || this.notice) return;
+    /** @type {Fills} */
+    const shown = {};
+    for (const [meta, fill] of Object.entries(fills)) {
+      const trace = traces[meta.split(":")[0]], isDashed = trace?.mode === "lines" && trace.line.dash !== "solid";
+      if (trace && fill.z) shown[meta] = isDashed ? dashedFill(fill, trace.line.width, camera) : fill;
+      // Every trace costs time at every step, so an empty one stays only for the legend.
+      else if (trace?.name) shown[meta] = { ...fill, z: [null] };
+    }
+    shown.hover = hoverFill(Object.values(shown), camera);
+    super.draw(look, name, shown, merged({ scene: { ...camera.layout, dragmode: false } }, layout));
   }
 
   /** @param {Point} point */
   pixelOf(point) {
-    const pixel = this.projection(point);
-    return pixel.every((at, i) => at >= 0 && at <= this.size[i]) ? pixel : null;
+    const pixel = this.camera?.pixelOf(point);
+    return pixel?.every((at, i) => at >= 0 && at <= this.size[i]) ? pixel : null;
   }
 
   /** A pixel shows a whole line of points, so the pointer's place is the pixel. @param {Point} pixel */
@@ -93,57 +132,26 @@ export class Orbit extends View {
     return pixel;
   }
 
-  /** @param {number} factor below 1 zooms in, and 0 goes back to the first view */
+  /** @param {number} factor below 1 zooms in */
   zoom(factor) {
-    if (!factor) this.turned = null;
     const about = this.ranges.map(([low, high], i) => clamp(this.focus?.[i] ?? (low + high) / 2, low, high));
-    this.lookAt(factor ? this.ranges.map((range, i) => scaledRange(range, factor, about[i])) : null, Boolean(factor));
+    this.lookAt(this.ranges.map((range, i) => scaledRange(range, factor, about[i])), true);
   }
 
   /** A drag, or Shift and an arrow key, turns the picture. @param {Point} shift in pixels */
   pan([dx, dy]) {
     const { yaw, pitch } = this.angles;
     this.turned = { yaw: yaw - RADIANS_A_PIXEL * dx, pitch: clamp(pitch + RADIANS_A_PIXEL * dy, -Math.PI / 2, Math.PI / 2) };
-    this.refresh(true);
+    this.refresh();
   }
 
-  /**
-   * An axis with its name at the high end, and its numbers.
-   * @param {Pen} pen in space
-   * @param {Point} through
-   * @param {number} axis
-   * @param {Range} range
-   * @param {string} name
-   * @param {[number, string][]} [marks] places along it, with their labels
-   */
-  paintAxis(pen, through, axis, range, name, marks) {
-    const at = (/** @type {number} */ value) => this.camera.place(through.with(axis, value)).slice(0, 2);
-    const [from, to] = range.map(at), plain = pen.inPixels;
-    const length = Math.hypot(to[0] - from[0], to[1] - from[1]);
-    const [dx, dy] = unit([to[0] - from[0], to[1] - from[1]]) ?? axes(2)[0];
-    plain.line([from, to], { colour: "muted", width: 1.2, opacity: 0.8 });
-    const inside = to.map((end, i) => clamp(end + 10 * pen.look.scale * (i ? dy : dx), 9, this.size[i] - 9));
-    plain.text(inside, name, { size: this.isSmall ? 13 : 17, bold: true, halo: true });
-    const room = Math.floor(length / PIXELS_A_TICK / pen.look.scale);
-    if (this.isSmall || !room) return;
-    // Numbers go on the side that is away from the middle of the picture.
-    const side = Math.sign((to[0] - this.size[0] / 2) * dy - (to[1] - this.size[1] / 2) * dx) || 1;
-    for (const [value, text] of marks ?? labelledTicks({ range }, room + 1)) {
-      // Where the axes meet, and under the name, a number would be covered.
-      const isCrowded = [to, at(through[axis])].some((spot) => Math.hypot(...spot.map((x, i) => x - at(value)[i])) < CROWDED_PIXELS);
-      if (!marks && isCrowded) continue;
-      const shift = [side * dy * (7 + pen.measure(text, { size: 13 }) / 2 / pen.look.scale), -side * dx * 12];
-      plain.marks([at(value)], { colour: "muted", size: 4, halo: false });
-      plain.text(at(value), text, { size: 13, colour: "muted", halo: true, shift });
-    }
+  reset() {
+    this.turned = null;
+    super.reset();
   }
-}
 
-/**
- * The lengths along the axes that should look alike: equal, unless the box is far from a cube.
- * @param {Range[]} ranges
- */
-export function unitsOf(ranges) {
-  const sides = ranges.map(([low, high]) => high - low), longest = Math.max(...sides);
-  return longest > MOST_EQUAL_ASPECT * Math.min(...sides) ? sides : sides.map(() => longest);
+  destroy() {
+    this.notice?.remove();
+    super.destroy();
+  }
 }

@@ -1,234 +1,142 @@
-// Planes through a field in three variables, and the map of one.
+// The map of a plane through a field in three variables.
 
+import { ContourMap } from "./contourMap.js";
 import { outlines } from "../geometry/contours.js";
-import { Field } from "../geometry/field.js";
-import { PlaneMap } from "./map.js";
-import { atVertices, contour } from "../geometry/mesh.js";
+import { through } from "./figure.js";
+import { gradientFills, lineFills, pathFills, starFills } from "./fills.js";
 import { boxRanges, scaledRange } from "../geometry/numbers.js";
 import { unitsOf } from "./orbit.js";
-import { Pen } from "./pen.js";
-import { paintAxes, plotArea } from "./plot.js";
-import { axes, dot } from "../method/tape.js";
-import { Terrain } from "./terrain.js";
-import { across, along, cross, planeAxes } from "../geometry/vectors.js";
+import { Cut, footprint } from "../geometry/planes.js";
+import { dot } from "../method/tape.js";
+import { across } from "../geometry/vectors.js";
 
 /** @import {Look} from "../widgets/dom.js" */
-/** @import {Run} from "../widgets/moment.js" */
-/** @import {Point} from "../geometry/numbers.js" */
+/** @import {Fills} from "./figure.js" */
+/** @import {Moment} from "../widgets/moment.js" */
+/** @import {Point, Range} from "../geometry/numbers.js" */
+/** @import {Plane} from "../geometry/planes.js" */
 /** @import {Volume} from "../geometry/volume.js" */
 
 // A slice is drawn anew at every step, so its grid is coarser than a map's.
-const DETAIL = { large: { size: 110, work: 6e5 }, small: { size: 42, work: 2e5 } };
-const OVERHANG = 1.04;
-// A constraint whose values in a plane are below this share of those beside it is that plane.
-const VANISHING = 1e-7;
-// Places in a plane, as shares of the picture, at which no typed constraint is zero by chance.
-const PROBES = [[0.137, 0.291], [-0.317, 0.113], [0.223, -0.419]];
+const DETAIL = { large: { size: 110, work: 6e5 }, inset: { size: 42, work: 2e5 } };
+// As shares of the scene: what counts as in the slice, what is near enough to be marked in it, and
+// the least that its map shows.
+const IN_PLANE = 1e-7, NEAR_PLANE = 0.02, SMALLEST_SLICE = 0.25;
+const MARGIN = 1.1;
 
-/** The points `origin + a u + b v`, with u and v of length 1 and at right angles. */
-export class Plane {
+/** A colour means the same value of f in every slice, until the user zooms. */
+export class SliceMap extends ContourMap {
+  /** @type {Plane | null} */
+  plane = null;
+  /** @type {Volume | null} What `plane` was cut from. */
+  volume = null;
+  /** @type {Point[]} Where the plane meets the region, in the plane's own coordinates. */
+  outline = [];
+  /** Whether the whole path is drawn, projected onto the plane. */
+  projects = false;
+
+  get isInset() {
+    return this.name === "slice-inset";
+  }
+
   /**
-   * @param {Point} origin
-   * @param {Point} u
-   * @param {Point} v
-   * @param {string[]} names of a and b
-   */
-  constructor(origin, u, v, names) {
-    this.origin = origin;
-    this.u = u;
-    this.v = v;
-    this.names = names;
-    this.normal = cross(u, v);
-  }
-
-  /** @param {Point} point a and b */
-  lift([a, b]) {
-    return along(along(this.origin, a, this.u), b, this.v);
-  }
-
-  /** The a and b of the nearest point. @param {Point} point */
-  project(point) {
-    const offset = along(point, -1, this.origin);
-    return [dot(offset, this.u), dot(offset, this.v)];
-  }
-
-  /** The distance from the plane, with a sign. @param {Point} point */
-  rise([x, y, z]) {
-    const { origin, normal } = this;
-    return (x - origin[0]) * normal[0] + (y - origin[1]) * normal[1] + (z - origin[2]) * normal[2];
-  }
-
-  toString() {
-    return String([this.origin, this.u, this.v, this.names]);
-  }
-}
-
-/**
- * The plane in which one variable keeps a value. Its axes are the other two.
- * @param {number} axis
- * @param {number} value
- * @param {string[]} names
- */
-export function heldPlane(axis, value, names) {
-  const [u, v] = axes(3).toSpliced(axis, 1);
-  return new Plane([0, 0, 0].with(axis, value), u, v, names.toSpliced(axis, 1));
-}
-
-/**
- * The plane through a point with this normal, upright. Its axes are lengths from its foot.
- * @param {Point} point
- * @param {Point} normal of length 1
- * @param {string[]} names
- */
-export function facingPlane(point, normal, names) {
-  const axis = normal.findIndex((entry) => Math.abs(entry) === 1);
-  if (axis >= 0) return heldPlane(axis, point[axis], names);
-  const [u, v] = planeAxes(normal);
-  return new Plane(normal.map((entry) => entry * dot(point, normal)), u, v, ["across the plane", "up the plane"]);
-}
-
-/**
- * The plane through a step's line and the last move across it. Its first axis is the step length.
- * @param {Run} run
- * @param {number} index of the step
- * @param {Point} direction of its line
- * @param {Point} slope what the plane follows where there was no such move
- */
-export function stepPlane({ steps, path }, index, direction, slope) {
-  const before = steps.slice(0, index).findLast((step) => step.outcome === "moved" && across(direction, step.direction));
-  const v = across(direction, before?.direction ?? slope) ?? planeAxes(direction)[1];
-  const upright = (v.findLast((entry) => entry !== 0) ?? 1) > 0 ? v : v.map((entry) => -entry);
-  return new Plane(path[index], direction, upright, ["step length λ", "across the line"]);
-}
-
-/**
- * Anticlockwise.
- * @param {Point[]} points in two variables
- */
-export function convexHull(points) {
-  const sorted = points.toSorted((a, b) => a[0] - b[0] || a[1] - b[1]);
-  return [sorted, sorted.toReversed()].flatMap((order) => {
-    /** @type {Point[]} */
-    const chain = [];
-    for (const point of order) {
-      while (chain.length > 1) {
-        const a = chain[chain.length - 2], b = chain[chain.length - 1];
-        if ((b[0] - a[0]) * (point[1] - a[1]) > (b[1] - a[1]) * (point[0] - a[0])) break;
-        chain.pop();
-      }
-      chain.push(point);
-    }
-    return chain.slice(0, -1);
-  });
-}
-
-/**
- * The convex outline, in the plane's own coordinates, of where it meets the region in view.
- * @param {Plane} plane
- * @param {Volume} volume
- * @param {number} near what lies within this distance counts as in the plane
- */
-export function footprint(plane, volume, near) {
-  /** @type {Point[]} */
-  const points = [];
-  for (const { mesh } of volume.faces) {
-    const rises = atVertices(mesh, (point) => plane.rise(point));
-    const met = rises.every((rise) => Math.abs(rise) <= near) ? mesh : contour(mesh, rises, 0);
-    for (const vertex of met.edges) points.push(plane.project(met.points.slice(3 * vertex, 3 * vertex + 3)));
-  }
-  return convexHull(points);
-}
-
-/** A plane of a field. A constraint that is zero all over it, as on a flat region, holds there. */
-export class Cut extends Field {
-  /**
-   * @param {Field} field
+   * @param {Look} look
+   * @param {Volume} volume
    * @param {Plane} plane
-   * @param {Point} centre of the picture, in the plane
-   * @param {number} size of the picture
+   * @param {Point} point to look at, should the plane miss the region
+   * @param {Range[] | null} frame of a slice that slides, which shows the whole path projected
    */
-  constructor(field, plane, centre, size) {
-    /** @type {(index: number, rise: number) => number} */
-    const largest = (index, rise) => {
-      const probes = PROBES.map((shares) => along(plane.lift(along(centre, size, shares)), rise, plane.normal));
-      return Math.max(...probes.map((point) => Math.abs(field.value(point, index))));
-    };
-    const vanishing = field.pieces.flat().map(({ index }) => largest(index, 0) <= VANISHING * largest(index, size));
-    const pieces = field.pieces.map((piece) => piece.map(({ index, isEquality }) => isEquality && !vanishing[index - 1]));
-    super({ ...field.tape, names: plane.names, pieces, anchors: [] });
-    this.whole = field;
-    this.plane = plane;
-    this.vanishing = vanishing;
-    this.lifted = [0, 0, 0];
+  cut(look, volume, plane, point, frame) {
+    this.projects = frame !== null;
+    if (this.field && volume === this.volume && String(plane) === String(this.plane)) return this.show(look, this.field, this.box);
+    Object.assign(this, { plane, volume, outline: footprint(plane, volume, NEAR_PLANE * Math.min(...volume.cell)) });
+    const units = unitsOf(volume.ranges), corners = this.outline.length ? this.outline : [plane.project(point)];
+    const spans = frame ?? [0, 1].map((i) => {
+      const xs = corners.map((corner) => corner[i]), [low, high] = [Math.min(...xs), Math.max(...xs)];
+      const room = Math.max(0, SMALLEST_SLICE * Math.min(...units) - (high - low)) / 2;
+      return scaledRange([low - room, high + room], MARGIN);
+    });
+    const box = [0, 1].map((side) => spans.map((span) => span[side]));
+    this.show(look, new Cut(volume.field, plane, boxRanges(box).map(([low, high]) => (low + high) / 2), Math.max(...units)), box);
   }
 
   /**
-   * @param {ArrayLike<number>} point
-   * @param {number} [polynomial]
+   * @param {Look} look
+   * @param {import("./figure.js").Spec} [changes]
    */
-  value(point, polynomial = 0) {
-    if (polynomial && this.vanishing[polynomial - 1]) return -1;
-    const { lifted, plane: { origin, u, v } } = this;
-    for (let i = 0; i < 3; i++) lifted[i] = origin[i] + point[0] * u[i] + point[1] * v[i];
-    return this.whole.value(lifted, polynomial);
-  }
-}
-
-/** A map whose colours mean the same in every slice, and that can be an inset. */
-export class SliceMap extends PlaneMap {
-  /** @type {number[]} */
-  levels = [];
-  /** @type {Terrain | null} */
-  terrain = null;
-  isInset = true;
-  hasColourBar = false;
-
-  /** @param {Look} look */
-  layout(look) {
-    if (!this.isInset) return super.layout(look);
-    const area = plotArea(this.size, [0, 0, 0, 0], look);
-    const wanted = this.chosen ?? boxRanges(this.box);
-    if (new Set(unitsOf(boxRanges(this.box))).size > 1) return { area, ranges: wanted };
-    const grains = wanted.map(([low, high], i) => (high - low) / this.size[i]);
-    return { area, ranges: wanted.map((range, i) => scaledRange(range, Math.max(...grains) / grains[i])) };
+  within(look, changes) {
+    return super.within(look, this.isInset ? {} : changes);
   }
 
-  /** @param {Pen} pen */
-  paintStill(pen) {
-    const { field, ranges } = this;
-    if (!field) return;
-    const around = ranges.map((range) => scaledRange(range, OVERHANG));
-    const terrain = (this.terrain = new Terrain(field, around, pen.look.shades.length, this.isInset ? DETAIL.small : DETAIL.large));
+  /** @param {boolean} isQuick */
+  background(isQuick) {
+    const detail = this.isInset ? DETAIL.inset : DETAIL.large;
+    this.detail = { full: detail, quick: detail };
     // A closer look needs closer contours.
-    if (!this.chosen) terrain.levels = this.levels;
+    this.levels = this.chosen || !this.look ? null : (this.volume?.levels(this.look.shades.length - 1) ?? null);
+    const fills = Object.entries(super.background(isQuick));
     // In an inset, half of the contours are as many as can be told apart.
-    const isKept = (/** @type {unknown} */ _, /** @type {number} */ k) => !this.isInset || k % 2 === 1;
-    terrain.levels = terrain.levels.filter(isKept);
-    const look = { ...pen.look, shades: pen.look.shades.filter(isKept) };
-    pen.clipped(() => {
-      terrain.paintContours(new Pen(pen.context, look, pen.pixel, pen.area));
-      terrain.paintRegion(pen);
-    });
-    const [x, y] = ranges.map((range, i) => ({ range, title: field.names[i] }));
-    if (this.isStretched) x.title += " (unequal scales)";
-    if (!this.isInset) paintAxes(pen, { x, y, grid: false });
+    return Object.fromEntries(fills.filter(([name]) => !this.isInset || !/^(values|band:\d*[02468])$/.test(name)));
+  }
+
+  /** How far a point is off the plane, as a share of the scene. @param {Point} point */
+  miss(point) {
+    const { plane, volume } = this;
+    return plane && volume ? Math.abs(plane.rise(point)) / Math.hypot(...unitsOf(volume.ranges).map((side, i) => side * plane.normal[i])) : Infinity;
+  }
+
+  /** Whether a point of the path is drawn. @param {Point} point */
+  holds(point) {
+    return this.projects || this.miss(point) <= IN_PLANE;
+  }
+
+  /** @param {Point} point */
+  isNear(point) {
+    return this.miss(point) <= NEAR_PLANE;
   }
 
   /**
    * Tints the feasible points at or below a level, as the scene does.
-   * @param {Pen} pen
    * @param {number} level of what is minimised
+   * @returns {Fills}
    */
-  paintLevel(pen, level) {
-    if (!this.terrain) return;
-    const { heights, outside } = this.terrain, { context } = pen;
-    const [below, inside] = [outlines(heights, level), outlines(outside, 0)].map((loops) => loops.flatMap((loop) => [...loop, loop[0], null]));
-    context.save();
+  levelFills(level) {
+    const { terrain, field } = this;
+    if (!terrain || !field) return {};
+    const { heights, outside } = terrain, hasArea = outside.values.some((value) => value <= 0);
+    const both = { ...heights, values: heights.values.map((height, k) => Math.max(height - level, outside.values[k])) };
     // On a region with no area the whole curve shows, since its crossings are what matters.
-    pen.trace(inside.length ? inside : this.terrain.frame);
-    context.clip("evenodd");
-    if (inside.length) pen.fill(below, { colour: "optimum", opacity: 0.2 });
-    pen.line(below, { colour: "optimum", width: 2.2 });
-    context.restore();
+    const curve = outlines(heights, level).flatMap((loop) => [...[...loop, loop[0]].map((point) => (!hasArea || field.contains(point) ? point : null)), null]);
+    return { level: through(outlines(both, 0).flatMap((loop) => [...loop, null])), "level-edges": through(curve) };
+  }
+
+  /**
+   * What lies in the plane, of a moment.
+   * @param {Moment} moment
+   * @returns {Fills}
+   */
+  momentFills(moment) {
+    const { plane, volume } = this, { run, record, minimizers, data } = moment;
+    if (!plane || !volume) return {};
+    const place = (/** @type {Point} */ point) => plane.project(point);
+    const isHeld = run.path.map((point) => this.holds(point));
+    const steps = run.steps.map((step, k) => (isHeld[k] && isHeld[k + 1] ? step : { ...step, outcome: "stayed" }));
+    const inPlane = Object.assign(Object.create(moment), { run: { ...run, steps }, future: moment.future && isHeld.every(Boolean) });
+    const flat = (/** @type {Point} */ vector) => [dot(vector, plane.u), dot(vector, plane.v)];
+    // A vector at right angles to the plane has no direction in it, and must not be labelled as zero.
+    const isSeen = (/** @type {Point} */ vector) => across(plane.normal, vector) !== null || !vector.some(Boolean);
+    const conditions = moment.conditions
+      .filter(({ x, gradient }) => !this.isInset && this.isNear(x) && isSeen(gradient))
+      .map(({ x, gradient, normals }) => ({ x: place(x), gradient: flat(gradient), normals: normals.filter(isSeen).map(flat) }));
+    const holdsLine = record && moment.within(volume.ranges).every((length) => this.isNear(moment.at(length)));
+    return {
+      ...this.levelFills(moment.field.tape.sign * moment.value),
+      ...(holdsLine ? lineFills(moment, volume.ranges.map((range) => scaledRange(range, 3)), place) : {}),
+      ...starFills(minimizers.filter((x) => this.isNear(x)).map(place), data.words.minimiser),
+      ...(this.projects ? { "minimizers-beside": through(minimizers.filter((x) => !this.isNear(x)).map(place)) } : {}),
+      ...pathFills(inPlane, this.ranges, place),
+      ...gradientFills(this, Object.assign(Object.create(moment), { conditions })),
+      ...(this.holds(moment.start) ? {} : { start: through([]) }),
+    };
   }
 }

@@ -1,139 +1,25 @@
-// The escape cone in space: which lines through the current point get well down towards f*.
+// The escape cone in space, on the near half of the sphere of directions, which every line meets.
 
-import { Camera } from "./camera.js";
-import { KINDS } from "./marks.js";
-import { distinctDigits, linspace, number } from "../geometry/numbers.js";
-import { Pen } from "./pen.js";
-import { Problem } from "../method/step.js";
-import { axes, dot, unit } from "../method/tape.js";
-import { along, cross, planeAxes } from "../geometry/vectors.js";
+import { viewAxes } from "./camera.js";
+import { coneOf } from "../geometry/escape.js";
+import { literal, through } from "./figure.js";
+import { distinctDigits, linspace, number, pointText } from "../geometry/numbers.js";
+import { axes, dot } from "../method/tape.js";
+import { along } from "../geometry/vectors.js";
 
 /** @import {Angles} from "./camera.js" */
-/** @import {Field} from "../geometry/field.js" */
+/** @import {Cone} from "../geometry/escape.js" */
+/** @import {Figure, Fills} from "./figure.js" */
 /** @import {Moment} from "../widgets/moment.js" */
 /** @import {Point} from "../geometry/numbers.js" */
-/** @import {Plot} from "./plot.js" */
 
-/**
- * `patches` are polygons of unit vectors, one of each opposite pair. `level` is f as typed.
- * @typedef {{level: number, share: number, axes: boolean[], patches: Point[][], searches: number}} Cone
- */
-
-/** @typedef {{direction: Point, value: number, halves: Map<Corner, Corner>}} Corner */
-
-// The paper's level lies halfway down to f*.
-const FALL = 0.5;
-// A fall of less than this share of f is rounding: the point is a minimiser already.
-const NO_FALL = 1e-12;
-// The mesh is tilted to no round angle. Otherwise some of its lines would lie within a typed plane,
-// which a random line never does.
-const POLE = [Math.cos(1) * Math.cos(0.7), Math.cos(1) * Math.sin(0.7), Math.sin(1)];
-const MOST_SPLITS = 18, MOST_AIMS = 12;
-// Searches for a cone, and the instructions of the tape that they may run in all.
-const MOST_SEARCHES = 1600, FEWEST_SEARCHES = 60, MOST_WORK = 2e5;
 // A patch narrower than this, in radians, would be lost on the sphere, and gets a dot.
 const SMALLEST_PATCH = 0.03;
 
-/**
- * The area of a triangle on the unit sphere.
- * @param {Point} a
- * @param {Point} b
- * @param {Point} c
- */
-function area(a, b, c) {
-  const volume = Math.abs(dot(a, cross(along(b, -1, a), along(c, -1, a))));
-  return 2 * Math.atan2(volume, 1 + dot(a, b) + dot(b, c) + dot(c, a));
-}
-
-/**
- * Whether a line passes within a side's length of a triangle's corners. A narrow cone around it may
- * then cross the triangle and yet hold none of them.
- * @param {Corner[]} triangle
- * @param {Point} line
- */
-function isNear(triangle, line) {
-  const cosine = Math.min(...triangle.map(({ direction }, k) => dot(direction, triangle[(k + 1) % 3].direction)));
-  return triangle.some(({ direction }) => Math.abs(dot(direction, line)) >= cosine);
-}
-
-/**
- * Searches a line through each corner of a mesh over half the sphere. The triangles that the
- * cone's edge crosses are split again and again, as are those that point near a minimiser, so a cone
- * is found however narrow it is.
- * @param {Problem} problem
- * @param {Point} point
- * @param {Point[]} minimizers without any, the best value on any line stands for f*
- * @param {number} [most] searches, roughly
- * @returns {Cone}
- */
-export function escapeCone(problem, point, minimizers, most = MOST_SEARCHES) {
-  const { sign } = problem.data;
-  let searches = 0;
-  /** @type {(direction: Point) => Corner} */
-  const corner = (direction) => {
-    const x = [...point];
-    searches += 1;
-    return { direction, value: problem.search(x, direction) === "unbounded" ? -Infinity : sign * problem.value(x), halves: new Map() };
-  };
-  /** @type {(a: Corner, b: Corner) => Corner} */
-  const half = (a, b) => {
-    const middle = a.halves.get(b) ?? b.halves.get(a) ?? corner(unit(along(a.direction, 1, b.direction)) ?? a.direction);
-    a.halves.set(b, middle);
-    return middle;
-  };
-  /** @type {(triangle: Corner[]) => Corner[][]} */
-  const split = ([a, b, c]) => {
-    const [ab, bc, ca] = [half(a, b), half(b, c), half(c, a)];
-    return [[a, ab, ca], [ab, b, bc], [ca, bc, c], [ab, bc, ca]];
-  };
-  const [x, y, z] = [...planeAxes(POLE), POLE].map(corner);
-  const [backX, backY] = [x, y].map(({ direction, value }) => ({ direction: direction.map((entry) => -entry), value, halves: new Map() }));
-  let triangles = [[x, y, z], [y, backX, z], [backX, backY, z], [backY, x, z]];
-  while (10 * searches < most) triangles = triangles.flatMap(split);
-
-  const here = sign * problem.value(point);
-  const found = triangles.flatMap((triangle) => triangle.map(({ value }) => value)).filter(Number.isFinite);
-  const lowest = Math.min(here, ...minimizers.map((minimizer) => sign * problem.value(minimizer)), ...found);
-  const level = here - Math.max(FALL * (here - lowest), NO_FALL * Math.abs(here));
-  const isIn = (/** @type {Corner} */ { value }) => value < level;
-  const aims = minimizers.slice(0, MOST_AIMS).flatMap((minimizer) => [unit(along(minimizer, -1, point)) ?? []]).filter((aim) => aim.length);
-  /** @type {Corner[][]} */
-  const settled = [];
-  for (let round = 0; round < MOST_SPLITS && searches < most; round++) {
-    triangles = triangles.flatMap((triangle) => {
-      const count = triangle.filter(isIn).length;
-      if (count % 3 || (!count && aims.some((aim) => isNear(triangle, aim)))) return split(triangle);
-      if (count) settled.push(triangle);
-      return [];
-    });
-  }
-  /** @type {(a: Corner, b: Corner) => Point} */
-  const edge = (a, b) => {
-    const share = Number.isFinite(a.value - b.value) ? (level - a.value) / (b.value - a.value) : 0.5;
-    return unit(along(a.direction, share, along(b.direction, -1, a.direction))) ?? a.direction;
-  };
-  const patches = [...settled, ...triangles.filter((triangle) => triangle.some(isIn))].map((triangle) =>
-    triangle.flatMap((a, k) => {
-      const b = triangle[(k + 1) % 3];
-      return [...(isIn(a) ? [a.direction] : []), ...(isIn(a) === isIn(b) ? [] : [edge(a, b)])];
-    }),
-  );
-  const total = patches.reduce((sum, [a, b, c, d]) => sum + area(a, b, c) + (d ? area(a, c, d) : 0), 0);
-  return { level: sign * level, share: total / (2 * Math.PI), axes: axes(3).map(corner).map(isIn), patches, searches };
-}
-
-/** @type {WeakMap<Field, {key: string, cone: Cone}>} The last cone, since most steps stay put. */
-const LAST = new WeakMap();
-
-/** @param {Moment} moment */
-function coneOf({ field, point, minimizers }) {
-  const key = String([point, minimizers.length]), last = LAST.get(field);
-  if (last?.key === key) return last.cone;
-  const most = Math.max(FEWEST_SEARCHES, Math.min(MOST_SEARCHES, MOST_WORK / (field.code.length / 3)));
-  const cone = escapeCone(new Problem(field.tape), point, minimizers, most);
-  LAST.set(field, { key, cone });
-  return cone;
-}
+/** @type {(line: Point) => Point} */
+const opposite = (line) => line.map((entry) => -entry);
+/** @type {(u: Point, v: Point) => Point[]} */
+const circle = (u, v) => linspace(0, 2 * Math.PI, 97).map((a) => along(u.map((entry) => entry * Math.cos(a)), Math.sin(a), v));
 
 /**
  * @param {Cone} cone
@@ -149,43 +35,51 @@ function sentence({ level, share, axes: reaching, patches }, { data, value, p })
 }
 
 /**
- * The near half of the sphere of directions, which every line passes through.
- * @param {Plot} plot
+ * @param {Cone} cone
+ * @param {Moment} moment
+ * @param {Angles} angles
+ * @returns {Fills}
+ */
+function sphereFills(cone, moment, angles) {
+  const [right, up, towards] = viewAxes(angles);
+  const isNear = (/** @type {Point} */ line) => dot(line, towards) >= 0;
+  const flat = (/** @type {Point} */ line) => [dot(line, right), dot(line, up)];
+  const spot = (/** @type {Point} */ line) => flat(isNear(line) ? line : opposite(line));
+  // A patch across the rim shows on both sides of the disk.
+  const patches = cone.patches.flatMap((patch) => [patch, patch.map(opposite)]).filter((patch) => patch.some(isNear));
+  const specks = new Map(cone.patches.map(([line]) => [String(spot(line).map((x) => Math.round(x / SMALLEST_PATCH))), spot(line)]));
+  const equators = axes(3).map((_, k) => circle(axes(3)[(k + 1) % 3], axes(3)[(k + 2) % 3]));
+  const { run, done, isAim } = moment;
+  const next = isAim ? moment.record : moment.future || !moment.hasMoved ? run.steps[done] : undefined;
+  const ahead = next && next.kind !== "none" ? [next.direction] : [];
+  return {
+    disk: through(circle(right, up).map(flat)),
+    patches: through(patches.flatMap((patch) => [...patch.map(flat), null])),
+    specks: through(cone.share < SMALLEST_PATCH ** 2 ? [...specks.values()] : []),
+    equators: through(equators.flatMap((lines) => [...lines.map((line) => (isNear(line) ? flat(line) : null)), null])),
+    axes: through(axes(3).map(spot), {
+      text: moment.field.names.map(literal),
+      marker: { symbol: cone.axes.map((reaches) => (reaches ? "square" : "square-open")) },
+      hovertext: cone.axes.map((reaches) => `This axis ${reaches ? "gets" : "does not get"} f ${moment.data.words.below} ${number(cone.level, 6)}.`),
+    }),
+    next: through(ahead.map(spot), {
+      text: isAim ? "your line" : "next line",
+      textposition: ahead.some((line) => spot(line)[0] < 0) ? "middle right" : "middle left",
+      hovertext: ahead.map((line) => pointText(line, 3)),
+    }),
+  };
+}
+
+/**
+ * @param {Figure} figure
  * @param {Moment} moment
  * @param {Angles} angles the side from which the scene is seen
  * @returns {string} the sentence that goes with it
  */
-export function drawSphere(plot, moment, angles) {
-  const { data, run, done } = moment;
+export function drawSphere(figure, moment, angles) {
+  const { data } = moment;
   const cone = moment.predicts || data.whyNotLive ? null : coneOf(moment);
-  plot.draw(data.look, { x: { range: [0, 1] }, y: { range: [0, 1] }, bare: true, margin: [0, 0, 0, 0] }, ({ context, look, area: frame }) => {
-    if (!cone) return;
-    const camera = new Camera(angles, [0, 0, 0], [1, 1, 1], plot.size), [right, up, towards] = camera.rows;
-    Object.assign(camera, { scale: Math.min(...plot.size) / 2 - 4, offset: plot.size.map((side) => side / 2) });
-    const pen = new Pen(context, look, (direction) => camera.place(direction).slice(0, 2), frame);
-    const near = (/** @type {Point} */ line) => (dot(line, towards) < 0 ? line.map((entry) => -entry) : line);
-    const circle = (/** @type {Point} */ u, /** @type {Point} */ v) => linspace(0, 2 * Math.PI, 97).map((a) => along(u.map((entry) => entry * Math.cos(a)), Math.sin(a), v));
-    pen.fill(circle(right, up), { colour: "muted", opacity: 0.1 });
-    // A patch across the rim shows on both sides of the disk.
-    const halves = cone.patches.flatMap((patch) => [patch, patch.map((line) => line.map((entry) => -entry))]);
-    const shown = halves.filter((patch) => patch.some((line) => dot(line, towards) > 0));
-    pen.trace(shown.flatMap((patch) => [...patch, null]));
-    pen.dip({ colour: "optimum", opacity: 0.7 });
-    context.fill();
-    if (cone.patches.length && cone.share < SMALLEST_PATCH ** 2) pen.marks(cone.patches.map(([line]) => near(line)), { colour: "optimum", size: 7, halo: false });
-    pen.line(circle(right, up), { colour: "muted", width: 1.5 });
-    axes(3).forEach((axis, k) => {
-      const [u, v] = axes(3).toSpliced(k, 1);
-      pen.line(circle(u, v).map((line) => (dot(line, towards) < 0 ? null : line)), { colour: "muted", width: 1, opacity: 0.5 });
-      pen.marks([near(axis)], { ...KINDS.axis, open: !cone.axes[k] });
-      pen.text(near(axis), data.field.names[k], { bold: true, halo: true, shift: [0, 15] });
-    });
-    const next = moment.isAim ? moment.record : moment.future || !moment.hasMoved ? run.steps[done] : undefined;
-    if (!next || next.kind === "none") return;
-    pen.marks([near(next.direction)], { size: 17, open: true });
-    const isOnTheLeft = dot(near(next.direction), right) < 0;
-    pen.text(near(next.direction), moment.isAim ? "your line" : "next line", { halo: true, size: 13, align: isOnTheLeft ? "left" : "right", shift: [isOnTheLeft ? 12 : -12, dot(near(next.direction), up) > 0.8 ? 6 : -9] });
-  });
+  figure.draw(data.look, "sphere", cone ? sphereFills(cone, moment, angles) : {});
   if (cone) return sentence(cone, moment);
   return moment.predicts ? "Predict hides the cone, since it points at the answer." : `The browser cannot find the cone. ${data.whyNotLive}`;
 }

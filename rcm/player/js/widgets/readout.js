@@ -5,7 +5,6 @@ import { part, setText } from "./dom.js";
 import { boxRanges } from "../geometry/numbers.js";
 import { Figure } from "../plots/figure.js";
 import { drawDirections, drawFan, drawProgress } from "../plots/panels.js";
-import { Plot } from "../plots/plot.js";
 import { drawRestriction } from "../plots/restriction.js";
 import { drawSphere } from "../plots/sphere.js";
 
@@ -85,7 +84,6 @@ export class Readout {
     this.seek = seek;
     const names = ["restriction", "progress", "directions", "fan"];
     this.plots = Object.fromEntries(names.map((name) => [name, new Figure(part(root, name))]));
-    this.sphere = new Plot(part(root, "fan"));
   }
 
   /** @param {PlayerData} data */
@@ -135,7 +133,7 @@ export class Readout {
   showCone(moment, angles) {
     const { layout } = this.root.dataset;
     if (layout === "fan") this.say("fan-note", drawFan(this.plots.fan, moment));
-    if (layout === "sphere" && angles) this.say("fan-note", drawSphere(this.sphere, moment, angles));
+    if (layout === "sphere" && angles) this.say("fan-note", drawSphere(this.plots.fan, moment, angles));
   }
 
   /** @param {Moment} moment */
