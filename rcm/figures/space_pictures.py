@@ -17,14 +17,9 @@ from rcm.figures.style import BANDS, Spec, Style
 _ON_TOP = 0.99
 # In a scene, these multiples of a flat picture's width and size look the same.
 _LINE_WIDTH = 2.2
-_MARKER_SIZES = {
-    "circle": 0.6,
-    "circle-open": 0.65,
-    "cross": 0.6,
-    "diamond": 0.4,
-    "square": 0.5,
-    "x": 0.3,
-}
+_MARKER_SIZES = {"circle": 0.6, "circle-open": 0.65, "cross": 0.7, "diamond": 0.4, "square": 0.5}
+# Plotly's "x" in a scene is an emoji, which many fonts lack.
+_STAND_INS = {"x": "cross"}
 _INSET_SCALE = 0.65
 # The share of a band's colours that its contour takes. Plotly keeps 256 colours in all.
 _CONTOUR_SHARE = BANDS / 256
@@ -54,7 +49,7 @@ def _in_space(flat: Spec) -> Spec:
         star = {"text": "★", "textfont": {"color": colour, "size": 1.7 * size}}
         twin |= {"mode": "markers+text", "textposition": "middle center", **star}
         size /= 2
-    symbol = symbol if symbol in _MARKER_SIZES else "diamond"
+    symbol = symbol if symbol in _MARKER_SIZES else _STAND_INS.get(symbol, "diamond")
     rim = {"color": colour, "width": 3 * symbol.endswith("open")}
     shape = {"symbol": symbol, "size": _MARKER_SIZES[symbol] * size, "line": rim}
     return {**twin, "marker": {"color": colour, **shape}}
