@@ -54,7 +54,7 @@ def cost_sentence(cells: Sequence[Cell]) -> str:
 
 def findings(cells: Sequence[Cell], with_minimum: bool) -> None:
     panels = [
-        ("steps", "How many steps?", benchmark.steps_figure, steps_sentence),
+        ("steps", "Table II: how many steps?", benchmark.steps_figure, steps_sentence),
         ("found", "Does it find the minimum?", benchmark.success_figure, success_sentence),
         ("cost", "Is a random step expensive?", benchmark.cost_figure, cost_sentence),
     ]
@@ -83,7 +83,8 @@ def section_five(setup: Setup) -> None:
     st.markdown(
         f"**The paper's experiment, run again on {cells[0].samples} random polynomials of each "
         f"size{capped}.** n is the number of variables. Each run starts at the origin with "
-        "p = 0.5, and stops after 10 steps in a row shorter than 0.001."
+        "p = 0.5, and stops after 10 steps in a row shorter than 0.001. :gray[Solid black is "
+        "that method, measured here. Dashed grey is what the paper says.]"
     )
     findings(cells, setup.compare)
     with st.expander("The tables behind the charts"):

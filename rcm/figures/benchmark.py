@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -12,11 +12,7 @@ from rcm.studies.paper_tables import Cell, mean_share, published
 
 # Labels nearer than this share of the plot's height would overlap.
 _LABEL_ROOM = 0.06
-
-
-class Series(NamedTuple):
-    name: str
-    value: Callable[[Cell], float | None]
+Series = Callable[[Cell], float | None]
 
 
 def _end_labels(rows: dict[int, Any], heights: Any, is_log: bool) -> dict[int, str]:
@@ -32,18 +28,15 @@ def _end_labels(rows: dict[int, Any], heights: Any, is_log: bool) -> dict[int, s
     return {group[0]: "  n = " + ", ".join(map(str, sorted(group))) for group in groups}
 
 
-def _paired(cells: Sequence[Cell], bold: Series, faint: Series, y: Spec, style: Style) -> Spec:
-    """Two lines for each number of variables, against the degree."""
+def _paired(cells: Sequence[Cell], ours: Series, papers: Series, y: Spec, style: Style) -> Spec:
+    """Two lines for each number of variables, against the degree. The paper's have the labels."""
     sizes = sorted({cell.n for cell in cells})
     lines = [
-        {
-            n: np.array([[c.degree, series.value(c)] for c in cells if c.n == n], float)
-            for n in sizes
-        }
-        for series in (bold, faint)
+        {n: np.array([[c.degree, series(c)] for c in cells if c.n == n], float) for n in sizes}
+        for series in (ours, papers)
     ]
     heights = np.concatenate([row[:, 1] for rows in lines for row in rows.values()])
-    labels = _end_labels(lines[0], heights, y.get("type") == "log")
+    labels = _end_labels(lines[1], heights, y.get("type") == "log")
     looks = (
         {"line": style.line("ink", 3), "marker": style.marker("ink")},
         {
@@ -55,14 +48,14 @@ def _paired(cells: Sequence[Cell], bold: Series, faint: Series, y: Spec, style: 
         trace(
             "lines+markers+text",
             rows[n],
-            text=[""] * (len(rows[n]) - 1) + [labels.get(n, "") if series is bold else ""],
+            text=[""] * (len(rows[n]) - 1) + [labels.get(n, "") if rows is lines[1] else ""],
             textposition="middle right",
             cliponaxis=False,
             hoverinfo="x+y",
             **look,
-            **({"name": series.name} if n == sizes[0] else {}),
+            **({"name": name} if n == sizes[0] else {}),
         )
-        for series, rows, look in zip((bold, faint), lines, looks, strict=True)
+        for name, rows, look in zip(("measured here", "the paper"), lines, looks, strict=True)
         for n in sizes
     ]
     degrees = [cell.degree for cell in cells]
@@ -74,8 +67,8 @@ def _paired(cells: Sequence[Cell], bold: Series, faint: Series, y: Spec, style: 
 def steps_figure(cells: Sequence[Cell], style: Style) -> Spec:
     return _paired(
         cells,
-        Series("measured here", lambda cell: cell.steps),
-        Series("published", lambda cell: published("steps", cell.n, cell.degree)),
+        lambda cell: cell.steps,
+        lambda cell: published("steps", cell.n, cell.degree),
         style.axis("mean steps", rangemode="tozero"),
         style,
     )
@@ -95,7 +88,7 @@ def success_figure(cells: Sequence[Cell], style: Style) -> Spec:
         }
         for name, field, colour, pattern in (
             ("one run", "stall_found", "ink", ""),
-            ("with restarts", "minimize_found", "muted", "/"),
+            ("with restarts", "minimize_found", "optimum", "/"),
         )
     ]
     y = style.axis("end at the minimum", range=[0, 1.05], tickformat=".0%")
@@ -106,10 +99,4 @@ def success_figure(cells: Sequence[Cell], style: Style) -> Spec:
 def cost_figure(cells: Sequence[Cell], style: Style) -> Spec:
     ticks = [1, 3, 10, 30, 100, 300, 1000]
     y = style.axis("random step ÷ axis step", type="log", tickvals=ticks, ticksuffix="×")
-    return _paired(
-        cells,
-        Series("the paper's count", lambda cell: cell.counted_ratio),
-        Series("timed here", lambda cell: cell.timed_ratio),
-        y,
-        style,
-    )
+    return _paired(cells, lambda cell: cell.timed_ratio, lambda cell: cell.counted_ratio, y, style)
