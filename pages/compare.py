@@ -11,10 +11,10 @@ from rcm.errors import InputError
 from rcm.figures.style import number
 from rcm.model.sense import Sense
 from rcm.storage.racing import MOST_METHODS, choices, method_names, settings_used
-from rcm.storage.setup import Setup, checked, point_text
+from rcm.storage.setup import DEFAULT, Setup, checked, point_text
 from rcm.studies.basins import CHANCE_SEEDS
 from rcm.ui import inputs, shell, state, verdict
-from rcm.ui.races import Contest, landscape_of
+from rcm.ui.races import Contest
 from rcm.ui.study import Study
 from rcm.ui.text import literal
 from rcm.ui.widget import show_widget
@@ -68,17 +68,14 @@ def settings(setup: Setup, study: Study | None, contest: Contest | None) -> None
 
 
 def race_from(contest: Contest, click: Any) -> None:
-    """With the cell's seed and the same step size, the race ends where the basin map says."""
-    study, setup = contest.study, contest.setup
+    """With the cell's seed, the race ends where the basin map says."""
+    study = contest.study
     try:
         start = study.start(point_text(study.problem.point(click["point"]))).point
-        seed = setup.seed if click["seed"] is None else checked("seed", click["seed"])
+        seed = DEFAULT.run_seed if click["seed"] is None else checked("run_seed", click["seed"])
     except (InputError, KeyError, TypeError):
         return
-    state.change(start=point_text(start), seed=seed)
-    suited = contest.landscape.step_size
-    if not setup.step_size and landscape_of(study, setup, start).step_size != suited:
-        state.change(step_size=suited)
+    state.change(start=point_text(start), run_seed=seed)
 
 
 def notices(setup: Setup, study: Study) -> None:
@@ -94,9 +91,6 @@ def basin_maps(contest: Contest) -> None:
     problem, words = contest.study.problem, contest.study.problem.sense.words
     if problem.n != 2:
         st.caption("With two variables, basin maps here show where every start leads.")
-        return
-    if contest.setup.predict:
-        st.caption("The basin maps would give the endings away. Turn Predict off to see them.")
         return
     has_optimum = contest.landscape.lowest is not None
     with st.container(horizontal=True, vertical_alignment="center", key="basins_heading"):
@@ -120,11 +114,13 @@ def compare(contest: Contest) -> None:
     with st.container(key="race_notices"):
         notices(setup, study)
     show_widget("race", contest.race_json(shell.style()), {"start": partial(race_from, contest)})
+    if setup.predict:
+        st.caption("Turn Predict off to see f\\* and the basin maps, which give the endings away.")
+        return
     f_star = st.empty()
     f_star.markdown(verdict.f_star_sentence(study.bounded if study.has("bounded") else study.best))
     basin_maps(contest)
-    if not setup.predict:
-        inputs.lesson(setup)
+    inputs.lesson(setup)
     # Last, so that the proof never holds up the pictures.
     f_star.markdown(verdict.f_star_sentence(study.bounded))
 

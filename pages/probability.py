@@ -11,17 +11,29 @@ from rcm.errors import InputError
 from rcm.figures import probability
 from rcm.figures.style import number, point
 from rcm.kernels.batches import Reals
-from rcm.language.printing import unicode_name
 from rcm.model.sense import Sense, Words
-from rcm.storage.setup import DEFAULT, Setup, point_text
+from rcm.storage import presets
+from rcm.storage.setup import DEFAULT, Setup
 from rcm.studies.reach_bounds import Target
-from rcm.studies.slices import Slice, read_slice
 from rcm.ui import inputs, reach, shell, state, sweeps, verdict
+from rcm.ui.slice_picker import chosen_map
 from rcm.ui.study import Study
 from rcm.ui.text import literal
 
 SIMULATED_RUNS = 4000
 LADDER = [float(f"{digit}e{power}") for power in range(-4, 3) for digit in (1, 2, 3, 5)]
+# The paper's Figure 3 is the lower bound of this preset, at these settings.
+FIGURE_PRESET, FIGURE_SETTINGS = "example-3", {"horizon": 1, "eta": 0.1, "epsilon": 0.1}
+
+
+def open_figure_3() -> None:
+    state.replace(presets.load(FIGURE_PRESET).changed(**FIGURE_SETTINGS), FIGURE_PRESET)
+
+
+def is_figure_3(setup: Setup) -> bool:
+    """The paper's text says of its two values of p only that one is near 1 and one near 0."""
+    has_settings = setup.changed(**FIGURE_SETTINGS) == setup and setup.p_high > 0.5 > setup.p_low
+    return has_settings and presets.matches(FIGURE_PRESET, setup)
 
 
 def ladder_slider(label: str, name: str, setup: Setup, help: str, automatic: bool = False) -> None:
@@ -51,60 +63,14 @@ def settings(setup: Setup, words: Words) -> None:
     )
 
 
-def round_steps(low: float, high: float) -> list[float]:
-    """Some 20 to 100 round numbers that span the range."""
-    power = math.floor(math.log10((high - low) / 20))
-    step = 10.0**power * (1 if high - low < 10.0 ** (power + 2) else 5)
-    return [round(k * step, -power) for k in range(math.ceil(low / step), int(high // step) + 1)]
-
-
-def chosen_slice(setup: Setup, study: Study, start: Reals, box: Reals) -> Slice:
-    """With three variables, the user says which one to hold, and where."""
-    problem, names = study.problem, study.problem.variables
-    try:
-        cut = read_slice(setup.slice, problem, start)
-    except InputError as error:
-        st.warning(literal(f"{error.cause} This one goes through the start."))
-        cut = read_slice("", problem, start)
-    if problem.n != 3:
-        return cut
-    (held,) = cut.held
-    places = dict.fromkeys(round_steps(*box[:, held]), "")
-    places |= dict.fromkeys(study.best.minimizers[:4, held].tolist(), problem.sense.words.minimiser)
-    places[float(start[held])] = "start"
-    here = float(cut.through[held])
-
-    def hold(axis: int, value: float) -> None:
-        state.change(slice=f"{unicode_name(names[axis])} = {point_text([value])}")
-
-    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-        st.segmented_control(
-            "The variable that the slice holds",
-            range(3),
-            format_func=lambda axis: f"hold {literal(unicode_name(names[axis]))}",
-            required=True,
-            label_visibility="collapsed",
-            **state.tied("slice_axis", held, lambda axis: hold(axis, start[axis]), "default"),
-        )
-        st.select_slider(
-            "Where it is held",
-            sorted({*places, here}),
-            format_func=lambda at: f"{number(at, 6)} {places.get(at, '')}".strip(),
-            label_visibility="collapsed",
-            **state.tied("slice_place", here, lambda at: hold(held, at)),
-        )
-    return cut
-
-
 def pictures(setup: Setup, study: Study, target: Target, start: Reals) -> list[str]:
     """Returns what to say of their errors."""
     problem, style = study.problem, shell.style()
-    box = probability.map_box(problem, start, target.centres)
-    cut = chosen_slice(setup, study, start, box)
+    ground = chosen_map(setup, study, target.centres)
     steps, values = max(12, setup.horizon), (setup.p_high, setup.p_low)
     try:
         with st.container(key="progress"):
-            maps = [reach.bound_maps(study, target, box, cut, setup.horizon, p) for p in values]
+            maps = [reach.bound_maps(study, target, ground, setup.horizon, p) for p in values]
     except InputError as error:
         st.info(error.cause)
         maps = []
@@ -118,10 +84,9 @@ def pictures(setup: Setup, study: Study, target: Target, start: Reals) -> list[s
         *columns, last = st.columns([4] * len(maps) + [5])
         for k, (column, bounds) in enumerate(zip(columns, maps, strict=True)):
             with column:
-                st.markdown(f"**{name.capitalize()} bound, p = {bounds.p:g}**")
-                figure = probability.bound_map(
-                    problem, box, cut, getattr(bounds, name), start, target.centres, style
-                )
+                named = f"Figure 3({'ab'[k]}). " * (name == "lower" and is_figure_3(setup))
+                st.markdown(f"**{named}{name.capitalize()} bound, p = {bounds.p:g}**")
+                figure = probability.bound_map(ground, getattr(bounds, name))
                 shell.chart(figure, f"{name}-{k}", height)
         with last:
             shell.heading(f"By K, p = {values[row]:g},", f"from the start {point(start, 3)}.")
@@ -145,7 +110,7 @@ def ignored_settings(setup: Setup) -> str:
     )
 
 
-def remarks(study: Study, goal: reach.Goal, errors: list[str]) -> Iterator[str]:
+def remarks(setup: Setup, study: Study, goal: reach.Goal, errors: list[str]) -> Iterator[str]:
     minimiser = study.problem.sense.words.minimiser
     yield (
         f"The lower bound counts the runs that come within ε of a {minimiser} (a star), and the "
@@ -158,6 +123,8 @@ def remarks(study: Study, goal: reach.Goal, errors: list[str]) -> Iterator[str]:
         f"{' and '.join(errors)}. The dots on the curves are a separate simulation, and their bars "
         "are 95 % intervals."
     )
+    if setup.epsilon > goal.largest_radius:
+        yield f"This η is too small for ε = {number(setup.epsilon)}, so the largest valid is used."
     if study.problem.n > 2:
         yield "A hollow star or dot lies off the slice, in front of it or behind."
     if study.diagnosis.guaranteed is False:
@@ -167,7 +134,12 @@ def remarks(study: Study, goal: reach.Goal, errors: list[str]) -> Iterator[str]:
 
 
 def show(setup: Setup, study: Study) -> None:
-    inputs.statement(study)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        inputs.statement(study)
+        if is_figure_3(setup):
+            st.markdown("The top two maps are **the paper's Figure 3**.", width="content")
+        else:
+            st.button("Show the paper's Figure 3", on_click=open_figure_3)
     if not verdict.has_minimum(study.best, "are no bounds"):
         return
     if ignored := ignored_settings(setup):
@@ -183,7 +155,7 @@ def show(setup: Setup, study: Study) -> None:
         f"{epsilon if math.isfinite(radius) else 'Every feasible point is that close'}.]"
     )
     errors = pictures(setup, study, goal.target, study.start(setup.start).point)
-    for remark in remarks(study, goal, errors):
+    for remark in remarks(setup, study, goal, errors):
         st.caption(remark)
     st.markdown(verdict.f_star_sentence(study.bounded))
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from rcm.solver.minimize import minimize as minimize
     from rcm.solver.minimize import optimize as optimize
     from rcm.solver.scipy_method import scipy_method as scipy_method
+    from rcm.studies.decrease import expected_decrease as expected_decrease
     from rcm.studies.reach_bounds import reach_bounds as reach_bounds
     from rcm.studies.sweep import sweep as sweep
 
@@ -29,6 +30,7 @@ _HOMES = {
     "Step": "method.line_search",
     "descend": "method.descent",
     "diagnose": "proofs.diagnose",
+    "expected_decrease": "studies.decrease",
     "line_search": "method.line_search",
     "minimize": "solver.minimize",
     "optimize": "solver.minimize",

@@ -6,8 +6,10 @@ from collections.abc import Callable, Mapping
 
 from rcm.figures import panels, plane
 from rcm.figures.picture import Picture
+from rcm.figures.race import race_pictures
 from rcm.figures.space_pictures import space_pictures, surface_pictures
 from rcm.figures.style import Spec, Style
+from rcm.figures.swarm import swarm_pictures
 
 Definitions = Callable[[Style], Mapping[str, Picture]]
 
@@ -34,7 +36,7 @@ def player_look(style: Style, n: int) -> Spec:
 
 def lesson_looks() -> list[list[Spec]]:
     """Every picture, for a file that has no Python to ask. Indexed by presenting, then by dark."""
-    everything = [player_pictures, surface_pictures, space_pictures]
+    everything = [player_pictures, surface_pictures, space_pictures, swarm_pictures, race_pictures]
     return [
         [look(Style(dark, scale), *everything) for dark in (False, True)]
         for scale in (1, _PRESENT_SCALE)

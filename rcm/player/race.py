@@ -9,12 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rcm.figures.race import lane_inks, race_pictures
 from rcm.figures.style import Style, number, point
 from rcm.kernels.batches import Reals
 from rcm.method.result import Result
 from rcm.model.problem import Problem
 from rcm.model.sense import Words
 from rcm.player.field import field_data
+from rcm.player.looks import look
 from rcm.solver.rivals import End
 from rcm.storage.playing import start_of
 from rcm.storage.racing import choices, entrants_of
@@ -233,13 +235,17 @@ def race_data(
     standings = {
         name: _standing(entrants[name].label, lane, landscape) for name, lane in lanes.items()
     }
+    kinds = [
+        entrant.method.rule.cases[-1].kind if isinstance(entrant, RuleEntrant) else ""
+        for entrant in entrants.values()
+    ]
     rows = []
-    for name, entrant in entrants.items():
+    for (name, entrant), ink in zip(entrants.items(), lane_inks(kinds), strict=True):
         row: dict[str, Any] = {
             "name": name,
             "label": lane_label(name, entrant),
             "summary": choices(words)[name].summary,
-            "kind": entrant.method.rule.cases[-1].kind if isinstance(entrant, RuleEntrant) else "",
+            "ink": ink._asdict(),
             "refusal": entrant.refusal,
         }
         if standing := standings.get(name):
@@ -260,7 +266,7 @@ def race_data(
             }
         rows.append(row)
     return {
-        "look": style.look,
+        "look": look(style, race_pictures),
         "field": field_data(problem),
         "words": words._asdict(),
         "box": _box(landscape, list(lanes.values()))[:, :3],
@@ -285,7 +291,7 @@ def race_of(problem: Problem, best: Result, setup: Setup, style: Style) -> dict[
     landscape = landscape.within(landscape.frame_around(start))
     entrants = entrants_of(problem, setup, landscape.step_size, MOST_STEPS)
     lanes = {
-        name: entrant.run(start, setup.seed)
+        name: entrant.run(start, setup.played_seed)
         for name, entrant in entrants.items()
         if not entrant.refusal
     }

@@ -9,13 +9,16 @@ import numpy as np
 
 from rcm.figures.plane import run_box
 from rcm.figures.style import Style
+from rcm.figures.swarm import success_fills, swarm_pictures
 from rcm.kernels.batches import Reals
 from rcm.method.batch import walk
 from rcm.method.options import Method
+from rcm.method.ramp import Ramp
 from rcm.method.result import Result
 from rcm.method.stopping import ARRIVED, Stop
 from rcm.model.problem import Problem
 from rcm.player.field import field_data
+from rcm.player.looks import look
 from rcm.player.trust import why_not_live
 from rcm.storage.setup import Setup
 from rcm.studies.step_costs import search_seconds
@@ -54,11 +57,10 @@ def _walks(
 
 def _curve(sweep: Sweep) -> dict[str, Any]:
     return {
-        "p": sweep.p,
-        "shares": sweep.success_by_step.round(4),
-        "intervals": sweep.success_interval.T,
+        "p": sweep.p[sweep.is_fixed].astype(float),
+        "shares": sweep.success_by_step[sweep.is_fixed].round(4),
         "runs": len(sweep.seeds),
-        "asGood": [] if sweep.recommended is None else sweep.as_good,
+        "fills": success_fills(sweep),
     }
 
 
@@ -82,7 +84,7 @@ def swarm_data(
         first_seed, budget = seed, setup.budget
     affordable = min(_SECONDS / search_seconds(problem, method), _MOST_NUMBERS / problem.n)
     steps = max(1, min(budget, MOST_STEPS, int(affordable / len(starts))))
-    stop = arrival(problem, best, setup.accuracy, steps) if best.success else Stop(steps)
+    stop = arrival(best, setup.accuracy, steps) if best.success else Stop(steps)
 
     scouts = _scouted(problem, method, starts[:_SCOUTS], stop)
     strays = 0 if best.success else _STRAYS
@@ -91,11 +93,11 @@ def swarm_data(
     landmarks = np.vstack([scouts[:, 0], scouts[:, -1], best.minimizers])
     reason = why_not_live(problem, landmarks, method.rule.name, method.adapted)
     return {
-        "look": style.look,
+        "look": look(style, swarm_pictures),
         "words": problem.sense.words._asdict(),
         "box": box + np.outer([-_PILE_ROOM, _PILE_ROOM], box[1] - box[0]),
-        "landmarks": landmarks,
         "p": method.p,
+        "ramp": next((p for p in sweep.p if isinstance(p, Ramp)), None) if sweep else None,
         "isSpread": setup.spread,
         "withoutP": without_p(method),
         "predict": setup.predict,

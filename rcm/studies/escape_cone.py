@@ -16,7 +16,7 @@ from rcm.kernels.batches import Reals
 from rcm.kernels.search import MOVED, TOO_LARGE, UNBOUNDED
 from rcm.model.problem import Problem
 from rcm.model.sense import Sense
-from rcm.studies.aimed_lines import aimed_lines
+from rcm.studies.sphere import aimed_lines
 from rcm.studies.step_costs import estimated_seconds
 
 # A fall of less than this share of f is rounding: the point is a minimiser already.

@@ -9,15 +9,15 @@ sampled by importance, since the few uniform lines that meet the target would st
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.ndimage import correlate
 from scipy.spatial.distance import cdist
-from scipy.special import ndtri
 
 from rcm.errors import InputError
 from rcm.kernels.batches import Reals
@@ -25,23 +25,21 @@ from rcm.kernels.engine import Engine
 from rcm.language import tree
 from rcm.language.piecewise import Relation
 from rcm.method import arguments
+from rcm.method.ramp import P, checked_p, p_at
 from rcm.method.result import Result
 from rcm.model.piece import squared_distance
 from rcm.model.polynomial import Polynomial, as_points
 from rcm.model.problem import Problem
 from rcm.model.region import Region
 from rcm.solver.minimize import minimize
-from rcm.studies.aimed_lines import aimed_lines
 from rcm.studies.parallel import Progress, Workers, run_tasks
+from rcm.studies.sphere import aimed_lines, direction_sequences
 from rcm.studies.step_costs import estimated_seconds
-from rcm.studies.sweep import require_minimum
+from rcm.studies.sweep import lowest_of, require_minimum
 from rcm.studies.window import require_constraints
 
 _SCRAMBLINGS = 4
 _STUDENT_T = 3.182  # 95 %, with three degrees of freedom
-_SOBOL_DIMENSIONS = 2000
-# Keeps the normal quantiles of a sample finite.
-_OFF_THE_ENDS = 1e-12
 # A radius that is typed as the error message shows it, to six digits, is still valid.
 _RADIUS_SLACK = 1e-6
 # This share of the first step's random lines is aimed, at this many minimisers, in bundles this
@@ -50,12 +48,15 @@ _AIMED_SHARE, _MOST_AIMS, _BUNDLE_RADII = 0.75, 4, 1.5
 # In radians. The radius can be 0, and rounding would spoil the weights of a narrower bundle.
 _NARROWEST = 1e-6
 _TASK_SECONDS = 0.02
+# The side of a block of a map's nodes that pool their samples.
+_BLOCK = 3
 
 
 class Target(NamedTuple):
-    """Success is f within `accuracy` of `f_star`, which holds within `radius` of each centre."""
+    """Success is f within `accuracy` of the best value, which holds within `radius` of each
+    centre."""
 
-    f_star: float
+    best: Result
     accuracy: float
     centres: Reals
     radius: float
@@ -68,7 +69,7 @@ class ReachBounds:
     `error` is a 95 % estimate of the quadrature error at each point.
     """
 
-    p: float
+    p: P
     radius: float
     f_star: float
     branches: int
@@ -81,7 +82,8 @@ class ReachBounds:
     def _mixed(self) -> Reals:
         if self.axis_shares is None:
             return self.shares
-        return (1 - self.p) * self.shares + self.p * self.axis_shares
+        p = p_at(self.p, 0)
+        return (1 - p) * self.shares + p * self.axis_shares
 
     @property
     def by_step(self) -> Reals:
@@ -101,20 +103,20 @@ class ReachBounds:
         spread = self._mixed[..., -1].std(axis=1, ddof=1).max(axis=0)
         return np.asarray(_STUDENT_T * spread / math.sqrt(_SCRAMBLINGS) + 1 / self.branches)
 
-    def at(self, p: float) -> ReachBounds:
+    def at(self, p: P) -> ReachBounds:
         """One-step bounds for another p. They are linear in p, so no line is searched."""
         if self.axis_shares is None:
             raise InputError("Only bounds for one step can move to another p.", "p")
-        return replace(self, p=arguments.probability(p))
+        return replace(self, p=checked_p(p))
 
     def __iter__(self) -> Iterator[Reals]:
         return iter((self.lower, self.upper))
 
 
-def largest_radius(problem: Problem, f_star: float, accuracy: float, centres: Reals) -> float:
+def largest_radius(problem: Problem, lowest: float, accuracy: float, centres: Reals) -> float:
     """The distance from the centres to the nearest feasible point that misses the accuracy."""
     objective = problem.minimised.objective
-    level = tree.number(Fraction(problem.sense.turn(f_star)) + Fraction(accuracy))
+    level = tree.number(Fraction(lowest) + Fraction(accuracy))
     above = Relation(level, objective.root)
     pieces = [[*(c.relation for c in piece.constraints), above] for piece in problem.region.pieces]
     outside = problem.with_objective(objective)
@@ -129,32 +131,10 @@ def largest_radius(problem: Problem, f_star: float, accuracy: float, centres: Re
     return math.sqrt(min(minimize(outside.with_objective(d), rng=0).fun for d in distances))
 
 
-def _directions(n: int, steps: int, p: float, count: int, scrambling: int) -> Reals:
-    """`count` sequences of directions, spread evenly over their distribution."""
-    from scipy.stats import qmc  # Slow to load, and only this needs it.
-
-    width = 1 if n <= 2 else n
-    generator = np.random.Generator(np.random.PCG64(scrambling))
-    even = min(steps * width, _SOBOL_DIMENSIONS)
-    sobol = qmc.Sobol(even, rng=generator).random(count) if even else np.empty((count, 0))
-    samples = np.hstack([sobol, generator.random((count, steps * width - even))])
-    samples = samples.reshape(count, steps, width)
-    # The first number of a step tosses the coin, and what is left of it picks the direction.
-    toss = samples[..., 0].copy()
-    samples[..., 0] = (toss - p) / (1 - p or 1)
-    if n <= 2:
-        lines = np.concatenate([np.cos(np.pi * samples), np.sin(np.pi * samples)], axis=2)
-    else:
-        lines = ndtri(np.clip(samples, _OFF_THE_ENDS, 1 - _OFF_THE_ENDS))
-    lines = lines / np.linalg.norm(lines, axis=2, keepdims=True) if n > 1 else np.ones_like(samples)
-    on_axis = toss < p
-    lines[on_axis] = np.eye(n)[(toss[on_axis] / p * n).astype(int).clip(max=n - 1)]
-    return lines
-
-
 @dataclass(frozen=True, eq=False)
 class _Quadrature:
-    """The work for one batch of points. `level` is that of the function that is minimised."""
+    """The work for one batch of points. `level` is that of the function that is minimised, and
+    `p` that of the first step."""
 
     engine: Engine
     target: Target
@@ -206,7 +186,7 @@ class _Quadrature:
         return np.concatenate([shares, axes], axis=1)
 
 
-def checked_radius(radius: float | None, largest: float, accuracy: float) -> float:
+def _checked_radius(radius: float | None, largest: float, accuracy: float) -> float:
     if radius is None:
         return largest
     if arguments.positive("radius", radius) > largest * (1 + _RADIUS_SLACK):
@@ -223,7 +203,7 @@ def reach_bounds(
     points: ArrayLike,
     *,
     steps: int,
-    p: float,
+    p: P,
     accuracy: float,
     radius: float | None = None,
     branches: int | None = None,
@@ -239,12 +219,12 @@ def reach_bounds(
     and for the second. `branches` is the size of the quadrature rule.
     """
     require_constraints(problem, "reach_bounds")
-    steps, p = arguments.whole_number("steps", steps, 0), arguments.probability(p)
+    steps, p = arguments.whole_number("steps", steps, 0), checked_p(p)
     accuracy, n = arguments.positive("accuracy", accuracy), problem.n
     given = np.atleast_2d(as_points(points, n))
     best = require_minimum(problem, best)
-    largest = largest_radius(problem, best.fun, accuracy, best.minimizers)
-    target = Target(best.fun, accuracy, best.minimizers, checked_radius(radius, largest, accuracy))
+    largest = largest_radius(problem, lowest_of(best), accuracy, best.minimizers)
+    target = Target(best, accuracy, best.minimizers, _checked_radius(radius, largest, accuracy))
     if branches is None:
         branches = 4096 if steps <= 1 and n <= 2 else 8192
     branches = arguments.whole_number("branches", branches, 1)
@@ -261,23 +241,28 @@ def integrate(
     target: Target,
     given: Reals,
     steps: int,
-    p: float,
+    p: P,
     branches: int,
     workers: Workers,
     progress: Progress,
+    sample: int = 0,
 ) -> ReachBounds:
-    """`reach_bounds` for arguments that are already checked, which for the radius takes time."""
+    """`reach_bounds` for arguments that are already checked, which for the radius takes time.
+
+    Each `sample` follows sequences of its own.
+    """
     n, count = problem.n, 1 << max(0, (branches // _SCRAMBLINGS).bit_length() - 1)
     is_aimed = n > 1 and steps > 0
     # One step is linear in p, so its random directions are kept apart from its axes.
     drawn_p, followed = (p, count) if steps != 1 else (0.0, 1 if is_aimed else count)
+    ps, scramblings = np.array([p_at(drawn_p, k) for k in range(steps)]), range(_SCRAMBLINGS)
     quadrature = _Quadrature(
         problem.engine,
         target,
-        problem.sense.turn(target.f_star) + target.accuracy,
-        drawn_p,
-        [_directions(n, steps, drawn_p, followed, k) for k in range(_SCRAMBLINGS)],
-        [_directions(n, 1, 0, count, k)[:, 0] for k in range(_SCRAMBLINGS) if is_aimed],
+        lowest_of(target.best) + target.accuracy,
+        p_at(drawn_p, 0),
+        [direction_sequences(n, ps, followed, sample * _SCRAMBLINGS + k) for k in scramblings],
+        [direction_sequences(n, np.zeros(1), count, k)[:, 0] for k in scramblings if is_aimed],
     )
     flat = given.reshape(-1, n)
     inside = np.flatnonzero(problem.region.contains(flat))
@@ -290,4 +275,33 @@ def integrate(
         shares[:, :, part] = outcome
     shares = shares.reshape(*shares.shape[:2], *given.shape[:-1], steps + 1)
     random, axes = shares[:, :_SCRAMBLINGS], shares[:, _SCRAMBLINGS:] if steps == 1 else None
-    return ReachBounds(p, target.radius, target.f_star, count * _SCRAMBLINGS, random, axes)
+    return ReachBounds(p, target.radius, target.best.fun, count * _SCRAMBLINGS, random, axes)
+
+
+def integrate_map(
+    problem: Problem,
+    target: Target,
+    nodes: Reals,
+    steps: int,
+    p: P,
+    branches: int,
+    workers: Workers,
+    progress: Callable[[float], object],
+) -> ReachBounds:
+    """`integrate` for a grid in a plane, by interleaved sampling.
+
+    The later steps are not aimed, so one sample for all nodes would mottle the map. Instead each
+    node of a block has a sample of its own, and takes from the block around it what share of the
+    runs that the first step leaves short stay short. The first step keeps its sharp edges.
+    """
+    shares = np.empty((2, _SCRAMBLINGS, *nodes.shape[:2], steps + 1))
+    for sample, (row, column) in enumerate(np.ndindex(_BLOCK, _BLOCK)):
+        own = nodes[row::_BLOCK, column::_BLOCK]
+        found = integrate(problem, target, own, steps, p, branches, workers, None, sample)
+        shares[:, :, row::_BLOCK, column::_BLOCK] = found.shares
+        progress((sample + 1) / _BLOCK**2)
+    short = 1 - shares[..., 1:]
+    pooled = correlate(np.nan_to_num(short), np.ones((1, 1, _BLOCK, _BLOCK, 1)), mode="mirror")
+    staying = np.divide(pooled, pooled[..., :1], out=np.zeros_like(pooled), where=pooled > 0)
+    shares[..., 1:] = 1 - short[..., :1] * staying
+    return replace(found, shares=shares, branches=found.branches * _BLOCK**2)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import pkgutil
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
@@ -18,6 +20,7 @@ from rcm.method.batch import walk
 from rcm.method.compiled import Walks
 from rcm.method.descent import descend
 from rcm.method.options import Method
+from rcm.method.ramp import P, Ramp, checked_p
 from rcm.method.result import Result
 from rcm.method.stopping import ARRIVED, Stop
 from rcm.model.polynomial import as_points
@@ -45,7 +48,7 @@ class Run(NamedTuple):
     """What `descend` or `steps` needs to replay one run of a sweep, beside its `options`."""
 
     x0: Reals
-    p: float
+    p: P
     seed: int
     steps: int
     arrived: bool
@@ -58,12 +61,13 @@ class Sweep:
 
     `steps`, `axis_steps`, `work`, `arrived`, `ends` and `gaps` have an entry for every run; `work`
     is counted in random steps. `bands` holds the QUANTILES of the gap by step over the first
-    `traced` runs, and `paths` the first few. `options` are the rule, weights and adapted.
+    `traced` runs, and `paths` the first few. `options` are the rule, weights and adapted. `p` holds
+    floats, or objects if one of them is a `Ramp`.
     """
 
     problem: Problem
     best: Result
-    p: Reals
+    p: Any
     accuracy: float
     max_steps: int
     seeds: Integers
@@ -82,6 +86,11 @@ class Sweep:
     @cached_property
     def method(self) -> Method:
         return Method.of(self.problem, p=self.p[0], **self.options)
+
+    @property
+    def is_fixed(self) -> Any:
+        """Which rows have a p that is a number."""
+        return np.array([not isinstance(p, Ramp) for p in self.p])
 
     @property
     def step_costs(self) -> StepCosts:
@@ -138,15 +147,16 @@ class Sweep:
         return choice, reliable & ~dearer
 
     @property
-    def recommended(self) -> float | None:
+    def recommended(self) -> P | None:
         """None if no run arrives, or if p hardly matters."""
         choice, as_good = self._ranking
-        return float(self.p[choice]) if self.arrived.any() and not as_good.all() else None
+        return self.p.item(choice) if self.arrived.any() and not as_good.all() else None
 
     @property
-    def as_good(self) -> Reals:
-        """The values of p that are statistically as good as the recommended one."""
-        return np.sort(self.p[self._ranking[1]])
+    def as_good(self) -> Any:
+        """The values of p that are statistically as good as the recommended one, ramps last."""
+        is_good, is_fixed = self._ranking[1], self.is_fixed
+        return np.r_[np.sort(self.p[is_good & is_fixed]), self.p[is_good & ~is_fixed]]
 
     @property
     def _remedy(self) -> str:
@@ -170,9 +180,32 @@ class Sweep:
         good = self.as_good
         if len(good) == 1:
             return f"Use p = {self.recommended:g}. Every other value tried is clearly worse."
-        is_range = np.count_nonzero((self.p >= good[0]) & (self.p <= good[-1])) == len(good)
+        is_range = not isinstance(good[-1], Ramp) and len(good) == sum(
+            good[0] <= p <= good[-1] for p in self.p[self.is_fixed]
+        )
         listed = f"{good[0]:g} to {good[-1]:g}" if is_range else ", ".join(f"{p:g}" for p in good)
         return f"Use p = {self.recommended:g}. Statistically as good: p = {listed}."
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame, with one row for each p."""
+        import pandas  # Slow to load, and only this needs it.
+
+        low, high = self.success_interval
+        columns = {
+            "p": self.p,
+            "success_rate": self.success_rate,
+            "success_low": low,
+            "success_high": high,
+            "median_steps": self.median_steps,
+            "cost": self.cost,
+            "as_good": self._ranking[1],
+        }
+        return pandas.DataFrame(columns)
+
+    def figure(self) -> Any:
+        """Success against p, as a Plotly figure."""
+        # Named, not imported, so that a study need not know the figures.
+        return pkgutil.resolve_name("rcm.figures.swarm:sweep_figure")(self)
 
     def run(self, index: int, which: Rank | int) -> Run:
         """One run at `p[index]`: by number, or by rank of arrival and then of final value."""
@@ -181,7 +214,7 @@ class Sweep:
             which = order[{"best": 0, "median": len(order) // 2, "worst": -1}[which]]
         return Run(
             self.starts[which].copy(),
-            float(self.p[index]),
+            self.p.item(index),
             int(self.seeds[which]),
             int(self.steps[index, which]),
             bool(self.arrived[index, which]),
@@ -207,9 +240,21 @@ def paths_of(walks: Walks, starts: Reals) -> Reals:
     return points[np.arange(len(points))[:, None], held]
 
 
-def arrival(problem: Problem, best: Result, accuracy: float, max_steps: int) -> Stop:
+def lowest_of(best: Result) -> float:
+    """f*, as the value of the function that is minimised. Studies work with that alone."""
+    return float(best.problem.sense.turn(best.fun))
+
+
+def arrival(best: Result, accuracy: float, max_steps: int) -> Stop:
     """Runs stop on coming within `accuracy` of f*, and never stall."""
-    return Stop(max_steps, target=np.nextafter(problem.sense.turn(best.fun) + accuracy, np.inf))
+    return Stop(max_steps, target=np.nextafter(lowest_of(best) + accuracy, np.inf))
+
+
+def gaps_by_step(problem: Problem, walks: Walks, starts: Reals, lowest: float) -> Reals:
+    """Of traced runs, from the start on."""
+    values = np.column_stack([problem.engine.values(starts), walks.trace.values])
+    # f never rises, so this carries a run's last value on past its end.
+    return np.asarray(np.fmin.accumulate(values, axis=1) - lowest)
 
 
 class _Task(NamedTuple):
@@ -227,15 +272,12 @@ class _Trace(NamedTuple):
 def _walk(
     problem: Problem, stop: Stop, f_star: float, accuracy: float, task: _Task
 ) -> Walks | _Trace:
-    """`problem` is a minimisation."""
     if not task.traced:
         return walk(problem, task.method, task.starts, task.seeds, stop)
     floor = min(accuracy, _LAST_DIGITS * max(abs(f_star), 1e3 * accuracy))
     further = Stop(stop.max_steps, target=f_star + floor)
     walks = walk(problem, task.method, task.starts, task.seeds, further, traced=len(task.seeds))
-    # f never rises, so this carries a run's last value on past its end.
-    values = np.column_stack([problem.objective(task.starts), walks.trace.values])
-    gaps = np.maximum(np.fmin.accumulate(values, axis=1) - f_star, floor)
+    gaps = np.maximum(gaps_by_step(problem, walks, task.starts, f_star), floor)
     paths = paths_of(walks, task.starts)[:_KEPT_PATHS].copy()
     return _Trace(np.quantile(gaps, QUANTILES, axis=0), paths)
 
@@ -264,7 +306,7 @@ def sweep(
     problem: Problem,
     x0: ArrayLike | str | None,
     *,
-    p: ArrayLike = P_VALUES,
+    p: ArrayLike | Ramp | Sequence[P] = P_VALUES,
     runs: int = 1000,
     max_steps: int = 100,
     accuracy: float = 1e-3,
@@ -278,15 +320,18 @@ def sweep(
 ) -> Sweep:
     """How often, and at what cost, runs come within `accuracy` of f* for each value of p.
 
-    x0 is one start, one for each run, or "spread". `rule`, `weights` and `adapted` are those of
-    `descend`. `best` may pass a result of `optimize` to reuse. A problem without an optimum raises
-    `InputError`. Nothing depends on `workers`, or on the machine's speed.
+    x0 is one start, one for each run, or "spread". p holds numbers and ramps. `rule`, `weights`
+    and `adapted` are those of `descend`. `best` may pass a result of `optimize` to reuse. A problem
+    without an optimum raises `InputError`. Nothing depends on `workers`, or on the machine's speed.
     """
     require_constraints(problem, "A sweep")
     options: dict[str, Any] = {"rule": rule, "weights": weights, "adapted": adapted}
-    methods = [Method.of(problem, p=v, **options) for v in np.ravel(np.asarray(p, object))]
-    if not methods:
+    method = Method.of(problem, **options)
+    values = [checked_p(value) for value in np.ravel(np.asarray(p, object))]
+    if not values:
         raise InputError("p must hold at least one value.", "p")
+    # A rule that has no p makes its runs once, and they fill every row.
+    methods = [replace(method, p=value) for value in values] if method.rule.takes_p else [method]
     runs = arguments.whole_number("runs", runs, 1)
     max_steps = arguments.whole_number("max_steps", max_steps, 0)
     accuracy, seed = arguments.positive("accuracy", accuracy, True), arguments.seed_from(rng)
@@ -294,28 +339,30 @@ def sweep(
     starts = starts_from(problem, x0, runs, best, seed)
     seeds = int(np.random.PCG64(seed).random_raw()) % 10**9 + np.arange(runs)
 
-    run_seconds = search_seconds(problem, methods[0]) * max(1, max_steps)
+    run_seconds = search_seconds(problem, method) * max(1, max_steps)
     size = int(np.clip(_TASK_SECONDS / run_seconds, 1, _MOST_RUNS_A_TASK))
     if callable(workers):
         size = max(size, runs * len(methods) // _MOST_REMOTE_TASKS)
     traced = _TRACE_NUMBERS // ((max_steps + 1) * (problem.n + 3))
     traced = min(max(traced, 1), _TRACED_RUNS, runs)
     parts = [slice(0, traced), *(slice(k, k + size) for k in range(0, runs, size))]
-    places = [(row, part) for row in range(len(methods)) for part in parts]
+    rows = range(len(values)) if method.rule.takes_p else [slice(None)]
+    places = [(row, part) for row in rows for part in parts]
     tasks = [
-        _Task(methods[row], starts[part], seeds[part], part is parts[0]) for row, part in places
+        _Task(each, starts[part], seeds[part], part is parts[0])
+        for each in methods
+        for part in parts
     ]
 
-    shape, f_star = (len(methods), runs), problem.sense.turn(best.fun)
+    shape, f_star = (len(values), runs), lowest_of(best)
     arrived, ends = np.empty(shape, bool), np.empty((*shape, problem.n))
     gaps, work = np.empty((2, *shape))
     steps, axis_steps = np.empty((2, *shape), np.int64)
     traces = []
-    stop = arrival(problem, best, accuracy, max_steps)
-    job = partial(_walk, problem.minimised, stop, f_star, accuracy)
+    job = partial(_walk, problem, arrival(best, accuracy, max_steps), f_star, accuracy)
     for outcome, place in zip(run_tasks(job, tasks, workers, progress), places, strict=True):
         if isinstance(outcome, _Trace):
-            traces.append(outcome)
+            traces += [outcome] * (len(values) // len(methods))
             continue
         arrived[place], gaps[place] = outcome.ends == ARRIVED, outcome.values - f_star
         steps[place], axis_steps[place] = outcome.steps, outcome.axis_steps
@@ -323,7 +370,7 @@ def sweep(
     return Sweep(
         problem=problem,
         best=best,
-        p=np.array([method.p for method in methods]),
+        p=np.array(values),
         accuracy=accuracy,
         max_steps=max_steps,
         seeds=seeds,

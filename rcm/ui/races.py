@@ -20,7 +20,7 @@ from rcm.ui import work
 from rcm.ui.study import Study
 
 
-def landscape_of(study: Study, setup: Setup, start: Reals) -> Landscape:
+def _landscape_of(study: Study, setup: Setup, start: Reals) -> Landscape:
     def survey() -> Landscape:
         return Landscape.survey(study.problem, study.best, setup.accuracy)
 
@@ -36,7 +36,7 @@ class Contest:
     def __init__(self, study: Study, setup: Setup) -> None:
         self.study, self.setup = study, setup
         self.start = study.start(setup.start).point
-        self.landscape = landscape_of(study, setup, self.start)
+        self.landscape = _landscape_of(study, setup, self.start)
         step_size = self.landscape.step_size
         self.entrants = entrants_of(study.problem, setup, step_size, study.most_steps)
         self.runners = {name: e for name, e in self.entrants.items() if not e.refusal}
@@ -47,7 +47,7 @@ class Contest:
         return entrants, self.landscape.frame.tobytes(), self.setup.accuracy
 
     def _lane(self, entrant: Entrant) -> Lane:
-        seed = self.setup.seed * entrant.is_random
+        seed = self.setup.played_seed * entrant.is_random
         key = "lane", entrant.key, self.start.tobytes(), seed
         return self.study.keep(key, partial(entrant.run, self.start, seed))
 
@@ -59,7 +59,7 @@ class Contest:
             parts = self.landscape, self.study.best, self.entrants, lanes, self.start
             return to_json(race_data(*parts, style, predict))
 
-        key = "race", self._key, self.start.tobytes(), self.setup.seed, style, predict
+        key = "race", self._key, self.start.tobytes(), self.setup.played_seed, style, predict
         return self.study.keep(key, build)
 
     def _map(

@@ -7,25 +7,25 @@ from typing import NamedTuple
 import numpy as np
 
 from rcm.errors import InputError
-from rcm.figures import plane
+from rcm.figures.slice_maps import SliceMap
 from rcm.kernels.batches import Reals
 from rcm.storage.setup import Setup
 from rcm.studies.reach_bounds import (
     ReachBounds,
     Target,
-    checked_radius,
     integrate,
+    integrate_map,
     largest_radius,
     searches_per_branch,
 )
-from rcm.studies.slices import Slice
 from rcm.studies.step_costs import estimated_seconds
+from rcm.studies.sweep import lowest_of
 from rcm.ui import work
+from rcm.ui.slice_picker import FEWEST_NODES, map_nodes
 from rcm.ui.study import Study
 
 # The radius costs one optimisation for each minimiser. Leaving some out keeps the bounds valid.
 MOST_CENTRES = 24
-_FEWEST_NODES, _MOST_NODES = 12, 81
 _FEWEST_BRANCHES, _MOST_CURVE_BRANCHES = 16, 4096
 # Nodes give way to branches until each has so many. Later steps in space, which are not aimed,
 # succeed so seldom that fewer would leave streaks.
@@ -38,13 +38,13 @@ class Goal(NamedTuple):
 
 
 def goal(study: Study, setup: Setup) -> Goal:
-    """For a problem that has an optimum."""
-    f_star, centres = study.best.fun, study.best.minimizers[:MOST_CENTRES]
+    """For a problem that has an optimum. An ε that is too large for η gives way to the largest."""
+    lowest, centres = lowest_of(study.best), study.best.minimizers[:MOST_CENTRES]
     largest = study.keep(
-        ("radius", setup.eta), lambda: largest_radius(study.problem, f_star, setup.eta, centres)
+        ("radius", setup.eta), lambda: largest_radius(study.problem, lowest, setup.eta, centres)
     )
-    radius = checked_radius(setup.epsilon or None, largest, setup.eta)
-    return Goal(Target(f_star, setup.eta, centres, radius), largest)
+    radius = min(setup.epsilon or largest, largest)
+    return Goal(Target(study.best, setup.eta, centres, radius), largest)
 
 
 def _affordable_branches(study: Study, steps: int) -> float:
@@ -57,39 +57,27 @@ def _bounds(
     study: Study, target: Target, points: Reals, steps: int, p: float, branches: int
 ) -> ReachBounds:
     """One-step bounds are computed once, whatever p is."""
+    method = integrate_map if points.ndim == 3 and steps > 1 else integrate
 
     def compute() -> ReachBounds:
         with work.progress_bar("Working out the bounds…") as progress:
-            return integrate(study.problem, target, points, steps, p, branches, work.POOL, progress)
+            return method(study.problem, target, points, steps, p, branches, work.POOL, progress)
 
     settings = steps, p if steps > 1 else None, target.accuracy, target.radius
     found = study.keep(("reach", hash(points.tobytes()), *settings), compute)
     return found.at(p) if steps == 1 else found
 
 
-def bound_maps(
-    study: Study, target: Target, box: Reals, cut: Slice, steps: int, p: float
-) -> ReachBounds:
+def bound_maps(study: Study, target: Target, ground: SliceMap, steps: int, p: float) -> ReachBounds:
     """On a grid over the slice. The cap lowers the numbers of nodes and of branches."""
-    affordable = _affordable_branches(study, steps)
-    if affordable < _FEWEST_BRANCHES * _FEWEST_NODES ** len(cut.shown):
+    affordable, cut = _affordable_branches(study, steps), ground.cut
+    if affordable < _FEWEST_BRANCHES * FEWEST_NODES ** len(cut.shown):
         advice = " Try a smaller K." if steps > 1 else ""
         raise InputError(
             f"This problem is too expensive for maps over the start.{advice}", "horizon"
         )
     wanted = _UNAIMED_BRANCHES if cut.held and steps > 1 else _USUAL_BRANCHES
-    for size in range(_MOST_NODES, _FEWEST_NODES - 1, -3):
-        points = cut.lift(plane.grid(box[:, cut.shown], size)[1])
-        feasible = int(study.problem.region.contains(points).sum())
-        if feasible * wanted <= affordable:
-            break
-    # The few nodes that happen to lie on a flat region would not make a map.
-    if len(study.problem.region.hull) or not feasible:
-        raise InputError(
-            "There are no maps over the start: the region is a curve or a surface, or is very thin"
-            + (", or this slice misses it." if cut.held else "."),
-            "region",
-        )
+    points, feasible = map_nodes(ground, affordable / wanted)
     branches = int(min(affordable / feasible, 2 * wanted))
     return _bounds(study, target, points, steps, p, branches)
 

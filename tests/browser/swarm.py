@@ -16,5 +16,5 @@ def at_the_end(page, p=None):
     last = root.locator("[data-part=scrubber]").get_attribute("max")
     expect(root).to_have_attribute("data-step", last)
     expect(root).to_have_attribute("data-busy", "false")
-    states = ("arrived", "settling", "trapped")
+    states = ("arrived", "settling", "jammed", "trapped")
     return {name: int(root.locator(f"[data-state={name}] b").text_content()) for name in states}

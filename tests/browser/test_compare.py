@@ -10,7 +10,7 @@ from rcm.player import assets
 from rcm.player.race import race_of
 from rcm.storage import presets
 from rcm.storage.playing import problem_of
-from tests.browser.actions import button, field, part, visit
+from tests.browser.actions import button, expect_link, field, part, query, traces, visit
 
 
 def ending(page, method):
@@ -18,13 +18,22 @@ def ending(page, method):
 
 
 def click_at(plot, point):
-    plot.scroll_into_view_if_needed()
-    view = json.loads(plot.get_attribute("data-view"))
-    left, top, width, height = view["area"]
-    across, up = (
-        (x - low) / (high - low) for x, (low, high) in zip(point, view["ranges"], strict=True)
+    area = plot.locator(".nsewdrag")
+    area.scroll_into_view_if_needed()
+    layout, box = (
+        plot.locator(".rcm-figure").evaluate("(figure) => figure.layout"),
+        area.bounding_box(),
     )
-    plot.click(position={"x": left + across * width, "y": top + (1 - up) * height})
+    ranges = (layout[axis]["range"] for axis in ("xaxis", "yaxis"))
+    across, up = ((x - low) / (high - low) for x, (low, high) in zip(point, ranges, strict=True))
+    area.click(position={"x": across * box["width"], "y": (1 - up) * box["height"]})
+
+
+def step_axis(page):
+    traces(page, "chart")
+    return (
+        part(page, "chart").locator(".rcm-figure").evaluate("(figure) => figure.layout.xaxis.type")
+    )
 
 
 def test_reached_first_on_a_cold_server_it_shows_its_point_and_a_basin_starts_a_race(page):
@@ -42,6 +51,7 @@ def test_reached_first_on_a_cold_server_it_shows_its_point_and_a_basin_starts_a_
         start = json.loads(page.locator(".rcm-race").get_attribute("data-start"))
         assert start == pytest.approx([-1, 2], abs=0.1)
         expect(field(page, "Start")).to_have_value(", ".join(f"{x:g}" for x in start))
+        assert "step_size" not in query(page)
 
         click_at(part(page, "map"), (-1.5, -1.5))
         expect(ending(page, "gradient-descent")).to_have_text("local minimum")
@@ -64,13 +74,35 @@ def test_the_race_plays_in_a_file_and_predict_hides_its_ending(page, tmp_path, p
     page.goto(path.as_uri())
     expect(part(page, "hint")).to_contain_text(hint)
     expect(ending(page, "mixed")).to_be_hidden()
-
-    def picture():
-        return part(page, "map").locator("canvas").last.evaluate("canvas => canvas.toDataURL()")
-
-    before = picture()
+    assert len(traces(page, "map")["lane:mixed"]["x"]) == 1
+    assert traces(page, "map")["coming:mixed"]["x"] == [None]
     button(page, "Next").click()
     expect(page.locator(".rcm-race")).to_have_attribute("data-step", "1")
-    assert picture() != before
+    run = rcm.descend(problem, setup.start, p=setup.p, rng=setup.seed)
+    assert traces(page, "map")["lane:mixed"]["x"] == pytest.approx(run.path[:2, 0])
     button(page, "Last").click()
     expect(ending(page, "mixed")).to_be_visible()
+
+
+def test_a_link_keeps_the_step_and_the_switches_and_no_end_point_is_cut_off(page, app):
+    page.set_viewport_size({"width": 1280, "height": 720})
+    visit(page, app, "compare?preset=race-wells")
+    assert step_axis(page) == "linear"
+    assert page.locator(".rcm-race-table, .rcm-race td").evaluate_all(
+        "(cells) => cells.every((cell) => cell.scrollWidth <= cell.clientWidth)"
+    )
+    button(page, "Log").click()
+    expect_link(page, {"log_steps": "1"})
+    part(page, "scrubber").fill("7")
+    expect_link(page, {"race_step": "7", "log_steps": "1"})
+    page.reload()
+    expect(page.locator(".rcm-race")).to_have_attribute("data-step", "7")
+    assert step_axis(page) == "log"
+
+
+def test_a_click_on_a_basin_map_from_far_away_fixes_neither_step_size_nor_seed(page, app):
+    visit(page, app, "compare?f=x^4-4x^2%2Bx%2By^2&x0=9,9&seed=5&methods=mixed,gradient-descent")
+    click_at(page.locator(".rcm-basins .rcm-plot").first, (0.5, 0.5))
+    page.wait_for_function("location.search.includes('run_seed')")
+    assert "step_size" not in query(page)
+    assert query(page)["seed"] == "5"

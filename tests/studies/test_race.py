@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import rcm
+from rcm.figures.race import lane_inks
 from rcm.figures.style import Style
 from rcm.player.basins import basins_data
 from rcm.player.race import race_of
@@ -11,7 +12,7 @@ from rcm.storage.playing import problem_of
 from rcm.storage.racing import entrants_of, method_names
 from rcm.storage.setup import Setup
 from rcm.studies import basins
-from rcm.studies.landscape import AWAY, Landscape
+from rcm.studies.landscape import AWAY, SHORT, Landscape
 
 # f' = 4(x + 2)(x - 0.5)(x - 1): a deep well at -2 and a shallow one at 1, parted at 0.5.
 TWO_WELLS = "x^4 + 2/3 x^3 - 5x^2 + 4x + y^2"
@@ -40,10 +41,22 @@ def endings(lanes):
     return {name: lane["cells"][0] for name, lane in lanes.items()}
 
 
+def place_named(text):
+    """The number of a minimum's letter, as the key of the maps has it."""
+    return ord(text[0]) - ord("A") if text[1] == ":" else AWAY if "infinity" in text else SHORT
+
+
 def mapped(setup, seeds=1):
     landscape, entrants = entered(setup)
     maps = {name: basins.basin_map(e, landscape.frame, seeds) for name, e in entrants.items()}
     data = basins_data(landscape, entrants, maps, seeds > 1, Style())
+    texts = [shade["text"] for shade in data["shades"]]
+    letters = data["fills"]["letters"]
+    data["minima"] = np.column_stack([letters["x"], letters["y"]])
+    for panel in data["panels"]:
+        said = [texts[shade] for shade in panel["shades"]]
+        panel["places"] = np.array([place_named(text) for text in said])
+        panel["chances"] = np.array([int(text.split("%")[0]) / 100 for text in said if "%" in text])
     return data, dict(zip(entrants, data["panels"], strict=True))
 
 
@@ -120,8 +133,7 @@ def test_gradient_descent_has_the_basins_of_the_gradient_flow():
     data, panels = mapped(
         Setup(objective=TWO_WELLS, region=BOX, methods="gradient-descent, cyclic")
     )
-    minima = np.array([minimum["point"] for minimum in data["minima"]])
-    np.testing.assert_allclose(minima, [[-2, 0], [1, 0]], atol=1e-6)
+    np.testing.assert_allclose(data["minima"], [[-2, 0], [1, 0]], atol=1e-6)
     local = panels["gradient-descent"]
     np.testing.assert_array_equal(local["places"], local["starts"][:, 0] > 0.5)
     assert not panels["cyclic"]["places"].any()
@@ -146,7 +158,7 @@ def test_a_cell_has_the_colour_of_the_race_from_its_start():
         for k, place in list(enumerate(panel["places"]))[::23]:
             if place >= 0:
                 end = entrants[name].run(panel["starts"][k], seed=k).path[-1]
-                np.testing.assert_allclose(end, data["minima"][place]["point"], atol=0.02)
+                np.testing.assert_allclose(end, data["minima"][place], atol=0.02)
         assert (panel["places"] >= 0).mean() > 0.9
 
 
@@ -155,7 +167,7 @@ def test_starts_on_a_circle_lie_on_it_and_fall_into_its_two_wells():
     data, panels = mapped(setup)
     starts, places = (panels["gradient-descent"][field] for field in ("starts", "places"))
     np.testing.assert_allclose(np.hypot(*starts.T), 1)
-    sides = np.array([minimum["point"][0] for minimum in data["minima"]])[places]
+    sides = data["minima"][places, 0]
     is_clear = abs(starts[:, 0] - 0.25) > 0.01
     assert is_clear.sum() > 40
     np.testing.assert_allclose(sides[is_clear], np.sign(starts[is_clear, 0] - 0.25))
@@ -196,7 +208,26 @@ def test_a_maximisation_is_told_in_its_own_words():
     assert raced(setup)[0]["mapSentence"] == (
         "Cyclic axes reaches the global maximum. Gradient ascent ends in a local maximum."
     )
-    assert mapped(setup)[0]["minima"][0]["text"] == "global maximum, f = 17.33"
+    assert mapped(setup)[0]["shades"][0]["text"] == "A: global maximum, f = 17.33"
+
+
+@pytest.mark.parametrize("kinds", [["random", "axis", "axis", "gradient", "newton"], [""] * 5])
+def test_five_lanes_differ_in_colour_and_in_mark(kinds):
+    inks = lane_inks(kinds)
+    assert len({ink.colour for ink in inks} - {"optimum", "region"}) == 5
+    assert len({ink.symbol for ink in inks}) == 5
+
+
+def test_a_rule_wears_the_colour_of_its_steps():
+    assert [ink.colour for ink in lane_inks(["", "axis"])] == ["ink", "axis"]
+
+
+def test_only_global_minima_have_the_colour_of_the_optimum_each_in_a_shade_of_its_own():
+    setup = Setup(objective="x^2 (x^2 - 4)^2 - x^2/2 + y^2", methods="gradient-descent")
+    colours = [shade["colour"] for shade in mapped(setup)[0]["shades"][:3]]
+    hue = Style().colour("optimum").removesuffix("1)")
+    assert [colour.startswith(hue) for colour in colours] == [True, True, False]
+    assert colours[0] != colours[1]
 
 
 def test_the_notes_of_race_wells_are_true():

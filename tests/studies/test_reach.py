@@ -5,6 +5,7 @@ import rcm
 from rcm.kernels.engine import Engine
 from rcm.method.batch import walk
 from rcm.method.stopping import Stop
+from rcm.studies.reach_bounds import Target, integrate, integrate_map
 from rcm.studies.slices import read_slice
 
 BOWL = rcm.Problem("x1^2 + x2^2 - x2 + 1")
@@ -137,3 +138,17 @@ def test_a_slice_holds_one_variable():
     for text in ("w = 1", "y", "y = nan", "y = 1 = 2"):
         with pytest.raises(rcm.InputError, match="holds one variable"):
             read_slice(text, BALL, start)
+
+
+def test_a_map_of_later_steps_pools_its_neighbours_samples():
+    best, ticks = rcm.optimize(BOWL, rng=0), np.linspace(0.5, 1, 18)
+    target, nodes = (
+        Target(best, 0.1, best.minimizers, 0.1),
+        np.stack(np.meshgrid(ticks, -ticks), -1),
+    )
+    exact = integrate(BOWL, target, nodes, 3, 0.1, 8192, 1, None).lower
+    plain, pooled = (
+        np.abs(method(BOWL, target, nodes, 3, 0.1, 256, 1, abs).lower - exact).mean()
+        for method in (integrate, integrate_map)
+    )
+    assert pooled < min(0.008, plain / 2)

@@ -4,6 +4,7 @@ from scipy import stats
 
 import rcm
 from rcm.storage import presets
+from rcm.storage.sweep_exports import Part, sweeps_csv, sweeps_script
 from rcm.studies import step_costs
 from rcm.studies.statistics import wilson
 
@@ -86,7 +87,7 @@ def test_the_best_median_and_worst_runs_replay_exactly(start):
         assert (replay.path_fun - result.f_star <= 1e-3).sum() == run.arrived
 
 
-def test_bands_and_the_heat_map_are_those_of_single_runs():
+def test_bands_and_success_by_step_are_those_of_single_runs():
     problem = rcm.Problem(TRAP)
     result = rcm.sweep(problem, [1, 1], p=[0.5], runs=41, max_steps=15, rng=3)
     runs = [
@@ -133,6 +134,49 @@ def test_a_rule_without_p_gets_no_advice_on_p():
     result = rcm.sweep(rcm.Problem(TRAP), "spread", runs=100, rule="cyclic", rng=0)
     assert result.recommended is None
     assert "p means nothing to the cyclic rule" in result.message
+
+
+def test_a_rule_without_p_makes_its_runs_once_for_all_rows():
+    def calls(**options):
+        points = []
+        rule = lambda x, k, rng: points.append(x) or rng.normal(size=2)  # noqa: E731
+        return rcm.sweep(rcm.Problem(TRAP), [1, 1], runs=5, rule=rule, rng=0, **options), points
+
+    (every, all_points), (one, points) = calls(), calls(p=0.5)
+    assert len(all_points) == len(points)
+    assert np.array_equal(every.ends, np.repeat(one.ends, 11, axis=0))
+    assert len(every.bands) == 11
+
+
+def test_a_ramp_beats_every_fixed_p_where_a_mix_wins():
+    setup, ramp = presets.load("mix-wins"), rcm.Ramp(0, 1, steps=20)
+    values = [0.8, ramp, 0.2]
+    result = rcm.sweep(
+        rcm.Problem(setup.objective), setup.start, p=values, runs=10_000, max_steps=20, rng=0
+    )
+    frame = result.to_frame()
+    assert frame["p"].tolist() == values
+    assert frame["success_rate"].tolist() == pytest.approx([0.62, 0.89, 0.79], abs=0.02)
+    assert result.recommended == ramp
+    assert "0 → 1 over 20 steps" in result.message
+    assert np.array_equal(result.replay(1, 7).x, result.ends[1, 7])
+    traces = {trace.meta: trace for trace in result.figure().data}
+    assert list(traces["now"].x) == [0.2, 0.8]
+    assert list(traces["now"].y) == result.success_rate[[2, 0]].tolist()
+    assert traces["ramps"].y[0] == result.success_rate[1]
+
+
+@pytest.mark.parametrize("is_spread", [False, True])
+def test_the_script_prints_the_spreadsheet(is_spread, capsys):
+    start, p = "spread" if is_spread else [1, 1], [0.2, rcm.Ramp(1, 0.5, steps=3)]
+    problems = {c: rcm.Problem(f"max -({TRAP}) - c x", parameters={"c": c}) for c in (0.5, -1.0)}
+    parts = [
+        Part(rcm.sweep(problem, start, p=p, runs=40, rng=3, weights="1, 2"), {"parameter c": c})
+        for c, problem in problems.items()
+    ]
+    exec(sweeps_script(parts, 3, is_spread), {})
+    assert capsys.readouterr().out == sweeps_csv(parts)
+    assert sweeps_csv(parts).splitlines()[4].startswith("1..0.5:3,")
 
 
 def test_a_maximisation_is_the_mirror_of_its_minimisation():

@@ -60,3 +60,19 @@ def test_a_maximisation_is_described_in_its_own_words():
     assert len(app.get("plotly_chart")) == 6
     assert "maximiser" in text(app)
     assert "minimiser" not in text(app)
+
+
+def test_one_click_shows_the_papers_figure_3():
+    app = opened("probability", preset="himmelblau", horizon="2", eta="0.5")
+    assert "Figure 3(a)" not in text(app)
+    next(button for button in app.button if "Figure 3" in button.label).click().run()
+    assert "Figure 3(a). Lower bound, p = 0.9" in text(app)
+    assert "Figure 3(b). Lower bound, p = 0.1" in text(app)
+    assert "≤ 0.1 after one step" in text(app)
+
+
+def test_a_radius_that_is_too_large_for_the_accuracy_gives_way():
+    app = opened("probability", preset="example-3", eta="0.005")
+    assert not app.error
+    assert "ε = 0.0707 (the largest valid)" in text(app)
+    assert len(app.get("plotly_chart")) == 6

@@ -3,6 +3,7 @@ import { test } from "node:test";
 
 import { Draws } from "../../../rcm/player/js/method/draws.js";
 import { SwarmRuns, lowestFound, sharesByStep } from "../../../rcm/player/js/method/swarmRuns.js";
+import { piled } from "../../../rcm/player/js/geometry/piles.js";
 import { Wells } from "../../../rcm/player/js/geometry/wells.js";
 import { atMostZero, isZero, problemOf } from "./problems.js";
 
@@ -24,6 +25,9 @@ function swarmAfter(values, objective = TRAP, target = -4.1) {
 
 test("the runs at a p do not depend on the way that the slider took", () => {
   assert.deepEqual(swarmAfter([0, 1, 0.61, 0.6]), swarmAfter([0.6]));
+  const ramp = { start: 0, end: 1, steps: 8 };
+  assert.deepEqual(swarmAfter([0.6, ramp]), swarmAfter([ramp]));
+  assert.deepEqual(swarmAfter([ramp, 0.6]), swarmAfter([0.6]));
   assert.notDeepEqual(swarmAfter([0.61]).map(({ path }) => path), swarmAfter([0.6]).map(({ path }) => path));
 });
 
@@ -46,4 +50,19 @@ test("a point is trapped only if its own well is too shallow", () => {
   assert.deepEqual(traps(face, 4.501, [[0, 1]]), [false]);
   const circle = problemOf([[-1, 2], [0.5, 1]], [[isZero([1, 2], [1, 0, 2], [-1])]]);
   assert.deepEqual(traps(circle, -1.499, [[0.8, 0.6], [-0.6, 0.8]]), [true, false]);
+});
+
+test("a point is jammed if it is on a face from which no axis leads down", () => {
+  const face = problemOf([[1, 2], [-4, 1], [1, 0, 2], [-4, 0, 1], [8]], [[atMostZero([1, 1], [1, 0, 1], [-1])]]);
+  const points = [[0, 1], [1.5, -0.5], [-2, 3], [0, 0.9]];
+  assert.deepEqual(points.map((x) => new Wells(face, 4, 4.501).isJam(x)), [true, true, false, false]);
+});
+
+test("a pile on a face stays inside the region, with room for every run", () => {
+  for (const n of [2, 3]) {
+    const dots = starts.slice(0, 150).map((_, rank) => ({ point: new Array(n).fill(0), rank }));
+    const { places, piles } = piled(dots, [], new Array(n).fill(0.01), ([x, y]) => x + y <= 0);
+    assert.ok(places.every(([x, y]) => x + y <= 0));
+    assert.deepEqual([new Set(places.map(String)).size, piles.map(({ count }) => count)], [150, [150]]);
+  }
 });

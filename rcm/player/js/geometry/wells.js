@@ -1,6 +1,7 @@
 // Which well a point lies in: where a ball would come to rest, by short projected gradient steps.
+// And whether it is jammed on the boundary.
 
-import { dot } from "../method/tape.js";
+import { axes, dot } from "../method/tape.js";
 
 /** @import {Problem} from "../method/step.js" */
 /** @typedef {import("../method/chords.js").Region["pieces"][number]} Piece */
@@ -15,6 +16,8 @@ const MOST_STEPS = 80, MOST_PROJECTIONS = 60, MOST_CELLS = 50_000;
 export class Wells {
   /** @type {Map<string, boolean>} */
   known = new Map();
+  /** @type {WeakMap<number[], boolean>} A run that stays put keeps its array. */
+  jams = new WeakMap();
 
   /**
    * @param {Problem} problem @param {number} size Of the picture.
@@ -73,6 +76,19 @@ export class Wells {
       if (count < MOST_STEPS / 2) halfway = value;
     }
     return halfway - value < CREEPING * (value - this.target);
+  }
+
+  /** Whether x is on the boundary, and no axis step from it gains anything. @param {number[]} x */
+  isJam(x) {
+    const { problem } = this, { tape, region } = problem;
+    const touches = (/** @type {{polynomial: number}} */ { polynomial }) =>
+      Math.abs(tape.value(polynomial, x)) <= AT_REST * this.size * Math.hypot(...tape.gradient(polynomial, x));
+    const helps = (/** @type {number[]} */ axis) => {
+      const moved = [...x], outcome = problem.search(moved, axis);
+      return outcome !== "stayed" && !(outcome === "moved" && Math.hypot(...moved.map((entry, i) => entry - x[i])) <= INSIDE * this.size);
+    };
+    if (!this.jams.has(x)) this.jams.set(x, region.pieces.some(({ flats, curved }) => flats.some(touches) || curved.some(touches)) && !axes(x.length).some(helps));
+    return this.jams.get(x);
   }
 
   /** Undefined if the answer is not yet known, and there is no time to find it. @param {number[]} x */

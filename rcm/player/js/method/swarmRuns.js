@@ -1,9 +1,9 @@
 // Many runs on fixed seeds, kept up to date as p moves.
 
-import { heading } from "./rules.js";
+import { heading, pAt } from "./rules.js";
 
 /** @import {Draws} from "./draws.js" */
-/** @import {RuleSettings} from "./rules.js" */
+/** @import {P, RuleSettings} from "./rules.js" */
 /** @import {Problem} from "./step.js" */
 
 /**
@@ -59,21 +59,22 @@ export class SwarmRuns {
     this.settings = settings;
     this.steps = steps;
     this.target = target;
-    /** @type {(Walk & {p: number})[]} */
+    /** @type {(Walk & {p: P})[]} */
     this.walks = starts.map((start) => ({ path: [start], arrived: false, p: NaN }));
   }
 
   /**
    * Brings the runs to this p, and yields after each. A run is the same as before up to the first
    * toss that lies between the old p and the new, so a small move redoes few steps.
-   * @param {number} p
+   * @param {P} p
    */
   *follow(p) {
     const settings = { ...this.settings, p };
     for (const [run, state] of this.walks.entries()) {
       const { path } = state, draws = this.draws[run];
+      const takesAxis = (/** @type {P} */ at, /** @type {number} */ k) => draws.at(k).toss < pAt(at, k);
       let kept = 1;
-      while (kept < path.length && draws.at(kept - 1).toss < p === draws.at(kept - 1).toss < state.p) kept += 1;
+      while (kept < path.length && takesAxis(p, kept - 1) === takesAxis(state.p, kept - 1)) kept += 1;
       path.length = kept;
       state.arrived = walk(this.problem, path, draws, settings, this.steps, this.target) === "arrived";
       state.p = p;

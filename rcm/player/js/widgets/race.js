@@ -2,18 +2,21 @@
 
 import { append, applyLook, part, setText } from "./dom.js";
 import { Field } from "../geometry/field.js";
-import { chartOf, drawLane, laneInks } from "../plots/lanes.js";
-import { PlaneMap } from "../plots/map.js";
-import { boxRanges, linspace, number, scaledRange } from "../geometry/numbers.js";
-import { Pen } from "../plots/pen.js";
-import { Plot } from "../plots/plot.js";
-import { SpaceScene } from "../plots/scene.js";
+import { Figure, literal, through } from "../plots/figure.js";
+import { axisLayout, chartOf, laneFills, shareAlong } from "../plots/lanes.js";
+import { boxRanges, number, pointText } from "../geometry/numbers.js";
+import { grainOf, placed, runsView } from "../plots/runsView.js";
+import { ContourMap } from "../plots/contourMap.js";
+import { Scene } from "../plots/scene.js";
 import { Transport } from "../gestures/transport.js";
 
 /** @import {Host, Look, Widget} from "./dom.js" */
 /** @import {Tape} from "../geometry/field.js" */
-/** @import {Lane, LaneInk} from "../plots/lanes.js" */
+/** @import {Fills} from "../plots/figure.js" */
+/** @import {Lane} from "../plots/lanes.js" */
 /** @import {Point} from "../geometry/numbers.js" */
+
+/** @typedef {{race_step: number, by_work: boolean, log_steps: boolean}} Stored what a link keeps of the view */
 
 /**
  * From `race_data` in rcm/player/race.py. Points have their first three coordinates only.
@@ -39,15 +42,13 @@ const MARKUP = `<div class="rcm-widget rcm-race">
   <p class="rcm-verdict rcm-spoiler" data-part="verdict" role="status"></p>
   <div class="rcm-race-panels">
     <section class="rcm-panel rcm-race-map">
-      <header><span class="rcm-note" data-part="hint"></span>
-        <button type="button" data-zoom="0.6" aria-label="Zoom in">+</button>
-        <button type="button" data-zoom="1.6" aria-label="Zoom out">−</button>
-        <button type="button" data-zoom="0">Fit</button></header>
+      <header><span class="rcm-note" data-part="hint"></span></header>
       <div class="rcm-plot" data-part="map"></div>
     </section>
     <section class="rcm-panel rcm-race-chart">
       <header><span class="rcm-note"><span class="rcm-spoiler" data-part="speed-verdict"></span></span>
-        <button type="button" data-part="by-work" aria-pressed="false" title="Plot against work, in place of steps">By work</button></header>
+        <button type="button" data-part="by-work" aria-pressed="false" title="Plot against work, in place of steps">By work</button>
+        <button type="button" data-part="log-steps" aria-pressed="false" title="A logarithmic axis spreads out the first steps, but makes a steady rate look as if it sped up">Log</button></header>
       <div class="rcm-plot" data-part="chart"></div>
     </section>
     <div class="rcm-race-table"><table>
@@ -62,80 +63,49 @@ const MARKUP = `<div class="rcm-widget rcm-race">
 
 // The first steps are the ones to watch, so a long race speeds up as it goes.
 const FIRST_STEP_MS = 600, QUICKEST_STEP_MS = 25, HALVING_STEPS = 8;
-const SAMPLE_PIXELS = [34, 16];
 const RAY_SHARE = 0.3;
 const MOST_LARGE_STARS = 8;
-
-/** In place of a map: the graph of f in one variable, or the plane of the first two of many. */
-class PlainView extends Plot {
-  /** @type {(paint: (pen: Pen) => void) => void} */
-  paintOver = () => {};
-
-  /**
-   * @param {Look} look
-   * @param {Field} field
-   * @param {Point[]} box
-   */
-  show(look, field, box) {
-    const ranges = boxRanges(box);
-    const x = { range: ranges[0], title: field.names[0] };
-    if (field.tape.n > 1) {
-      this.paintOver = (paint) => this.draw(look, { x, y: { range: ranges[1], title: field.names[1] } }, paint);
-      return;
-    }
-    const lift = (/** @type {Point} */ [at]) => [at, field.f([at])];
-    const curve = linspace(ranges[0][0], ranges[0][1], 400).map((at) => lift([at]));
-    const allowed = curve.map((point) => (field.contains([point[0]]) ? point : null));
-    const heights = (allowed.some(Boolean) ? allowed : curve).flatMap((point) => (point ? [point[1]] : []));
-    const [low, high] = [Math.min(...heights), Math.max(...heights)];
-    const y = { range: low < high ? scaledRange([low, high], 1.15) : [low - 1, low + 1], title: "f" };
-    this.paintOver = (paint) =>
-      this.draw(look, { x, y }, (pen) => {
-        pen.line(curve, { colour: "muted", dash: "dot" });
-        pen.line(allowed, { colour: "region", width: 4 });
-        paint(new Pen(pen.context, look, (point) => pen.pixel(lift(point)), pen.area));
-      });
-  }
-}
+const SWITCHES = /** @type {const} */ ([["by_work", "by-work"], ["log_steps", "log-steps"]]);
 
 /**
- * A piece of a lane's line with its mark, so that the table is the legend.
- * @param {Look} look
- * @param {LaneInk} ink
- */
-function sampleOf(look, ink) {
-  const [width, height] = SAMPLE_PIXELS.map((length) => length * look.scale);
-  const canvas = Object.assign(document.createElement("canvas"), { width: 2 * width, height: 2 * height });
-  Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
-  const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-  context.scale(2, 2);
-  const pen = new Pen(context, look, (point) => point, { left: 0, top: 0, width, height });
-  pen.line([[2, height / 2], [width - height / 2, height / 2]], { ...ink, width: 2.4 });
-  pen.marks([[width - height / 2, height / 2]], { ...ink, size: 10 });
-  return canvas;
-}
-
-/**
- * @param {Pen} pen
+ * A piece of a lane's line with its mark, for the table.
  * @param {Lane} lane
- * @param {LaneInk} ink
- * @param {Point[]} box
  */
-function drawRay(pen, { path, ray }, { colour }, box) {
-  if (!ray) return;
-  const from = path[path.length - 1];
-  const length = RAY_SHARE * Math.min(...boxRanges(box).map(([low, high]) => high - low));
-  pen.arrow(from, from.map((x, i) => x + length * ray[i]), { colour });
+function sampleOf({ ink, refusal }) {
+  const sample = Object.assign(document.createElement("i"), { textContent: ink.glyph });
+  sample.dataset.dash = ink.dash;
+  sample.style.color = refusal ? "transparent" : `var(--rcm-${ink.colour})`;
+  return sample;
+}
+
+/**
+ * What the hover says of each step.
+ * @param {Lane} lane
+ * @param {string} height its name
+ * @param {boolean} isWhole whether the path has all the variables
+ */
+function stepTexts({ label, path, heights, work }, height, isWhole) {
+  return path.map((x, k) => {
+    const place = isWhole ? pointText(x, 6) : pointText(x, 6).replace(")", ", …)");
+    return `${literal(label)}, step ${k}<br>${place}<br>${height} = ${heights[k] === null ? "overflow" : number(heights[k])}<br>work ${Math.round(work[k])}`;
+  });
 }
 
 class Race {
   /** @type {RaceData | null} */
   data = null;
-  /** @type {PlaneMap | SpaceScene | PlainView | null} */
+  /** @type {import("../plots/runsView.js").RunsView | null} */
   view = null;
-  /** @type {{lane: Lane, ink: LaneInk}[]} those that run */
+  /** @type {Field | null} */
+  field = null;
+  /** @type {Lane[]} those that run */
   runners = [];
-  byWork = false;
+  /** @type {string[][]} for the hover, by runner and step */
+  texts = [];
+  /** @type {Stored} */
+  stored = { race_step: -1, by_work: false, log_steps: false };
+  /** The switches as they stand. In a file, nothing stores them. */
+  switches = { by_work: false, log_steps: false };
 
   /**
    * @param {HTMLElement} element
@@ -144,46 +114,51 @@ class Race {
   constructor(element, host) {
     this.host = host;
     const root = (this.root = append(element, MARKUP));
-    this.chart = new Plot(part(root, "chart"));
-    this.transport = new Transport(part(root, "controls"), () => this.render());
-    part(root, "by-work").onclick = () => {
-      this.byWork = !this.byWork;
-      part(root, "by-work").ariaPressed = String(this.byWork);
+    this.chart = new Figure(part(root, "chart"));
+    this.transport = new Transport(part(root, "controls"), (step) => {
+      // Under Predict, -1 would open the race at its start.
+      this.stored.race_step = this.transport.isAtEnd && !this.data?.predict ? -1 : step;
+      host.move?.({ race_step: this.stored.race_step });
       this.render();
-    };
-    this.zoomButtons = [.../** @type {NodeListOf<HTMLElement>} */ (root.querySelectorAll("[data-zoom]"))];
-    for (const button of this.zoomButtons) {
-      button.onclick = () => this.view instanceof PlainView || this.view?.zoom(Number(button.dataset.zoom));
+    });
+    for (const [name, button] of SWITCHES) {
+      part(root, button).onclick = () => {
+        this.switches[name] = !this.switches[name];
+        host.send?.("set", { [name]: this.switches[name] });
+        this.render();
+      };
     }
-  }
-
-  /** @param {RaceData} data */
-  update(data) {
-    const { root, transport } = this;
-    const before = this.data;
-    const isSameProblem = JSON.stringify(before?.field) === JSON.stringify(data.field);
-    const isRestart = isSameProblem && String(before?.start) !== String(data.start);
-    this.data = data;
-    applyLook(root, data.look);
-    const inks = laneInks(data.lanes);
-    this.runners = data.lanes.map((lane, k) => ({ lane, ink: inks[k] })).filter(({ lane }) => !lane.refusal);
-    this.fillText(data, inks);
-    this.showView(data, isSameProblem);
-    const length = Math.max(0, ...this.runners.map(({ lane }) => lane.path.length - 1));
-    const staysPut = isSameProblem && !isRestart && before?.predict === data.predict && !transport.isAtEnd;
-    transport.isBlind = data.predict;
-    if (!staysPut) transport.pause();
-    transport.setLength(length, staysPut ? undefined : data.predict ? 0 : length);
-    if (isRestart && !data.predict && !matchMedia("(prefers-reduced-motion: reduce)").matches) transport.play();
-    root.dataset.start = JSON.stringify(data.start);
-    this.render();
   }
 
   /**
    * @param {RaceData} data
-   * @param {LaneInk[]} inks
+   * @param {Stored} [stored]
    */
-  fillText(data, inks) {
+  update(data, stored = this.stored) {
+    const { root, transport } = this;
+    const before = this.data;
+    const isSameProblem = JSON.stringify(before?.field) === JSON.stringify(data.field);
+    const isRestart = isSameProblem && String(before?.start) !== String(data.start);
+    for (const [name] of SWITCHES) if (stored[name] !== this.stored[name]) this.switches[name] = stored[name];
+    Object.assign(this, { data, stored: { ...stored } });
+    applyLook(root, data.look);
+    this.runners = data.lanes.filter((lane) => !lane.refusal);
+    this.texts = this.runners.map((lane) => stepTexts(lane, data.optimum === null ? "f" : data.words.gap, data.field.n <= 3));
+    this.fillText(data);
+    this.showView(data, isSameProblem);
+    const length = Math.max(0, ...this.runners.map(({ path }) => path.length - 1));
+    const step = stored.race_step >= 0 ? stored.race_step : data.predict ? 0 : length;
+    transport.isBlind = data.predict;
+    if (step !== transport.step) transport.pause();
+    transport.setLength(length, step);
+    const plays = isRestart && stored.race_step < 0 && !data.predict;
+    if (plays && !matchMedia("(prefers-reduced-motion: reduce)").matches) transport.play();
+    root.dataset.start = JSON.stringify(data.start);
+    this.render();
+  }
+
+  /** @param {RaceData} data */
+  fillText(data) {
     const texts = {
       verdict: data.mapSentence,
       "speed-verdict": data.chartSentence,
@@ -193,13 +168,13 @@ class Race {
     };
     for (const [name, text] of Object.entries(texts)) setText(part(this.root, name), text);
     part(this.root, "work").title = data.workNote;
-    const rows = data.lanes.map((lane, k) => {
+    const rows = data.lanes.map((lane) => {
       const row = document.createElement("tr");
       row.dataset.method = lane.name;
       const head = row.appendChild(Object.assign(document.createElement("th"), { scope: "row", title: lane.summary }));
-      head.append(sampleOf(data.look, lane.refusal ? { ...inks[k], colour: "transparent" } : inks[k]), lane.label);
+      head.append(sampleOf(lane), lane.label);
       if (lane.refusal) Object.assign(row.insertCell(), { colSpan: 5, className: "rcm-refusal", textContent: lane.refusal });
-      for (const textContent of lane.cells ?? []) Object.assign(row.insertCell(), { textContent, title: textContent, className: "rcm-spoiler" });
+      for (const textContent of lane.cells ?? []) Object.assign(row.insertCell(), { textContent, className: "rcm-spoiler" });
       return row;
     });
     part(this.root, "rows").replaceChildren(...rows);
@@ -212,17 +187,16 @@ class Race {
   showView(data, keepsView) {
     const { n, names } = data.field;
     const { send } = this.host;
-    if (!keepsView || !this.view) {
+    if (!keepsView || !this.view || !this.field) {
       this.view?.destroy();
-      this.view = new (n === 2 ? PlaneMap : n === 3 ? SpaceScene : PlainView)(part(this.root, "map"));
+      this.view = runsView(part(this.root, "map"), n, "race");
+      this.field = new Field(data.field);
     }
     const { view } = this;
-    if (view instanceof PlaneMap) view.hasColourBar = false;
-    if (view instanceof PlaneMap && send) view.onPick = (/** @type {Point} */ point) => send("start", { point, seed: null });
-    for (const button of this.zoomButtons) button.hidden = view instanceof PlainView;
-    view.show(data.look, new Field(data.field), data.box);
+    if (view instanceof ContourMap && send) view.onPick = (point) => send("start", { point, seed: null });
+    view.show(data.look, this.field, data.box);
     const level = data.predict ? null : data.level;
-    if (view instanceof SpaceScene) view.setLevel(level, data.lanes.flatMap(({ path }) => path?.slice(-1) ?? []));
+    if (view instanceof Scene) view.setLevel(level, this.runners.flatMap(({ path }) => path.slice(-1)));
     const hints = [
       "Each step is drawn as a chord of the graph of f.",
       `Lighter is ${data.words.lower}.${send ? " Click to race from there." : ""}`,
@@ -232,39 +206,50 @@ class Race {
   }
 
   render() {
-    const { data, view, runners, transport, root } = this;
-    if (!data || !view) return;
-    const { step } = transport;
+    const { data, view, field, runners, transport, root } = this;
+    if (!data || !view || !field) return;
+    const { step } = transport, { look } = data;
     const isHidden = data.predict && !transport.isAtEnd;
+    const how = { step, showsFuture: !isHidden, texts: this.texts };
     transport.stepMilliseconds = Math.max(QUICKEST_STEP_MS, FIRST_STEP_MS / (1 + step / HALVING_STEPS));
-    /** @type {(pen: Pen, curves: Point[][]) => void} */
-    const drawLanes = (pen, curves) => {
-      const heads = [...runners.entries()].reverse().map(([rank, { lane, ink }]) =>
-        drawLane(pen, curves[rank], step, ink, { outside: lane.outside, rank, showsFuture: !isHidden }));
-      for (const drawHead of heads.reverse()) drawHead();
-    };
-    const paint = (/** @type {Pen} */ pen) => {
-      pen.marks([data.start], { size: 19, open: true });
+    const place = (/** @type {Point} */ x) => placed(field, x), paths = runners.map(({ path }) => path.map(place));
+    view.paint(() => {
+      const grain = grainOf(view, data.box), pixelOf = (/** @type {Point} */ point) => point.map((x, i) => x / grain[i]);
       // Few stars are drawn large, so that they show round the runs that end on them.
-      if (!isHidden) pen.marks(data.minimizers, { colour: "optimum", shape: "star", size: data.minimizers.length > MOST_LARGE_STARS ? 10 : 32 });
-      for (const { lane, ink } of runners) if (step >= lane.path.length - 1) drawRay(pen, lane, ink, data.box);
-      drawLanes(pen, runners.map(({ lane }) => lane.path));
-    };
-    if (view instanceof PlainView) view.paintOver(paint);
-    else view.draw(paint);
-
-    const accuracy = data.optimum === null ? null : data.accuracy;
-    const title = accuracy === null ? "f" : data.words.gap;
-    const { x, y, curves } = chartOf(runners.map(({ lane }) => lane), { byWork: this.byWork, accuracy, title });
-    this.chart.draw(data.look, { x, y }, (pen) => {
-      if (accuracy !== null) {
-        pen.line(x.range.map((at) => [at, accuracy]), { colour: "optimum", dash: "dot", width: 1.6 });
-        pen.text([x.range[0], accuracy], `within ${number(accuracy, 2)}`, { colour: "optimum", align: "left", size: 13, shift: [6, 10] });
-      }
-      drawLanes(pen, curves);
+      const stars = data.minimizers.length > MOST_LARGE_STARS ? "many-stars" : "stars";
+      return {
+        start: through([place(data.start)]),
+        [stars]: through(isHidden ? [] : data.minimizers.map(place)),
+        ...this.rayFills(data, place),
+        ...laneFills(look, view.name, runners, paths, { ...how, pixelOf }),
+      };
     });
+
+    const accuracy = data.optimum === null ? null : data.accuracy, { by_work: byWork, log_steps: isLog } = this.switches;
+    const { x, y, curves } = chartOf(runners, { byWork, isLog, accuracy });
+    const pixelOf = (/** @type {Point} */ point) => [x, y].map((axis, i) => this.chart.size[i] * shareAlong(axis, point[i]));
+    const fills = laneFills(look, "race-chart", runners, curves, { ...how, pixelOf });
+    if (accuracy !== null) fills.accuracy = through(x.range.map((at) => [at, accuracy]), { text: ["", `within ${number(accuracy, 2)} `] });
+    const xaxis = axisLayout(x, byWork ? "work, in evaluations of f" : "step"), yaxis = axisLayout(y, accuracy === null ? "f" : data.words.gap);
+    this.chart.draw(look, "race-chart", fills, { xaxis, yaxis });
+    for (const [name, button] of SWITCHES) part(root, button).ariaPressed = String(this.switches[name]);
     root.classList.toggle("rcm-unspoilt", isHidden);
     root.dataset.step = String(step);
+  }
+
+  /**
+   * An arrow from the end of each lane that has found f to be unbounded.
+   * @param {RaceData} data
+   * @param {(x: Point) => Point} place
+   * @returns {Fills}
+   */
+  rayFills({ box, look }, place) {
+    const length = RAY_SHARE * Math.min(...boxRanges(box).map(([low, high]) => high - low));
+    return Object.fromEntries(this.runners.flatMap(({ name, path, ray, ink }) => {
+      if (!ray || this.transport.step < path.length - 1) return [];
+      const from = path[path.length - 1], color = look.palette[ink.colour];
+      return [[`ray:${name}`, through([from, from.map((x, i) => x + length * ray[i])].map(place), { legendgroup: name, line: { color }, marker: { color } })]];
+    }));
   }
 
   destroy() {

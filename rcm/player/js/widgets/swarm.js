@@ -3,19 +3,20 @@
 import { append, applyLook, part, setText } from "./dom.js";
 import { Draws } from "../method/draws.js";
 import { Field } from "../geometry/field.js";
-import { PlaneMap } from "../plots/map.js";
+import { Figure } from "../plots/figure.js";
 import { boxRanges, clamp, linspace, number } from "../geometry/numbers.js";
-import { Plot } from "../plots/plot.js";
-import { SpaceScene } from "../plots/scene.js";
+import { PSlider, pText } from "../gestures/pSlider.js";
+import { pAt } from "../method/rules.js";
+import { grainOf, placed, runsView } from "../plots/runsView.js";
 import { Problem } from "../method/step.js";
-import { paintArrivals, paintCurve, paintRuns } from "../plots/swarmMarks.js";
+import { STATES, arrivalFills, curveFills, runFills } from "../plots/swarmMarks.js";
 import { SwarmRuns, lowestFound, sharesByStep } from "../method/swarmRuns.js";
 import { Transport } from "../gestures/transport.js";
 import { Wells } from "../geometry/wells.js";
 
 /** @import {Host, Look, Widget} from "./dom.js" */
 /** @import {Point} from "../geometry/numbers.js" */
-/** @import {Pen} from "../plots/pen.js" */
+/** @import {P, Ramp} from "../method/rules.js" */
 /** @import {Curve, Dot} from "../plots/swarmMarks.js" */
 /** @import {Walk} from "../method/swarmRuns.js" */
 
@@ -25,8 +26,8 @@ import { Wells } from "../geometry/wells.js";
  * @property {Look} look
  * @property {Record<string, string>} words
  * @property {Point[]} box
- * @property {Point[]} landmarks Points at which runs begin and end.
- * @property {number} p
+ * @property {P} p
+ * @property {Ramp | null} ramp One that the slider offers beside the fixed values.
  * @property {boolean} isSpread Whether each run has a start of its own.
  * @property {string} withoutP Why p means nothing to the rule, or "".
  * @property {boolean} predict Whether the curve waits to be revealed.
@@ -55,13 +56,12 @@ const MARKUP = `<div class="rcm-widget rcm-swarm">
       <ul class="rcm-states">
         <li data-state="arrived"><i>●</i> <b></b> <span></span></li>
         <li data-state="settling"><i>○</i> <b></b> <span></span></li>
+        <li data-state="jammed"><i>▲</i> <b></b> <span></span></li>
         <li data-state="trapped"><i>✖</i> <b></b> <span></span></li>
       </ul>
       <header><b>Success.</b><span class="rcm-note" data-part="curve-note"></span>
         <button type="button" data-part="reveal-curve">Reveal the curve</button></header>
-      <div class="rcm-plot" data-part="curve" role="img" aria-label="The share of runs that arrive"></div>
-      <label class="rcm-swarm-p"><b data-part="p-text"></b>
-        <input type="range" data-part="p" min="0" max="1" step="0.01" aria-label="p, the share of axis steps"></label>
+      <div class="rcm-plot" data-part="curve" aria-label="The share of runs that arrive"></div>
     </section>
   </div>
   <div class="rcm-controls"></div>
@@ -69,32 +69,13 @@ const MARKUP = `<div class="rcm-widget rcm-swarm">
 </div>`;
 
 const CURVE_P = linspace(0, 1, 11);
+const AXIS_RULES = ["mixed", "cyclic", "greedy"];
 // Work on the runs, or on their wells, that takes longer than this goes on in the next frame.
-const WORK_MS = 25, WELLS_MS = 15;
+const WORK_MS = 25, MOST_WORK_MS = 200, WELLS_MS = 15;
 // Where a gradient takes more instructions than this, finding a well would hold up the page.
 const LONGEST_GRADIENT = 5000;
 // The whole run plays in about this time, within limits for one step, of which the move is a part.
 const PLAY_MS = 9000, STEP_MS = [50, 700], MOVING = 0.75;
-
-/** The picture for problems that have no map: f against the first variable. */
-class Chart extends Plot {
-  /** @param {Look} look @param {Field} field @param {Point[]} box @param {Point[]} landmarks */
-  show(look, field, box, landmarks) {
-    const [range] = boxRanges(box), heights = landmarks.map((x) => field.f(x));
-    const low = Math.min(...heights), high = Math.max(...heights), room = (high - low) / 4 || 1;
-    this.graph = field.tape.n > 1 ? [] : linspace(range[0], range[1], 300).map((at) => [at, field.f([at])]);
-    this.frame = { look, axes: { x: { range, title: field.names[0] }, y: { range: [low - room, high + room], title: "f" } } };
-  }
-
-  /** @param {(pen: Pen) => void} paint */
-  paint(paint) {
-    if (!this.frame) return;
-    this.draw(this.frame.look, this.frame.axes, (pen) => {
-      pen.line(this.graph ?? [], { colour: "muted" });
-      paint(pen);
-    });
-  }
-}
 
 /** The runs of one `Runs`, and what is worked out from them, a little in each frame. */
 class Flight {
@@ -102,9 +83,11 @@ class Flight {
   swarm = null;
   /** @type {Wells | null} */
   wells = null;
+  /** Once a run has, the list keeps a row for it, and so holds still. */
+  hasJammed = false;
   /** @type {Curve} */
   curve = { p: CURVE_P, shares: [], runs: 0 };
-  /** The p that all runs have been brought to. */
+  /** @type {P} What all runs have been brought to. */
   p = NaN;
 
   /** @param {Runs} runs @param {number} size Of the picture. */
@@ -123,7 +106,7 @@ class Flight {
     return new SwarmRuns(this.problem, this.starts, this.draws, method, steps, this.lowest + accuracy);
   }
 
-  /** @param {number} p @param {boolean} needsCurve */
+  /** @param {P} p @param {boolean} needsCurve */
   *work(p, needsCurve) {
     if (Number.isNaN(this.lowest)) this.lowest = yield* lowestFound(this.problem, this.starts, this.draws);
     this.swarm ??= this.newSwarm();
@@ -142,6 +125,7 @@ class Flight {
 }
 
 class Swarm {
+  /** @type {P} */
   p = NaN;
   runsText = "";
   frame = 0;
@@ -160,16 +144,14 @@ class Swarm {
     this.data = data;
     this.field = new Field(data.runs.field);
     this.flight = new Flight(data.runs, 1);
-    this.map = new ({ 2: PlaneMap, 3: SpaceScene }[n] ?? Chart)(part(root, "swarm-map"));
-    this.plot = new Plot(part(root, "curve"));
+    this.map = runsView(part(root, "swarm-map"), n, "swarm");
+    this.plot = new Figure(part(root, "curve"));
     this.transport = new Transport(/** @type {HTMLElement} */ (root.querySelector(".rcm-controls")), (step) => {
       this.movedAt = step === this.shownStep + 1 ? performance.now() : -Infinity;
       this.shownStep = step;
       this.wake();
     });
-    const slider = part(root, "p");
-    slider.oninput = () => this.follow(Number(slider.value));
-    slider.onchange = () => host.send?.("p", Number(slider.value));
+    this.slider = new PSlider(/** @type {Element} */ (part(root, "curve").parentElement), "p", host, (p) => this.follow(p));
     part(root, "reveal-curve").onclick = () => {
       this.isRevealed = true;
       this.wake();
@@ -178,7 +160,9 @@ class Swarm {
 
   /** @param {SwarmData} data */
   update(data) {
-    const { root, transport } = this, runsText = JSON.stringify(data.runs), isNew = runsText !== this.runsText;
+    const { root, transport, slider } = this, runsText = JSON.stringify(data.runs), isNew = runsText !== this.runsText;
+    // In a file, a change of theme brings the same p again, which must not undo the slider's.
+    const keepsP = !this.host.send && !isNew && pText(data.p) === pText(this.data.p);
     Object.assign(this, { data, runsText });
     applyLook(root, data.look);
     if (isNew) {
@@ -187,19 +171,19 @@ class Swarm {
       transport.stepMilliseconds = clamp(PLAY_MS / data.runs.steps, STEP_MS[0], STEP_MS[1]);
       transport.setLength(data.runs.steps, (this.shownStep = 0));
     }
-    if (this.map instanceof Chart) this.map.show(data.look, this.field, data.box, data.landmarks);
-    else this.map.show(data.look, this.field, data.box);
-    Object.assign(part(root, "p"), { value: data.p, disabled: Boolean(data.fromPython && !this.host.send) });
-    /** @type {HTMLElement} */ (root.querySelector(".rcm-swarm-p")).hidden = Boolean(data.withoutP);
+    this.map.show(data.look, this.field, data.box);
+    slider.input.disabled = Boolean(data.fromPython && !this.host.send);
+    slider.element.hidden = Boolean(data.withoutP);
+    slider.ramp = typeof data.p === "number" ? data.ramp : data.p;
     const waits = this.host.send ? "The swarm waits for Python when you let go of p." : "So p is fixed in this file.";
     setText(part(root, "limit"), data.fromPython ? `${data.fromPython.reason} ${waits}` : "");
-    this.follow(data.p);
+    slider.show(keepsP ? this.p : data.p);
     if (!isNew || data.predict) return;
     if (matchMedia("(prefers-reduced-motion: reduce)").matches) transport.seek(data.runs.steps);
     else transport.play();
   }
 
-  /** @param {number} p */
+  /** @param {P} p */
   follow(p) {
     const { curve, withoutP, fromPython } = this.data;
     this.p = p;
@@ -208,8 +192,10 @@ class Swarm {
   }
 
   wake() {
+    const asked = performance.now();
     this.frame ||= requestAnimationFrame(() => {
-      const deadline = performance.now() + WORK_MS;
+      // Where drawing is slow, the runs get as much time as it took.
+      const deadline = performance.now() + clamp(performance.now() - asked, WORK_MS, MOST_WORK_MS);
       while (this.job && performance.now() < deadline) if (this.job.next().done) this.job = null;
       const moved = Math.min(1, (performance.now() - this.movedAt) / (MOVING * this.transport.stepMilliseconds));
       this.frame = 0;
@@ -218,50 +204,44 @@ class Swarm {
     });
   }
 
-  /** @param {Point} x */
-  place(x) {
-    return this.map instanceof Chart ? [x[0], this.field.f(x)] : x;
-  }
-
   /** @param {Walk[]} walks @param {number} step @returns {Dot[]} */
   dots(walks, step) {
-    const { wells } = this.flight, deadline = performance.now() + WELLS_MS;
+    const { wells, runs } = this.flight, deadline = performance.now() + WELLS_MS;
+    // Adapted directions follow a face, and the other rules take no axis.
+    const canJam = !runs.method.adapted && AXIS_RULES.includes(runs.method.rule ?? "mixed");
     return walks.map(({ path, arrived }) => {
-      const last = path.length - 1, x = path[Math.min(step, last)], point = this.place(x);
+      const last = path.length - 1, x = path[Math.min(step, last)], point = placed(this.field, x);
       if (arrived && last <= step) return { point, state: "arrived", rank: last };
       const isTrap = wells?.isTrap(x, performance.now() < deadline);
       this.isUnsure ||= wells !== null && isTrap === undefined;
-      return { point, state: isTrap ? "trapped" : "settling", rank: step + 1 };
+      return { point, state: isTrap ? "trapped" : canJam && wells?.isJam(x) ? "jammed" : "settling", rank: step + 1 };
     });
   }
 
   /** @param {number} moved How much of the last step's move has been made. */
   paint(moved) {
-    const { root, data, flight, map } = this, { step } = this.transport;
+    const { root, data, field, flight, map } = this, { step } = this.transport, { n } = field.tape;
     this.isUnsure = false;
     const walks = data.fromPython?.walks ?? flight.swarm?.walks ?? [], dots = this.dots(walks, step);
     const before = moved < 1 ? this.dots(walks, step - 1) : dots;
-    const stars = (data.runs.best?.minimizers ?? []).map((x) => this.place(x));
-    const paint = (/** @type {Pen} */ pen) => paintRuns(pen, before, dots, stars, moved);
-    if (map instanceof Chart) map.paint(paint);
-    else map.draw(paint);
+    const stars = (data.runs.best?.minimizers ?? []).map((x) => placed(field, x));
+    const isInside = (/** @type {Point} */ point) => n > 3 || field.contains(point.slice(0, n));
+    map.paint(() => runFills(before, dots, stars, moved, grainOf(map, data.box).map((size) => size * data.look.scale), isInside));
     this.paintSuccess(walks, step);
     this.write(dots, step);
-    const shown = data.fromPython ? data.p : flight.p;
-    root.classList.toggle("rcm-behind", shown !== this.p);
+    const shown = pText(data.fromPython ? data.p : flight.p);
+    root.classList.toggle("rcm-behind", shown !== pText(this.p));
     Object.assign(root.dataset, { step, p: shown, busy: this.job !== null || this.isUnsure });
   }
 
   /** @param {Walk[]} walks @param {number} step */
   paintSuccess(walks, step) {
-    const { look, runs, withoutP, predict, fromPython } = this.data, curve = this.data.curve ?? this.flight.curve;
+    const { look, runs, withoutP, predict, fromPython } = this.data, curve = this.data.curve ?? this.flight.curve, { p } = this;
     const isHidden = predict && !this.isRevealed && !withoutP, isByStep = withoutP || (fromPython && !this.data.curve);
-    const x = isByStep ? { range: [0, 1.04 * runs.steps], title: "step", whole: true } : { range: [-0.03, 1.03], title: "p, the share of axis steps" };
-    this.plot.draw(look, { x, y: { range: [-4, 106], title: "% that arrive" } }, (pen) => {
-      if (isByStep) paintArrivals(pen, sharesByStep(walks, runs.steps), step);
-      else if (!isHidden) paintCurve(pen, curve, this.p, step);
-    });
-    const note = `${curve.runs.toLocaleString("en")} runs for each p${curve.intervals ? ", with 95 % intervals" : ""}.${curve.asGood?.length ? " Shaded: best." : ""}`;
+    const shares = sharesByStep(walks, runs.steps);
+    if (isByStep) this.plot.draw(look, "arrivals", arrivalFills(shares, step), { xaxis: { range: [0, 1.04 * runs.steps] } });
+    else this.plot.draw(look, "success", isHidden ? {} : curveFills(curve, step, pAt(p, step), typeof p === "number" ? undefined : shares[step]));
+    const note = `${curve.runs.toLocaleString("en")} runs for each p${curve.fills ? ", with 95 % intervals" : ""}.`;
     setText(part(this.root, "curve-note"), isByStep ? withoutP : isHidden ? "Which p does best?" : note);
     part(this.root, "reveal-curve").hidden = !isHidden;
   }
@@ -274,27 +254,28 @@ class Swarm {
     const goal = `of these runs are within ${number(runs.accuracy)} of ${runs.best ? "f*" : found} after ${step} step${step === 1 ? "" : "s"}.`;
     const hasGoal = Number.isFinite(flight.lowest) && dots.length > 0;
     const noGoal = flight.lowest === -Infinity ? `f ${words.falls} without limit, so no run can arrive.` : `No ${words.minimum} is known.`;
+    const { n, names } = runs.field, hint = n > 3 ? `Only ${names[0]} and ${names[1]} are drawn.` : n === 3 ? "Drag to turn." : "";
     setText(part(root, "share"), hasGoal ? `${Math.round((100 * count("arrived")) / dots.length)} %` : "");
     setText(part(root, "goal"), hasGoal ? goal : this.job ? "" : noGoal);
-    setText(part(root, "about"), `${dots.length} runs, piled where they meet.${runs.field.n === 3 ? " Drag to turn." : ""}`);
-    setText(part(root, "p-text"), `p = ${this.p.toFixed(2)}`);
+    setText(part(root, "about"), `${dots.length} runs, piled where they meet. ${hint}`);
     const within = runs.field.sign > 0 ? "in" : "on";
     const labels = {
       arrived: "arrived",
       settling: flight.wells ? `not arrived, but ${within} the right ${words.well}` : "not arrived",
+      jammed: "jammed on the boundary, where no axis helps",
       trapped: `trapped ${within} another ${words.well}`,
     };
-    for (const [state, label] of Object.entries(labels)) {
+    for (const state of STATES) {
       const row = /** @type {HTMLElement} */ (root.querySelector(`[data-state=${state}]`));
       setText(row.children[1], String(count(state)));
-      setText(row.children[2], label);
-      row.hidden = state === "trapped" && !flight.wells;
+      setText(row.children[2], labels[state]);
+      row.hidden = (state === "trapped" && !flight.wells) || (state === "jammed" && !(flight.hasJammed ||= count(state) > 0));
     }
   }
 
   destroy() {
     cancelAnimationFrame(this.frame);
-    for (const piece of [this.transport, this.map, this.plot]) piece.destroy();
+    for (const piece of [this.transport, this.slider, this.map, this.plot]) piece.destroy();
     this.root.remove();
   }
 }
