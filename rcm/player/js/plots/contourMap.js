@@ -17,6 +17,8 @@ const OVERHANG = 1.04;
 const SMALLEST_OUTLINE_PIXELS = 8;
 // The hover reads f at about this many nodes a side.
 const HOVER_NODES = 70;
+// Plotly cannot animate a colour bar, so it has no numbers while the contours move.
+const UNLABELLED = { x: [0], y: [0], z: [[0]], hovertemplate: "", hoverinfo: "skip", colorbar: { showticklabels: false } };
 
 /**
  * f at the nodes of an unseen heat map, which gives the hover and the colour bar.
@@ -108,7 +110,7 @@ export class ContourMap extends Viewport {
     const around = this.ranges.map((range) => scaledRange(range, OVERHANG));
     const terrain = (this.terrain = new Terrain(field, around, look.shades.length, this.detail[isQuick ? "quick" : "full"]));
     terrain.levels = this.levels ?? terrain.levels;
-    const values = valuesFill(terrain, look.pictures[this.name].traces.values);
+    const values = isQuick ? { ...UNLABELLED, reversescale: field.tape.sign < 0 } : valuesFill(terrain, look.pictures[this.name].traces.values);
     return { values, ...bandFills(terrain, look.shades), ...(field.pieces.length ? this.region(terrain) : {}) };
   }
 

@@ -19,6 +19,13 @@ let Plotly;
 /** @type {Promise<void> | undefined} */
 let loading;
 
+let lastTurn = Promise.resolve();
+
+/** Side panels take turns, one after each frame, so that together they never hold up the map. */
+function nextTurn() {
+  return (lastTurn = lastTurn.then(() => new Promise((done) => requestAnimationFrame(() => setTimeout(done)))));
+}
+
 /**
  * Must have finished before the first figure is made.
  * @param {() => Promise<Response>} fetchSource of plotly.js; called once for a page
@@ -105,6 +112,8 @@ export class Figure {
   /** @type {Promise<void> | null} Lasts until the picture is the one that was last asked for. */
   drawing = null;
   isStale = false;
+  /** Whether it follows the hand, and so is drawn at once. */
+  isMain = false;
   /** While the user drags the axes, a drawing would snap them back. */
   isDragged = false;
   /** Plotly forgets the user's view when this changes. */
@@ -165,12 +174,13 @@ export class Figure {
 
   async catchUp() {
     try {
-      // All that one event asks for becomes one drawing.
-      await null;
-      while (this.isStale && !this.isDragged && this.wanted && this.size[0] && this.size[1]) {
+      do {
+        // The wait also makes one drawing of all that one event asks for.
+        await (this.isMain || !this.size[0] || nextTurn());
+        if (this.isDragged || !this.wanted || !this.size[0] || !this.size[1]) return;
         this.isStale = false;
         await this.render(this.filled(this.wanted));
-      }
+      } while (this.isStale);
     } finally {
       this.drawing = this.plot.ariaBusy = null;
     }
@@ -191,7 +201,9 @@ export class Figure {
       return { meta, uid: meta.replace(/\W/g, "_"), showlegend: "name" in trace, ...trace };
     });
     const [width, height] = this.size;
-    return { data, layout: merged(picture.layout, { uirevision: this.revision, ...layout, width, height }) };
+    // What the user hid in the legend stays hidden when the view is reset.
+    const kept = { uirevision: this.revision, legend: { uirevision: name } };
+    return { data, layout: merged(merged(picture.layout, kept), { ...layout, width, height }) };
   }
 
   /** @param {Drawing} next */

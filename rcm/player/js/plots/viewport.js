@@ -1,5 +1,5 @@
 // A figure whose content depends on the view, and that takes handles, clicks, drags and a pinch.
-// Every point passes through `render`, `projection` or `pointAt` on its way to or from the screen.
+// Every point passes through `paint`, `projection` or `pointAt` on its way to or from the screen.
 
 import { ARROWS, Handle } from "../gestures/handle.js";
 import { clamp, roundSize, scaledRange, snap } from "../geometry/numbers.js";
@@ -51,6 +51,7 @@ export class Viewport extends Figure {
   onView = null;
   /** @type {(() => void) | null} The user has asked for the whole picture again. */
   onReset = null;
+  isMain = true;
   settling = 0;
 
   /**
@@ -64,8 +65,8 @@ export class Viewport extends Figure {
     element.tabIndex = 0;
     this.config = { scrollZoom: true, showAxisDragHandles: false };
     this.events = {
-      plotly_relayouting: (change) => this.follow(change),
-      plotly_relayout: (change) => this.follow(change) && this.lookAt(this.ranges, true),
+      plotly_relayouting: (/** @type {Spec} */ change) => this.follow(change),
+      plotly_relayout: (/** @type {Spec} */ change) => this.follow(change) && this.lookAt(this.ranges, false),
       plotly_doubleclick: () => this.onPick || this.reset(),
     };
     this.watchPointers();
