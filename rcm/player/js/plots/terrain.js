@@ -6,7 +6,7 @@ import { clamp, linspace } from "../geometry/numbers.js";
 /** @import {Grid} from "../geometry/contours.js" */
 /** @import {Field} from "../geometry/field.js" */
 /** @import {Point, Range} from "../geometry/numbers.js" */
-/** @import {Pen, Stroke} from "./pen.js" */
+/** @import {Stroke} from "./figure.js" */
 
 // Ranks grow as this power, which puts more contours near the bottom.
 const RANK_POWER = 1.7;
@@ -16,7 +16,6 @@ const OUTSIDE_SHARE = 0.1, FEWEST_OUTSIDE = 150;
 const RANKED_NODES = 6000;
 // A boundary counts as feasible where no other constraint is further off than this share of a cell.
 const CELL_SLACK = 0.02;
-const SMALLEST_OUTLINE_PIXELS = 8;
 
 /** How many nodes a side a grid may have, and how many instructions of the tape it may cost. */
 export const DETAIL = { full: { size: 220, work: 1e7 }, quick: { size: 90, work: 6e5 } };
@@ -134,36 +133,6 @@ export class Terrain {
       }
     }
     return stroke;
-  }
-
-  /** @param {Pen} pen */
-  paintContours(pen) {
-    const { shades } = pen.look;
-    pen.fill(this.frame, { colour: shades.at(-1) });
-    for (let k = this.levels.length - 1; k >= 0; k--) {
-      const loops = outlines(this.heights, this.levels[k]).flatMap((loop) => [...loop, loop[0], null]);
-      pen.fill(loops, { colour: shades[k] });
-      pen.line(loops, { colour: "contour", width: 0.8 });
-    }
-  }
-
-  /** @param {Pen} pen */
-  paintRegion(pen) {
-    if (!this.excesses.length) return;
-    const inside = outlines(this.outside, 0).flatMap((loop) => [null, ...loop]);
-    // A region with no area is read against the contours around it, so those stay strong.
-    pen.fill([...this.frame, ...inside], { colour: "paper", opacity: inside.length ? 0.7 : 0.25 });
-    this.boundaries.forEach((stroke, piece) => {
-      pen.line(stroke, { colour: "region", width: 3.2, halo: true });
-      const anchor = this.field.anchors[piece];
-      if (!anchor || !pen.sees(anchor)) return;
-      const [x, y] = pen.pixel(anchor);
-      const isSeen = stroke.some((point) => {
-        const pixel = point && pen.sees(point) && pen.pixel(point);
-        return pixel && Math.hypot(pixel[0] - x, pixel[1] - y) > SMALLEST_OUTLINE_PIXELS;
-      });
-      if (!isSeen) pen.marks([anchor], { colour: "region", size: 26, open: true });
-    });
   }
 
   /** @returns {Stroke} the outlines of the region's area, each with it on the left hand */
