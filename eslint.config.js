@@ -2,8 +2,7 @@ import js from "@eslint/js";
 import globals from "globals";
 
 export default [
-  // page.js is not a module. It comes under these checks when it is replaced.
-  { ignores: [".venv*/", "rcm/ui/page.js"] },
+  { ignores: [".venv*/"] },
   js.configs.recommended,
   {
     rules: {

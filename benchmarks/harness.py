@@ -81,7 +81,9 @@ def server(
 
 def chromium_path() -> str | None:
     """None means Playwright's own."""
-    names = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+    # The headless shell opens a page with a quarter of the work.
+    names = ["chromium-headless-shell", "chromium", "chromium-browser"]
+    names += ("google-chrome", "google-chrome-stable")
     return os.environ.get("RCM_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
 
 

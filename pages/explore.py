@@ -5,6 +5,7 @@ from __future__ import annotations
 import streamlit as st
 
 from rcm.method.result import Result
+from rcm.storage import presets
 from rcm.storage.setup import Setup
 from rcm.ui import inputs, outcome, share, shell, state, verdict
 from rcm.ui.player_widget import show_player
@@ -44,7 +45,7 @@ def is_solved(study: Study) -> bool:
     return study.has("best") and study.has("diagnosis")
 
 
-def explore(setup: Setup, study: Study, is_stale: bool) -> None:
+def explore(setup: Setup, study: Study) -> None:
     """Each line above the player is always there, so that the map never moves under the hand."""
     knows = is_solved(study)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -67,10 +68,12 @@ def explore(setup: Setup, study: Study, is_stale: bool) -> None:
         tell(study.bounded if study.has("bounded") else study.best)
     else:
         f_star.markdown(":gray[Looking for f\\*…]")
-    show_player(setup, study, knows, is_stale)
-    if knows and not setup.predict:
-        outcome.panels(setup, study)
-    inputs.lesson(setup)
+    show_player(setup, study, knows)
+    # Always there, so that the buttons below keep their place, and so a click on them.
+    with st.container(key="below_player"):
+        if knows and not setup.predict:
+            outcome.panels(setup, study)
+        inputs.lesson(setup)
     with st.container(key="inputs"):
         share.export_panel(setup, study)
     # The search for f*, and then its proof, come after the picture and never hold it up.
@@ -89,5 +92,7 @@ with shell.page() as setup:
     study = inputs.problem_fields(setup, sliders=False)
     with st.sidebar:
         settings(setup, study)
-    if study and (readable := state.session().last_good):
-        explore(readable, study, is_stale=readable is not setup)
+    if study:
+        history = state.session().history
+        history.reach_step(len(study.run(history.record.setup).steps))
+        explore(presets.described(history.record.setup), study)

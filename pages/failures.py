@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import streamlit as st
 
 from rcm.figures import charts, plane
@@ -27,12 +29,12 @@ from rcm.ui.text import literal
 OWN = DEFAULT.case
 
 
-def choose_case(setup: Setup) -> str:
+def choose_case(setup: Setup) -> None:
+    """`setup` is the visitor's own."""
     if setup.case not in (*CASES, OWN):
         st.warning("The link names a case that does not exist.")
-        state.change(case=OWN)
-    prepared, asked = prepared_case(setup), state.session().setup.case
-    name = (prepared or OWN) if asked == OWN else asked
+    prepared = prepared_case(setup)
+    name = setup.case if setup.case in CASES else prepared or OWN
     st.pills(
         "Case",
         [*CASES] if prepared else [OWN, *CASES],
@@ -41,20 +43,15 @@ def choose_case(setup: Setup) -> str:
         label_visibility="collapsed",
         **state.tied("field_case", name, lambda case: state.change(case=case), "default"),
     )
-    return name
 
 
-def open_in_explore(case: Case, setup: Setup, is_repaired: bool) -> None:
-    preset, setup = state.shown().preset, setup.changed(case=OWN)
-    if preset and presets.matches(preset, setup):
-        state.replace(setup, preset)
-    elif is_repaired:
-        state.replace(
-            setup.changed(title=f"{setup.title or case.label}, repaired", notes=case.repaired)
-        )
-    else:
-        state.replace(setup)
-    st.switch_page(shell.page_file("explore"))
+def open_in_explore(setup: Setup, preset: str, title: str, notes: str) -> None:
+    """The one way in which a case takes the place of the visitor's problem. Undo takes it back."""
+    setup = setup.changed(case=OWN, case_edits="")
+    if not (preset and presets.matches(preset, setup)):
+        setup, preset = setup.changed(title=title, notes=notes), ""
+    state.replace(setup, preset, "opening a case")
+    state.go_to("explore")
 
 
 def chart_height(setup: Setup, sides: int) -> int:
@@ -72,8 +69,11 @@ def side(case: Case, gallery: Gallery, title: str, height: int, last: int | None
         shell.chart(figure, title.lower().replace(" ", "-"), height)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(outcome_sentence(runs, study.best), width="content")
-        if st.button("Open in Explore", key=f"open_{title}"):
-            open_in_explore(case, setup, title == "Repaired")
+        words = (setup.title, setup.notes)
+        if title == "Repaired":
+            words = (f"{setup.title or case.label}, repaired", case.repaired)
+        opening = partial(open_in_explore, setup, state.shown().preset, *words)
+        st.button("Open in Explore", key=f"open_{title}", on_click=opening)
 
 
 def controls(case: Case, broken: Gallery) -> int | None:
@@ -143,10 +143,12 @@ def every_line(setup: Setup, study: Study) -> None:
         st.markdown(f"Where two points of a line are equally {words.low}, both are drawn.")
 
 
-with shell.page("example-1") as setup:
-    name = choose_case(setup)
+with shell.page("example-1", shows_cases=True) as setup:
+    choose_case(state.session().setup)
+    # What a case says holds only of its own problem and run. Of any other, it is worked out.
+    name = prepared_case(setup) or OWN
     if name != OWN:
-        setup = state.borrow(CASES[name].setup(setup), CASES[name].preset)
+        setup = setup.changed(min_steps=CASES[name].min_steps)
     study = inputs.problem_fields(setup, "walk")
     with st.sidebar:
         inputs.p_field(setup)

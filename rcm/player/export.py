@@ -24,8 +24,10 @@ from rcm.player.swarm import swarm_data
 from rcm.proofs.diagnose import ANSWERS, Diagnosis, diagnose
 from rcm.solver.minimize import optimize
 from rcm.solver.optimum import Optimum
+from rcm.storage import presets
 from rcm.storage.playing import play, problem_of, start_of
-from rcm.storage.setup import MOST_STEPS, Setup
+from rcm.storage.setup import MOST_STEPS, Scope, Setup
+from rcm.storage.writing import write_whole
 
 _VIEWS = ("run", "swarm", "race")
 _LONGEST_FORMULA = 400
@@ -104,7 +106,9 @@ def _scene_data(scene: Scene) -> dict[str, Any]:
         views["race"] = race_of(problem, best, setup, style)
     return {
         "title": setup.title,
-        "notes": setup.notes,
+        "notes": presets.described(setup).notes,
+        "tellsEnding": presets.tells_ending(setup),
+        "stored": {**setup.values(Scope.VIEW | Scope.SCREEN), "visit": "", "actions": []},
         "credit": setup.credit and f"Problem: {setup.credit}",
         **_statement(problem),
         "fStar": _f_star(problem, best),
@@ -137,6 +141,8 @@ def _scene_of(setup: Setup) -> Scene:
     start = start_of(problem, setup.start)
     if start.fault:
         raise start.fault
+    # The step must exist, even if it lies past the stall.
+    setup = setup.changed(min_steps=max(setup.min_steps, setup.step))
     return Scene.around(setup, play(problem, start.point, setup))
 
 
@@ -171,7 +177,7 @@ class Player:
         return '<Player: show it in a notebook, or call .save("run.html")>'
 
     def save(self, path: str | Path) -> None:
-        Path(path).write_text(self.html, "utf-8")
+        write_whole(Path(path), self.html)
 
 
 def notebook_player(result: Result) -> Player:

@@ -76,16 +76,17 @@ def _value(name: str, value: Any) -> Any:
     return checked(name, value)
 
 
-def read_file(data: bytes) -> tuple[Setup, list[str]]:
-    """The setup, and any notices."""
+def read_file(data: bytes, file_name: str = "") -> tuple[Setup, list[str]]:
+    """The setup, and any notices. An LP file is a problem as it stands."""
     if len(data) > LARGEST_FILE:
         raise InputError(f"The file passes the limit of {LARGEST_FILE // 10**6} MB.", "file")
     text, assumed = decode(data)
+    read = (lambda whole: Setup(objective=whole)) if file_name.lower().endswith(".lp") else _setup
     if not assumed:
-        return _setup(text), []
+        return read(text), []
     read_as = f"The file is not UTF-8, so it was read as {assumed}."
     try:
-        setup = _setup(text)
+        setup = read(text)
     except InputError as error:
         raise InputError(f"{read_as} {error.cause} Or save it as UTF-8.", error.field) from None
     if assumed == WESTERN:

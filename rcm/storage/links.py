@@ -30,6 +30,8 @@ _NAMES = {key: name for name, key in _KEYS.items()}
 _PROSE = names_in(Scope.PROSE)
 _PACKED = tuple(_KEYS[name] for name in FIELDS if isinstance(getattr(DEFAULT, name), str))
 _LONGEST_PLAIN, _LONGEST = 6_000, 30_000
+# The address of a setup that no address can hold.
+TOO_LONG = {"v": str(VERSION), "too_long": "1"}
 # Added by Streamlit and by sites that pass links on.
 _FOREIGN = ("embed", "utm_", "fbclid", "gclid")
 
@@ -39,6 +41,7 @@ class Link(NamedTuple):
     preset: str
     faults: list[str]
     names_problem: bool
+    names_p: bool
 
 
 def pack(entries: Mapping[str, str]) -> str:
@@ -70,6 +73,8 @@ def read_link(query: Mapping[str, str], fallback: str = presets.FIRST) -> Link:
                 check_version(entries.pop(key), "link")
         except InputError as error:
             faults.append(error.cause)
+    if entries.pop("too_long", ""):
+        faults.append("Its problem was too long for an address, and needs a problem file.")
     preset = str(entries.pop("preset", ""))
     if preset and preset not in presets.NAMES:
         faults.append(f"There is no preset called '{preset[:40]}'.")
@@ -89,20 +94,16 @@ def read_link(query: Mapping[str, str], fallback: str = presets.FIRST) -> Link:
     if preset and not presets.matches(preset, setup):
         # The preset's lesson is about another problem.
         setup, preset = setup.changed(**{name: values.get(name, "") for name in _PROSE}), ""
-    return Link(
-        setup, preset, faults[:8], names_problem or not set(values).isdisjoint(ALWAYS_WRITTEN)
-    )
+    names_problem |= not set(values).isdisjoint(ALWAYS_WRITTEN)
+    return Link(setup, preset, faults[:8], names_problem, "p" in values or "replay" in values)
 
 
 def _text(value: Any) -> str:
     return str(int(value)) if isinstance(value, bool) else str(value)
 
 
-def write_link(setup: Setup, preset: str = "") -> dict[str, str] | None:
-    """None if it would be too long for an address.
-
-    The problem is spelled out even for a preset, so the link outlives changes to the preset.
-    """
+def link_query(setup: Setup, preset: str = "") -> dict[str, str]:
+    """The problem is spelled out even for a preset, so the link outlives changes to the preset."""
     base = presets.load(preset) if preset else DEFAULT
     query = {"v": str(VERSION), **({"preset": preset} if preset else {})}
     for name in FIELDS:
@@ -110,6 +111,12 @@ def write_link(setup: Setup, preset: str = "") -> dict[str, str] | None:
         is_set = value != getattr(DEFAULT, name) and name not in _PROSE
         if name in ALWAYS_WRITTEN or is_set or value != getattr(base, name):
             query[_KEYS[name]] = _text(value)
+    return query
+
+
+def write_link(setup: Setup, preset: str = "") -> dict[str, str] | None:
+    """None if it would be too long for an address."""
+    query = link_query(setup, preset)
     if len(urlencode(query)) > _LONGEST_PLAIN:
         query["z"] = pack({key: query.pop(key) for key in _PACKED if key in query})
     return query if len(urlencode(query)) <= _LONGEST else None

@@ -26,6 +26,7 @@ class Scope(Flag):
     LENGTH = auto()  # How far the same run goes on.
     PICTURE = auto()  # What the player draws of a run.
     PAGE = auto()  # Anything else that a page reads.
+    VIEW = auto()  # Where in a run or a picture the visitor is looking.
     SCREEN = auto()  # Describes the visitor's screen, and so outlasts a change of problem.
 
 
@@ -66,6 +67,8 @@ class Setup:
     # Empty means what the objective's text says.
     sense: str = setting("", Scope.PROBLEM)
     start: str = setting("", Scope.RUN, link_key="x0", always_written=True)
+    # Whether the app filled the start in, and so may replace it when it does not fit a problem.
+    auto_start: bool = setting(False, Scope.PAGE)
     p: P = setting(0.5, Scope.RUN, _SHARE, always_written=True)  # noqa: RUF009
     seed: int = setting(0, Scope.RUN, (0, 2**53 - 1), always_written=True)
     # The seed of one run picked out of many, such as Tune's median run. -1 means `seed`.
@@ -79,12 +82,12 @@ class Setup:
     patience: int = setting(10, Scope.RUN, (1, MOST_STEPS))
     max_steps: int = setting(300, Scope.RUN, (1, MOST_STEPS))
     min_steps: int = setting(0, Scope.LENGTH, (0, MOST_STEPS))
-    step: int = setting(0, Scope.PAGE, (0, MOST_STEPS))
+    step: int = setting(0, Scope.VIEW, (0, MOST_STEPS))
     # Which of that step's four lines is shown. 2, the direction, is Predict's open question.
-    phase: int = setting(4, Scope.PAGE, (1, 4))
+    phase: int = setting(4, Scope.VIEW, (1, 4))
     # The view.
     slow: bool = setting(False, Scope.SCREEN)
-    surface: bool = setting(False, Scope.PAGE)
+    surface: bool = setting(False, Scope.SCREEN)
     cone: bool = setting(False, Scope.PICTURE)
     witness: bool = setting(True, Scope.PICTURE)
     gradients: bool = setting(False, Scope.PICTURE)
@@ -93,16 +96,16 @@ class Setup:
     # What a scene of an exported file opens on: "run" (also if empty), "swarm" or "race".
     view: str = setting("", Scope.PAGE)
     # A slice of a 3-D problem: the variable held and its value, as in "z = 0.5".
-    slice: str = setting("", Scope.PAGE)
+    slice: str = setting("", Scope.VIEW)
     # Compare. A step size of 0 means one that suits the problem.
     methods: str = setting("", Scope.PAGE)
     step_size: float = setting(0.0, Scope.PAGE, _SIZE)
     momentum: float = setting(0.8, Scope.PAGE, (0.0, 0.99))
     chance: bool = setting(False, Scope.PAGE)
     # -1 means the race's end.
-    race_step: int = setting(-1, Scope.PAGE, (-1, MOST_STEPS))
-    by_work: bool = setting(False, Scope.PAGE)
-    log_steps: bool = setting(False, Scope.PAGE)
+    race_step: int = setting(-1, Scope.VIEW, (-1, MOST_STEPS))
+    by_work: bool = setting(False, Scope.VIEW)
+    log_steps: bool = setting(False, Scope.VIEW)
     # Tune.
     runs: int = setting(1000, Scope.PAGE, (10, 20_000))
     budget: int = setting(50, Scope.PAGE, (1, MOST_STEPS))
@@ -125,6 +128,8 @@ class Setup:
     epsilon: float = setting(0.0, Scope.PAGE, _SIZE)
     # Failures. The default case is the setup's own problem, which on a first visit is Example 1.
     case: str = setting("no-minimum", Scope.PAGE)
+    # What the visitor changed in a prepared case, written as in a link: "p=0.3&rule=cyclic".
+    case_edits: str = setting("", Scope.PAGE)
     repair: bool = setting(False, Scope.SCREEN)
     slab: float = setting(0.5, Scope.SCREEN, (0.01, 2.0))
     within: bool = setting(False, Scope.SCREEN)
@@ -142,9 +147,16 @@ class Setup:
     def changed(self, **values: Any) -> Setup:
         return replace(self, **values)
 
+    def taking(self, scopes: Scope, other: Setup) -> Setup:
+        """With the other's values in these scopes."""
+        return self.changed(**other.values(scopes))
+
+    def values(self, scopes: Scope) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in names_in(scopes)}
+
     def key(self, scopes: Scope) -> Hashable:
         """What a result that depends on these scopes is cached under."""
-        return tuple(getattr(self, name) for name in names_in(scopes))
+        return tuple(self.values(scopes).values())
 
 
 DEFAULT = Setup()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -64,7 +65,7 @@ def _preset_menu() -> None:
         "Preset",
         presets.NAMES,
         state.shown().preset,
-        lambda name: state.replace(presets.load(name), name),
+        lambda name: state.replace(state.preset_setup(name), name),
         format_func=lambda name: presets.load(name).title,
         placeholder="Your own problem",
     )
@@ -136,14 +137,17 @@ def _offers(study: Study) -> None:
 
 def _after_error(error: InputError, field: str, setup: Setup) -> Study | None:
     """The last problem that could be read stays on the page, dimmed."""
-    last = state.session().last_good
+    last = None
+    if state.session().history.typed:
+        with suppress(InputError):
+            last = Study(state.session().history.record.setup)
     where = "" if setup.present else ": see the message under it"
     kept = " The picture is that of the last problem that could be read." if last else ""
     st.info(f"The {_FIELDS[field][0].lower()} field has an error{where}.{kept}")
     if setup.present:
         show_error(error)
     st.html(_DIMMED)
-    return Study(last) if last else None
+    return last
 
 
 def problem_fields(setup: Setup, *kernels: str, sliders: bool = True) -> Study | None:
@@ -164,7 +168,6 @@ def problem_fields(setup: Setup, *kernels: str, sliders: bool = True) -> Study |
         with fault:
             study = _after_error(error, field, setup)
     else:
-        state.session().last_good = setup
         with below["region"]:
             for notice in study.keep("notices", partial(_notices, study)):
                 st.caption(literal(notice))
@@ -252,8 +255,9 @@ def statement(study: Study, key: str = "statement") -> None:
 
 
 def lesson(setup: Setup) -> None:
-    if setup.title or setup.notes:
-        with st.container(border=True):
+    tells = presets.tells_ending(setup)
+    if (setup.title or setup.notes) and not (tells and setup.predict):
+        with st.container(border=True, key="spoiler" if tells else "lesson"):
             st.markdown(f"**{literal(' '.join(setup.title.split())) or 'Notes'}**")
             if setup.notes:
                 st.text(setup.notes)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import streamlit as st
 
 from rcm.figures.answer import Answer, Place, answer
@@ -13,7 +15,7 @@ from rcm.method.result import Result
 from rcm.solver.conditions import CONVENTION
 from rcm.storage.setup import DEFAULT, Setup
 from rcm.studies.stops import Stopped, shortfall
-from rcm.ui import shell, state, verdict
+from rcm.ui import state, verdict
 from rcm.ui.study import Study
 from rcm.ui.text import literal
 
@@ -91,10 +93,13 @@ def _stop_panel(setup: Setup, study: Study, stopped: Stopped) -> None:
     if chance := chance_sentence(stopped):
         st.markdown(literal(chance))
     repair = study.repair(setup)
-    if repair and st.button(f"Repair: {repair.label}", key="repair", help="See before and after."):
-        state.change(case=DEFAULT.case, repair=True)
-        state.session().has_chosen = True
-        st.switch_page(shell.page_file("failures"))
+    if repair:
+        st.button(
+            f"Repair: {repair.label}",
+            key="repair",
+            help="See before and after.",
+            on_click=partial(state.go_to, "failures", case=DEFAULT.case, repair=True),
+        )
 
 
 def panels(setup: Setup, study: Study) -> None:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 from rcm.errors import InputError
-from rcm.language.parameters import Texts
 from rcm.player.assets import to_json
 from rcm.player.data import player_data
 from rcm.player.drawn import region_text
@@ -15,9 +14,7 @@ from rcm.ui.study import Study
 from rcm.ui.widget import show_widget
 
 # What the player sends just as the setup holds it.
-_FIELDS = {name: name for name in ("p", "seed", "step", "predict", "slice")} | {
-    "minSteps": "min_steps"
-}
+_FIELDS = {"p": "p", "seed": "seed", "minSteps": "min_steps"}
 
 
 def _with_shape(setup: Setup, shape: dict[str, Any]) -> dict[str, str]:
@@ -36,14 +33,13 @@ def _with_shape(setup: Setup, shape: dict[str, Any]) -> dict[str, str]:
 def changes_for(setup: Setup, news: dict[str, Any]) -> dict[str, Any]:
     """The fields of the setup that one gesture changes. See `Experiment.settle` in the browser."""
     fields = {_FIELDS[name]: value for name, value in news.items() if name in _FIELDS}
+    # The player says itself when a gesture drops the aimed steps, or changes the seed.
+    fields |= {"aimed": setup.aimed, **({} if "seed" in news else {"run_seed": setup.run_seed})}
     if "start" in news:
-        fields["start"] = point_text(news["start"])
-        fields["aimed"] = setup.aimed  # The player says itself when a new start drops them.
+        fields["start"] = point_text(Study(setup).problem.point(news["start"]))
     if "aimed" in news:
         fields["aimed"] = "; ".join(map(point_text, news["aimed"]))
-    if "texts" in news:
-        fields |= {name: checked(name, news["texts"][name]) for name in Texts._fields}
-    elif "shape" in news:
+    if "shape" in news:
         fields |= _with_shape(setup, news["shape"])
     if "values" in news:
         problem = Study(setup.changed(**fields)).problem
@@ -53,13 +49,10 @@ def changes_for(setup: Setup, news: dict[str, Any]) -> dict[str, Any]:
     return {name: checked(name, value) for name, value in fields.items()}
 
 
-def _take(news: dict[str, Any]) -> None:
-    try:
-        changes = changes_for(state.session().setup, news)
-    except InputError:
-        # The problem was broken in the sidebar meanwhile, and its message is shown there.
-        return
-    state.change(**changes)
+def _take(gesture: dict[str, Any]) -> None:
+    history = state.session().history
+    changes = changes_for(history.record.setup, gesture["news"])
+    history.gesture(str(gesture["name"]), changes, str(gesture["visit"]))
 
 
 def player_json(setup: Setup, study: Study, is_solved: bool = True) -> str:
@@ -77,7 +70,5 @@ def player_json(setup: Setup, study: Study, is_solved: bool = True) -> str:
     return study.keep(key, build)
 
 
-def show_player(setup: Setup, study: Study, is_solved: bool, is_stale: bool = False) -> None:
-    page = to_json({"visit": state.session().visit, "step": setup.step, "isStale": is_stale})
-    data = player_json(setup, study, is_solved)
-    show_widget("explore", f'{page[:-1]},"data":{data}}}', {"change": _take}, key="player")
+def show_player(setup: Setup, study: Study, is_solved: bool) -> None:
+    show_widget("explore", player_json(setup, study, is_solved), {"gesture": _take}, key="player")

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import base64
+from collections.abc import Callable
+
 import streamlit as st
 
 from rcm.errors import InputError
@@ -10,9 +13,33 @@ from rcm.storage import exports
 from rcm.storage.files import LARGEST_FILE, read_file, write_file
 from rcm.storage.links import write_link
 from rcm.storage.setup import Setup
-from rcm.ui import state
+from rcm.ui import state, tab
+from rcm.ui.history import new_visit
 from rcm.ui.study import Study
 from rcm.ui.text import literal, show_error
+
+
+def download(label: str, file_name: str, build: Callable[[], str | bytes]) -> None:
+    """A button that saves a file, built by the run of the page that follows the click.
+
+    `st.download_button` saves what the run before it built, or nothing if a run is under way.
+    """
+    current = state.session()
+    current.handlers["saved"] = lambda click: current.downloads.pop(click, None)
+    st.button(
+        label,
+        key=f"save_{file_name}",
+        on_click=lambda: current.downloads.update({new_visit(): file_name}),
+    )
+    with st.container(key=f"unseen_{file_name}"):
+        for click in [click for click, name in current.downloads.items() if name == file_name]:
+            try:
+                content = build()
+            except Exception:
+                del current.downloads[click]
+                raise
+            data = base64.b64encode(content.encode() if isinstance(content, str) else content)
+            tab.call("save", {"click": click, "name": file_name, "base64": data.decode()}, click)
 
 
 def _open_upload() -> None:
@@ -20,8 +47,8 @@ def _open_upload() -> None:
     current.upload_outcome = []
     if upload := state.sent("upload"):
         try:
-            setup, current.upload_outcome = read_file(upload.getvalue())
-            state.replace(setup)
+            setup, current.upload_outcome = read_file(upload.getvalue(), upload.name)
+            state.replace(setup, action="opening a file")
         except InputError as error:
             current.upload_outcome = error
 
@@ -30,25 +57,21 @@ def file_panel(setup: Setup) -> None:
     with st.expander("Open or save a file"):
         st.file_uploader(
             "Open a problem file",
-            type=["toml", "txt"],
+            type=["toml", "txt", "lp"],
             key="upload",
             on_change=_open_upload,
             max_upload_size=LARGEST_FILE // 10**6,
         )
         outcome = state.session().upload_outcome
-        if isinstance(outcome, InputError):
-            show_error(outcome)
-        elif outcome:
-            st.caption(literal(" ".join(outcome)))
+        # Always there, so that a message moves no field to another place and so empties it.
+        with st.container(key="upload_notices"):
+            if isinstance(outcome, InputError):
+                show_error(outcome)
+            elif outcome:
+                st.caption(literal(" ".join(outcome)))
         st.text_input("Title", max_chars=200, **state.bound("title"))
         st.text_area("Notes", max_chars=20_000, **state.bound("notes"))
-        st.download_button(
-            "Save the problem file",
-            lambda: write_file(setup),
-            "problem.toml",
-            "application/toml",
-            on_click="ignore",
-        )
+        download("Save the problem file", "problem.toml", lambda: write_file(setup))
 
 
 def export_panel(setup: Setup, study: Study) -> None:
@@ -63,25 +86,15 @@ def export_panel(setup: Setup, study: Study) -> None:
             st.markdown(
                 "This problem is too long for an address. Save it as a problem file instead."
             )
-        downloads = (
-            (
-                "Steps as CSV",
-                lambda: exports.run_csv(run).encode("utf-8-sig"),
-                "run.csv",
-                "text/csv",
-            ),
-            ("Run as JSON", lambda: exports.run_json(run, setup), "run.json", "application/json"),
-            (
-                "Offline player (HTML)",
-                lambda: live_page([Scene(setup, run, study.bounded, study.diagnosis)]),
-                "player.html",
-                "text/html",
-            ),
-            ("Python script", lambda: exports.run_snippet(run, setup), "run.py", "text/x-python"),
-        )
         with st.container(horizontal=True):
-            for label, data, name, mime in downloads:
-                st.download_button(label, data, name, mime, on_click="ignore")
+            download("Steps as CSV", "run.csv", lambda: exports.run_csv(run).encode("utf-8-sig"))
+            download("Run as JSON", "run.json", lambda: exports.run_json(run, setup))
+            download(
+                "Offline player (HTML)",
+                "player.html",
+                lambda: live_page([Scene(setup, run, study.bounded, study.diagnosis)]),
+            )
+            download("Python script", "run.py", lambda: exports.run_snippet(run, setup))
         st.caption(
             "The offline player is one live file: students can move the start, p "
             "and the seed in it with no server. Each picture's ↓ button "

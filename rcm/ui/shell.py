@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.resources import files
 from typing import Any
 
@@ -18,7 +18,8 @@ from rcm.paths import APP_FOLDER
 from rcm.serving import call_no_other_host
 from rcm.storage import presets
 from rcm.storage.setup import Setup
-from rcm.ui import state, work
+from rcm.ui import state, tab, work
+from rcm.ui.study import Study
 from rcm.ui.text import literal, show_error
 
 PAGES = ("explore", "compare", "failures", "tune", "probability", "benchmark")
@@ -57,33 +58,42 @@ def style() -> Style:
     return Style(dark, _PRESENTATION_SCALE if current.setup.present else 1.0)
 
 
+def _read_typed() -> None:
+    # `inputs.problem_fields` meets any error again, and shows it beside the text that caused it.
+    with suppress(Exception):
+        state.session().history.read_typed(lambda setup: Study(setup).problem)
+
+
 @contextmanager
-def page(preset: str = presets.FIRST) -> Iterator[Setup]:
+def page(preset: str = presets.FIRST, shows_cases: bool = False) -> Iterator[Setup]:
     """`preset` is what the page shows to a visitor who has not chosen a problem."""
     if not st.session_state.pop("has_menu", False):
         # A deep link to a cold server runs the page without app.py.
         _menu()
-    state.follow_address(preset)
     current = state.session()
-    css, script = (
-        files(__package__).joinpath(name).read_text("utf-8") for name in ("page.css", "page.js")
-    )
+    if current.destination:
+        destination, current.destination = current.destination, ""
+        st.switch_page(page_file(destination), query_params=tab.address())
+    current.shows_cases = shows_cases
+    tab.arrive(preset)
+    css = files(__package__).joinpath("page.css").read_text("utf-8")
     # Streamlit writes a chosen option in white, which the dark theme's pale accent would swallow.
     css += f"[data-tag] {{ color: {style().colour('paper')} !important; }}"
     st.html(f"<style>{css}{_PRESENTATION_CSS if current.setup.present else ''}</style>")
-    with st.container(key="page_script"):
-        # The comment makes the script run again whenever the server has rewritten the address.
-        script += f'rcmWriteStep("{current.visit}"); // {current.rewrites}'
-        st.html(f"<script>{script}</script>", unsafe_allow_javascript=True)
     with st.container(key="notices"):
         if current.faults:
             faults = " ".join(current.faults)
             st.warning(literal(f"This link is damaged. {faults} The rest of it was kept."))
-    with st.container(key="present"):
-        st.toggle("Present", **state.bound("present"))
     try:
         with work.TRAFFIC.page(state.stop_if_outdated):
-            yield current.setup
+            _read_typed()
+            with st.container(key="present", horizontal=True, width="content"):
+                tab.show(style().dark)
+                st.toggle("Present", **state.bound("present"))
+                if actions := current.history.undoable:
+                    hint = f"Undo: {actions[-1].name} (Ctrl+Z)"
+                    st.button("Undo", key="undo", help=hint, on_click=state.undo, type="tertiary")
+            yield state.shown().setup
     except InputError as error:
         show_error(error)
     except Exception:
@@ -94,7 +104,7 @@ def page(preset: str = presets.FIRST) -> Iterator[Setup]:
         flint.ctx.cleanup()
 
 
-def chart(figure: Spec, name: str, height: int = 300) -> None:
+def chart(figure: Spec, name: str, height: int = 300, **options: Any) -> None:
     config = {
         "displaylogo": False,
         "showSendToCloud": False,
@@ -111,7 +121,7 @@ def chart(figure: Spec, name: str, height: int = 300) -> None:
     st.html(
         f"<style>.st-key-{name} {{ height: {size} !important; flex: none !important; }}</style>"
     )
-    st.plotly_chart(unchecked, key=name, theme=None, config=config, height="stretch")
+    st.plotly_chart(unchecked, key=name, theme=None, config=config, height="stretch", **options)
 
 
 def heading(title: str, sentence: str) -> None:

@@ -1,25 +1,25 @@
-"""One visitor's setup. It lives in the session, and feeds the address and the widgets."""
+"""One visitor's session. Pages read its record, and change it only through the actions here."""
 
 from __future__ import annotations
 
 import secrets
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from rcm.errors import InputError
 from rcm.storage import presets
-from rcm.storage.links import read_link, write_link
-from rcm.storage.setup import DEFAULT, RANGES, Scope, Setup, names_in
+from rcm.storage.presets.failures import CASES
+from rcm.storage.setup import RANGES, Scope, Setup, names_in
+from rcm.ui.history import History, Record, following, new_visit
 
-
-class Borrowed(NamedTuple):
-    setup: Setup
-    preset: str
+# The key of the component through which the browser sends its events. See js/widgets/tab.js.
+TAB = "tab"
 
 
 @dataclass
@@ -31,25 +31,32 @@ class _Control:
 
 @dataclass
 class Session:
-    setup: Setup = DEFAULT
-    preset: str = ""
-    # Until the visitor picks or edits a problem, each page opens on the preset that suits it.
-    has_chosen: bool = False
-    # Changes whenever the player should go to `setup.step` rather than stay where it is.
-    visit: str = ""
+    history: History = field(default_factory=History)
+    # Tells the browser when the server has started afresh.
+    name: str = field(default_factory=new_visit)
+    # What was wrong with the link.
     faults: list[str] = field(default_factory=list)
-    written: dict[str, str] | None = None
-    rewrites: int = 0
     controls: dict[str, _Control] = field(default_factory=dict)
-    # For each picture, the number of its last event that was handled.
-    seen: dict[str, int] = field(default_factory=dict)
+    # What handles each of the browser's events, and the number of the last that was handled.
+    handlers: dict[str, Callable[[Any], None]] = field(default_factory=dict)
+    seen: int = 0
+    # Whether the page shows the setup's prepared case, if it has one, in place of its problem.
+    shows_cases: bool = False
+    # The page that a button asked for.
+    destination: str = ""
+    # For each file name, the click that asked for it, until the browser has saved it.
+    downloads: dict[str, str] = field(default_factory=dict)
     # The notices of the last file that was opened, or why it was refused.
     upload_outcome: list[str] | InputError = field(default_factory=list)
     dark: bool | None = None
-    # The last setup whose problem could be read. It stays on the page while a typo is mended.
-    last_good: Setup | None = None
-    # A prepared problem that the page shows in place of the visitor's. Editing it makes it theirs.
-    borrowed: Borrowed | None = None
+
+    @property
+    def setup(self) -> Setup:
+        return self.history.setup
+
+    @property
+    def preset(self) -> str:
+        return self.history.record.preset
 
 
 # A thread of Streamlit's serves one visitor.
@@ -77,106 +84,73 @@ def stop_if_outdated() -> None:
     st.session_state.get("rcm")
 
 
-def replace(setup: Setup, preset: str = "") -> None:
-    """Open another problem."""
+def shown() -> Record:
+    """What the page shows: the record with what is being typed, or else a prepared case."""
     current = session()
-    kept = {name: getattr(current.setup, name) for name in names_in(Scope.SCREEN)}
-    _open(
-        setup.changed(
-            **{n: v for n, v in kept.items() if getattr(setup, n) == getattr(DEFAULT, n)}
-        ),
-        preset,
-    )
-    current.has_chosen, current.faults = True, []
-
-
-def _open(setup: Setup, preset: str) -> None:
-    current = session()
-    current.setup, current.preset, current.visit = setup, preset, secrets.token_hex(6)
-    # The link's step must exist, even if it lies past the stall.
-    current.setup = setup.changed(min_steps=max(setup.min_steps, setup.step))
-
-
-def borrow(setup: Setup, preset: str) -> Setup:
-    """Until the next rerun, the widgets show this setup."""
-    session().borrowed = Borrowed(setup, preset)
-    return setup
-
-
-def shown() -> Borrowed:
-    current = session()
-    return current.borrowed or Borrowed(current.setup, current.preset)
+    setup, preset, visit = current.history.record
+    if current.shows_cases and (case := CASES.get(setup.case)):
+        return Record(case.setup(setup), case.preset, visit)
+    return Record(presets.described(setup).changed(**current.history.typed), preset, visit)
 
 
 def change(**values: Any) -> None:
+    """One action, named after the first field. On a prepared case, it changes only that case."""
     current = session()
     current.faults = []
-    affects_run = not values.keys().isdisjoint(names_in(Scope.PROBLEM | Scope.RUN))
-    if current.borrowed and values.keys() == {"seed"}:
-        values = {"case": current.setup.case, **values}
-    elif current.borrowed and affects_run:
-        current.setup, current.preset = current.borrowed
-    if not values.keys().isdisjoint(("objective", "region", "start")):
-        # Steps were aimed from one point of one picture.
-        values = {"aimed": "", **values}
-    if "p" in values:
-        values = {"advised": False, **values}
-    if not values.keys().isdisjoint(("seed", "start", *names_in(Scope.PROBLEM))):
-        values = {"run_seed": -1, **values}
-    if affects_run:
-        values = {"step": 0, "race_step": -1, "min_steps": 0, "case": DEFAULT.case, **values}
-        current.visit, current.has_chosen = secrets.token_hex(6), True
-    current.setup = current.setup.changed(**values)
-    if current.preset and not presets.matches(current.preset, current.setup):
-        lesson = presets.load(current.preset)
-        stale = [
-            n
-            for n in (*names_in(Scope.PROSE), "epsilon")
-            if getattr(current.setup, n) == getattr(lesson, n)
-        ]
-        current.setup = current.setup.changed(**{name: getattr(DEFAULT, name) for name in stale})
-        current.preset = ""
+    case = current.shows_cases and CASES.get(current.setup.case)
+    if case and values.keys() & set(names_in(Scope.PROBLEM | Scope.RUN)):
+        values = {"case_edits": case.edits(current.setup, following(shown().setup, values))}
+    current.history.change(values)
 
 
-def _without_step(query: dict[str, str]) -> dict[str, str]:
-    return {key: value for key, value in query.items() if key != "step"}
+def edit(name: str, value: Any) -> None:
+    """The visitor has set this field by hand."""
+    change(**{name: value}, **({"auto_start": False} if name == "start" else {}))
 
 
-def _is_back_or_forward() -> bool:
-    context = get_script_run_ctx()
-    return context is not None and context.is_history_navigation
+def replace(setup: Setup, preset: str = "", action: str = "preset") -> None:
+    """Open another problem."""
+    session().faults = []
+    session().history.open(action, Record(setup, preset, new_visit()))
 
 
-def follow_address(page_preset: str) -> None:
-    """Read a link that was opened or gone back to, and write the present setup in its place.
+def preset_setup(name: str) -> Setup:
+    """The preset, on the screen that the visitor has."""
+    return presets.load(name).taking(Scope.SCREEN, session().setup).changed(advised=True)
 
-    Any other request only repeats an address of ours, and that may be from before the last edit.
-    """
-    current, query = session(), st.query_params.to_dict()
-    current.borrowed = None
-    is_return = bool(query) and _is_back_or_forward()
-    is_other = _without_step(query) != _without_step(current.written or {})
-    if current.written is None or (is_return and is_other):
-        link = read_link(query, page_preset)
-        _open(link.setup, link.preset)
-        current.faults, current.has_chosen, current.written = link.faults, link.names_problem, query
-    elif not current.has_chosen and current.preset != page_preset:
-        replace(presets.load(page_preset), page_preset)
-        current.has_chosen = False
-    elif is_return:
-        # The player writes its step straight into the address.
-        current.setup = current.setup.changed(step=read_link(query).setup.step)
-    wanted = write_link(current.setup, current.preset) or {}
-    if not wanted == query == current.written:
-        st.query_params.from_dict(wanted)
-        current.written = wanted
-        current.rewrites += 1
+
+def undo() -> None:
+    catch_up()
+    session().history.undo()
+
+
+def go_to(page: str, **values: Any) -> None:
+    """A button's callback: make this change, if any, and open that page."""
+    if values:
+        change(**values)
+    session().history.has_chosen, session().destination = True, page
+
+
+def catch_up() -> None:
+    """Handle the browser's new events in order, and learn the step that it shows."""
+    current, news = session(), sent(TAB, {}).get("sent")
+    if not news or news["session"] != current.name:
+        return
+    shows_cases = current.shows_cases
+    for number, name, value, was_on_cases in news["events"]:
+        if number > current.seen:
+            current.seen, current.shows_cases = number, was_on_cases
+            # A gesture on a picture that has been replaced since may no longer make sense.
+            with suppress(InputError):
+                current.handlers.get(name, lambda _: None)(value)
+                current.handlers["position"](news["positions"])
+    current.shows_cases = shows_cases
 
 
 def bound(name: str, default_argument: str = "value") -> dict[str, Any]:
     """The arguments that tie a widget to this field of the setup."""
     value = getattr(shown().setup, name)
-    return tied(f"field_{name}", value, lambda new: change(**{name: new}), default_argument)
+    return tied(f"field_{name}", value, partial(edit, name), default_argument)
 
 
 def tied(
@@ -195,6 +169,8 @@ def tied(
     def store() -> None:
         before, control.value = control.value, sent(control.key, control.value)
         if control.value not in (before, None):
+            # A request may bring gestures too. They were made on the picture before this edit.
+            catch_up()
             on_edit(control.value)
 
     return {"key": control.key, "on_change": store, default_argument: value}

@@ -10,9 +10,11 @@ from rcm.errors import InputError
 
 
 def literal(text: str) -> str:
-    """Markdown that shows exactly this text. The word joiner stops links and emoji codes."""
+    """Markdown that shows exactly this text."""
     escaped = re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", text)
-    return re.sub(r"(?i)(?<=ww)(?=w)|(?=\\@)|(?<=:)(?=\S)", "\u2060", escaped)
+    # The word joiner stops links, emoji codes, and Streamlit's arrows and dashes, as for ->.
+    breaks = r"(?i)(?<=ww)(?=w)|(?=\\@)|(?<=:)(?=\S)|(?<=[-<>~])(?=\\[-=>])"
+    return re.sub(breaks, "\u2060", escaped)
 
 
 def show_error(error: InputError) -> None:

@@ -13,13 +13,14 @@ import streamlit as st
 import streamlit.components.v1 as components
 
 from rcm.player import assets
-from rcm.ui import shell, state
+from rcm.ui import state
+from rcm.ui.history import LOOKING
 
 # Streamlit calls this for each new message. It calls the function that this returns on leaving the
 # page, but also when a newer message overtakes this one.
 _BRIDGE = """
 const connections = new WeakMap();
-export default function ({ parentElement, data, setStateValue }) {
+export default function ({ parentElement, data }) {
   if (!connections.has(parentElement)) {
     const element = parentElement.appendChild(document.createElement("div"));
     const load = (name) => import(new URL(`${data.folder}/${name}.js`, location.href));
@@ -35,7 +36,7 @@ export default function ({ parentElement, data, setStateValue }) {
     connections.set(parentElement, connected);
   }
   const connected = connections.get(parentElement);
-  connected.then((connection) => connection.receive(data, setStateValue));
+  connected.then((connection) => connection.receive(data));
   return () => {
     if (parentElement.isConnected || !connections.delete(parentElement)) return;
     connected.then(({ widget, element }) => (widget.destroy(), element.remove()));
@@ -58,8 +59,8 @@ def _address(name: str, folder: Path) -> str:
     return f"{base.rstrip('/')}/component/{component.name}"
 
 
-def _set_theme(is_dark: Any) -> None:
-    state.session().dark = bool(is_dark)
+def module_folder() -> str:
+    return _address(f"modules_{_version()}", assets.MODULE_FOLDER)
 
 
 def show_widget(
@@ -70,15 +71,9 @@ def show_widget(
 ) -> None:
     """`events` maps each name that the widget may send to its handler. Values come from a browser,
     so a handler checks them."""
-    key = key or module
-    handlers, seen = {"dark": _set_theme, **(events or {})}, state.session().seen
-
-    def handle() -> None:
-        for number, name, value in state.sent(key, {}).get("events") or ():
-            if number > seen.get(key, 0):
-                seen[key] = number
-                handlers[name](value)
-
+    current = state.session()
+    current.handlers |= events or {}
+    setup, _, visit = state.shown()
     # Without shadow DOM, keys and styles work as they do in an exported file.
     mount = st.components.v2.component(
         "rcm_widget", css=assets.styles(), js=_BRIDGE, isolate_styles=False
@@ -88,10 +83,14 @@ def show_widget(
         "module": f"widgets/{module}",
         # Asked for at once, or each level of imports would wait for the one before.
         "needed": list(assets.modules(f"widgets/{module}")),
-        "folder": _address(f"modules_{_version()}", assets.MODULE_FOLDER),
+        "folder": module_folder(),
         "plotly": f"{_address(f'plotly_{plotly.__version__}', library.parent)}/{library.name}",
         "json": data_json,
-        "seen": seen.get(key, 0),
-        "isDark": shell.style().dark,
+        "seen": current.seen,
+        "stored": {
+            **setup.values(LOOKING),
+            "visit": visit,
+            "actions": [[name, before.visit] for name, before in current.history.undoable],
+        },
     }
-    mount(key=key, data=message, on_events_change=handle)
+    mount(key=key or module, data=message)

@@ -3,13 +3,13 @@ import pytest
 from benchmarks import harness
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def chromium():
     with harness.browser() as browser:
         yield browser
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="session")
 def app():
     with harness.server() as server:
         yield server

@@ -6,7 +6,6 @@ import sys
 from urllib.parse import urlencode
 
 import pytest
-from PIL import Image
 from playwright.sync_api import expect
 
 from benchmarks import harness
@@ -105,11 +104,6 @@ def test_a_file_is_uploaded_saved_and_exported_with_its_text_as_text(page, app, 
     ).to_have_count(0)
     harness.wait_until_drawn(page)
     assert read_file(download(page, "Save the problem file").path().read_bytes())[0] == setup
-    for name in ("the map", "the restriction"):
-        part(page, "stage").hover()
-        with Image.open(download(page, f"Save {name} as an image").path()) as picture:
-            assert picture.format == "PNG"
-            assert picture.width > 1200
     page.get_by_text("Share and export this run").click()
     expect(page.get_by_test_id("stCode")).to_contain_text("rcm.descend")
     harness.wait_until_drawn(page)

@@ -140,22 +140,29 @@ def test_a_problem_that_takes_minutes_is_left_by_typing_another(page, app):
     expect(page.get_by_text("f* = 7").first).to_be_visible()
 
 
+def serving(source):
+    return lambda route: route.fulfill(body=source, content_type=JAVASCRIPT)
+
+
 def test_a_picture_outlives_the_cleanup_of_an_overtaken_answer(page, app):
     """Streamlit calls that cleanup at once, though the element stays."""
-    widget = """export const mount = (element) => ({
-      update: (text) => (element.textContent = text), destroy: () => window.destroyed++ });"""
-    page.route("**/mock.js", lambda route: route.fulfill(body=widget, content_type=JAVASCRIPT))
-    page.route(
-        "**/streamlit.js", lambda route: route.fulfill(path=MODULE_FOLDER / "widgets/streamlit.js")
-    )
+    modules = {
+        "mock": """export const mount = (element) => ({
+          update: (text) => (element.textContent = text), destroy: () => window.destroyed++ });""",
+        "tab": "export const tab = { last: 0, positions: new Map() };",
+        "figure": "export const loadPlotly = () => {};",
+        "streamlit": (MODULE_FOLDER / "widgets/streamlit.js").read_text("utf-8"),
+    }
+    for name, source in modules.items():
+        page.route(f"**/{name}.js", serving(source))
     page.goto(f"{app.url}/_stcore/health")
     seen = page.evaluate(
         """async ([source, type]) => {
           const { default: show } = await import(URL.createObjectURL(new Blob([source], { type })));
           const parentElement = document.body.appendChild(document.createElement("div"));
-          const data = { folder: "", module: "mock", needed: [], seen: 0, isDark: false };
+          const data = { folder: "", module: "mock", needed: [], seen: 0, stored: {} };
           const answer = (json) =>
-            show({ parentElement, data: { ...data, json }, setStateValue() {} });
+            show({ parentElement, data: { ...data, json } });
           const pause = () => new Promise((resolve) => setTimeout(resolve));
           window.destroyed = 0;
           const [overtaken, last] = [answer("1"), answer("2")];

@@ -230,12 +230,16 @@ def test_the_sidebar_on_failures_shows_the_case_and_keeps_the_visitors_problem(n
     assert field(app.text_area, "objective").value == "x^2 + 17y^2"
 
 
-def test_editing_a_prepared_case_makes_it_the_visitors_own():
-    app = opened("failures", case="axes-only")
+def test_editing_a_prepared_case_leaves_the_visitors_problem_alone():
+    app = opened("failures", f="x^2 + 17y^2", p="0.3", case="axes-only")
     field(app.text_area, "region").set_value("x >= -5").run()
-    setup = app.session_state["rcm"].setup
-    assert (setup.objective, setup.p) == (presets.load("axes-trapped").objective, 1)
+    assert field(app.text_area, "objective").value == presets.load("axes-trapped").objective
     assert "only along the axes" in text(app)
+    field(app.slider, "p").set_value(0.2).run()
+    assert (field(app.slider, "p").value, field(app.text_area, "region").value) == (0.2, "x >= -5")
+    assert "only along the axes" not in text(app)
+    setup = app.session_state["rcm"].setup
+    assert (setup.objective, setup.region, setup.p) == ("x^2 + 17y^2", "", 0.3)
 
 
 @pytest.mark.parametrize(

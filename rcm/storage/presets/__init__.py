@@ -6,7 +6,7 @@ from functools import cache
 from importlib.resources import files
 
 from rcm.storage.files import read_file
-from rcm.storage.setup import Setup
+from rcm.storage.setup import Scope, Setup
 
 # In the order of the menu. Links hold these names, so none may be removed. Other files follow.
 _MENU = (
@@ -28,6 +28,7 @@ _MENU = (
     "axes-win",
     "axes-trapped",
     "mix-wins",
+    "turning-valley",
     "race-wells",
     "race-valley",
     "race-axes",
@@ -56,3 +57,22 @@ def matches(name: str, setup: Setup) -> bool:
         preset.region.split(),
         preset.sense,
     )
+
+
+def _with(name: str, text: str) -> str | None:
+    """The preset that has this text as its title or its notes."""
+    return next((preset for preset in NAMES if getattr(load(preset), name) == text), None)
+
+
+def tells_ending(setup: Setup) -> bool:
+    """Whether its words are a preset's, which say how the run ends."""
+    return bool(_with("notes", setup.notes) if setup.notes else _with("title", setup.title))
+
+
+def described(setup: Setup) -> Setup:
+    """Without a preset's notes, if they are about another run."""
+    name = _with("notes", setup.notes)
+    is_stale = name and not (
+        matches(name, setup) and setup.key(Scope.RUN) == load(name).key(Scope.RUN)
+    )
+    return setup.changed(notes="") if is_stale else setup

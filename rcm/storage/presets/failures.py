@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
+from urllib.parse import parse_qsl, urlencode
 
+from rcm.errors import InputError
 from rcm.storage import presets
-from rcm.storage.setup import Scope, Setup, names_in
+from rcm.storage.setup import Scope, Setup, checked
 
 
 @dataclass(frozen=True)
@@ -25,13 +28,19 @@ class Case:
     min_steps: int = 0
 
     def setup(self, visitors: Setup) -> Setup:
-        """The case's problem and run, with the visitor's seed and view."""
-        preset = presets.load(self.preset)
-        own = {
-            name: getattr(preset, name)
-            for name in names_in(Scope.PROSE | Scope.PROBLEM | Scope.RUN)
-        }
-        return visitors.changed(**{**own, "seed": visitors.seed}, min_steps=self.min_steps, step=0)
+        """The case's problem and run, with the visitor's edits of it, their seed and their view."""
+        own = presets.load(self.preset).values(Scope.PROSE | Scope.PROBLEM | Scope.RUN)
+        own["seed"] = visitors.seed
+        for name, text in parse_qsl(visitors.case_edits, keep_blank_values=True):
+            with suppress(InputError):
+                own |= {name: checked(name, text)} if name in own else {}
+        return visitors.changed(**own, min_steps=self.min_steps, step=0)
+
+    def edits(self, visitors: Setup, edited: Setup) -> str:
+        """The `case_edits` with which `setup` gives the edited problem and run."""
+        prepared = self.setup(visitors.changed(case_edits=""))
+        values = edited.values(Scope.PROBLEM | Scope.RUN).items()
+        return urlencode({name: now for name, now in values if now != getattr(prepared, name)})
 
 
 def _thicken(setup: Setup) -> Setup:

@@ -35,7 +35,7 @@ export class Knobs {
 
   /**
    * @param {HTMLElement} parent
-   * @param {(changes: Partial<Choices>, isFinal: boolean) => void} change
+   * @param {(changes: Partial<Choices>, isFinal: boolean, options?: {isAction: boolean}) => void} change
    */
   constructor(parent, change) {
     this.change = change;
@@ -43,9 +43,16 @@ export class Knobs {
     this.p = part(this.element, "p");
     this.seed = part(this.element, "seed");
     this.follow(this.p, (p) => ({ p }));
-    const setSeed = (/** @type {number} */ seed) => Number.isSafeInteger(seed) && seed >= 0 && change({ seed }, true);
-    this.seed.oninput = () => setSeed(this.seed.valueAsNumber);
-    this.seed.onblur = () => (this.seed.value = this.seed.defaultValue);
+    const setSeed = (/** @type {number} */ seed, isAction = true) =>
+      Number.isSafeInteger(seed) && seed >= 0 && change({ seed }, true, { isAction });
+    // The digits of one number are one gesture.
+    let typed = "";
+    this.seed.oninput = (event) => {
+      const { value, defaultValue, valueAsNumber } = this.seed;
+      setSeed(valueAsNumber, !(typed === defaultValue && value === typed + /** @type {InputEvent} */ (event).data));
+      typed = value === defaultValue ? "" : value;
+    };
+    this.seed.onblur = () => ([typed, this.seed.value] = ["", this.seed.defaultValue]);
     for (const [name, way] of Object.entries({ "seed-down": -1, "seed-up": 1 })) {
       part(this.element, name).onclick = () => setSeed(Number(this.seed.defaultValue) + way);
     }

@@ -1,14 +1,13 @@
 // Play, pause, step and scrub. A position is a step and, in slow mode, one of its four phases.
 
 import { append, part, setText } from "../widgets/dom.js";
+import { isForControl, listenToKeys } from "./keys.js";
 
 export const PHASE = { toss: 1, direction: 2, restriction: 3, move: 4 };
 const STEP_MS = 900;
 
 /** @type {Record<string, "first" | "back" | "play" | "next" | "last">} */
 const KEYS = { ArrowLeft: "back", ArrowRight: "next", " ": "play", Home: "first", End: "last" };
-const USES_KEYS =
-  "input, textarea, select, [contenteditable], [role=slider], [role=combobox], [role=listbox], [role=dialog], [role=radiogroup], [role=tab]";
 
 /** @type {(action: string, label: string, shape: string) => string} */
 const button = (action, label, shape) =>
@@ -62,14 +61,8 @@ export class Transport {
       next: () => this.turn(1),
       last: () => this.seek(this.length),
     };
-    for (const [name, action] of Object.entries(this.actions)) {
-      const element = this.button(name);
-      element.onclick = (event) => {
-        action();
-        // After a click, space should play rather than press this button again.
-        if (event.detail) element.blur();
-      };
-    }
+    for (const [name, action] of Object.entries(this.actions)) this.button(name).onclick = action;
+    listenToKeys();
     const { signal } = this.lifetime;
     document.addEventListener("keydown", (event) => this.press(event), { signal });
     transports.push(this);
@@ -89,8 +82,7 @@ export class Transport {
     const { key, target } = event;
     if (!KEYS[key] || event.defaultPrevented || event.altKey || event.ctrlKey || event.metaKey) return;
     if (transports.filter(({ element }) => element.offsetParent).at(-1) !== this) return;
-    const others = key === " " ? `${USES_KEYS}, button, summary, a` : USES_KEYS.replace("input", "input:not([type=checkbox])");
-    if (target !== this.scrubber && target instanceof Element && target.closest(others)) return;
+    if (target !== this.scrubber && isForControl(event)) return;
     event.preventDefault();
     this.actions[KEYS[key]]();
   }
@@ -103,11 +95,12 @@ export class Transport {
    * Moves without calling back, for a caller that is about to draw anyway.
    * @param {number} length
    * @param {number} [step]
+   * @param {number} [phase] of that step
    */
-  setLength(length, step) {
-    if (step !== undefined || this.step > length) this.phase = PHASE.move;
+  setLength(length, step = this.step, phase = step === this.step ? this.phase : PHASE.move) {
     this.length = length;
-    this.step = Math.min(step ?? this.step, length);
+    this.step = Math.min(step, length);
+    this.phase = this.step && step <= length && this.phases.includes(phase) ? phase : PHASE.move;
     this.showPosition();
   }
 

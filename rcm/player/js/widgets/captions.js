@@ -148,12 +148,13 @@ export function caption(moment) {
 /**
  * The user's steps beside those that the method takes to do as well from the same start.
  * @param {Moment} moment
- * @param {number} taken how many steps the user has aimed
+ * @param {number} taken how many steps to score
+ * @param {boolean} areAimed whether the user aimed them all
  * @param {Run | null} method its run with none aimed, if that may be told
  */
-export function scoreText({ run, data }, taken, method) {
+export function scoreText({ run, data }, taken, areAimed, method) {
   const reached = run.values[Math.min(taken, run.steps.length)];
-  const yours = `You: ${counted(taken, "step")} to f = ${number(reached)}.`;
+  const yours = `${areAimed ? "You" : "So far"}: ${counted(taken, "step")} to f = ${number(reached)}.`;
   if (!method) return yours;
   const whole = `${counted(method.steps.length, "step")} to f = ${number(method.values[method.steps.length])}`;
   if (!taken) return `${yours} The method: ${whole}.`;

@@ -8,10 +8,18 @@
 
 /**
  * What surrounds a widget. `send` reaches Python, and is null in a file or a notebook.
- * @typedef {{send: ((name: string, value: any) => void) | null}} Host
+ * `move` records a position, such as {step: 3}, in the visit that is shown. It costs nothing.
+ * @typedef {{send: ((name: string, value: any) => void) | null,
+ *   move?: (position: Record<string, any>, visit?: string) => void}} Host
  */
 
-/** @typedef {{update: (data: any) => void, destroy: () => void}} Widget */
+/**
+ * The setup's fields of the scopes VIEW and SCREEN, under their names in rcm/storage/setup.py.
+ * `actions` are those that Undo takes back, each with the visit that it ended.
+ * @typedef {{visit: string, actions: [string, string][]} & Record<string, any>} Stored
+ */
+
+/** @typedef {{update: (data: any, stored: Stored) => void, destroy: () => void}} Widget */
 
 /**
  * Append fixed markup. Text that a user typed never goes through here: use `setText`.

@@ -11,10 +11,7 @@ import { Problem, lineSearch, run } from "../method/step.js";
 /** @import {Point} from "../geometry/numbers.js" */
 /** @import {Shape} from "../geometry/shapes.js" */
 
-/**
- * `texts` are the fields that the region was typed in, and null for one that was drawn.
- * @typedef {{tape: Tape, shape: Shape | null, texts: Record<string, string> | null}} RegionState
- */
+/** @typedef {{tape: Tape, shape: Shape | null}} RegionState */
 
 /**
  * @typedef {object} Choices
@@ -68,11 +65,20 @@ export class Experiment {
   searcher = null;
   /** @type {Run | null} */
   unaided = null;
+  /** Shared by experiments that follow from one another, and so by one stage. */
+  stageId = Symbol();
+  /** @type {{step: number, phase: number} | null} Where the user last was in this run. */
+  position = null;
 
-  /** @param {PlayerData} data */
-  constructor(data) {
+  /**
+   * @param {PlayerData} data
+   * @param {Point[] | null} [heldBox] the box of before a gesture, which its answer must not move
+   */
+  constructor(data, heldBox = null) {
     const { p, seed, aimed, minSteps } = data.settings;
-    this.data = data;
+    this.data = { ...data, box: heldBox ?? data.box };
+    this.wholeBox = data.box;
+    this.heldBox = heldBox;
     this.exact = revivedRun(data.run);
     this.run = this.exact;
     this.start = data.run.path[0];
@@ -80,14 +86,28 @@ export class Experiment {
     this.field = this.givenField;
     const values = Object.fromEntries(data.sliders.map(({ name, value }) => [name, value]));
     /** @type {Choices} */
-    this.given = { start: this.start, p, seed, aimed, minSteps, values, region: { tape: data.field, ...data.region } };
+    this.given = { start: this.start, p, seed, aimed, minSteps, values, region: { tape: data.field, shape: data.region.shape } };
     this.settings = this.given;
-    /** What Python has been told. */
-    this.told = this.given;
+  }
+
+  /** @returns {Experiment} one for a gesture to change, so that this is still there for Undo */
+  copy() {
+    return Object.assign(Object.create(Experiment.prototype), this, { heldBox: this.data.box });
+  }
+
+  releaseBox() {
+    this.heldBox = null;
+    this.data = { ...this.data, box: this.wholeBox };
   }
 
   get problem() {
     return (this.searcher ??= new Problem(this.field.tape));
+  }
+
+  /** Whether nothing has moved but the parameters, which a preset's notes allow for. */
+  get isGivenRun() {
+    const { settings, given } = this;
+    return settings.region === given.region && /** @type {const} */ (["start", "p", "seed", "aimed"]).every((name) => same(settings[name], given[name]));
   }
 
   get isLive() {
@@ -96,7 +116,7 @@ export class Experiment {
 
   /** @param {Shape} shape */
   regionOf(shape) {
-    return { tape: withShape(this.data.field, shape), shape, texts: null };
+    return { tape: withShape(this.data.field, shape), shape };
   }
 
   /** @param {Partial<Choices>} changes */
@@ -114,7 +134,7 @@ export class Experiment {
     }
     const size = Math.min(...boxRanges(data.box).map(([low, high]) => high - low));
     const isGivenStart = this.isGivenProblem && same(now.start, given.start);
-    // Should the hand's point lead nowhere, the last start may.
+    // If no feasible point is found near the hand's, one near the last start will do.
     const start = isGivenStart ? now.start : this.inside(now.start, size) ?? this.inside(this.start, size);
     this.isEmpty = !start;
     this.start = start ?? this.start;
@@ -163,20 +183,19 @@ export class Experiment {
 
   /**
    * Ends a gesture.
-   * @returns {Record<string, any> | null} what Python has yet to be told, or null if nothing
+   * @param {Experiment} before
+   * @returns {Record<string, any> | null} what it changed, or null if nothing
    */
-  settle() {
-    const { told } = this;
+  settle(before) {
+    const told = before.settings;
     const now = (this.settings = { ...this.settings, start: this.start });
-    this.told = now;
     /** @type {Record<string, any>} */
     const news = {};
     for (const name of /** @type {const} */ (["start", "p", "seed", "aimed", "minSteps", "values"])) {
       if (!same(now[name], told[name])) news[name] = now[name];
     }
-    const { texts, shape } = now.region;
-    if (now.region !== told.region && texts) news.texts = texts;
-    else if (now.region !== told.region) news.shape = shape && "corners" in shape ? { corners: hull(shape.corners) } : shape;
+    const { shape } = now.region;
+    if (now.region !== told.region) news.shape = shape && "corners" in shape ? { corners: hull(shape.corners) } : shape;
     // An empty Start field means a point that would move with the region.
     if (news.values || now.region !== told.region) news.start = now.start;
     return Object.keys(news).length ? news : null;

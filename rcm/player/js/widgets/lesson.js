@@ -4,9 +4,10 @@ import { append, applyLook, part, setText } from "./dom.js";
 import { pAt } from "../method/rules.js";
 import { mount as mountPlayer } from "./player.js";
 import { mount as mountRace } from "./race.js";
+import { Session } from "./session.js";
 import { mount as mountSwarm } from "./swarm.js";
 
-/** @import {Host, Look, Widget} from "./dom.js" */
+/** @import {Host, Look, Stored, Widget} from "./dom.js" */
 /** @import {PlayerHost} from "./player.js" */
 /** @import {SwarmData} from "./swarm.js" */
 
@@ -17,11 +18,13 @@ import { mount as mountSwarm } from "./swarm.js";
  * @typedef {object} Scene
  * @property {string} title
  * @property {string} notes
+ * @property {boolean} tellsEnding Whether Predict must hide the title and the notes.
  * @property {string} credit
  * @property {string} objective
  * @property {string} region
  * @property {string} fStar
  * @property {Badge[]} badges For p < 1, and for p = 1.
+ * @property {Stored} stored What the user does to the view is written here too.
  * @property {string} view The one that it opens on.
  * @property {{run: import("./moment.js").PlayerData} & Record<string, any>} views The data of each.
  *
@@ -66,13 +69,12 @@ const MARKUP = `<div class="rcm-widget rcm-lesson"><div class="rcm-lesson-column
 function swarmFor(data, { start, p, seed, field, isGivenProblem }) {
   if (data.fromPython) return data;
   const { runs } = data, starts = data.isSpread ? runs.starts : runs.starts.map(() => start);
-  return { ...data, p, runs: { ...runs, field, starts, firstSeed: seed, best: isGivenProblem ? runs.best : null } };
+  return { ...data, p: pAt(p, Infinity), runs: { ...runs, field, starts, firstSeed: seed, best: isGivenProblem ? runs.best : null } };
 }
 
 class Lesson {
   index = 0;
   view = "run";
-  isPresenting = false;
   /** @type {Choices | null} */
   choices = null;
   /** @type {Map<string, {element: HTMLElement, widget: Widget, shown: string}>} */
@@ -84,33 +86,27 @@ class Lesson {
     const root = (this.root = append(element, MARKUP)), { signal } = this.lifetime;
     this.host = host;
     this.data = data;
+    this.isPresenting = data.scenes.some(({ stored }) => stored.present);
+    /** Each scene keeps what was done in it, and its history. */
+    this.sessions = data.scenes.map(() => new Session(null));
     this.darkness = matchMedia("(prefers-color-scheme: dark)");
-    this.darkness.addEventListener("change", () => this.open(this.index, this.view), { signal });
+    this.darkness.addEventListener("change", () => this.show(this.view), { signal });
     addEventListener("hashchange", () => this.open(this.addressed), { signal });
     const menu = part(root, "scene");
     menu.append(...data.scenes.map(({ title }, k) => new Option(`${k + 1}. ${title}`, String(k))));
     /** @type {HTMLElement} */ (menu.parentElement).hidden = data.scenes.length === 1;
     menu.onchange = () => this.go(Number(menu.value));
-    this.onPress(part(root, "previous-scene"), () => this.go(this.index - 1));
-    this.onPress(part(root, "next-scene"), () => this.go(this.index + 1));
-    this.onPress(part(root, "present"), () => {
+    part(root, "previous-scene").onclick = () => this.go(this.index - 1);
+    part(root, "next-scene").onclick = () => this.go(this.index + 1);
+    part(root, "present").onclick = () => {
       this.isPresenting = !this.isPresenting;
-      this.open(this.index, this.view);
-    });
+      this.show(this.view);
+    };
     for (const [name, { label }] of Object.entries(VIEWS)) {
       const button = append(part(root, "views"), `<button type="button" data-view="${name}">${label}</button>`);
-      this.onPress(button, () => this.show(name));
+      button.onclick = () => this.show(name);
     }
     this.open(this.addressed);
-  }
-
-  /** @param {HTMLElement} button @param {() => void} action */
-  onPress(button, action) {
-    button.onclick = (event) => {
-      // After a click, space should play rather than press this button again.
-      if (event.detail) button.blur();
-      action();
-    };
   }
 
   get scene() {
@@ -128,31 +124,38 @@ class Lesson {
     if (this.data.scenes[index]) location.hash = String(index + 1);
   }
 
-  /** @param {number} index @param {string} [view] */
-  open(index, view) {
+  /** @param {number} index */
+  open(index) {
     const { root, data } = this;
     this.close();
     this.index = index;
-    this.look = data.looks[+this.isPresenting][+this.darkness.matches];
-    applyLook(root, this.look);
     root.dataset.scene = String(index + 1);
-    root.dataset.words = String(!this.isPresenting && (data.scenes.length > 1 || Boolean(this.scene.title || this.scene.notes)));
-    part(root, "present").ariaPressed = String(this.isPresenting);
     part(root, "scene").value = String(index);
     part(root, "previous-scene").disabled = index === 0;
     part(root, "next-scene").disabled = index === data.scenes.length - 1;
-    for (const name of /** @type {const} */ (["title", "notes", "credit", "objective"])) setText(part(root, name), this.scene[name]);
-    this.show(view ?? this.scene.view);
+    for (const name of /** @type {const} */ (["credit", "objective"])) setText(part(root, name), this.scene[name]);
+    const { view } = this.scene;
+    // The other views follow what was done in the player.
+    if (this.sessions[index].actions.length) this.show("run");
+    this.show(view);
   }
 
   /** Mounts a view when it is first wanted, and keeps what the user did in it. @param {string} name */
   show(name) {
-    const { root, scene, look, choices } = this;
-    this.view = name;
+    const { root, scene, choices, isPresenting } = this;
+    const isDark = this.darkness.matches, look = this.data.looks[+isPresenting][+isDark];
+    applyLook(root, look);
+    root.dataset.words = String(!isPresenting && (this.data.scenes.length > 1 || Boolean(scene.title || scene.notes)));
+    part(root, "present").ariaPressed = String(isPresenting);
+    this.view = scene.view = name;
     if (!this.mounted.has(name)) {
       const element = append(part(root, "view"), "<div></div>");
-      const onChange = (/** @type {Choices} */ news) => this.hear(news);
-      const widget = VIEWS[name].mount(element, { ...this.host, onChange });
+      const widget = VIEWS[name].mount(element, {
+        ...this.host,
+        session: this.sessions[this.index],
+        move: (position) => Object.assign(scene.stored, position),
+        onChange: (news) => this.hear(news),
+      });
       this.mounted.set(name, { element, widget, shown: "" });
     }
     for (const [other, view] of this.mounted) {
@@ -160,8 +163,8 @@ class Lesson {
       if (other !== name) continue;
       const given = scene.views[name];
       const data = name === "swarm" && choices ? swarmFor(given, choices) : given;
-      const text = JSON.stringify(data);
-      if (text !== view.shown) view.widget.update({ ...data, look });
+      const text = JSON.stringify([data, isPresenting, isDark]);
+      if (text !== view.shown) view.widget.update({ ...data, look }, { ...scene.stored });
       view.shown = text;
     }
     this.hear(this.choices);
@@ -171,8 +174,10 @@ class Lesson {
    * @param {Choices | null} choices */
   hear(choices) {
     const { root, scene } = this, { field: givenField, settings } = scene.views.run;
-    const { p, predict, field, isGivenProblem } = choices ?? { ...settings, field: givenField, isGivenProblem: true };
+    const { p, predict, field, isGivenProblem, isGivenRun } = choices ?? { ...settings, field: givenField, isGivenProblem: true, isGivenRun: true };
     this.choices = choices;
+    setText(part(root, "title"), scene.tellsEnding && predict ? "" : scene.title);
+    setText(part(root, "notes"), scene.tellsEnding && (predict || !isGivenRun) ? "" : scene.notes);
     for (const button of root.querySelectorAll("button[data-view]")) {
       const name = button.getAttribute("data-view") ?? "";
       button.ariaPressed = String(name === this.view);

@@ -2,6 +2,7 @@
 
 import { scoreText } from "./captions.js";
 import { append, applyLook, part } from "./dom.js";
+import { offerFrames } from "./frames.js";
 import { Knobs } from "../gestures/knobs.js";
 import { Moment } from "./moment.js";
 import { MARKUP, Readout } from "./readout.js";
@@ -11,16 +12,17 @@ import { CurveStage, MapStage } from "../plots/stages.js";
 import { SurfaceStage } from "../plots/surface.js";
 import { PHASE, Transport } from "../gestures/transport.js";
 
-/** @import {Host} from "./dom.js" */
+/** @import {Host, Stored, Widget} from "./dom.js" */
 /** @import {Choices} from "./experiment.js" */
 /** @import {PlayerData} from "./moment.js" */
 /** @import {Point} from "../geometry/numbers.js" */
 /** @import {Mode, Stage, StageHost} from "../plots/stages.js" */
 
 /**
- * `onChange` hears of every choice, and `onShow` of every picture.
- * @typedef {Host & {onShow?: (moment: Moment, mode: Mode) => void, onChange?: (state: {start: Point,
- *   p: number, seed: number, field: import("../geometry/field.js").Tape, isGivenProblem: boolean, predict: boolean}) => void}} PlayerHost
+ * `onChange` hears of every choice, and `onShow` of every picture. `session` is one to go on with.
+ * @typedef {Host & {session?: Session, onShow?: (moment: Moment, mode: Mode) => void, onChange?: (state: {start: Point,
+ *   p: Choices["p"], seed: number, field: import("../geometry/field.js").Tape, isGivenProblem: boolean,
+ *   isGivenRun: boolean, predict: boolean}) => void}} PlayerHost
  */
 
 const MORE_STEPS = 100;
@@ -39,11 +41,13 @@ export class Player {
   /** @type {Mode} */
   mode = "";
   isSurface = false;
+  /** @type {symbol | null} */
+  stageId = null;
   /** @type {Point | null} The direction of the user's line, while they steer. */
   heading = null;
   /** The step to be at, kept while runs of other lengths pass under the hand. */
   wantedStep = 0;
-  /** @type {[PlayerData, number | undefined] | null} Data that came during a gesture. */
+  /** @type {[PlayerData, Stored] | null} Data that came during a gesture. */
   deferred = null;
   /** @type {Point[]} The points that the view holds. They follow the steps, and not the hand. */
   framed = [];
@@ -53,17 +57,17 @@ export class Player {
    * @param {HTMLElement} element
    * @param {PlayerHost} host
    * @param {PlayerData} data
-   * @param {number} step
+   * @param {Stored} stored
    */
-  constructor(element, host, data, step) {
+  constructor(element, host, data, stored) {
     this.host = host;
     this.root = append(element, MARKUP);
-    this.session = new Session(data, host.send);
+    this.session = host.session ?? new Session(host.send);
     this.transport = new Transport(this.part("controls"), () => this.onMove());
-    this.knobs = new Knobs(this.part("knobs"), (changes, isFinal) => this.change(changes, isFinal));
+    this.knobs = new Knobs(this.part("knobs"), (...gesture) => this.change(...gesture));
     this.readout = new Readout(this.root, (to) => this.transport.seek(to));
     this.wire();
-    this.load(data, step);
+    this.load(data, stored);
   }
 
   /** @param {string} name */
@@ -79,24 +83,15 @@ export class Player {
       undo: () => this.undo(),
       more: () => this.goOn(),
     };
-    for (const [name, click] of Object.entries(clicks)) {
-      this.part(name).onclick = (event) => {
-        // After a click, space should play rather than press this button again.
-        if (event.detail) this.root.focus({ preventScroll: true });
-        click();
+    for (const [name, click] of Object.entries(clicks)) this.part(name).onclick = click;
+    for (const name of ["slow", "predict"]) {
+      this.part(name).onchange = () => {
+        this.setPace();
+        this.store({ [name]: this.part(name).checked });
       };
     }
-    this.part("slow").onchange = () => this.setPace();
-    this.part("predict").onchange = () => {
-      this.setPace();
-      this.tell({ predict: this.predicts });
-    };
     this.part("table").ontoggle = () => this.render();
-    this.root.onkeydown = (event) => {
-      const isUndo = event.key === "z" && (event.ctrlKey || event.metaKey) && event.target !== this.part("seed");
-      if (isUndo) this.undo();
-      else if (event.key === "Escape") this.setMode("");
-    };
+    addEventListener("keydown", ({ key }) => key === "Escape" && this.setMode(""), { signal: this.transport.lifetime.signal });
   }
 
   get predicts() {
@@ -118,35 +113,43 @@ export class Player {
 
   /**
    * @param {PlayerData} data
-   * @param {number} [step] given for a run that the page, and not the player, asked for
+   * @param {Stored} stored
    */
-  load(data, step) {
-    if (this.session.isBusy) {
-      this.deferred = [data, step ?? this.deferred?.[1]];
-      return;
-    }
-    this.deferred = null;
-    const { startsOver, isOtherProblem } = this.session.receive(data, step !== undefined);
-    if (startsOver) {
-      this.transport.pause();
-      this.transport.setLength(data.run.steps.length, step);
-      Object.assign(this, { wantedStep: step, playsOnArrival: false });
-    }
+  load(data, stored) {
+    const { session } = this;
+    this.deferred = session.isBusy ? [data, stored] : null;
+    if (this.deferred) return;
+    const { visit } = session;
+    session.receive(data, stored);
+    for (const name of ["slow", "predict"]) this.part(name).checked = stored[name];
+    this.applyPace();
+    if (!this.stageId || session.visit !== visit) this.resume({ step: stored.step, phase: stored.phase });
+    if (stored.surface !== this.isSurface) Object.assign(this, { isSurface: stored.surface, stageId: null });
+    this.showExperiment(session.visit !== visit || !this.experiment.heldBox);
+  }
+
+  /** @param {{step: number, phase: number}} position in another run than was shown */
+  resume({ step, phase }) {
+    this.transport.pause();
+    this.transport.setLength(this.experiment.run.steps.length, step, phase);
+    Object.assign(this, { wantedStep: step, playsOnArrival: false });
+  }
+
+  /** @param {boolean} mayReframe */
+  showExperiment(mayReframe) {
+    const { data } = this;
     applyLook(this.root, data.look);
     this.readout.arrange(data);
     this.knobs.load(data, !this.session.canChange);
-    this.part("predict").checked = data.settings.predict;
-    if (isOtherProblem || !this.stage) this.openStage();
-    this.applyPace();
-    this.refresh(!this.session.heldBox);
+    if (this.stageId !== this.experiment.stageId) this.openStage();
+    this.refresh(mayReframe || !this.framed.length);
   }
 
   openStage() {
     const { n } = this.data;
     this.stage?.destroy();
     this.part("tools").replaceChildren();
-    this.mode = "";
-    this.isSurface &&= n === 2;
+    Object.assign(this, { mode: "", stageId: this.experiment.stageId });
     /** @type {StageHost} */
     const host = {
       tools: this.part("tools"),
@@ -157,10 +160,11 @@ export class Player {
       reshape: (shape, isFinal) => this.change(shape ? { region: this.experiment.regionOf(shape) } : {}, isFinal),
       fit: () => this.fit(),
       redraw: () => this.readout.showCone(this.moment, this.stage?.angles),
-      change: (fields) => this.tell(fields),
+      change: (fields) => this.store(fields),
     };
     const Kind = [CurveStage, this.isSurface ? SurfaceStage : MapStage, SpaceStage][n - 1];
     this.stage = Kind ? new Kind(this.part("stage"), host) : null;
+    if (this.stage) offerFrames(this.stage, this.part("stage"), (step) => this.momentAt(step), () => this.render());
   }
 
   /** @param {boolean} isSurface */
@@ -168,6 +172,7 @@ export class Player {
     this.isSurface = isSurface;
     this.openStage();
     this.refresh();
+    this.store({ surface: isSurface });
   }
 
   /** @param {Mode} mode */
@@ -195,7 +200,7 @@ export class Player {
   }
 
   fit() {
-    this.session.releaseBox();
+    this.experiment.releaseBox();
     this.refresh(true);
   }
 
@@ -206,28 +211,37 @@ export class Player {
     if (timer && this.mode === "steer") this.mode = "";
     this.reframe();
     this.render();
+    this.record();
+  }
+
+  record() {
+    const { session, transport: { step, phase } } = this;
+    if (session.isBusy) return;
+    session.experiment.position = { step, phase };
+    this.host.move?.({ step, phase }, session.visit);
   }
 
   /**
    * @param {Partial<Choices>} changes
    * @param {boolean} isFinal whether the gesture ends with them
-   * @param {{step?: number, isUndo?: boolean}} [options] `step` is the one to go to
+   * @param {{step?: number, isAction?: boolean}} [options] the step to go to, and whether Undo stops here
    */
-  change(changes, isFinal, { step, isUndo } = {}) {
-    const { session, transport } = this;
+  change(changes, isFinal, { step, isAction = true } = {}) {
+    const { session, deferred } = this;
     if (session.canChange && Object.keys(changes).length) session.move(changes);
     if (!session.isBusy) return;
-    const news = isFinal ? session.finish(isUndo ? null : transport.step) : null;
+    const isKept = isFinal && session.finish(isAction);
     this.wantedStep = step ?? this.wantedStep;
     this.refresh(step !== undefined);
-    if (news) this.tell({ ...news, step: step ?? transport.step });
-    else if (isFinal && this.deferred) this.load(...this.deferred);
+    if (isKept) this.deferred = null;
+    else if (isFinal && deferred) this.load(...deferred);
   }
 
-  /** @param {Record<string, any>} news */
-  tell(news) {
+  /** @param {Record<string, any>} fields of the setup, which change no run */
+  store(fields) {
     this.deferred = null;
-    this.session.tell(news);
+    if (this.host.send) this.host.send("set", fields);
+    else this.host.move?.(fields);
   }
 
   /**
@@ -246,9 +260,21 @@ export class Player {
     this.change({ aimed: [...taken, this.heading] }, true, { step: taken.length + 1 });
   }
 
+  /** The name of what Undo would take back, or "". A link brings aimed steps, but no history of them. */
+  get undoable() {
+    const hasAimed = this.session.canChange && this.experiment.settings.aimed.length;
+    return this.session.actions.at(-1)?.[0] ?? (hasAimed ? "steered step" : "");
+  }
+
   undo() {
-    const { earlier } = this.session;
-    if (earlier) this.change(earlier.choices, true, { step: earlier.step, isUndo: true });
+    const { session, experiment } = this;
+    if (session.isBusy) return;
+    const aimed = experiment.settings.aimed.slice(0, -1);
+    if (!session.actions.length) return this.change({ aimed }, true, { step: aimed.length, isAction: false });
+    session.undo();
+    const { position } = this.experiment;
+    if (position && this.experiment !== experiment) this.resume(position);
+    this.showExperiment(true);
   }
 
   goOn() {
@@ -273,6 +299,7 @@ export class Player {
     this.knobs.show(experiment.settings);
     this.stage?.load(this.data, experiment.field, this.session.isBusy);
     this.render();
+    this.record();
     this.announce();
     if (this.playsOnArrival && !experiment.hitch) {
       this.playsOnArrival = false;
@@ -281,8 +308,8 @@ export class Player {
   }
 
   announce() {
-    const { start, settings, field, isGivenProblem } = this.experiment;
-    this.host.onChange?.({ start, p: settings.p, seed: settings.seed, field: field.tape, isGivenProblem, predict: this.predicts });
+    const { start, settings, field, isGivenProblem, isGivenRun } = this.experiment;
+    this.host.onChange?.({ start, p: settings.p, seed: settings.seed, field: field.tape, isGivenProblem, isGivenRun, predict: this.predicts });
   }
 
   get moment() {
@@ -292,6 +319,14 @@ export class Player {
     const point = experiment.run.path[this.done];
     const aim = steering && heading ? experiment.search(point, heading) : null;
     return new Moment(experiment, { step, phase, isSlow: this.part("slow").checked }, { predicts, steering, aim, isHeld: this.session.isBusy, framed: this.framed });
+  }
+
+  /** @param {number} step of a frame that is being saved */
+  momentAt(step) {
+    const { experiment, predicts } = this;
+    this.transport.pause();
+    const modes = { predicts, steering: false, aim: null, isHeld: false, framed: experiment.run.path };
+    return new Moment(experiment, { step, phase: PHASE.move, isSlow: false }, modes);
   }
 
   /** What the page cannot do just now, and why. */
@@ -314,9 +349,9 @@ export class Player {
     this.readout.show(moment, mode === "region" ? SKETCH_HELP : undefined);
     this.readout.showCone(moment, this.stage?.angles);
     this.readout.say("notice", this.notice);
-    const scored = mode === "steer" ? Math.min(settings.aimed.length, moment.done) : settings.aimed.length;
+    const scored = mode === "steer" ? moment.done : settings.aimed.length;
     const score = mode === "steer" || (scored && !moment.predicts);
-    this.readout.say("score", score ? scoreText(moment, scored, moment.predicts ? null : experiment.methodsRun) : "");
+    this.readout.say("score", score ? scoreText(moment, scored, scored <= settings.aimed.length, moment.predicts ? null : experiment.methodsRun) : "");
     this.showButtons();
     this.showState(moment);
     this.host.onShow?.(moment, mode);
@@ -330,11 +365,12 @@ export class Player {
       steer: this.session.canChange && (isMap || data.n === 3),
       region: this.session.canChange && isMap,
       surface: data.n === 2 && !mode,
-      undo: this.session.earlier !== undefined,
+      undo: this.undoable !== "",
       more: this.session.canChange && canGoOn && (!this.predicts || this.transport.isAtEnd),
     };
     for (const [name, isShown] of Object.entries(shown)) this.part(name).toggleAttribute("hidden", !isShown);
-    const pressed = { steer: mode === "steer", region: mode === "region", surface: this.isSurface };
+    this.part("undo").title = `Undo: ${this.undoable} (Ctrl+Z)`;
+    const pressed = { steer: mode === "steer", region: mode === "region", surface: this.stage instanceof SurfaceStage };
     for (const [name, isPressed] of Object.entries(pressed)) this.part(name).ariaPressed = String(isPressed);
   }
 
@@ -368,18 +404,17 @@ export class Player {
 }
 
 /**
- * The player as a widget. Each update is a new scene, shown from its first step.
  * @param {HTMLElement} element
  * @param {PlayerHost} host
+ * @returns {Widget}
  */
 export function mount(element, host) {
   /** @type {Player | null} */
   let player = null;
   return {
-    /** @param {PlayerData} data */
-    update(data) {
-      player?.destroy();
-      player = new Player(element, host, data, 0);
+    update(data, stored) {
+      if (player) player.load(data, stored);
+      else player = new Player(element, host, data, stored);
     },
     destroy: () => player?.destroy(),
   };

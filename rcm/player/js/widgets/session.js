@@ -1,32 +1,36 @@
-// The player's dealings with Python: what is told and when, which answers count, and what undo restores.
+// The player's history. Python's, in rcm/ui/history.py, is the one that counts: this one runs ahead
+// of it, so that a gesture and its Undo show at once. In an exported file it is the only one.
 
 import { Experiment } from "./experiment.js";
 
-/** @import {Host} from "./dom.js" */
+/** @import {Host, Look, Stored} from "./dom.js" */
 /** @import {Choices} from "./experiment.js" */
 /** @import {PlayerData} from "./moment.js" */
-/** @import {Point} from "../geometry/numbers.js" */
 
-/** @typedef {{choices: Partial<Choices>, step: number}} Earlier what an undo goes back to */
+/** @type {Record<string, string>} A gesture is named after the first of these that it changed. */
+const NAMES = { shape: "region", values: "parameter", start: "start", aimed: "steered step", p: "p", seed: "seed", minSteps: "going on" };
 
 export class Session {
-  /** @type {Earlier[]} */
-  history = [];
-  /** Whether a gesture is under way. */
-  isBusy = false;
-  /** @type {"" | "run" | "problem"} What Python has been told to change, and has yet to answer. */
-  awaited = "";
-  /** @type {Point[] | null} The box of before a gesture, which its answer must not move. */
-  heldBox = null;
+  /** A visit is a stay in one run, and every gesture begins another. */
+  visit = "";
+  /** @type {Stored["actions"]} */
+  actions = [];
+  /** @type {Map<string, Experiment>} What was shown in this visit, and in those that Undo leads back to. */
+  shown = new Map();
+  /** @type {Experiment | null} What a hand that has not let go is making of it. */
+  held = null;
 
-  /**
-   * @param {PlayerData} data
-   * @param {Host["send"]} send
-   */
-  constructor(data, send) {
+  /** @param {Host["send"]} send */
+  constructor(send) {
     this.send = send;
-    this.experiment = new Experiment(data);
-    this.wholeBox = data.box;
+  }
+
+  get experiment() {
+    return this.held ?? /** @type {Experiment} */ (this.shown.get(this.visit));
+  }
+
+  get isBusy() {
+    return this.held !== null;
   }
 
   /** Whether another run can be had, from the browser or from Python. */
@@ -34,64 +38,55 @@ export class Session {
     return this.experiment.isLive || this.send !== null;
   }
 
-  /** @returns {Earlier | undefined} */
-  get earlier() {
-    const { aimed } = this.experiment.settings;
-    // A link brings aimed steps, but no history of them.
-    return this.history.at(-1) ?? (aimed.length ? { choices: { aimed: aimed.slice(0, -1) }, step: aimed.length - 1 } : undefined);
-  }
-
   /**
-   * Takes Python's data.
    * @param {PlayerData} data
-   * @param {boolean} isNewRun whether the page counts it as another run
-   * @returns {{startsOver: boolean, isOtherProblem: boolean}} neither holds for the answer to a gesture
+   * @param {Stored} stored
    */
-  receive(data, isNewRun) {
-    const before = this.experiment.data;
-    const isSameProblem = data.problemId === before.problemId;
-    const isAnswer = this.awaited === "problem" ? data.n === before.n : this.awaited === "run" && isSameProblem;
-    const [startsOver, isOtherProblem] = [isNewRun && !isAnswer, !isSameProblem && !isAnswer];
-    if (startsOver || isOtherProblem) Object.assign(this, { heldBox: null, history: [] });
-    this.awaited = "";
-    this.wholeBox = data.box;
-    this.experiment = new Experiment({ ...data, box: this.heldBox ?? data.box });
-    return { startsOver, isOtherProblem };
+  receive(data, { visit, actions }) {
+    const before = this.shown.get(this.visit);
+    // A file has no Python, so nothing newer than what was done in it.
+    if (before && !this.send) return this.restyle(data.look);
+    const stays = visit === this.visit && before?.data.n === data.n;
+    const experiment = new Experiment(data, stays ? before.heldBox : null);
+    if (stays || before?.data.problemId === data.problemId) experiment.stageId = before.stageId;
+    Object.assign(this, { visit, actions: [...actions] });
+    this.shown = new Map([...this.shown].filter(([known]) => actions.some(([, undone]) => undone === known)));
+    this.shown.set(visit, experiment);
+    this.restyle(data.look);
   }
 
-  releaseBox() {
-    this.heldBox = null;
-    this.experiment.data.box = this.wholeBox;
+  /** @param {Look} look */
+  restyle(look) {
+    for (const { data } of this.shown.values()) data.look = look;
   }
 
   /** @param {Partial<Choices>} changes by a hand that has not yet let go */
   move(changes) {
-    this.isBusy = true;
-    this.heldBox = this.experiment.data.box;
-    this.experiment.change(changes);
+    (this.held ??= this.experiment.copy()).change(changes);
   }
 
   /**
-   * Ends a gesture. One that leaves no feasible point is taken back.
-   * @param {number | null} stepBefore for an undo to return to; null if this is itself an undo
-   * @returns {Record<string, any> | null} what Python has yet to be told
+   * Ends a gesture. One that changes nothing, or leaves no feasible point, is dropped.
+   * @param {boolean} isAction whether Undo should stop here
+   * @returns {boolean} whether it was kept
    */
-  finish(stepBefore) {
-    const { experiment } = this;
-    const { region, start, values, aimed } = experiment.told;
-    this.isBusy = false;
-    if (experiment.isEmpty) experiment.change(experiment.told);
-    if (stepBefore === null) this.history.pop();
-    else if (experiment.settings.region !== region || experiment.settings.aimed !== aimed) {
-      this.history.push({ choices: { region, start, values, aimed }, step: stepBefore });
-    }
-    return experiment.settle();
+  finish(isAction) {
+    const { held } = this;
+    this.held = null;
+    const news = held && !held.isEmpty && held.settle(this.experiment);
+    if (!news) return false;
+    const name = isAction ? NAMES[Object.keys(NAMES).find((key) => key in news) ?? ""] : "";
+    if (name) this.actions.push([name, this.visit]);
+    this.visit = Math.random().toString(36).slice(2);
+    this.shown.set(this.visit, held);
+    this.send?.("gesture", { name, visit: this.visit, news });
+    return true;
   }
 
-  /** @param {Record<string, any>} news */
-  tell(news) {
-    if (!this.send) return;
-    this.awaited = news.values || news.shape || news.texts ? "problem" : this.awaited || "run";
-    this.send("change", news);
+  /** Where the run of before is not at hand, this one stays until Python answers. */
+  undo() {
+    const [, visit] = this.actions.pop() ?? ["", this.visit];
+    if (this.shown.has(visit)) this.visit = visit;
+    this.send?.("undo", null);
   }
 }

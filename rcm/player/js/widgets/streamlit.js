@@ -1,27 +1,13 @@
-// A widget as a Streamlit component: data comes down, and events go up until Python has seen them.
+// A widget as a Streamlit component: its data comes down, and its events go up through the tab.
 
-/** @import {Host, Widget} from "./dom.js" */
+import { tab } from "./tab.js";
 
-/**
- * `seen` is the number of the last event that Python has handled, and `json` the widget's data.
- * @typedef {{json: string, seen: number, isDark: boolean}} Message
- */
-
-/** @typedef {[number, string, any]} NumberedEvent */
-
-/** @param {Element} element */
-function isOnDark(element) {
-  const [red, green, blue] = (getComputedStyle(element).color.match(/[\d.]+/g) ?? []).map(Number);
-  return red + green + blue > 384;
-}
+/** @import {Host, Stored, Widget} from "./dom.js" */
 
 export class Connection {
-  /** @type {NumberedEvent[]} Streamlit merges quick changes, so each message repeats all of these. */
-  unseen = [];
-  last = 0;
   json = "";
-  /** @type {(name: string, value: any) => void} */
-  setState = () => {};
+  /** @type {Stored | null} */
+  stored = null;
 
   /**
    * @param {HTMLElement} element
@@ -29,32 +15,22 @@ export class Connection {
    */
   constructor(element, mount) {
     this.element = element;
-    this.widget = mount(element, { send: (name, value) => this.send(name, value) });
+    this.widget = mount(element, {
+      send: (name, value) => {
+        // The widget has run ahead, so even the same data again is news to it.
+        this.json = "";
+        tab.send(name, value);
+      },
+      move: (position, visit = this.stored?.visit ?? "") => tab.move(visit, position),
+    });
   }
 
-  /**
-   * @param {string} name
-   * @param {any} value
-   */
-  send(name, value) {
-    // Numbers from the clock go on rising when a page is left and come back to.
-    this.last = Math.max(this.last + 1, Date.now());
-    this.unseen.push([this.last, name, value]);
-    this.json = "";
-    this.setState("events", [...this.unseen]);
-  }
-
-  /**
-   * @param {Message} message
-   * @param {(name: string, value: any) => void} setState
-   */
-  receive({ json, seen, isDark }, setState) {
-    this.setState = setState;
-    this.last = Math.max(this.last, seen);
-    this.unseen = this.unseen.filter(([number]) => number > seen);
+  /** @param {{json: string, stored: Stored, seen: number}} message `seen` is the last event handled */
+  receive({ json, stored, seen }) {
     // Data from before the user's last gesture would undo it for a moment.
-    if (this.unseen.length) return;
-    if (json !== this.json) this.widget.update(JSON.parse((this.json = json)));
-    if (isDark !== isOnDark(this.element)) this.send("dark", !isDark);
+    if (seen < tab.last) return;
+    if (json === this.json && JSON.stringify(stored) === JSON.stringify(this.stored)) return;
+    Object.assign(this, { json, stored });
+    this.widget.update(JSON.parse(json), { ...stored, ...tab.positions.get(stored.visit) });
   }
 }
