@@ -22,6 +22,7 @@ _DETOUR = ((0.6, 1.9), (-0.4, -0.3), (0.9, -0.2))
 
 
 def _frame(page: Page) -> Image.Image:
+    page.wait_for_function("() => !document.querySelector('.rcm-player [aria-busy=true]')")
     page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
     picture = Image.open(io.BytesIO(page.locator(".rcm-player").screenshot())).convert("RGB")
     return picture.resize(

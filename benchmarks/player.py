@@ -1,7 +1,7 @@
 """How fast the app feels: a step, a drag, a round trip to Python, a new formula, and a launch.
 
-A gesture is timed from its event to the end of the frame that shows it. Its work is the same
-without the wait for that frame to begin, which is most of a quick gesture's time.
+A gesture is timed from its event to the end of the frame that shows it on the map, and to the end
+of the one that completes the side panels. Its work is the CPU time of the page's main thread.
 """
 
 from __future__ import annotations
@@ -20,6 +20,7 @@ from playwright.sync_api import Browser, Page
 from benchmarks import harness
 
 REPEATS, ROUND_TRIPS = 40, 9
+FLAT_STEP, SPACE_STEP = "a 2-D step", "a 3-D step"
 # Each gesture is a function of its repeat's number.
 STEP = """(k) => document.querySelector(`[data-action=${k % 20 < 10 ? "next" : "back"}]`).click()"""
 SLIDE = """(k) => {
@@ -33,21 +34,21 @@ DRAG = """(k) => {
   document.querySelector("[data-handle=start]").dispatchEvent(new PointerEvent("pointermove", at));
 }"""
 TIMED = """async (repeats) => {
-  const gesture = GESTURE, painted = [], work = [];
-  const frame = () => new Promise(requestAnimationFrame);
+  const gesture = GESTURE, map = [], panels = [];
   const pause = (ms) => new Promise((done) => setTimeout(done, ms));
-  for (let k = 0; k < 2 * repeats; k++) {
-    await frame();
+  const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+  const isBusy = (place) => document.querySelector(`${place} [aria-busy=true]`);
+  for (let k = 0; k < repeats; k++) {
     // Events fall evenly over a frame of 60 Hz.
     await pause(20 + ((k * 7) % 17));
-    if (k % 2) await frame();
     const began = performance.now();
     gesture(k);
-    if (k % 2 === 0) await frame();
-    await pause(0);
-    (k % 2 ? work : painted).push(performance.now() - began);
+    do await painted(); while (isBusy("[data-part=stage]"));
+    map.push(performance.now() - began);
+    while (isBusy(".rcm-player")) await painted();
+    panels.push(performance.now() - began);
   }
-  return [painted, work];
+  return [map, panels];
 }"""
 # From letting go of p until Python's run is on screen.
 ROUND_TRIP = """async (k) => {
@@ -59,28 +60,20 @@ ROUND_TRIP = """async (k) => {
   await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
   return performance.now() - began;
 }"""
-# The same where p is a Streamlit slider, as it was in version 1.0.
-SLIDER_ROUND_TRIP = """() => {
-  window.trip = new Promise((done) => addEventListener("pointerup", ({ timeStamp }) => {
-    const painted = () => setTimeout(() => done(performance.now() - timeStamp));
-    new MutationObserver(() => requestAnimationFrame(painted))
-      .observe(document.querySelector(".rcm-player"), { attributeFilter: ["data-step"] });
-  }, { once: true, capture: true }));
-}"""
 
 
 class Timing(NamedTuple):
-    """Medians, in milliseconds."""
+    """In milliseconds: two medians, and the mean work."""
 
-    painted: float
+    map: float
+    panels: float
     work: float
 
     def against(self, other: Timing) -> str:
-        ratios = f"{self.painted / other.painted:.2f} and {self.work / other.work:.2f}"
-        return f"{self} ({ratios} times a 2-D step)"
-
-    def __str__(self) -> str:
-        return f"{self.painted:.1f} ms, of which work {self.work:.1f} ms"
+        return ", ".join(
+            f"{name} {ours:.0f} ms ({ours / theirs:.1f})"
+            for name, ours, theirs in zip(self._fields, self, other, strict=True)
+        )
 
 
 def visit(page: Page, address: str) -> None:
@@ -91,8 +84,20 @@ def visit(page: Page, address: str) -> None:
 
 
 def timed(page: Page, gesture: str) -> Timing:
-    times = page.evaluate(TIMED.replace("GESTURE", gesture), REPEATS)
-    return Timing(*map(statistics.median, times))
+    session = page.context.new_cdp_session(page)
+    session.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+    def worked() -> float:
+        metrics = session.send("Performance.getMetrics")["metrics"]
+        return float(next(each["value"] for each in metrics if each["name"] == "TaskDuration"))
+
+    before = worked()
+    shown, complete = map(
+        statistics.median, page.evaluate(TIMED.replace("GESTURE", gesture), REPEATS)
+    )
+    timing = Timing(shown, complete, 1000 * (worked() - before) / REPEATS)
+    session.detach()
+    return timing
 
 
 def dragged(page: Page) -> Timing:
@@ -113,22 +118,6 @@ def round_trips(page: Page) -> float:
     return float(statistics.median(times))
 
 
-def slider_round_trips(chromium: Browser, folder: Path) -> float:
-    with harness.server(folder=folder) as app:
-        page, times = harness.new_page(chromium), []
-        visit(page, app.url)
-        track = page.get_by_test_id("stSlider").bounding_box()
-        assert track
-        for k in range(ROUND_TRIPS):
-            page.wait_for_timeout(600)
-            page.evaluate(SLIDER_ROUND_TRIP)
-            share = 0.1 + 0.04 * k + 0.45 * (k % 2)
-            page.mouse.click(track["x"] + share * track["width"], track["y"] + track["height"] - 20)
-            times.append(page.evaluate("window.trip"))
-        page.close()
-    return float(statistics.median(times))
-
-
 def new_formulae(page: Page) -> float:
     times = []
     for k in range(1, 8):
@@ -141,8 +130,9 @@ def new_formulae(page: Page) -> float:
             "(text) => document.querySelector('[data-part=polynomial]').innerText !== text",
             arg=before,
         )
+        page.wait_for_function("() => !document.querySelector('.rcm-player [aria-busy=true]')")
         times.append(time.perf_counter() - began)
-        harness.wait_until_drawn(page)
+        page.wait_for_selector("[data-test-script-state=notRunning]")
         page.wait_for_timeout(500)
     return statistics.median(times)
 
@@ -152,7 +142,7 @@ def launch(page: Page, port: int, command: tuple[str, ...], folder: Path, cache:
     began = time.perf_counter()
     with harness.server(command, folder, {"NUMBA_CACHE_DIR": cache}, port) as app:
         page.goto(app.url)
-        page.wait_for_function("() => document.querySelector('.main-svg, .rcm-widget canvas')")
+        page.wait_for_function("() => document.querySelector('.main-svg')")
         seconds = time.perf_counter() - began
         page.wait_for_timeout(3000)  # The last kernels compile after the first picture.
         page.goto("about:blank")
@@ -183,33 +173,40 @@ def launches(chromium: Browser) -> None:
     print(f"later launches in a browser with an empty cache: {uncached:.1f} s")
 
 
+def measured(chromium: Browser, folder: Path) -> tuple[dict[str, Timing], dict[str, float]]:
+    """Each gesture's timing, and each wait for Python in milliseconds."""
+    with harness.server(folder=folder) as app:
+        page = harness.new_page(chromium)
+        visit(page, app.url)
+        gestures = {FLAT_STEP: timed(page, STEP), "a drag of the start": dragged(page)}
+        gestures["a drag of p"] = timed(page, SLIDE.replace("NAME", "p"))
+        waits = {"a round trip": round_trips(page), "a changed formula": 1000 * new_formulae(page)}
+        visit(page, f"{app.url}/?preset=tilted-valley")
+        gestures["a drag of a parameter"] = timed(page, SLIDE.replace("NAME", "parameter"))
+        visit(page, f"{app.url}/?preset=quartic-ball")
+        gestures[SPACE_STEP] = timed(page, STEP)
+        page.close()
+    return gestures, waits
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--against", type=Path, help="a checkout of version 1.0, to time as well")
+    parser.add_argument("--against", type=Path, help="a folder that holds another version of rcm")
     parser.add_argument("--launches", action="store_true", help="also time launches (minutes)")
     options = parser.parse_args()
     with harness.browser() as chromium:
-        with harness.server() as app:
-            page = harness.new_page(chromium)
-            visit(page, app.url)
-            step = timed(page, STEP)
-            print(f"a 2-D step: {step}")
-            drags = {"the start": dragged(page), "p": timed(page, SLIDE.replace("NAME", "p"))}
-            for name, timing in drags.items():
-                print(f"a drag of {name}: {timing.against(step)}")
-            trips = {"a round trip to Python": round_trips(page)}
-            print(f"a changed formula: {new_formulae(page):.2f} s")
-            visit(page, f"{app.url}/?preset=tilted-valley")
-            sliding = timed(page, SLIDE.replace("NAME", "parameter"))
-            print(f"a drag of a parameter: {sliding.against(step)}")
-            visit(page, f"{app.url}/?preset=quartic-ball")
-            print(f"a 3-D step: {timed(page, STEP).against(step)}")
-            page.close()
-        if options.against:
-            trips["a round trip in version 1.0"] = slider_round_trips(chromium, options.against)
-        slowest = max(timing.painted for timing in drags.values())
-        for name, trip in trips.items():
-            print(f"{name}: {trip:.0f} ms, {trip / slowest:.1f} times the slower drag")
+        gestures, waits = ours = measured(chromium, harness.ROOT)
+        their_gestures, their_waits = (
+            measured(chromium, options.against) if options.against else ours
+        )
+        print("In brackets: times the 2-D step of the other version, if one is given.")
+        for name, timing in gestures.items():
+            print(f"{name}: {timing.against(their_gestures[FLAT_STEP])}")
+        ratios = gestures[SPACE_STEP].against(gestures[FLAT_STEP])
+        print(f"{SPACE_STEP}, beside our own 2-D step: {ratios}")
+        for name, wait in waits.items():
+            ratio = f", {wait / their_waits[name]:.2f} of the other's" if options.against else ""
+            print(f"{name}: {wait:.0f} ms{ratio}")
         if options.launches:
             launches(chromium)
 

@@ -79,6 +79,7 @@ def run_traces(style: Style) -> dict[str, Spec]:
         "aim-end": dots(style, "aimed", 17, "circle-open"),
         "minimizers": dots(style, "optimum", 23, "star", **star),
         "many-minimizers": dots(style, "optimum", 10, "star", **star),
+        "opposite": dots(style, "optimum", 19, "star-open", **star),
         **_steps(style),
         "start": dots(
             style, "ink", 15, "circle-open", name="start", hoverinfo="text", legendrank=2

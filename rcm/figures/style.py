@@ -7,7 +7,7 @@ dash or a marker shape of its own.
 from __future__ import annotations
 
 import html
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
 from rcm.language.printing import unicode_name
@@ -73,11 +73,6 @@ class Style:
         return {meaning: self.colour(meaning) for meaning in _COLOURS}
 
     @property
-    def colour_scale(self) -> list[list[Any]]:
-        """Of contours, from the best value of f to the worst."""
-        return [[k / 2, self.colour(name)] for k, name in enumerate(("low", "middle", "high"))]
-
-    @property
     def shades(self) -> list[str]:
         """Of the bands between contours, best first."""
         return [self._blend("low", "middle", "high", k / (BANDS - 1)) for k in range(BANDS)]
@@ -85,8 +80,7 @@ class Style:
     @property
     def look(self) -> Spec:
         """What a widget in the browser needs: `Look` in rcm/player/js/widgets/dom.js."""
-        palette = {**self.palette, "contour": self.colour("ink", 0.4)}
-        return {"palette": palette, "shades": self.shades, "scale": self.scale, "dark": self.dark}
+        return {"palette": self.palette, "shades": self.shades, **asdict(self)}
 
     def _blend(self, first: str, middle: str, last: str, at: float, opacity: float = 1.0) -> str:
         end, share = (first, 2 * at) if at < 0.5 else (last, 2 - 2 * at)

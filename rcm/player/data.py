@@ -16,12 +16,14 @@ from rcm.language.printing import unicode_name
 from rcm.method.line_search import Step
 from rcm.method.playback import Playback
 from rcm.method.result import Result, Status
+from rcm.model.problem import Problem
 from rcm.player.cone import cone_data
 from rcm.player.drawn import shape_of
 from rcm.player.field import field_data
 from rcm.player.looks import player_look
 from rcm.player.trust import why_not_live
 from rcm.proofs.verdicts import Witness
+from rcm.solver.minimize import optimize
 from rcm.storage.setup import MOST_STEPS, Scope, Setup
 
 _STATUSES = {
@@ -86,6 +88,14 @@ def _conditions(best: Any) -> list[Spec]:
     ]
 
 
+def _opposite(problem: Problem) -> Spec | None:
+    """The extreme that the run does not seek, where the text asks for both."""
+    other = problem.extremes[-1]
+    if other is problem or not (found := optimize(other, rng=0)).success:
+        return None
+    return {"name": other.sense.words.minimiser, "points": found.minimizers}
+
+
 @np.errstate(all="ignore")  # A run may end where the values overflow.
 def player_data(
     setup: Setup,
@@ -102,7 +112,8 @@ def player_data(
     problem, method = run.problem, run.method
     found = best if best is not None and best.success else None
     minimizers = np.empty((0, problem.n)) if found is None else found.minimizers
-    box = _box(run, best, minimizers)
+    opposite = None if best is None else _opposite(problem)
+    box = _box(run, best, np.vstack([minimizers, opposite["points"]]) if opposite else minimizers)
     if setup.gradients:
         box = framed(box, _ROOM_FOR_ARROWS, squareness=0)
     return {
@@ -152,6 +163,7 @@ def player_data(
         ),
         "fStar": None if found is None else found.fun,
         "minimizers": minimizers,
+        "opposite": opposite,
         "conditions": _conditions(found) if found is not None and setup.gradients else [],
         "witnesses": [
             {"kind": witness.kind, "label": witness.label, "branches": witness.branches}

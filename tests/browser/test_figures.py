@@ -23,6 +23,7 @@ from tests.browser.actions import (
     pixel,
     point,
     traces,
+    visit,
 )
 from tests.browser.gestures import DISK, SEED, START, WELLS
 
@@ -184,3 +185,19 @@ def test_the_still_figure_and_the_player_style_a_run_alike(page, show):
     for name in ("axis", "random", "axis-ends", "start"):
         for key in {"line", "marker"} & set(live[name]):
             assert still[name][key].to_plotly_json() == live[name][key]
+
+
+def test_the_map_marks_both_extremes_where_both_are_asked_for(page, show):
+    show(objective="Find the maximum and minimum of 3x + 4y", region="x^2 + y^2 <= 25")
+    assert "minimizers" in drawn(page, [-3, -4])
+    assert "opposite" in drawn(page, [3, 4])
+    expect(legend(page)).to_contain_text("maximiser")
+
+
+def test_a_still_chart_saves_as_svg_too(page, app):
+    visit(page, app, "failures")
+    chart = page.locator(".stPlotlyChart").first
+    chart.hover()
+    with page.expect_download() as download:
+        chart.get_by_role("button", name="Save as SVG").click()
+    assert ElementTree.parse(download.value.path()).getroot().tag.endswith("svg")

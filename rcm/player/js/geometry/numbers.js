@@ -60,10 +60,9 @@ export function snap(value, size) {
 /**
  * @param {Range} range
  * @param {number} most
- * @param {number} [least] the smallest spacing allowed
  */
-export function ticks([low, high], most, least = 0) {
-  const size = Math.max(least, roundSize((high - low) / most));
+export function ticks([low, high], most) {
+  const size = roundSize((high - low) / most);
   const first = Math.ceil(low / size);
   const count = clamp(Math.floor(high / size) - first + 1, 0, most + 1) || 0;
   return Array.from({ length: count }, (_, k) => snap((first + k) * size, size));

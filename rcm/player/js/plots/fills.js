@@ -113,6 +113,17 @@ export function starFills(minimizers, name) {
 }
 
 /**
+ * The optimisers that the run seeks, and those of the other extreme.
+ * @param {Moment} moment
+ * @param {Place} [place]
+ * @returns {Fills}
+ */
+export function optimumFills({ minimizers, opposite, data }, place = asItIs) {
+  const own = starFills(minimizers.map(place), data.words.minimiser);
+  return opposite ? { ...own, opposite: through(opposite.points.map(place), { name: opposite.name }) } : own;
+}
+
+/**
  * Why Theorem 1 does not apply. A flat is drawn by the region itself, and only labelled here.
  * @param {Moment} moment
  * @param {Range[]} ranges of the view

@@ -5,7 +5,7 @@ import { Sketch } from "../gestures/sketch.js";
 import { Steering } from "../gestures/steer.js";
 import { ContourMap } from "./contourMap.js";
 import { literal, through } from "./figure.js";
-import { gradientFills, lineFills, pathFills, starFills, witnessFills } from "./fills.js";
+import { gradientFills, lineFills, optimumFills, pathFills, witnessFills } from "./fills.js";
 import { Viewport } from "./viewport.js";
 
 /** @import {Figure} from "./figure.js" */
@@ -117,7 +117,7 @@ export class MapStage {
       ...(moment.fan ? { cone: coneFill(map, moment.point, moment.fan.arcs) } : {}),
       ...witnessFills(moment, map.ranges),
       ...lineFills(moment, map.ranges),
-      ...starFills(moment.minimizers, data.words.minimiser),
+      ...optimumFills(moment),
       ...pathFills(moment, map.ranges),
       ...gradientFills(map, moment),
       ...(this.tool instanceof Sketch ? this.tool.fills : {}),
@@ -202,6 +202,6 @@ export class CurveStage extends Viewport {
     if (isNew) this.refresh();
     const lift = (/** @type {Point} */ [x]) => [x, field.f([x])];
     this.start.place(lift(moment.start));
-    this.paint(() => ({ ...starFills(moment.minimizers.map(lift), data.words.minimiser), ...pathFills(moment, this.ranges, lift) }));
+    this.paint(() => ({ ...optimumFills(moment, lift), ...pathFills(moment, this.ranges, lift) }));
   }
 }

@@ -36,6 +36,7 @@ import { PHASE } from "../gestures/transport.js";
  * @property {string} whyNotLive
  * @property {number | null} fStar
  * @property {Point[]} minimizers
+ * @property {{name: string, points: Point[]} | null} opposite the other extreme, if both are asked for
  * @property {Conditions[]} conditions
  * @property {Witness[]} witnesses
  * @property {{fans: Fan[], ofStep: number[], note: string} | null} cone
@@ -86,6 +87,7 @@ export class Moment {
     const tells = isGivenProblem && !predicts;
     this.fStar = tells ? data.fStar : null;
     this.minimizers = tells ? data.minimizers : [];
+    this.opposite = tells ? data.opposite : null;
     this.conditions = tells ? data.conditions : [];
     this.witnesses = tells ? data.witnesses : [];
     this.fan = tells && isExact ? data.cone?.fans[data.cone.ofStep[this.done]] : undefined;
