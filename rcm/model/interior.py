@@ -35,8 +35,8 @@ _DUST, _ROUND = 1e-14, (1e-7, 1e-3)
 _LARGEST = 1e90
 # Up to this many curved inequalities are met one by one.
 _FEW = 6
-# Operations to spend on finding a point of a curved piece, and the most starts.
-_WORK, _MOST_STARTS = 4e8 / SLOWDOWN, 400
+# Operations to spend on finding a point of a curved piece, the most starts, and how many a round.
+_WORK, _MOST_STARTS, _BATCH = 4e8 / SLOWDOWN, 400, 16
 # Distances from the boundary, as shares of a point's size, at which room is looked for.
 _MARGINS = (1e-2, 1e-5, 1e-9)
 
@@ -272,9 +272,11 @@ def _feasible_point(piece: Piece, hull: Reals, near: Reals, most: int) -> tuple[
             if piece.contains(end):
                 return end, True
         count += len(starts)
-        if count >= min(most, _WORK / polisher.cost):
+        # The first starts share most coordinates with `near`, where a gradient may vanish. So
+        # however costly a start is, a random batch is tried.
+        if count >= min(most, max(_WORK / polisher.cost, _BATCH)):
             return end, False
-        factors = every_scale(np.arange(count, count + 16))
+        factors = every_scale(np.arange(count, count + _BATCH))
         starts = polisher.samples(near, np.outer(factors, 1 + np.abs(near)), generator)
 
 

@@ -14,6 +14,7 @@ from rcm.kernels.engine import Engine
 from rcm.kernels.workspace import KIND, LAYOUT, MATRICES, VECTORS
 from rcm.language.tree import Node
 from rcm.model.piece import Piece, build_engine
+from rcm.turns import offer_turn
 
 _ITERATIONS = 80
 # Where a gradient vanishes on the set, each iteration gains only a fraction of a digit.
@@ -117,6 +118,7 @@ class Polisher:
         searches whole lines where it can. The first step is about 1 / `damping` of a start's size.
         With `targets`, each start moves towards its own, and f plays no part.
         """
+        offer_turn()
         n = self.piece.n
         points = np.clip(np.reshape(starts, (-1, n)), self.low, self.high, dtype=float, order="C")
         count = len(points)

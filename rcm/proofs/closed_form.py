@@ -28,7 +28,7 @@ from rcm.model.problem import Problem
 from rcm.proofs.exact import algebraic
 from rcm.proofs.exact.algebraic import Algebraic
 from rcm.proofs.exact.linear import Flat
-from rcm.proofs.radicals import ClosedForm, in_radicals
+from rcm.proofs.radicals import ClosedForm, Real, in_radicals
 
 SECONDS = 1.0
 # How far the true point may be, as a share of its size: usually, and where f is as flat as x^4.
@@ -42,11 +42,13 @@ _BITS = algebraic.PRECISION + 64
 
 @dataclass(frozen=True)
 class ClosedForms:
-    """`value` is f as typed. An entry is None where the number has no short closed form."""
+    """`value` is f as typed, and `minimised` the value of what is minimised. An entry is None
+    where the number has no short closed form."""
 
     value: ClosedForm | None
     point: tuple[ClosedForm | None, ...]
     multipliers: tuple[ClosedForm | None, ...]
+    minimised: Real
 
 
 def _simplest(low: Fraction, high: Fraction) -> Fraction:
@@ -195,7 +197,7 @@ class _System:
             reach = Fraction(doubt * max(size, 1.0))
             snapped = [rational(_simplest(v - reach, v + reach)) for v in map(Fraction, x.tolist())]
             if not self.constants:
-                yield algebraic.rationals(snapped, self.budget)
+                yield list(map(algebraic.RATIONALS, snapped))
             point = self.refined(x, snapped)
             if point and (numbers := algebraic.guessed(point + self.constants, self.budget)):
                 yield numbers
@@ -221,6 +223,7 @@ def _found(
                 _form(value, problem.sense.sign),
                 tuple(map(_form, point)),
                 tuple(map(_form, sizes, sides)),
+                Real.of(value),
             )
     return None
 

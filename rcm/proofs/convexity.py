@@ -11,10 +11,11 @@ import numpy as np
 from rcm.kernels.batches import Reals
 from rcm.kernels.engine import Engine
 from rcm.model.budget import Budget
-from rcm.model.feasibility import decide
+from rcm.model.feasibility import Table, decide
 from rcm.model.polynomial import rational
 from rcm.model.problem import Problem
 from rcm.proofs.exact import plane, shape
+from rcm.proofs.exact.critical import candidates
 from rcm.proofs.exact.line import along, cells
 from rcm.proofs.exact.linear import (
     Flat,
@@ -92,29 +93,46 @@ def _suspect_lines(
                     )
 
 
+def _kernel(rows: Sequence[Vector]) -> Table:
+    """Vectors that span the solutions of rows . v = 0."""
+    solutions = Flat.solving([[*row, 0] for row in rows], len(rows[0]))
+    return np.array(solutions.axes if solutions else [], object).reshape(-1, len(rows[0]))
+
+
 def _is_one_nappe(g: Any, linear: Sequence[Any], budget: Budget) -> bool:
     """Whether a quadratic is a double cone or hyperboloid of which the linear constraints keep
-    one half, as in sqrt(x^2 + y^2) <= z."""
+    one half, as in sqrt(x^2 + y^2) <= z.
+
+    Lemma: write g(x) = Q(x, w) at w = 1, for a quadratic form Q. If Q has one negative eigenvalue,
+    {Q <= 0} is the union of two convex cones, K and -K. If Q >= 0 on the wall {l = 0} of a linear
+    constraint l <= 0, the wall misses the inside of K, so l >= 0 on K, say. The constraint then
+    keeps -K, and of K only the zeros of Q on the wall. Those add no point if all have w = 0, or if
+    all lie in Q's kernel, which is part of -K. A sum of two constraints is a constraint too.
+    """
     if g.total_degree() != 2:
         return False
     hessian, (*slope, constant) = curvature_rows(g), affine_row(g)
     matrix = [[*row, s] for row, s in zip(hessian, slope, strict=True)] + [[*slope, -2 * constant]]
     if negative_eigenvalues(matrix) != 1:
         return False
-    # With one negative eigenvalue, a plane on which g is convex and non-negative parts the halves.
-    for side in linear:
-        budget.check()
+    form, sums = np.array(matrix, object), islice(combinations(linear, 2), _MOST_LINES)
+    for side in budget.each([*linear, *(a + b for a, b in sums if (a + b).total_degree() == 1)]):
         (*normal, offset) = affine_row(side)
-        wall = Flat.solving([[*normal, -offset, 0]], len(matrix))
-        assert wall
-        gram = np.array(wall.axes, dtype=object)
-        if not negative_eigenvalues((gram @ np.array(matrix, dtype=object) @ gram.T).tolist()):
-            return True
+        wall = _kernel([[*normal, -offset]])
+        on_wall = (wall @ form @ wall.T).tolist()
+        if not negative_eigenvalues(on_wall):
+            zeros = _kernel(on_wall) @ wall
+            if not any(zeros[:, -1]) or not any((zeros @ form).flat):
+                return True
     return False
 
 
 def _plane_convexity(piece: ExactPiece, doubtful: list[int], budget: Budget) -> Verdict | None:
-    """A closed set with a plain boundary is convex if it is connected and has no dent."""
+    """Lemma (Tietze and Nakajima): a closed, connected set is convex if it is so near each point.
+
+    With a plain boundary the set is the closure of its inside, and so is connected if chords join
+    the parts of that. Its corners are convex, and so is each arc that has no dent.
+    """
     constraints = piece.constraints
     inner = list(inner_points(constraints, budget))
     for other in inner[1:]:
@@ -131,10 +149,17 @@ def _plane_convexity(piece: ExactPiece, doubtful: list[int], budget: Budget) -> 
                 return chord
     if inner and not dents and plane.has_plain_boundary(constraints, budget):
         return Verdict(True, "It is connected, and its boundary never bends inwards.")
+    # A point that lies alone, or a part with no area, is on no line that was tried so far.
+    on_boundary = [each.point for each in candidates(constraints, 0 * constraints[0], budget)]
+    corners = [[x.polynomial[0], y.polynomial[0]] for x, y in on_boundary if x.field.degree == 1]
+    for a, b in islice(combinations([*inner[:1], *corners], 2), _MOST_LINES):
+        if chord := _chord([piece], piece.lifted(a), piece.lifted(b), budget):
+            return chord
     return None
 
 
 def is_convex(problem: Problem, pieces: Sequence[ExactPiece], budget: Budget) -> Verdict:
+    """Lemma: {g <= 0} is convex for a convex g, and so is any intersection of convex sets."""
     piece, doubtful = pieces[0], []
     if problem.region.typed and all(map(shape.is_convex, problem.region.typed)):
         return Verdict(True, "Each constraint is linear or convex.")
@@ -177,7 +202,7 @@ def _pinned_normal(piece: ExactPiece, budget: Budget) -> Reals | None:
     return floats(next(row[:-1] for row, w in zip(rows, weights, strict=False) if w))[0]
 
 
-def _is_strictly_inside(piece: ExactPiece, point: Reals) -> bool:
+def is_strictly_inside(piece: ExactPiece, point: Reals) -> bool:
     """Intervals settle most cases, and multiply nothing out."""
     box = {name: (x, x) for name, x in zip(piece.piece.variables, point.tolist(), strict=True)}
     if all(shape.enclose(node, box)[1] < 0 for node in piece.typed):
@@ -198,7 +223,7 @@ def has_volume(piece: ExactPiece, budget: Budget) -> Verdict:
         reason = f"A curved equality holds only {where}, so there is no {size}."
         return _flat_verdict(piece, reason, None, f"no {size}")
     inner = piece.anchor
-    if inner is None or not _is_strictly_inside(piece, inner):
+    if inner is None or not is_strictly_inside(piece, inner):
         if any(shape.enclose(node, {})[0] >= 0 for node in piece.typed):
             return _flat_verdict(piece, "A sum of squares is at most 0 only where it is 0.", None)
         if (normal := _pinned_normal(piece, budget)) is not None:

@@ -11,7 +11,6 @@ from typing import Any, NamedTuple
 
 from rcm.model.budget import Budget
 from rcm.model.feasibility import decide
-from rcm.model.polynomial import rational
 from rcm.proofs.exact.linear import affine_row
 from rcm.proofs.exact.projection import MOST_VARIABLES, inner_points
 from rcm.proofs.goal import Bound, Goal, rounded_down, short_binary
@@ -44,14 +43,20 @@ def _has_no_solution(below: Any, constraints: Sequence[Any], budget: Budget) -> 
     return True
 
 
-def _levels(goal: Goal, is_loosened: bool) -> Iterator[tuple[Any, int]]:
-    whole = round(goal.least)
-    # The minimum itself can be the cheapest level: f - 0 may be homogeneous, and f - 1e-7 is not.
-    if not is_loosened and abs(goal.least - whole) <= _ATTEMPTS[0].share * goal.allowed:
-        yield rational(whole), 0
-    for share, bits in _ATTEMPTS:
-        gap = share * goal.allowed
-        yield short_binary(goal.least - gap, gap, 4), bits
+def _loosened(constraints: Sequence[Any], bits: int, budget: Budget) -> list[Any]:
+    """If a feasible point is below a level, so is a point near it that meets these strictly.
+    Linear constraints that have room need no loosening for that."""
+    have_room = _have_room([g for g in constraints if g.total_degree() == 1], budget)
+    return [
+        g if have_room and g.total_degree() == 1 else g - _size(g) / 2**bits for g in constraints
+    ]
+
+
+def has_no_point_below(
+    excess: Any, constraints: Sequence[Any], budget: Budget, bits: int = _ATTEMPTS[0].bits
+) -> bool:
+    """True if it is proved that excess >= 0 wherever all constraints are at most 0."""
+    return _has_no_solution(excess, _loosened(constraints, bits, budget), budget)
 
 
 def by_decomposition(goal: Goal, budget: Budget) -> Iterator[Bound]:
@@ -60,16 +65,9 @@ def by_decomposition(goal: Goal, budget: Budget) -> Iterator[Bound]:
     exact = ExactPiece(goal.objective, goal.piece)
     near = exact.reduced(goal.x)
     constraints = sorted(budget.each(exact.constraints), key=lambda g: -g(*near) / _size(g))
-    # If a feasible point is below the level, so is a point near it that meets the loosened
-    # constraints strictly. Linear ones that have room need no loosening for that.
-    have_room = _have_room([g for g in constraints if g.total_degree() == 1], budget)
-    is_loosened = not have_room or any(g.total_degree() > 1 for g in constraints)
-    for level, bits in _levels(goal, is_loosened):
-        loosened = [
-            g if have_room and g.total_degree() == 1 else g - _size(g) / 2**bits
-            for g in constraints
-        ]
-        if _has_no_solution(exact.objective - level, loosened, budget):
+    for share, bits in _ATTEMPTS:
+        level = short_binary(goal.least - share * goal.allowed, share * goal.allowed, 4)
+        if has_no_point_below(exact.objective - level, constraints, budget, bits):
             yield Bound(rounded_down(level), "Proved by an exact cylindrical decomposition.")
 
 

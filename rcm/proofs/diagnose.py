@@ -10,6 +10,7 @@ from functools import partial
 
 from rcm.language.tree import Constant
 from rcm.method.options import Method, Numbers, RuleFunction
+from rcm.method.ramp import P
 from rcm.model.budget import Budget, TooHard
 from rcm.model.polynomial import Irrational
 from rcm.model.problem import Problem
@@ -17,7 +18,7 @@ from rcm.model.region import MembershipRegion
 from rcm.model.sense import Sense
 from rcm.proofs.boundedness import is_compact, is_radially_unbounded
 from rcm.proofs.convexity import has_volume, is_convex
-from rcm.proofs.verdicts import AgreeToRounding, ExactPiece, Verdict, Witness
+from rcm.proofs.verdicts import AgreeToRounding, ExactPiece, Verdict, Witness, exact_pieces
 
 LABELS = {
     "convex": "The region is convex",
@@ -70,7 +71,7 @@ class Diagnosis:
 
     def at(
         self,
-        p: float,
+        p: P,
         *,
         rule: str | RuleFunction = "mixed",
         weights: Numbers = None,
@@ -123,12 +124,7 @@ def _settled_by(decisive: bool, verdicts: Iterable[Verdict]) -> Verdict:
 
 
 def _judge(problem: Problem, irrational: Irrational | None, seconds: float) -> dict[str, Verdict]:
-    region = problem.region
-    anchors = [interior.point for interior in region.interiors] + [None] * len(region.unproved)
-    pieces = [
-        ExactPiece(problem.minimised.objective, piece, anchor, irrational)
-        for piece, anchor in zip(region.pieces + region.unproved, anchors, strict=True)
-    ]
+    region, pieces = problem.region, exact_pieces(problem, irrational)
 
     def on_union(decisive: bool, judge: Callable[[ExactPiece, Budget], Verdict]) -> Verdict:
         return _within(
@@ -200,8 +196,7 @@ def diagnose(problem: Problem) -> Diagnosis:
 
     `guaranteed` is for any p < 1; `Diagnosis.at(p)` counts p and the rule in.
     """
-    constraints = [c.excess for piece in problem.region.pieces for c in piece.constraints]
-    if all(polynomial.is_rational for polynomial in (problem.objective, *constraints)):
+    if all(piece.is_rational for piece in exact_pieces(problem)):
         verdicts = _judge(problem, None, _SECONDS)
     else:
         # Rounding pi or a root can tip a borderline case, so judge on both sides of it.

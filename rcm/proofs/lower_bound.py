@@ -8,7 +8,7 @@ from itertools import islice
 
 import numpy as np
 
-from rcm.method.result import Result, Status
+from rcm.kernels.batches import Reals
 from rcm.model.budget import Budget, TooHard
 from rcm.model.piece import Piece
 from rcm.model.polynomial import Polynomial
@@ -86,20 +86,18 @@ def _piece_bound(goal: Goal, most: float, pieces: int) -> Bound:
 
 
 def lower_bound(
-    problem: Problem, best: Result, allowed: float, most: float = LARGEST_PROGRAM
+    problem: Problem, x: Reals, least: float, allowed: float, most: float = LARGEST_PROGRAM
 ) -> Bound:
-    """For a minimisation. Stops once within `allowed` of the best value. `most` caps the work."""
+    """For a minimisation whose best value so far is `least`, near x. Stops once within `allowed`
+    of that. `most` caps the work."""
     region, objective = problem.region, problem.objective
-    if best.status in (Status.UNBOUNDED, Status.TOO_LARGE):
-        return Bound(-math.inf, "No bound: f has no finite optimum that floats can hold.")
     if isinstance(region, MembershipRegion):
         return Bound(-math.inf, "No bound: a membership function gives no inequalities to use.")
     # A piece in which no point was found may still have one.
     pieces, bounds = region.pieces + region.unproved, []
-    x = best.x if best.success else np.zeros(problem.n)
     with np.errstate(all="ignore"):
         for piece in pieces:
-            box = _box(objective, piece, best.fun + allowed)
-            goal = Goal(objective, piece, x, best.fun, allowed, box)
+            box = _box(objective, piece, least + allowed)
+            goal = Goal(objective, piece, x, least, allowed, box)
             bounds.append(_piece_bound(goal, most, len(pieces)))
     return min(bounds, key=lambda bound: bound.value)

@@ -1,17 +1,22 @@
-"""Writing an algebraic number with roots, such as (1 + √5)/2, where that is short."""
+"""Writing an algebraic number with roots, such as (1 + √5)/2, for a reader and for SymPy."""
 
 from __future__ import annotations
 
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from flint import fmpq, fmpq_poly
 
 from rcm.model.budget import TooHard
+from rcm.model.polynomial import fraction, rational
+from rcm.model.sense import Sense
+from rcm.proofs.exact.algebraic import Extended
 from rcm.proofs.exact.line import sign
 
 # With more digits in all, a closed form tells less than a decimal does.
@@ -127,3 +132,68 @@ def in_radicals(polynomial: Any, near: Any) -> ClosedForm | None:
     if terms is None or len(re.findall(r"\d", text := _written(terms, False))) > _MOST_DIGITS:
         return None
     return ClosedForm(text, _written(terms, True), float(near))
+
+
+def _for_sympy(terms: Sequence[_Term]) -> Any:
+    import sympy
+
+    def radicand(term: _Term) -> Any:
+        return _for_sympy(term.radicand) if isinstance(term.radicand, list) else int(term.radicand)
+
+    return sum(fraction(t.coefficient) * sympy.root(radicand(t), t.order) for t in terms)
+
+
+@dataclass(frozen=True)
+class Real:
+    """A number or an infinity, as plain data. `value` is the nearest float. `coefficients` are
+    those of its minimal polynomial, from the constant on, if that is known."""
+
+    value: float
+    coefficients: tuple[Fraction, ...] = ()
+
+    @classmethod
+    def of(cls, number: Extended) -> Real:
+        if isinstance(number, float):
+            return cls(number)
+        value = float(number.approximation)
+        with suppress(TooHard):
+            return cls(value, tuple(map(fraction, number.minimal_polynomial().coeffs())))
+        return cls(value)
+
+    @property
+    def _polynomial(self) -> Any:
+        return fmpq_poly(list(map(rational, self.coefficients)))
+
+    @property
+    def rational(self) -> Any:
+        """As a fraction, or None."""
+        return rational(-self.coefficients[0]) if len(self.coefficients) == 2 else None
+
+    @property
+    def low(self) -> float:
+        """A float that is not above it."""
+        is_below = self.rational is not None and rational(self.value) <= self.rational
+        return self.value if is_below else math.nextafter(self.value, -math.inf)
+
+    def turned(self, sense: Sense) -> Real:
+        flipped = (c * sense.sign**k for k, c in enumerate(reversed(self.coefficients)))
+        return Real(sense.turn(self.value), tuple(flipped)[::-1])
+
+    @property
+    def closed_form(self) -> ClosedForm | None:
+        return in_radicals(self._polynomial, rational(self.value)) if self.coefficients else None
+
+    def __str__(self) -> str:
+        return str(self.closed_form or f"about {self.value:.7g}")
+
+    def to_sympy(self, always_exact: bool = False) -> Any:
+        """With roots if it can be. Otherwise a float or, if `always_exact`, a numbered root."""
+        import sympy
+
+        with suppress(TooHard):
+            if self.coefficients and (terms := _terms(self._polynomial, rational(self.value))):
+                return _for_sympy(terms)
+        if not (always_exact and self.coefficients):
+            return sympy.Float(self.value)
+        roots = sympy.Poly(self.coefficients[::-1], sympy.Symbol("a")).real_roots()
+        return min(roots, key=lambda root: abs(float(root) - self.value))

@@ -8,7 +8,6 @@ from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
-from flint import fmpq, fmpq_mat
 
 from rcm.kernels.batches import Reals
 from rcm.method.result import Result
@@ -16,8 +15,8 @@ from rcm.model.budget import Budget
 from rcm.model.polynomial import rational
 from rcm.model.problem import Problem
 from rcm.proofs import sum_of_squares
-from rcm.proofs.exact.linear import Vector, affine_row, substitute
-from rcm.proofs.exact.projection import factors
+from rcm.proofs.exact.linear import Vector, substitute
+from rcm.proofs.exact.space import aligned_axes
 from rcm.proofs.goal import Bound, Goal, rounded_down, short_binary
 from rcm.proofs.sum_of_squares import Program, half_degree
 
@@ -28,8 +27,8 @@ _ORDERS = 4
 _MARGIN = 2e-9
 # Clarabel's default.
 _USUAL_TOLERANCE = 1e-8
-# The leading form is factorised, and linear constraints are multiplied in pairs, up to so many.
-_MOST_TERMS, _MOST_PAIRED = 500, 32
+# Linear constraints are multiplied in pairs, up to so many.
+_MOST_PAIRED = 32
 # Curvatures that differ by this factor call for unequal scales; a zoom is by the other.
 _UNEVEN, _ZOOM = 1e4, 6
 
@@ -44,28 +43,6 @@ class _Frame(NamedTuple):
     def of(self, polynomials: Sequence[Any], budget: Budget) -> list[Any]:
         n = len(self.axes)
         return [substitute(p, self.origin, self.axes, n) for p in budget.each(polynomials)]
-
-
-def _aligned_axes(objective: Any, budget: Budget) -> list[Vector] | None:
-    """Axes along which the leading form's linear factors vanish, as in Goldstein-Price.
-
-    A Gram matrix has room to absorb errors only if such directions are coordinate axes.
-    """
-    n, degree = objective.context().nvars(), objective.total_degree()
-    if len(objective) > _MOST_TERMS:
-        return None
-    leading = objective.context().from_dict(
-        {e: c for e, c in objective.terms() if sum(e) == degree}
-    )
-    parts = factors([leading], budget)
-    normals = [affine_row(part)[:-1] for part in parts if part.total_degree() == 1]
-    if all(sum(map(bool, row)) == 1 for row in normals):
-        return None
-    rows: list[Vector] = []
-    for row in normals + np.eye(n, dtype=int).tolist():
-        if fmpq_mat([*rows, row]).rank() > len(rows):
-            rows.append([fmpq(v) / max(map(abs, row)) for v in row])
-    return list(fmpq_mat(rows).inv().transpose().tolist())
 
 
 def _frames(
@@ -86,7 +63,8 @@ def _frames(
     bends = np.abs([float(objective.derivative(i).derivative(i)(*at_best)) for i in range(n)])
     if bends.max() > _UNEVEN * bends.min() > 0:
         choices.append((best, np.minimum(natural, natural.min() * np.sqrt(bends.min() / bends))))
-    aligned = _aligned_axes(objective, budget)
+    # A Gram matrix has room to absorb errors only if the leading form vanishes along axes.
+    aligned = aligned_axes([objective], budget)
     for index, (centre, scales) in enumerate(choices):
         if index and all(map(np.allclose, choices[index - 1], (centre, scales))):
             continue

@@ -14,6 +14,7 @@ from rcm.lazy import cached_property
 from rcm.model.budget import Budget, TooHard
 from rcm.model.piece import Constraint, Piece
 from rcm.model.polynomial import Irrational, Polynomial, rational, ring
+from rcm.model.problem import Problem
 from rcm.proofs.exact.linear import Flat, Vector, affine_row
 
 # What multiplying out all the formulae of a piece may take.
@@ -31,6 +32,7 @@ class Witness:
     ray: its start and a second point; curve: points along it, outwards; chord: its two ends and a
     point between them outside the region; flat: a point of the region, with `normal` if a plane
     or line is known to hold the whole region. `label` is a few words to write beside it.
+    A ray or a curve has the `times` t of its points, and a curve its `formula` in t.
     """
 
     kind: Literal["ray", "curve", "chord", "flat"]
@@ -38,6 +40,16 @@ class Witness:
     normal: Reals | None = None
     label: str = ""
     other_branches: tuple[Reals, ...] = ()
+    times: Reals | None = None
+    formula: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        """Of a ray or a curve."""
+        if self.formula:
+            return f"the curve ({', '.join(self.formula)}) as t grows"
+        start, second = self.points
+        return f"the ray from {shown(start)} in the direction {shown(second - start)}"
 
     @property
     def branches(self) -> tuple[Reals, ...]:
@@ -91,6 +103,11 @@ class ExactPiece:
         # The formulae of `inequalities`.
         self.typed = [c.excess.root for c in self._others]
         self.typed += [tree.negate(c.excess.root) for c in self.curved_equalities]
+
+    @property
+    def is_rational(self) -> bool:
+        formulae = (self.typed_objective, *(c.excess for c in self.piece.constraints))
+        return all(formula.is_rational for formula in formulae)
 
     def _expanded(self, polynomials: list[Polynomial]) -> list[Any]:
         curved = [p for p in polynomials if p.linear_part is None]
@@ -154,3 +171,13 @@ class ExactPiece:
     def conditions(self) -> list[Any]:
         """The piece in the problem's own variables, as polynomials that are at most zero."""
         return self.inequalities + self.equalities + [-g for g in self.equalities]
+
+
+def exact_pieces(problem: Problem, irrational: Irrational | None = None) -> list[ExactPiece]:
+    """Of what is minimised. A piece in which no point was found may still have one."""
+    region = problem.region
+    anchors = [interior.point for interior in region.interiors] + [None] * len(region.unproved)
+    return [
+        ExactPiece(problem.minimised.objective, piece, anchor, irrational)
+        for piece, anchor in zip(region.pieces + region.unproved, anchors, strict=True)
+    ]

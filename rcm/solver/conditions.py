@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.optimize import nnls
+from scipy.optimize import lsq_linear, nnls
 
 from rcm.kernels.batches import Reals
 from rcm.kernels.compiler import EPS
@@ -28,6 +28,8 @@ _TURNING = 100.0
 _STRAIN = 1e5
 # Unit normals count as dependent if a combination of them is shorter than this.
 _DEPENDENT = 1e-9
+# A fall by this share of f is rounding. It is sought at these multiples of a point's doubt.
+_FLAT, _STEPS = 16 * EPS, 4.0 ** np.arange(20)
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +114,12 @@ def _combination(vectors: Reals, target: Reals) -> tuple[Reals, float]:
     """Weights of at least 0 that bring the rows nearest to the target, and what is left."""
     if not len(vectors):
         return np.empty(0), float(np.hypot.reduce(target, initial=0.0))
-    weights, left = nnls(vectors.T, target, maxiter=30 * len(vectors))
+    try:
+        weights, left = nnls(vectors.T, target, maxiter=30 * len(vectors))
+    except RuntimeError:
+        # It can cycle on nearly dependent rows. This method always returns its best.
+        weights = lsq_linear(vectors.T, target, (0, np.inf), "bvls").x
+        left = np.linalg.norm(weights @ vectors - target)
     return weights, float(left)
 
 
@@ -156,6 +163,14 @@ def _is_rounding(engine: Engine, x: Reals, gradient: Reals, step: float) -> bool
     return bool(abs(ahead - behind - 2 * step * length) > step * length + 4 * EPS * abs(ahead))
 
 
+def _is_too_flat(engine: Engine, x: Reals, gradient: Reals, step: float) -> bool:
+    """Whether no step against the gradient lowers f by more than rounding, as at the minimum of
+    (3x - 1)^6 + 1, which floats place only to a few digits."""
+    unit = gradient / np.hypot.reduce(gradient, initial=0.0)
+    here, *others = engine.values(x - np.outer([0, *step * _STEPS], unit))
+    return bool(here - min(others) <= _FLAT * abs(here))
+
+
 def _in_piece(problem: Problem, piece: Piece, x: Reals, tolerance: float) -> Conditions:
     doubts = tolerance * np.maximum(np.abs(x), _LEAST_SIZE)
     slopes, is_touched, normals = _linearised(problem, piece, x, doubts)
@@ -172,6 +187,10 @@ def _in_piece(problem: Problem, piece: Piece, x: Reals, tolerance: float) -> Con
     if left > allowed:
         allowed += doubts.max() * float(np.abs(problem.engine.hessian(x)).sum(axis=1).max())
     hold = bool(left <= allowed or _is_rounding(problem.engine, x, slopes, float(doubts.max())))
+    if not hold:
+        unbalanced = slopes + pushes @ units
+        is_slight = not len(units) or left <= _TURNING * tolerance * max(1.0, slope)
+        hold = is_slight and _is_too_flat(problem.engine, x, unbalanced, float(doubts.max()))
     pushes[np.abs(pushes) <= _DEPENDENT * slope] = 0.0
     active = []
     for j, normal, unit, push in zip(touched, normals, units, pushes * factors, strict=True):

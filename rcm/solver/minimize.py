@@ -11,50 +11,29 @@ from rcm.kernels.search import PROJECTED, TOO_LARGE, UNBOUNDED
 from rcm.kernels.sqp import ISOLATED
 from rcm.method import arguments
 from rcm.method.arguments import Rng
-from rcm.method.result import Result, Status, explain
+from rcm.method.result import Result, Status
 from rcm.model.piece import squared_distance
 from rcm.model.polisher import Finds
 from rcm.model.polynomial import Polynomial, as_points
 from rcm.model.problem import Problem
 from rcm.model.region import MembershipRegion
 from rcm.model.sense import Sense
+from rcm.proofs.claims import Claims, Observed, Spread
+from rcm.solver.certification import certified, with_bound
 from rcm.solver.conditions import first_order
+from rcm.solver.finding import Finding, may_be_lower_far_out, settled_in_plane, with_ray_checked
 from rcm.solver.membership import search_by_membership
 from rcm.solver.minimizers import distinct_minimizers, neatest
-from rcm.solver.optimum import Optimum
+from rcm.solver.optimum import Optimum, finding_of
 from rcm.solver.piece_search import polisher_for, search_piece
-from rcm.solver.unboundedness import Escape, proved_escape
+from rcm.solver.unboundedness import Escape
 
-CERTIFIED_GAP = 1e-4
 # Beyond this, the terms of f may have overflowed.
 _LARGEST_VALUE = 1e280
 # Damping that keeps a polish in the basin where it starts.
 _GENTLE = 30.0
-# Filled in with the words of the problem's sense.
-_FOUND = "The best point of {count} restarts; not proved to be the {w.lowest}."
-_UNSETTLED = (
-    "The search did not settle: the first-order conditions fail at the {w.lowest} point found, so "
-    "it is no {w.minimum}. Rescaling the variables may help."
-)
-_APPARENT = {
-    Status.UNBOUNDED: (
-        "Apparently unbounded {w.below}: f kept {w.falling}, ever faster, along a curve that "
-        "leaves for infinity. There is no {w.minimum}."
-    ),
-    Status.NOT_ATTAINED: (
-        "The {w.infimum} is apparently not attained: f kept {w.falling}, ever more slowly, "
-        "along a curve that leaves for infinity. There is no {w.minimum}."
-    ),
-}
-_PROVED = {
-    Status.UNBOUNDED: (
-        "Unbounded {w.below}: f {w.falls} without limit along a curve. There is no {w.minimum}."
-    ),
-    Status.NOT_ATTAINED: (
-        "The {w.infimum} is apparently not attained: along a curve that leaves for infinity, f is "
-        "{w.lower} than at any point found."
-    ),
-}
+# Processor time for the exact answer, where the search is in doubt.
+_SETTLING_SECONDS = 1.0
 
 
 def _ray(problem: Problem, finds: Finds) -> tuple[Reals, Reals]:
@@ -70,8 +49,9 @@ def _ray(problem: Problem, finds: Finds) -> tuple[Reals, Reals]:
     return x, ray
 
 
-def _best(typed: Problem, seed: int) -> Optimum:
-    problem, region = typed.minimised, typed.region
+def _search(problem: Problem, seed: int) -> tuple[Finding, bool]:
+    """What floating point observes of a minimisation, and whether that is a strict minimum."""
+    region = problem.region
     searches: list[tuple[Finds, Escape | None]] = [
         (search_by_membership(problem, region.interior_point(), seed), None)
         if isinstance(region, MembershipRegion)
@@ -81,60 +61,47 @@ def _best(typed: Problem, seed: int) -> Optimum:
     finds = Finds.merged(*(finds for finds, _ in searches))
     attained = min((finds.values[0] for finds, escape in searches if not escape), default=np.inf)
     escapes = [e for _, e in searches if e and (e.diverges or e.values[-1] < attained)]
-    x, ray, minimizers, is_finite = finds.points[0], None, np.empty((0, problem.n)), True
+    x, ray, minimizers, spread = finds.points[0], None, np.empty((0, problem.n)), Spread.POINTS
     if UNBOUNDED in finds.ends:
         (x, ray), status = _ray(problem, finds), Status.UNBOUNDED
-        message = explain(status, typed.sense)
     elif escapes:
         escape = min(escapes, key=lambda escape: (not escape.diverges, escape.values[-1]))
         x, status = escape.points[-1], Status.UNBOUNDED if escape.diverges else Status.NOT_ATTAINED
-        message = _APPARENT[status]
     elif finds.ends[0] == TOO_LARGE or not abs(finds.values[0]) < _LARGEST_VALUE:
-        status, message = Status.TOO_LARGE, explain(Status.TOO_LARGE, typed.sense)
-    elif not isinstance(region, MembershipRegion) and (
-        proved := proved_escape(problem, finds.values[0])
-    ):
-        status, message = proved, _PROVED[proved]
+        status = Status.TOO_LARGE
     else:
-        minimizers, is_finite = distinct_minimizers(problem.engine, finds)
-        status, message = Status.FOUND, _FOUND
+        status, (minimizers, spread) = Status.FOUND, distinct_minimizers(problem, finds)
         if not isinstance(region, MembershipRegion):
             x = minimizers[0] = neatest(problem, minimizers[0])
             # The polish has checked the conditions at an isolated end.
             if finds.ends[0] != ISOLATED and first_order(problem, x).rule_out:
-                status, message, minimizers = Status.STEP_LIMIT, _UNSETTLED, minimizers[:0]
-    return Optimum(
-        typed,
-        x=x.copy(),
-        fun=typed.sense.turn(float(problem.engine.values(x)[0])),
-        success=status == Status.FOUND,
-        status=status,
-        message=message.format(w=typed.sense.words, count=len(finds.values)),
-        minimizers=minimizers,
-        isolated=is_finite,
-        nit=len(finds.values),
-        ray=ray,
-        seed=seed,
-    )
+                status = Status.STEP_LIMIT
+    value, claims = float(problem.engine.values(x)[0]), Claims(Observed(status), Observed(spread))
+    finding = Finding(problem, x.copy(), value, claims, minimizers, ray, len(finds.values), seed)
+    is_strict = status is Status.FOUND and spread is Spread.POINTS and finds.ends[0] == ISOLATED
+    return finding.claiming(claims), is_strict
+
+
+def _best(problem: Problem, seed: int) -> Finding:
+    """The search, and exact algebra wherever that is in doubt."""
+    finding, is_strict = _search(problem, seed)
+    if is_strict and not may_be_lower_far_out(finding):
+        return finding
+    return settled_in_plane(with_ray_checked(finding), _SETTLING_SECONDS)
 
 
 def add_bound(problem: Problem, best: Result, most_work: float | None = None) -> Optimum:
     """A copy of a result of `optimize`, with its `lower_bound`, or a maximum's `upper_bound`."""
-    from rcm.proofs.lower_bound import LARGEST_PROGRAM, lower_bound  # Loads Clarabel.
+    return Optimum.of(problem, with_bound(finding_of(problem, best), most_work))
 
-    sense, result = problem.sense, Optimum(problem, **best)
-    lowest = Result(problem.minimised, **{**best, "fun": sense.turn(best.fun)})
-    allowed = CERTIFIED_GAP * max(1.0, abs(result.fun))
-    bound = lower_bound(problem.minimised, lowest, allowed, most_work or LARGEST_PROGRAM)
-    value = sense.turn(bound.value)
-    result["lower_bound" if sense is Sense.MIN else "upper_bound"] = value
-    result.certified = bool(result.success and lowest.fun - bound.value <= allowed)
-    is_loose = np.isfinite(value) and lowest.fun - bound.value > allowed
-    result.bound_message = f"The best bound proved is {value:.6g}." if is_loose else bound.reason
-    if result.certified:
-        result.message = f"Certified: no feasible point is {sense.words.lower} than {value:.9g}."
-    else:
-        result.message += " " + result.bound_message
+
+@np.errstate(all="ignore")
+def add_proofs(problem: Problem, best: Result, most_work: float | None = None) -> Optimum:
+    """A copy of a result of `optimize`, with all that `certify` adds. Proofs may correct it."""
+    finding = certified(finding_of(problem, best), problem.sense, most_work)
+    result, infimum = Optimum.of(problem, finding), finding.claims.infimum
+    result[problem.sense.words.infimum] = infimum and infimum.fact.turned(problem.sense).to_sympy()
+    result.update(attained=finding.claims.attained, curve=finding.claims.curve)
     return result
 
 
@@ -143,13 +110,17 @@ def optimize(problem: Problem, *, rng: Rng = None, certify: bool = False) -> Opt
 
     The result has x, fun, success, status, message, `nit` restarts, the distinct `minimizers`
     found (`isolated` is false if they seem to fill a curve or a face), and the first-order
-    `conditions` at each. With `certify` it also has a proved `lower_bound` (for a maximum,
-    `upper_bound`), its `bound_message`, and `certified`: whether the gap is within
-    1e-4 * max(1, |fun|). An unbounded problem, or an infimum not attained, is no success.
+    `conditions` at each. An unbounded problem, or an infimum not attained, is no success.
+
+    With `certify` it also has a proved `lower_bound` (for a maximum, `upper_bound`), its
+    `bound_message`, and `certified`: whether the gap is within 1e-4 * max(1, |fun|). And it has the
+    `infimum` (`supremum`) as a SymPy number, whether that is `attained`, and if not, a `curve` in
+    t along which f tends to it. Each of these three is None where it is unknown.
     """
     with np.errstate(all="ignore"):
-        result = _best(problem, arguments.seed_from(rng) % arguments.SEED_LIMIT)
-    return add_bound(problem, result) if certify else result
+        finding = _best(problem.minimised, arguments.seed_from(rng) % arguments.SEED_LIMIT)
+    result = Optimum.of(problem, finding)
+    return add_proofs(problem, result) if certify else result
 
 
 def minimize(problem: Problem, *, rng: Rng = None, certify: bool = False) -> Optimum:

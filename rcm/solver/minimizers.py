@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from rcm.kernels.batches import Reals
-from rcm.kernels.engine import Engine
 from rcm.kernels.sqp import ISOLATED
 from rcm.model.interior import rounded
 from rcm.model.polisher import Finds
 from rcm.model.problem import Problem
+from rcm.proofs.claims import Spread
 from rcm.solver.conditions import POLISHED, first_order
 from rcm.solver.unboundedness import FAR, wobble
 
@@ -26,10 +26,55 @@ _LEAST_NUDGED, _LEAST_SIZE = 1e-3, 0.1
 _NEAT = 1e-13
 # Beside a cusp only about this many digits are right.
 _CUSP_DIGITS = 4
+# Shares of the way between two minimisers at which f is tried. No grid of others has points there.
+_BETWEEN = np.array([0.382, 0.854])
+# Operations to spend on completing a grid of minimisers.
+_MOST_WORK = 2e6
 
 
-def distinct_minimizers(engine: Engine, finds: Finds) -> tuple[Reals, bool]:
-    """The distinct points that tie with the best, and whether they seem to be finitely many."""
+def _completed(problem: Problem, points: Reals, ceiling: float) -> Reals:
+    """With the fourth corners of parallelograms of these, where they tie too. The minimisers of
+    g(x) + h(y) form such a grid, and restarts easily miss one of many."""
+    some = points[: int(np.cbrt(_MOST_WORK / len(problem.engine.tape.code) / problem.n))]
+    corners = (some[:, None, None] + some[:, None] - some).reshape(-1, problem.n)
+    corners = corners[problem.engine.values(corners) <= ceiling]
+    for corner in corners[problem.region.contains(corners)] if len(corners) else ():
+        if len(points) < _MOST and (_distances(points, corner) > _CLOSE).all():
+            points = np.vstack([points, corner])
+    return points
+
+
+def _distances(points: Reals, point: Reals) -> Reals:
+    return np.asarray(np.abs(points - point).max(axis=1) / (np.abs(point).max() + _LEAST_SIZE))
+
+
+def _with_spread(
+    problem: Problem, points: Reals, are_strict: bool, ceiling: float
+) -> tuple[Reals, Spread]:
+    """An edge is given by its ends."""
+    if len(points) == 1:
+        return points, Spread.POINTS
+    first, distances = points[0], _distances(points, points[0])
+    chord = points[np.argmax(distances)] - first
+    between = first + np.outer(_BETWEEN, chord)
+    is_level = distances.max() > _CLOSE and (problem.engine.values(between) <= ceiling).all()
+    if not (is_level and problem.region.contains(between).all()):
+        if not are_strict and len(points) >= _MANY:
+            return points, Spread.CONTINUUM
+        return _completed(problem, points, ceiling) if points[2:].size else points, Spread.POINTS
+    unit = chord / np.linalg.norm(chord)
+    aside = points - first - np.outer((points - first) @ unit, unit)
+    reach = np.array(problem.engine.chord(first, unit))
+    if np.isfinite(reach).all() and np.abs(aside).max() <= _SAME * np.abs(chord).max():
+        ends = np.array([rounded(end, _NEAT) for end in first + np.outer(reach, unit)])
+        if (problem.engine.values(ends) <= ceiling).all():
+            return ends, Spread.EDGE
+    return points, Spread.CONTINUUM
+
+
+def distinct_minimizers(problem: Problem, finds: Finds) -> tuple[Reals, Spread]:
+    """The distinct points that tie with the best, and what they seem to stand for."""
+    engine = problem.engine
     best, least, sizes = finds.points[0], finds.values[0], finds.sizes
     # What a nudge does to f sets the scale, so that 1e-12 * f has the same minimisers as f.
     nudged = wobble(engine, best, POLISHED * (np.abs(best) + _LEAST_NUDGED))
@@ -46,12 +91,12 @@ def distinct_minimizers(engine: Engine, finds: Finds) -> tuple[Reals, bool]:
     while free.any() and len(kept) < _MOST:
         kept.append(int(np.argmax(free)))
         point = points[kept[-1]]
-        distances = np.abs(points - point).max(axis=1) / (np.abs(point).max() + _LEAST_SIZE)
+        distances = _distances(points, point)
         free &= distances > _SAME
         # Close points are one minimiser unless a hump stands between them.
         if (close := free & (distances < _CLOSE)).any():
             free[close] = isolated[close] & (engine.values((points[close] + point) / 2) > ceiling)
-    return points[kept], bool(isolated[kept].all() or len(kept) < _MANY)
+    return _with_spread(problem, points[kept], bool(isolated[kept].all()), ceiling)
 
 
 def neatest(problem: Problem, x: Reals) -> Reals:

@@ -1,22 +1,56 @@
-"""What `optimize` returns."""
+"""What `optimize` returns. Here alone a finding is turned into the problem's own sense."""
 
 from __future__ import annotations
 
 from typing import Any
 
 from rcm.lazy import cached_property
-from rcm.method.result import Result
+from rcm.method.result import Result, Status
 from rcm.model.budget import Budget
+from rcm.model.problem import Problem
 from rcm.model.region import MembershipRegion
 from rcm.proofs import closed_form
+from rcm.proofs.claims import Claims, Spread
+from rcm.solver import wording
+from rcm.solver.certification import is_certified
 from rcm.solver.conditions import Conditions, first_order
+from rcm.solver.finding import Finding
 
 
 class Optimum(Result):
-    """A result whose evidence is worked out when it is first asked for."""
+    """A result with its `claims`. Its conditions are worked out when they are first asked for."""
+
+    claims: Claims
+
+    @classmethod
+    def of(cls, problem: Problem, finding: Finding) -> Optimum:
+        claims, sense = finding.claims, problem.sense
+        best = cls(
+            problem,
+            x=finding.x.copy(),
+            fun=sense.turn(finding.value),
+            success=claims.status.fact is Status.FOUND,
+            status=claims.status.fact,
+            minimizers=finding.minimizers,
+            isolated=claims.spread is None or claims.spread.fact is Spread.POINTS,
+            nit=finding.restarts,
+            ray=finding.ray,
+            seed=finding.seed,
+        )
+        # Not an entry, so that the entries stay plain numbers and text.
+        best.__setstate__({"claims": claims})
+        if claims.bound:
+            best[sense.words.lower_bound.replace(" ", "_")] = sense.turn(claims.bound.value)
+            best.certified = is_certified(finding)
+            best.bound_message = wording.bound_message(best)
+        best.message = wording.message(best)
+        return best
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        object.__setattr__(self, "claims", state["claims"])
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Optimum, *super().__reduce__()[1:]
+        return Optimum, (self.problem,), {"claims": self.claims}, None, iter(self.items())
 
     @cached_property
     def conditions(self) -> tuple[Conditions, ...]:
@@ -39,3 +73,17 @@ class Optimum(Result):
             )
             for at in self.conditions
         )
+
+
+def finding_of(problem: Problem, best: Result) -> Finding:
+    value = problem.sense.turn(best.fun)
+    return Finding(
+        problem.minimised,
+        best.x,
+        value,
+        best.claims,
+        best.minimizers,
+        best.ray,
+        best.nit,
+        best.seed,
+    )

@@ -16,6 +16,7 @@ from rcm.model.interior import Interior
 from rcm.model.piece import Constraint, Piece
 from rcm.model.polisher import SINGULAR_ITERATIONS, Finds, Polisher, every_scale
 from rcm.model.polynomial import Polynomial, terms_of
+from rcm.proofs.exact.shape import as_squares
 
 # Slopes and curvatures below this share of the largest curvature are rounding.
 _LEVEL = 1e-12
@@ -27,14 +28,8 @@ _STARTS = 24
 
 def _even_powers(node: tree.Node) -> list[tree.Node]:
     """The formulae of which this is a positive sum of even powers; none if it is not."""
-    bases = []
-    for term in node.terms if isinstance(node, tree.Sum) else (node,):
-        if isinstance(term, tree.Product) and term.coefficient > 0 and len(term.factors) == 1:
-            term = term.factors[0]
-        if not (isinstance(term, tree.Power) and term.exponent % 2 == 0):
-            return []
-        bases.append(term.base)
-    return bases
+    constant, bases = as_squares(node) or (0, [])
+    return [] if constant else bases
 
 
 def _partials(polynomial: Polynomial) -> list[tree.Node]:

@@ -3,11 +3,11 @@
 One rule decides. Let s(R) be the lowest value of f at distance R. The minimum does not exist if
 s(R) keeps falling, to below every nearer point, for as long as floats can tell. Far out s(R) goes
 as a power of R, so its drops either shrink to a limit that is not attained, or f is unbounded.
+What this finds is observed, never proved.
 """
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,19 +15,10 @@ import numpy as np
 from rcm.kernels.batches import Reals
 from rcm.kernels.compiler import EPS
 from rcm.kernels.engine import Engine
-from rcm.kernels.local_model import FIRM, ROUNDING
+from rcm.kernels.local_model import ROUNDING
 from rcm.kernels.search import TOO_LARGE
 from rcm.kernels.sqp import ISOLATED
-from rcm.method.result import Status
-from rcm.model.budget import Budget, TooHard
-from rcm.model.piece import Piece
 from rcm.model.polisher import LIGHT_DAMPING, Finds, Polisher
-from rcm.model.polynomial import rational
-from rcm.model.problem import Problem
-from rcm.proofs.exact import shape
-from rcm.proofs.exact.plane import far_values
-from rcm.proofs.exact.space import leading_terms_confine
-from rcm.proofs.verdicts import ExactPiece
 
 # In units of the size of the region's interior point: an end this far out is suspect, and a fall
 # that lasts as far as the second has no end.
@@ -44,8 +35,6 @@ _HIDDEN = 100.0
 _FLAT = 1e-13
 # The largest coordinates of a point, which are tried as the one that runs off.
 _AXES = 3
-# Limits on the exact test, and the share by which a far value must be lower to count.
-_SECONDS, _MOST_POLYNOMIALS, _LOWER = 0.4, 12, 1e-9
 
 
 @dataclass(frozen=True)
@@ -163,43 +152,3 @@ def find_escape(polisher: Polisher, finds: Finds, scale: float) -> tuple[Finds, 
             elif escape and not (found and found.values[-1] <= escape.values[-1]):
                 found = escape
     return finds, None if found is None or _is_matched(polisher.engine, finds, found) else found
-
-
-def _is_bowl(problem: Problem) -> bool:
-    """Whether f is a strictly convex quadratic, and so rises in every direction."""
-    if problem.objective.root.degree != 2:
-        return False
-    curvatures = np.linalg.eigvalsh(problem.engine.hessian(np.zeros(problem.n)))
-    return bool(curvatures[0] > FIRM * curvatures[-1] > 0)
-
-
-def _may_escape(problem: Problem, piece: Piece, budget: Budget) -> bool:
-    """Whether the exact test applies, and nothing simpler shows that f rises far out."""
-    polynomials = [problem.objective, *(constraint.excess for constraint in piece.constraints)]
-    if piece.n - len(piece.equality_rows) > 2 or len(polynomials) > _MOST_POLYNOMIALS:
-        return False
-    if np.isfinite(piece.bounds).all() or _is_bowl(problem):
-        return False
-    roots = [polynomial.root for polynomial in polynomials]
-    is_rational = all(polynomial.is_rational for polynomial in polynomials)
-    return is_rational and not shape.confines(roots, piece.variables, budget)
-
-
-def proved_escape(problem: Problem, value: float) -> Status | None:
-    """For two free variables at most: whether s(R) falls below this value, by exact algebra.
-
-    It sees valleys that are too narrow or too distant for floats. None if there are none, or if
-    the test does not apply or would take too long.
-    """
-    budget, level = Budget(_SECONDS), rational(value - _LOWER * max(1.0, abs(value)))
-    for piece in problem.region.pieces:
-        with suppress(TooHard):
-            if not _may_escape(problem, piece, budget):
-                continue
-            exact = ExactPiece(problem.objective, piece)
-            if exact.n > 2 or leading_terms_confine([*exact.constraints, exact.objective], budget):
-                continue
-            is_below, is_unbounded = far_values(exact.constraints, exact.objective, level, budget)
-            if is_below:
-                return Status.UNBOUNDED if is_unbounded else Status.NOT_ATTAINED
-    return None

@@ -13,6 +13,7 @@ from rcm.kernels.batches import Reals
 from rcm.method.batch import walk
 from rcm.method.options import Method
 from rcm.method.playback import Playback
+from rcm.method.ramp import last_p, p_at
 from rcm.method.result import Result, Status
 from rcm.method.stopping import Stop
 from rcm.model.problem import Problem
@@ -84,17 +85,22 @@ def shortfall(best: Result, first: float, last: float) -> float:
     return 0.0 if -_BEATEN * scale <= gap <= _ARRIVED * scale else float(gap)
 
 
-def _chance(problem: Problem, method: Method, x: Reals, best: Result) -> Chance:
+def _next_p(run: Playback) -> float:
+    return p_at(run.method.p, len(run.path) - 1)
+
+
+def _chance(run: Playback, best: Result) -> Chance:
+    problem, method, x, p = run.problem, run.method, run.path[-1], _next_p(run)
     searches = _SECONDS / estimated_seconds(problem)
     is_exact = problem.n == 2 and searches >= _LINES_IN_A_FAN
     escape = (fan if is_exact else escape_chance)(problem, x, best.minimizers)
     if method.rule.takes_p and not method.adapted:
-        step = (1 - method.p) * escape.share + method.p * method.axis_shares @ escape.axes
+        step = (1 - p) * escape.share + p * method.axis_shares @ escape.axes
     else:
         # A rule with no randomness gets one trial, long enough to go round every axis.
         is_random = method.rule.is_random or method.adapted
         trials = int(np.clip(searches, 1, _MOST_TRIALS)) if is_random else 1
-        unaimed = Method(method.rule, method.p, method.n, method.weights, method.adapted)
+        unaimed = Method(method.rule, p, method.n, method.weights, method.adapted)
         steps = 1 if is_random else int(np.clip(searches / problem.n, 1, problem.n))
         values = walk(problem, unaimed, x, np.arange(trials), Stop(steps)).values
         step = np.mean(values < problem.sense.turn(escape.level))
@@ -116,7 +122,7 @@ def _has_no_room(problem: Problem, method: Method, x: Reals) -> bool:
 
 def _takes_only_axes(method: Method) -> bool:
     if method.rule.takes_p:
-        return method.p == 1
+        return last_p(method.p) == 1
     return all(case.kind == "axis" for case in method.rule.cases)
 
 
@@ -169,7 +175,7 @@ def why_stopped(run: Playback, best: Result) -> Stopped | None:
         return Stopped(Cause.RAY if run.status == Status.UNBOUNDED else Cause.OVERFLOW, run, x)
     if best.success and shortfall(best, run.values[0], run.values[-1]) <= 0:
         return None
-    chance = _chance(problem, run.method, x, best)
+    chance = _chance(run, best)
     if _has_no_room(problem, run.method, x):
         return Stopped(Cause.NO_VOLUME, run, x, chance if best.success else None)
     return _lie_of_the_land(run, best, chance)

@@ -5,14 +5,16 @@ from __future__ import annotations
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from rcm.figures.answer import Answer, Place, answer
 from rcm.figures.formula_text import readable
 from rcm.figures.stop_text import cause_sentence, chance_sentence, short_cause
 from rcm.figures.style import number
 from rcm.language.printing import unicode_name
-from rcm.method.result import Result
+from rcm.solver import wording
 from rcm.solver.conditions import CONVENTION
+from rcm.solver.optimum import Optimum
 from rcm.storage.setup import DEFAULT, Setup
 from rcm.studies.stops import Stopped, shortfall
 from rcm.ui import state, verdict
@@ -23,20 +25,20 @@ from rcm.ui.text import literal
 _LONGEST_POINT, _PLACES_IN_SIGHT, _LONGEST_CONSTRAINT, _MOST_CONSTRAINTS = 34, 2, 90, 30
 
 
-def _answer(study: Study) -> Answer:
-    return study.keep("answer", lambda: answer(study.best))
+def _answer(study: Study, best: Optimum) -> Answer:
+    return study.keep(("answer", best.problem.sense, "certified" in best), lambda: answer(best))
 
 
-def optimum_sentence(study: Study, best: Result) -> str:
-    """`best` is `study.best`, with or without its bound."""
+def optimum_sentence(study: Study, best: Optimum) -> str:
+    """`best` is `study.best`, with or without its proofs."""
     if not best.success:
         return verdict.f_star_sentence(best)
-    value, places = _answer(study)
-    where = f"{len(places)} points" if best.isolated else "many points"
-    if len(places) == 1:
+    value, places = _answer(study, best)
+    where = wording.whereabouts(best)
+    if best.isolated and len(places) == 1:
         where = places[0].text(4)
         where = where if len(where) <= _LONGEST_POINT else "one point"
-    return f"**f\\* = {literal(value.in_full())}** at {literal(where)}, {verdict.certainty(best)}."
+    return f"**f\\* = {literal(value.in_full())}** at {literal(where)}, {wording.certainty(best)}."
 
 
 def run_sentence(setup: Setup, study: Study) -> str:
@@ -65,18 +67,21 @@ def _place_text(place: Place, names: str) -> str:
     return "  \n".join([*lines, *filter(None, [place.note])])
 
 
-def _answer_panel(study: Study) -> None:
-    (value, places), words = _answer(study), study.problem.sense.words
+def _answer_panel(study: Study, best: Optimum) -> None:
+    words = best.problem.sense.words
+    heading = f"**The {words.minimum if best.problem.asks_both else 'answer'}.**"
+    if not best.success:
+        st.markdown(f"{heading} {literal(best.message)}")
+        return
+    value, places = _answer(study, best)
     variables = [unicode_name(name) for name in study.problem.variables]
     names = literal(
         ", ".join(variables if len(variables) < 7 else [variables[0], "…", variables[-1]])
     )
     texts = [_place_text(place, f"({names})") for place in places]
-    sample = (
-        "" if study.best.isolated else f" Its {words.minimiser}s seem to fill a curve or a face."
-    )
     st.markdown(
-        f"**The answer.** The {words.lowest} value found is {literal(value.in_full())}.{sample}"
+        f"{heading} {wording.value_phrase(best)} is {literal(value.in_full())}. "
+        + wording.spread_sentence(best)
     )
     st.markdown("\n\n".join(texts[:_PLACES_IN_SIGHT]))
     if rest := texts[_PLACES_IN_SIGHT:]:
@@ -102,13 +107,20 @@ def _stop_panel(setup: Setup, study: Study, stopped: Stopped) -> None:
         )
 
 
-def panels(setup: Setup, study: Study) -> None:
+def answer_panels(study: Study, best: Optimum) -> None:
+    """Both extremes, if the text asks for both."""
+    for each in (best, *study.opposites):
+        _answer_panel(study, each)
+
+
+def panels(setup: Setup, study: Study) -> DeltaGenerator:
+    """Returns the place of the answer, which is written again once the proofs are in."""
     stopped = study.stopped(setup)
     with st.container(key="known_panels"):
-        columns = iter(st.columns(max(1, bool(stopped) + study.best.success), gap="large"))
+        columns = st.columns(1 + bool(stopped), gap="large")
     if stopped:
-        with next(columns), st.container(key="ending_why"):
+        with columns[0], st.container(key="ending_why"):
             _stop_panel(setup, study, stopped)
-    if study.best.success:
-        with next(columns):
-            _answer_panel(study)
+    with (place := columns[-1].empty()).container():
+        answer_panels(study, study.bounded if study.has("bounded") else study.best)
+    return place

@@ -13,10 +13,9 @@ from rcm.figures.plane import run_box
 from rcm.kernels.batches import Reals
 from rcm.method.options import Method
 from rcm.method.playback import Playback
-from rcm.method.result import Result
 from rcm.model.problem import Problem
 from rcm.proofs.diagnose import Diagnosis, diagnose
-from rcm.solver.minimize import add_bound, optimize
+from rcm.solver.minimize import add_proofs, optimize
 from rcm.solver.optimum import Optimum
 from rcm.storage.playing import Start, method_of, play, problem_of, rule_options, start_of
 from rcm.storage.repairs import Repair, repair_stop
@@ -63,14 +62,20 @@ class Study:
         return self.keep("best", lambda: optimize(self.problem, rng=0))
 
     @property
-    def bounded(self) -> Result:
-        """`best`, with its proved bound."""
+    def bounded(self) -> Optimum:
+        """`best`, with its proofs."""
 
-        def certify() -> Result:
+        def certify() -> Optimum:
             with work.bound_slot():
-                return add_bound(self.problem, self.best, work.BOUND_WORK)
+                return add_proofs(self.problem, self.best, work.BOUND_WORK)
 
         return self.keep("bounded", certify)
+
+    @property
+    def opposites(self) -> list[Optimum]:
+        """The other extreme, if the text asks for the maximum and the minimum."""
+        others = self.problem.extremes[1:]
+        return self.keep("opposites", lambda: [optimize(other, rng=0) for other in others])
 
     @property
     def diagnosis(self) -> Diagnosis:

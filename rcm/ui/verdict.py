@@ -5,22 +5,15 @@ from __future__ import annotations
 import streamlit as st
 
 from rcm.figures.style import number
-from rcm.method.result import Result, Status
+from rcm.method.result import Result
 from rcm.proofs.diagnose import ANSWERS, Diagnosis
+from rcm.solver import wording
 from rcm.storage.setup import Setup
 from rcm.ui import state
 from rcm.ui.study import Study
 from rcm.ui.text import literal
 
 _MARKS = {True: ("green", "✓"), False: ("red", "✗"), None: ("orange", "?")}
-_NO_MINIMUM = {
-    Status.UNBOUNDED: "f is unbounded {below}",
-    Status.NOT_ATTAINED: "f seems to keep {falling} as x runs off to infinity",
-    Status.TOO_LARGE: "the values are too large to compute",
-    Status.STEP_LIMIT: "the search did not converge",
-}
-# Floats can show no smaller gap between f* and its bound.
-_LEAST_GAP = 1e-15
 
 
 def _marked(value: bool | None, text: str) -> str:
@@ -54,27 +47,17 @@ def theorem_badge(setup: Setup, study: Study) -> None:
             st.toggle("Draw the witness on the map", **state.bound("witness"))
 
 
-def certainty(best: Result) -> str:
-    """`best` may not have its bound yet."""
-    if "certified" not in best:
-        return "the best found (looking for a proof…)"
-    if not best.certified:
-        return "the best found; not certified"
-    gap = abs(best.fun - best.get("lower_bound", best.get("upper_bound")))
-    return f"certified to within {number(max(gap, _LEAST_GAP), 1)}"
-
-
 def f_star_sentence(best: Result) -> str:
+    """`best` may not have its proofs yet."""
     if best.success:
-        return f"**f\\* = {number(best.fun, 7)}**, {certainty(best)}."
-    words = best.problem.sense.words
-    why = _NO_MINIMUM[best.status].format(**words._asdict())
-    return f"**No {words.minimum} was found:** {why}."
+        return f"**f\\* = {number(best.fun, 7)}**, {wording.certainty(best)}."
+    heading, why = wording.no_optimum(best)
+    return f"**{heading}:** {literal(why)}."
 
 
 def has_minimum(best: Result, lacking: str) -> bool:
-    """If there is none, says so, and what the page therefore cannot show."""
+    """If none is known, says so, and what the page therefore cannot show."""
     if not best.success:
-        minimum = best.problem.sense.words.minimum
-        st.warning(f"There is no {minimum} to reach, so there {lacking}. {best.message}")
+        heading, why = wording.no_optimum(best)
+        st.warning(f"{heading}, so there {lacking}: {literal(why)}.")
     return bool(best.success)

@@ -8,7 +8,6 @@ from flint import fmpq
 
 import rcm
 from benchmarks.problems import LIBRARY, PUBLIC
-from rcm.method.result import Result
 from rcm.model.budget import Budget, TooHard
 from rcm.proofs import subdivision
 from rcm.proofs.decomposition import by_decomposition
@@ -83,8 +82,7 @@ def test_a_wrong_best_point_cannot_lift_the_bound(seed, region):
     """The bound is capped at the best value, which must not be what makes it valid."""
     problem = rcm.Problem(str(random_problem(2, 4, seed).objective), region)
     true, start = rcm.minimize(problem, rng=0), problem.start()
-    wrong = Result(problem, **{**true, "x": start, "fun": problem.objective(start)})
-    value = lower_bound(problem, wrong, 1e-4, most=4e8).value
+    value = lower_bound(problem, start, problem.objective(start), 1e-4, most=4e8).value
     assert value <= true.fun
     assert "<=" not in region or value >= true.fun - 0.01 * abs(true.fun)
 

@@ -213,7 +213,7 @@ def test_maximising_minus_f_has_the_same_verdicts(objective, region, expected):
     [
         ("x^2 + y^2", "f rises without limit"),
         ("5 - (x - y)^2", "f stays at 5 "),
-        ("7 - x^2 - (1 - xy)^2", "f keeps rising along the curve x*y = 1"),
+        ("7 - x^2 - (1 - xy)^2", "f tends to 7 along the curve (1/t, t)"),
         ("-x^2 - y^2", "f is radially unbounded below on it: yes"),
         ("-x^2 - y^2", "to the maximisers"),
     ],
@@ -230,7 +230,7 @@ def test_a_maximisation_is_told_about_its_own_f(objective, words):
         ("x2^2 + (3 - x1^2 x2)^2", "", "x1^2 x2 - 3", 2),
         ("(x1 - 1)^2 + (2 - (x1 - 1)(x2 + 5))^2", "", "(x1 - 1)(x2 + 5) - 2", 2),
         ("x2 + 0x1", "x1 x2 >= 1; x1 >= 0", "x1 x2 - 1", 1),
-        ("(x2 - x1^2)^2 - x2/1000", "", "x2 - x1^2", 2),
+        ("(x2 - x1^2)^2 - x2/1000", "", "x2 - x1^2 - 1/2000", 2),
         ("x1^2 + (1 - x1 x2)^2 + x3^2", "", "(x1 x2 - 1)^2 + x3^2", 2),
     ],
 )

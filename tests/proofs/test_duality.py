@@ -5,7 +5,6 @@ import pytest
 from flint import fmpq, fmpq_mat
 
 import rcm
-from rcm.method.result import Result
 from rcm.model.budget import Budget
 from rcm.proofs.duality import is_semidefinite
 from rcm.proofs.lower_bound import lower_bound
@@ -39,8 +38,8 @@ def program(seed, n, m, rank, scale=1):
 
 
 def bound_from(problem, x):
-    best = Result(problem, x=x, fun=problem.objective(x), success=True, status=0)
-    return lower_bound(problem, best, 1e-4 * max(1, abs(best.fun)), most=1.0)
+    least = problem.objective(x)
+    return lower_bound(problem, np.array(x, float), least, 1e-4 * max(1, abs(least)), most=1.0)
 
 
 @pytest.mark.parametrize(

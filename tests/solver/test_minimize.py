@@ -286,15 +286,15 @@ def test_a_maximum_is_reported_as_typed():
 
 def test_a_point_that_is_not_stationary_is_no_success(monkeypatch):
     def stay(_polisher, starts, *_, **__):
-        points = np.reshape(starts, (-1, 2))
+        points = np.reshape(starts, (-1, 3))
         ends = np.full(len(points), UNFINISHED)
         return Finds(points, problem.objective(points), ends, np.zeros_like(points))
 
-    problem = rcm.Problem("(x - 0.3)^2 + (y - 0.4)^2", "-1 <= x, y <= 1")
+    problem = rcm.Problem("(x - 0.3)^2 + (y - 0.4)^2 + (z - 0.1)^2", "-1 <= x, y, z <= 1")
     monkeypatch.setattr(Polisher, "settle", stay)
     best = rcm.minimize(problem, rng=0)
     assert not best.success
-    assert "first-order conditions fail" in best.message
+    assert "did not settle" in best.message
 
 
 @pytest.mark.parametrize("seed", range(3))

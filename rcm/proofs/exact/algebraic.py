@@ -1,4 +1,4 @@
-"""Real algebraic numbers: guessing them from many digits, and exact arithmetic with them."""
+"""Real algebraic numbers: exact arithmetic with them, and guessing them from many digits."""
 
 from __future__ import annotations
 
@@ -7,8 +7,9 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_mat
 
-from rcm.model.budget import Budget
-from rcm.proofs.exact.line import Cell, cells, sign
+from rcm.model.budget import Budget, TooHard
+from rcm.proofs.exact.line import Root, check_size, isolate, samples, sign
+from rcm.turns import offer_turn
 
 # The bits to which numbers must be known for a guess.
 PRECISION = 512
@@ -17,19 +18,23 @@ _DEGREES = (2, 3, 4, 6, 8)
 # Any k numbers have a relation with PRECISION / k bits in each term. One that needs only this share
 # of that is hardly chance.
 _CONVINCING = 0.8
+# In degree^2 * bits. An inverse or a minimal polynomial of this size holds the GIL for about 0.3 s.
+_MOST_WORK = 4e6
 
 
 class Field:
-    """The rationals together with the real root of `modulus` that is nearest to `near`."""
+    """The rationals together with one real root of an irreducible polynomial, the `modulus`."""
 
-    def __init__(self, modulus: Any, near: Any, budget: Budget) -> None:
-        self.modulus, self.degree, self.budget = modulus, modulus.degree(), budget
-        roots = [cell.at for cell in self._roots([], PRECISION // 4)]
-        self._place = min(range(len(roots)), key=lambda k: abs(roots[k] - near))
-        self.root = roots[self._place]
+    def __init__(self, root: Root) -> None:
+        self._root, self.modulus, self.degree = root, root.polynomial, root.polynomial.degree()
 
-    def _roots(self, others: list[Any], bits: int) -> list[Cell]:
-        return [c for c in cells([self.modulus, *others], self.budget, bits) if c.signs[0] == 0]
+    @classmethod
+    def each_of(cls, modulus: Any, budget: Budget) -> list[Field]:
+        """One for each real root."""
+        if modulus.degree() == 1:
+            root = -modulus[0] / modulus[1]
+            return [cls(Root(root, root, modulus))]
+        return list(map(cls, isolate(modulus, budget)))
 
     def __call__(self, value: Any) -> Algebraic:
         """From a rational, or a polynomial in the root."""
@@ -37,10 +42,26 @@ class Field:
             return value
         return Algebraic(self, fmpq_poly(value) % self.modulus)
 
-    def sign(self, polynomial: Any) -> int:
+    @property
+    def generator(self) -> Algebraic:
+        return self([0, 1])
+
+    def enclose(self, polynomial: Any, bits: int) -> tuple[Any, Any]:
+        """The value at the root, and a bound on its error that is below 2^-bits of it."""
         if polynomial.degree() < 1:
-            return sign(polynomial[0])
-        return self._roots([polynomial], 0)[self._place].signs[1]
+            return polynomial[0], fmpq(0)
+        check_size(polynomial.numer())
+        steepest = fmpq_poly(list(map(abs, polynomial.derivative().coeffs())))
+        while True:
+            offer_turn()
+            low, high, _ = root = self._root
+            value, error = polynomial(low), steepest(max(high, -low)) * (high - low)
+            if error * 2**bits < abs(value):
+                return value, error
+            self._root = root.sharpened()
+
+
+RATIONALS = Field(Root(fmpq(0), fmpq(0), fmpq_poly([0, 1])))
 
 
 class Algebraic:
@@ -60,15 +81,33 @@ class Algebraic:
     def __bool__(self) -> bool:
         return bool(self.polynomial)
 
+    def __float__(self) -> float:
+        return float(self.enclosure()[0])
+
+    @property
+    def is_rational(self) -> bool:
+        return bool(self.polynomial.degree() < 1)
+
     def height_bits(self) -> int:
         return int(self.polynomial.numer().height_bits() + self.polynomial.denom().bit_length())
 
+    def _check_work(self) -> None:
+        if self.polynomial.degree() ** 2 * self.height_bits() > _MOST_WORK:
+            raise TooHard
+
+    def inverse(self) -> Algebraic:
+        self._check_work()
+        return self.field(self.polynomial.xgcd(self.field.modulus)[1])
+
+    def enclosure(self, bits: int = 64) -> tuple[Any, Any]:
+        return self.field.enclose(self.polynomial, bits)
+
     def sign(self) -> int:
-        return self.field.sign(self.polynomial)
+        return sign(self.enclosure(0)[0])
 
     @property
     def approximation(self) -> Any:
-        return self.polynomial(self.field.root)
+        return self.enclosure(PRECISION // 4)[0]
 
     def matrix(self) -> list[list[Any]]:
         """What multiplying by this number does to the coefficients of another."""
@@ -76,7 +115,36 @@ class Algebraic:
         return [[column.polynomial[i] for column in columns] for i in range(self.field.degree)]
 
     def minimal_polynomial(self) -> Any:
+        if self.is_rational:
+            return fmpq_poly([-self.polynomial[0], 1])
+        self._check_work()
         return fmpq_mat(self.matrix()).minpoly()
+
+
+# A float here is always infinite.
+Extended = Algebraic | float
+
+
+def compare(a: Extended, b: Extended, budget: Budget) -> int:
+    """The sign of a - b, also for members of different fields."""
+    if isinstance(a, float) or isinstance(b, float):
+        u, v = (number if isinstance(number, float) else 0.0 for number in (a, b))
+        return int(u > v) - int(u < v)
+    if a.field is b.field or b.is_rational:
+        return (a + b * -1).sign()
+    if a.is_rational:
+        return -compare(b, a, budget)
+    bits = 64
+    while True:
+        budget.check()
+        (u, doubt), (v, other_doubt) = a.enclosure(bits), b.enclosure(bits)
+        if abs(u - v) > doubt + other_doubt:
+            return sign(u - v)
+        if (polynomial := a.minimal_polynomial()) == b.minimal_polynomial():
+            # Both are its roots, so they are equal unless a point between two roots parts them.
+            gaps = samples([polynomial], budget)
+            return sign(sum((a + -gap).sign() - (b + -gap).sign() for gap in gaps))
+        bits *= 4
 
 
 def _combination(target: Any, basis: Sequence[Any]) -> list[Any] | None:
@@ -106,22 +174,19 @@ def _generators(irrational: Sequence[Any]) -> Iterator[Any]:
         yield sum(weight**k * value for k, value in enumerate(irrational[:6]))
 
 
-def rationals(numbers: Sequence[Any], budget: Budget) -> list[Algebraic]:
-    return list(map(Field(fmpq_poly([0, 1]), fmpq(0), budget), numbers))
-
-
 def guessed(numbers: Sequence[Any], budget: Budget) -> list[Algebraic] | None:
     """Members of one field that seem to be these numbers, which are right to PRECISION bits."""
     plain = [_combination(number, [fmpq(1)]) for number in budget.each(numbers)]
     if all(plain):
-        return rationals([found[0] for found in plain if found], budget)
+        return [RATIONALS(found[0]) for found in plain if found]
     irrational = [number for number, found in zip(numbers, plain, strict=True) if not found]
     for generator in budget.each(_generators(irrational)):
         modulus = _modulus(generator)
-        if modulus is None or not any(cell.is_root for cell in cells([modulus], budget, 0)):
+        if modulus is None or not (fields := Field.each_of(modulus, budget)):
             return None
         powers = [generator**k for k in range(modulus.degree())]
         written = [_combination(number, powers) for number in budget.each(numbers)]
         if all(written):
-            return list(map(Field(modulus, generator, budget), written))
+            nearest = min(fields, key=lambda field: abs(field.generator.approximation - generator))
+            return list(map(nearest, written))
     return None

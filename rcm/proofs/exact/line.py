@@ -34,7 +34,7 @@ def along(polynomial: Any, origin: Vector, direction: Vector) -> Any:
     return univariate(substitute(polynomial, origin, [direction], 1), 0)
 
 
-def _check_size(polynomial: Any) -> None:
+def check_size(polynomial: Any) -> None:
     degree = polynomial.degree()
     if degree > _MOST_DEGREE or degree * polynomial.height_bits() > _MOST_BITS:
         raise TooHard
@@ -43,7 +43,7 @@ def _check_size(polynomial: Any) -> None:
 def squarefree(polynomial: Any) -> Any:
     if polynomial.degree() < 1:
         return fmpq_poly([1])
-    _check_size(polynomial.numer())
+    check_size(polynomial.numer())
     return polynomial // polynomial.gcd(polynomial.derivative())
 
 
@@ -54,20 +54,32 @@ def root_bound(polynomial: Any) -> Any:
     return fmpq(2) ** (max([-1, *shares]) + 2)
 
 
-class _Root(NamedTuple):
+class Root(NamedTuple):
     """The polynomial's one root strictly between the ends, or at both if they are equal."""
 
     low: Any
     high: Any
     polynomial: Any
 
-    def halved(self) -> _Root:
+    def halved(self) -> Root:
         low, high, polynomial = self
         middle = (low + high) / 2
         side = sign(polynomial(middle)) * sign(polynomial(low))
-        return _Root(middle if side >= 0 else low, middle if side <= 0 else high, polynomial)
+        return Root(middle if side >= 0 else low, middle if side <= 0 else high, polynomial)
 
-    def narrowed(self, bits: int, budget: Budget) -> _Root:
+    def sharpened(self) -> Root:
+        """By a step of Newton's method, if a change of sign confirms it; and otherwise halved."""
+        low, high, polynomial = self
+        middle = (low + high) / 2
+        if low < high and (slope := polynomial.derivative()(middle)):
+            unit = fmpq(1, 2 ** (3 * (1 / (high - low)).ceil().bit_length() // 2))
+            guess = ((middle - polynomial(middle) / slope) / unit).round() * unit
+            a, b = guess - unit, guess + unit
+            if low < a < b < high and sign(polynomial(a)) * sign(polynomial(b)) < 0:
+                return Root(a, b, polynomial)
+        return self.halved()
+
+    def narrowed(self, bits: int, budget: Budget) -> Root:
         root = self
         while (root.high - root.low) * 2**bits > max(root.high, -root.low):
             budget.check()
@@ -75,7 +87,7 @@ class _Root(NamedTuple):
         return root
 
 
-def _isolate(polynomial: Any, budget: Budget) -> list[_Root]:
+def isolate(polynomial: Any, budget: Budget) -> list[Root]:
     """The real roots of a squarefree polynomial, by Descartes' rule with bisection."""
     bound, degree = root_bound(polynomial), polynomial.degree()
     if degree**2 * bound.height_bits() > _MOST_BITS:
@@ -86,7 +98,7 @@ def _isolate(polynomial: Any, budget: Budget) -> list[_Root]:
         while pending:
             budget.check()
             scaled, a, b = pending.pop()
-            _check_size(scaled)
+            check_size(scaled)
             signs = [c > 0 for c in fmpz_poly(scaled.coeffs()[::-1])(_SHIFT).coeffs() if c]
             changes = sum(u != v for u, v in pairwise(signs))
             if changes == 1 and polynomial(a) and polynomial(b):
@@ -98,10 +110,10 @@ def _isolate(polynomial: Any, budget: Budget) -> list[_Root]:
                 if half(1) == 0:
                     brackets.append((middle, middle))
                 pending += [(half, a, middle), (half(_SHIFT), middle, b)]
-    return [_Root(a, b, polynomial) for a, b in brackets]
+    return [Root(a, b, polynomial) for a, b in brackets]
 
 
-def _roots(parts: Sequence[Any], budget: Budget, bits: int) -> list[_Root]:
+def _roots(parts: Sequence[Any], budget: Budget, bits: int) -> list[Root]:
     """The real roots of squarefree polynomials, in order and with room between them."""
     coprime: list[Any] = []
     for part in parts:
@@ -109,7 +121,7 @@ def _roots(parts: Sequence[Any], budget: Budget, bits: int) -> list[_Root]:
             budget.check()
             part = part // part.gcd(other)
         coprime += [part] * (part.degree() > 0)
-    roots = [root.narrowed(bits, budget) for part in coprime for root in _isolate(part, budget)]
+    roots = [root.narrowed(bits, budget) for part in coprime for root in isolate(part, budget)]
     while True:
         roots.sort(key=lambda root: root.low)
         overlaps = [k for k, (a, b) in enumerate(pairwise(roots)) if a.high >= b.low]
@@ -138,7 +150,7 @@ def _between(a: Any, b: Any) -> Any:
     return (((a + b) / 2) * scale).floor() / scale
 
 
-def _around(roots: Sequence[_Root]) -> list[Any]:
+def _around(roots: Sequence[Root]) -> list[Any]:
     if not roots:
         return [fmpq(0)]
     inner = [_between(a.high, b.low) for a, b in pairwise(roots)]

@@ -6,17 +6,18 @@ line in each such strip therefore tells everything about the strip.
 
 from __future__ import annotations
 
+import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
-import numpy as np
-from flint import fmpq, fmpq_poly
+from flint import fmpq_poly
 
-from rcm.kernels.batches import Reals
 from rcm.model.budget import Budget
 from rcm.model.feasibility import decide
 from rcm.model.polynomial import ring
+from rcm.proofs.exact.algebraic import Extended, Field
 from rcm.proofs.exact.line import Cell, cells, root_bound, samples, squarefree, univariate
 from rcm.proofs.exact.linear import Vector
 from rcm.proofs.exact.projection import factors, leading, projection
@@ -32,86 +33,46 @@ def column(polynomials: Sequence[Any], x: Any, budget: Budget, bits: int = 12) -
     return cells([univariate(p.subs({X: x}), Y) for p in polynomials], budget, bits)
 
 
-def root_span(polynomials: Sequence[Any], variable: int, budget: Budget) -> tuple[Any, Any]:
-    """Whole numbers below and above every real root, with zero between them."""
-    lines = [samples([univariate(polynomial, variable)], budget) for polynomial in polynomials]
-    ends = [fmpq(0), *(line[k] for line in lines for k in (0, -1))]
-    return min(ends), max(ends)
-
-
-def _curve(polynomials: Sequence[Any], far: Any, index: int, budget: Budget) -> Reals:
-    """Points along the cell that runs off to infinity, from as far in as it keeps its place."""
-    pattern = [cell.signs for cell in column(polynomials, far, budget)]
-    outer = max(fmpq(256), abs(far)) * (1 if far > 0 else -1)
-    points = []
-    for k in range(40):
-        x = outer * fmpq(round(2 ** (20 - k / 4)), 2**20)
-        line = column(polynomials, x, budget, FLOAT_BITS)
-        if [cell.signs for cell in line] != pattern:
-            break
-        points.append([float(x), float(line[index].at)])
-    return np.array(points[::-1])
-
-
 class _FarSweep:
     """The set {constraints <= 0, objective <= c} far out along one axis, for every level c.
 
     The level is a third variable. Far out, the picture changes only at a level where one of the
-    projection's leading coefficients in x vanishes. `lowest` and `highest` lie beyond all those,
-    so each stands for every level past it.
+    projection's leading coefficients in x vanishes: a root of one of the `changes`.
     """
 
     def __init__(
         self, constraints: Sequence[Any], objective: Any, swap: bool, budget: Budget
     ) -> None:
-        self.swap, self.budget, space = swap, budget, ring(3)
+        self.budget, space = budget, ring(3)
         x, y, c = space.gens()
         axes = (y, x) if swap else (x, y)
         self.sides = [g.compose(*axes, ctx=space) for g in constraints]
         self.surface = objective.compose(*axes, ctx=space) - c
         self.projection = projection([*factors(self.sides, budget), self.surface], Y, budget)
-        self.lowest, self.highest = root_span([leading(p, X) for p in self.projection], C, budget)
+        self.changes = [leading(p, X) for p in self.projection]
 
-    def _at(self, level: Any) -> tuple[list[Any], list[Any]]:
-        return [*self.sides, self.surface.subs({C: level})], [
-            p.subs({C: level}) for p in self.projection
-        ]
-
-    def way_out(self, level: Any) -> tuple[int, int] | None:
-        """The sense of x, and the index of a cell that goes on for ever in it."""
-        polynomials, cuts = self._at(level)
-        far = max(root_bound(univariate(p, X)) for p in cuts)
-        for sense in (1, -1):
-            line = column(polynomials, sense * far, self.budget)
-            if inside := [k for k, cell in enumerate(line) if cell.meets(len(polynomials))]:
-                return sense, min(inside, key=lambda k: line[k].is_root)
-        return None
-
-    def curve(self, level: Any, sense: int, index: int) -> Reals:
-        polynomials, cuts = self._at(level)
-        near = root_span(cuts, X, self.budget)[sense > 0] + sense
-        return _curve(polynomials, near, index, self.budget)[:, :: -1 if self.swap else 1]
+    def is_endless(self, level: Any) -> bool:
+        """For a level at which the picture does not change."""
+        polynomials = [*self.sides, self.surface.subs({C: level})]
+        far = max(root_bound(univariate(p.subs({C: level}), X)) for p in self.projection)
+        line = (cell for x in (far, -far) for cell in column(polynomials, x, self.budget))
+        return any(cell.meets(len(polynomials)) for cell in line)
 
 
-def escape(
-    constraints: Sequence[Any], objective: Any, budget: Budget
-) -> tuple[Reals, float] | None:
-    """A curve to infinity within the set on which the objective stays below a level, with that
-    level; or None if there is no such curve at any level. An objective of zero tests the set."""
-    for swap in (False, True):
-        sweep = _FarSweep(constraints, objective, swap, budget)
-        if way := sweep.way_out(sweep.highest):
-            return sweep.curve(sweep.highest, *way), float(sweep.highest)
-    return None
-
-
-def far_values(
-    constraints: Sequence[Any], objective: Any, level: Any, budget: Budget
-) -> tuple[bool, bool]:
-    """Whether, however far out, the objective goes below this level; and below every level."""
+def far_limit(constraints: Sequence[Any], objective: Any, budget: Budget) -> Extended:
+    """The lowest value that the objective tends to on a way to infinity within the set. It is
+    infinity if the objective grows on every such way, or if the set is bounded."""
     sweeps = [_FarSweep(constraints, objective, swap, budget) for swap in (False, True)]
-    is_below = any(sweep.way_out(level) for sweep in sweeps)
-    return is_below, is_below and any(sweep.way_out(sweep.lowest) for sweep in sweeps)
+    changes = factors([p for sweep in sweeps for p in sweep.changes], budget)
+    moduli = [univariate(p, C) for p in changes]
+    levels = samples(moduli, budget)
+    first = bisect_left(levels, True, key=lambda c: any(sweep.is_endless(c) for sweep in sweeps))
+    if first in (0, len(levels)):
+        return math.inf if first else -math.inf
+    roots = (field.generator for modulus in moduli for field in Field.each_of(modulus, budget))
+    return next(
+        r for r in roots if (r + -levels[first - 1]).sign() > 0 > (r + -levels[first]).sign()
+    )
 
 
 def _common_zeros(system: Sequence[Any], budget: Budget) -> list[Vector] | None:

@@ -7,7 +7,7 @@ two dense curves of degree 30.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from flint import fmpq_mat, fmpz_poly
@@ -50,20 +50,20 @@ def _remainder(p: list[Any], q: list[Any], budget: Budget) -> list[Any]:
     return p
 
 
-def _by_subresultants(p: list[Any], q: list[Any], budget: Budget) -> Any:
-    """Up to its sign, for lists of coefficients with p the longer. This is Collins's algorithm:
-    Euclid's, with the factors divided out that each remainder is known to have."""
+def _subresultants(p: list[Any], q: list[Any], budget: Budget) -> Iterator[list[Any]]:
+    """For lists of coefficients with p the longer: the remainders, and last the resultant, up to
+    their signs. This is Collins's algorithm: Euclid's, with the factors divided out that each
+    remainder is known to have."""
     g = h = fmpz_poly(1)
     while len(q) > 1:
+        yield q
         drop = len(p) - len(q)
         known = _times(g, _power(h, drop, budget), budget)
         p, q = q, [c // known for c in budget.each(_remainder(p, q, budget))]
         g = p[-1]
         if drop:
             h = _power(g, drop, budget) // _power(h, drop - 1, budget)
-    if not q:
-        return fmpz_poly(0)
-    return _power(q[0], len(p) - 1, budget) // _power(h, len(p) - 2, budget)
+    yield [_power(q[0], len(p) - 1, budget) // _power(h, len(p) - 2, budget) if q else fmpz_poly(0)]
 
 
 def _packed(polynomial: Any, variable: int, strides: Sequence[int]) -> list[Any]:
@@ -74,6 +74,14 @@ def _packed(polynomial: Any, variable: int, strides: Sequence[int]) -> list[Any]
         place = sum(int(e) * stride for e, stride in zip(exponents, strides, strict=True))
         rows[exponents[variable]][place] = value
     return [fmpz_poly([row.get(k, 0) for k in range(max(row, default=0) + 1)]) for row in rows]
+
+
+def elimination_chain(p: Any, q: Any, budget: Budget) -> list[list[Any]]:
+    """Polynomials of rising degree in y that are zero wherever p(x, y) and q(x, y) both are. Each
+    is a list of coefficients, which are polynomials in x. The first has no y in it."""
+    longer, shorter = sorted((_packed(r, 1, (1, 0)) for r in (p, q)), key=len, reverse=True)
+    rest = list(_subresultants(longer, shorter, budget)) if len(shorter) > 1 else [shorter]
+    return [*rest[::-1], longer]
 
 
 def resultant(p: Any, q: Any, variable: int, budget: Budget) -> Any:
@@ -96,7 +104,9 @@ def resultant(p: Any, q: Any, variable: int, budget: Budget) -> Any:
     if math.prod(bases) > _MOST_TERMS:
         raise TooHard
     strides = [math.prod(bases[:i]) * (i != variable) for i in range(len(bases))]
-    found = _by_subresultants(_packed(p, variable, strides), _packed(q, variable, strides), budget)
+    *_, [found] = _subresultants(
+        _packed(p, variable, strides), _packed(q, variable, strides), budget
+    )
     digits = [(stride or 1, base) for stride, base in zip(strides, bases, strict=True)]
     primitive = (found // found.content() if found else found).coeffs()
     return p.context().from_dict(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from itertools import accumulate, islice
 
 from rcm.language import tree
@@ -135,8 +136,30 @@ def _slope(node: Product) -> tuple[int, Node] | None:
     return (1 if scale > 0 else -1, varying[0]) if len(varying) == 1 and scale else None
 
 
+def as_squares(node: Node, scale: Fraction = Fraction(1)) -> tuple[Fraction, list[Node]] | None:
+    """(c, bases) if scale * formula is typed as c plus positive multiples of their even powers."""
+    if not node.degree:
+        return scale * tree.value_of(node), []
+    if isinstance(node, Power):
+        return (Fraction(0), [node.base]) if node.exponent % 2 == 0 and scale > 0 else None
+    if isinstance(node, Product) and len(node.factors) == 1:
+        return as_squares(node.factors[0], scale * node.coefficient)
+    if not isinstance(node, Sum):
+        return None
+    parts = [part for term in node.terms if (part := as_squares(term, scale))]
+    if len(parts) < len(node.terms):
+        return None
+    return sum((c for c, _ in parts), Fraction(0)), [base for _, bases in parts for base in bases]
+
+
 def is_convex(node: Node, sense: int = 1) -> bool:
-    """Whether sense * formula is convex by the rules of composition."""
+    """Whether sense * formula is convex, on a convex domain, by the rules of composition.
+
+    Lemma: affine formulae are convex; so are sums, positive multiples and maxima of convex ones,
+    and the negative of a concave one. So is h(u) for a convex h, if u is affine (even powers, abs)
+    or if u is convex and h does not fall on its range (any power of a u >= 0). Minima and square
+    roots of concave formulae are concave, and such a root's domain {u >= 0} is convex.
+    """
     if not node.degree or isinstance(node, Variable):
         return True
     if isinstance(node, Call):
@@ -158,12 +181,10 @@ def _is_affine(node: Node) -> bool:
 
 
 def _is_convex_call(node: Call, sense: int) -> bool:
-    first = node.arguments[0]
     if node.name == "abs":
-        return sense > 0 and _is_affine(first)
-    # A root of a concave formula is concave, and its domain is convex too.
-    bends_up = node.name == "max"
-    return (sense > 0) == bends_up and all(is_convex(part, sense) for part in node.arguments)
+        return sense > 0 and _is_affine(node.arguments[0])
+    keeps_shape = node.name in (("max",) if sense > 0 else ("min", "sqrt"))
+    return keeps_shape and all(is_convex(part, sense) for part in node.arguments)
 
 
 def _is_capped(node: Node, sense: int, capped: set[tuple[str, int]]) -> bool:

@@ -1,4 +1,4 @@
-"""Proofs, in any dimension, that {all polynomials <= any constants} is bounded."""
+"""What leading terms tell in any dimension, such as that {polynomials <= constants} is bounded."""
 
 from __future__ import annotations
 
@@ -7,11 +7,21 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
+from flint import fmpq, fmpq_mat
 
 from rcm.kernels.batches import Integers, Reals
 from rcm.model.budget import Budget
-from rcm.proofs.exact.linear import Vector, affine_row, curvature_rows, is_convex_quadratic
+from rcm.proofs.exact.linear import (
+    Vector,
+    affine_row,
+    curvature_rows,
+    is_convex_quadratic,
+    substitute,
+)
+from rcm.proofs.exact.projection import factors
 
+# Leading forms are factorised for polynomials of up to so many terms.
+_MOST_TERMS = 500
 # Boxes times terms times variables in one round, and exponents in all the polynomials.
 _MOST_WORK, _MOST_EXPONENTS = 3e6, 2e5
 # The cube's surface is covered in at most so many variables: it has 2^n orthants.
@@ -30,6 +40,30 @@ def recession_normals(polynomials: Sequence[Any], budget: Budget) -> list[Vector
                 rows = curvature_rows(polynomial)
                 normals += rows + [[-v for v in row] for row in rows]
     return normals
+
+
+def aligned_axes(polynomials: Sequence[Any], budget: Budget) -> list[Vector] | None:
+    """Axes that make coordinates of the leading forms' linear factors, and so undo a shear. None
+    if those factors are coordinates already."""
+    context = polynomials[0].context()
+    forms = [
+        context.from_dict({e: c for e, c in p.terms() if sum(e) == p.total_degree()})
+        for p in polynomials
+        if len(p) <= _MOST_TERMS
+    ]
+    normals = [affine_row(part)[:-1] for part in factors(forms, budget) if part.total_degree() == 1]
+    if all(sum(map(bool, row)) == 1 for row in normals):
+        return None
+    rows: list[Vector] = []
+    for row in normals + np.eye(context.nvars(), dtype=int).tolist():
+        if fmpq_mat([*rows, row]).rank() > len(rows):
+            rows.append([fmpq(v) / max(map(abs, row)) for v in row])
+    return list(fmpq_mat(rows).inv().transpose().tolist())
+
+
+def without_shear(polynomials: Sequence[Any], budget: Budget) -> list[Any]:
+    n, axes = polynomials[0].context().nvars(), aligned_axes(polynomials, budget)
+    return [substitute(p, [0] * n, axes, n) if axes else p for p in budget.each(polynomials)]
 
 
 def _weightings(supports: Sequence[Integers]) -> Iterator[Integers]:
