@@ -1,10 +1,15 @@
-"""The first picture from a fresh clone, against a plain install. It needs the package index."""
+"""The first picture from a fresh clone, against a plain install. It needs the package index.
+
+With --installed: that of `streamlit run app.py`, against a Streamlit app with one chart.
+"""
 
 from __future__ import annotations
 
+import argparse
 import os
 import shutil
 import socket
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -62,7 +67,40 @@ def first_picture(scratch: Path) -> float:
             return time.perf_counter() - began
 
 
-def main() -> None:
+def launch_seconds(folder: Path, drawn: str, variables: dict[str, str]) -> float:
+    command = sys.executable, "-m", "streamlit", "run", "app.py"
+    with harness.browser() as chromium:
+        page, began = harness.new_page(chromium), time.perf_counter()
+        with harness.server(command, folder, variables) as app:
+            page.goto(app.url)
+            page.wait_for_selector(drawn, state="attached")
+            seconds = time.perf_counter() - began
+            for compiler in psutil.Process(app.pid).children():
+                compiler.kill()
+            return seconds
+
+
+def installed(turns: int) -> None:
+    subprocess.run([sys.executable, "-m", "rcm.warmup"], cwd=harness.ROOT, check=True)
+    ours = ".rcm-player[data-step] .main-svg"
+    with tempfile.TemporaryDirectory() as scratch:
+        chart = "import streamlit as st\nst.plotly_chart({'data': [{'y': [1, 2]}]})"
+        Path(scratch, "app.py").write_text(chart)
+        times = [
+            (
+                launch_seconds(Path(scratch), ".main-svg", {}),
+                launch_seconds(harness.ROOT, ours, {"NUMBA_CACHE_DIR": f"{scratch}/{turn}"}),
+                launch_seconds(harness.ROOT, ours, {}),
+            )
+            for turn in range(turns)
+        ]
+    least, first, later = map(statistics.median, zip(*times, strict=True))
+    print(f"a Streamlit app with one chart: {least:.1f} s")
+    print(f"with nothing compiled: {first:.1f} s, {first / least:.1f} times as long (target 3)")
+    print(f"a later launch: {later:.1f} s, {later / least:.1f} times as long (target 1.6)")
+
+
+def from_clone() -> None:
     # The kernels that the first picture does not need may still be compiling at the end.
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         plain = plain_install(Path(scratch))
@@ -74,4 +112,9 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--installed", type=int, nargs="?", const=3, metavar="TURNS")
+    if turns := parser.parse_args().installed:
+        installed(turns)
+    else:
+        from_clone()

@@ -1,4 +1,4 @@
-"""The line search, `minimize` and the first compile, beside those of another checkout.
+"""The line search, `descend`, `minimize` and the first compile, beside those of another checkout.
 
 The two take short turns, or compile side by side, so that a slow spell hits them alike.
 """
@@ -19,9 +19,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from benchmarks.harness import ROOT
+from benchmarks.probe import CURVED_REGIONS
 from benchmarks.problems import PUBLIC
 
 _LINE_JOBS, _LINE_TURNS, _COMPILE_TURNS = ("search", "eigenvalues"), 100, 2
+_DESCENT_TURNS = 15
 _PROBLEM = "import rcm; problem = rcm.Problem('x^4 + y^4 - 4xy + x', 'x^2 + y^2 <= 9'); "
 FIRST_USES = {
     "every kernel": ("-m", "rcm.warmup"),
@@ -69,6 +71,16 @@ def speeds(other: Path) -> None:
     )
 
 
+def descents(other: Path) -> None:
+    with start_probe(ROOT) as ours, start_probe(other) as theirs:
+        for job in ("short", *CURVED_REGIONS):
+            turns = np.array([[ask(ours, job), ask(theirs, job)] for _ in range(_DESCENT_TURNS)])
+            ratio = np.median(turns[:, 0] / turns[:, 1])
+            print(
+                f"descend, {job}: {np.median(turns[:, 0]) * 1e3:.2f} ms, {ratio:.2f} of the other's"
+            )
+
+
 def compile_seconds(checkout: Path, arguments: tuple[str, ...]) -> float:
     with tempfile.TemporaryDirectory() as cache:
         variables, began = {**os.environ, "NUMBA_CACHE_DIR": cache}, time.perf_counter()
@@ -86,7 +98,7 @@ def first_compile(other: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"speeds": speeds, "compile": first_compile}
+    parts = {"speeds": speeds, "descents": descents, "compile": first_compile}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("checkout", type=Path, help="a folder that holds another version of rcm")
     parser.add_argument("--only", choices=parts)

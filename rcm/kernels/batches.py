@@ -8,10 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rcm.kernels.compiler import Pointer, address, entry, inner, plain, shifted
+from rcm.kernels.compiler import Pointer, inner
 from rcm.kernels.directions import draw, substream, uniform
+from rcm.kernels.entries import DONE, entry
 from rcm.kernels.feasible import feasible_intervals, place_trial
-from rcm.kernels.memory import Memory, open_memory
+from rcm.kernels.memory import Memory, begin_leg
+from rcm.kernels.primitives import address, shifted
 from rcm.kernels.search import MOVED, load_point, place_tie, search
 from rcm.kernels.tape import add_hessian, differentiate, evaluate
 from rcm.kernels.vectors import copy
@@ -41,20 +43,24 @@ class Searches(NamedTuple):
 
 @entry
 def evaluate_points(
-    block: Reals,
     first: int,
-    count: int,
+    allowance: int,
+    block: Reals,
+    polynomials: tuple[int, int],
     points: Reals,
     values: Reals,
     gradients: Reals,
     hessians: Reals,
-) -> None:
-    """`count` polynomials at each point. Derivatives are computed if their arrays are not empty."""
-    memory = open_memory(block)
-    n, k = memory.n, 0
-    for point in range(len(points)):
+) -> int:
+    """A range of polynomials at each point, with the derivatives whose arrays are not empty."""
+    memory = begin_leg(block)
+    n, (start, end) = memory.n, polynomials
+    k = first * (end - start)
+    for point in range(first, len(points)):
+        if memory.counts.work > allowance:
+            return point
         x = shifted(address(points), point * n)
-        for polynomial in range(first, first + count):
+        for polynomial in range(start, end):
             if len(gradients):
                 values[k] = differentiate(memory, polynomial, x, shifted(address(gradients), k * n))
             else:
@@ -62,28 +68,39 @@ def evaluate_points(
             if len(hessians):
                 add_hessian(memory, polynomial, 1.0, shifted(address(hessians), k * n * n))
             k += 1
+    return DONE
 
 
 @entry
 def search_lines(
-    block: Reals, directions: Reals, start: float, end: float, options: int, found: Searches
-) -> None:
+    first: int,
+    allowance: int,
+    block: Reals,
+    directions: Reals,
+    start: float,
+    end: float,
+    options: int,
+    found: Searches,
+) -> int:
     """Move each of the points in `found` along its direction."""
-    memory = open_memory(block)
+    memory = begin_leg(block)
     n = memory.n
     points, outcomes, lengths, values, ties, work = found
-    for k in range(len(points)):
+    for k in range(first, len(points)):
+        if memory.counts.work > allowance:
+            return k
         x, direction = shifted(address(points), k * n), shifted(address(directions), k * n)
         load_point(memory, x)
-        memory.counts.work = 0
+        before = memory.counts.work
         outcome, length = search(memory, x, direction, start, end, options)
         outcomes[k], lengths[k], values[k] = outcome, length, memory.f.high
-        work[k], tie = memory.counts.work, math.nan
-        if outcome <= MOVED and place_tie(memory, x, direction, plain(0)):
+        work[k], tie = memory.counts.work - before, math.nan
+        if outcome <= MOVED and place_tie(memory, x, direction, 0):
             tie = length
             for i in range(n):
                 tie += (memory.trial[i] - x[i]) * direction[i]
         ties[k] = tie
+    return DONE
 
 
 @inner
@@ -102,7 +119,7 @@ def _hit_and_run(memory: Memory, x: Pointer, stream: int, radius: float) -> None
     total = 0.0
     for j in range(count):
         total += intervals[j].high - intervals[j].low
-    share = uniform(stream, plain(-1))
+    share = uniform(stream, -1)
     left = total * share
     # A chord of isolated points has no length to share out, so each point gets the same chance.
     for j in range(0 if total else int(share * count), count):
@@ -116,13 +133,18 @@ def _hit_and_run(memory: Memory, x: Pointer, stream: int, radius: float) -> None
 
 
 @entry
-def scatter(block: Reals, points: Reals, seed: int, hops: int, radii: Reals) -> None:
+def scatter(
+    first: int, allowance: int, block: Reals, points: Reals, seed: int, hops: int, radii: Reals
+) -> int:
     """Spread feasible points over the region, in place."""
-    memory = open_memory(block)
-    for k in range(len(radii)):
+    memory = begin_leg(block)
+    for k in range(first, len(radii)):
+        if memory.counts.work > allowance:
+            return k
         x, streams = shifted(address(points), k * memory.n), substream(seed, k)
         for hop in range(hops):
             _hit_and_run(memory, x, substream(streams, hop), radii[k])
+    return DONE
 
 
 @inner
@@ -138,6 +160,8 @@ def _is_near(x: Pointer, centres: Pointer, count: int, radius: float, n: int) ->
 
 @entry
 def follow_branches(
+    first: int,
+    allowance: int,
     block: Reals,
     points: Reals,
     directions: Reals,
@@ -148,42 +172,45 @@ def follow_branches(
     fork_steps: Integers,
     lower: Integers,
     upper: Integers,
-) -> None:
+) -> int:
     """For each point and each sequence of directions, count the step at which a target is entered.
 
     `lower[point, k]` counts branches that first come within `radius` of a centre at step k, taking
     the latest over ties; `upper` counts those that first reach f <= level, taking the earliest.
     The two `fork_` arrays are room for the ties that are still to be followed.
     """
-    memory = open_memory(block)
+    memory = begin_leg(block)
     n, steps = memory.n, directions.shape[1]
     x, stack = memory.spare, address(fork_points)
-    for point in range(len(points)):
-        for branch in range(len(directions)):
-            copy(stack, shifted(address(points), point * n), n)
-            fork_steps[0] = 0
-            pending, forks, latest, earliest = 1, 0, 0, steps + 1
-            while pending:
-                pending -= 1
-                copy(x, shifted(stack, pending * n), n)
-                step = fork_steps[pending]
-                load_point(memory, x)
-                while step <= steps:
-                    near = _is_near(x, address(centres), len(centres), radius, n)
-                    if near or memory.f.high <= level:
-                        earliest = min(earliest, step)
-                    if near:
-                        break
-                    step += 1
-                    if step > steps:
-                        break
-                    direction = shifted(address(directions), (branch * steps + step - 1) * n)
-                    search(memory, x, direction, -math.inf, math.inf, plain(0))
-                    tie = 0
-                    while forks < FORKS and place_tie(memory, x, direction, plain(tie)):
-                        copy(shifted(stack, pending * n), memory.trial, n)
-                        fork_steps[pending] = step
-                        pending, forks, tie = pending + 1, forks + 1, tie + 1
-                latest = max(latest, step)
-            lower[point, latest] += 1
-            upper[point, earliest] += 1
+    for item in range(first, len(points) * len(directions)):
+        if memory.counts.work > allowance:
+            return item
+        point, branch = divmod(item, len(directions))
+        copy(stack, shifted(address(points), point * n), n)
+        fork_steps[0] = 0
+        pending, forks, latest, earliest = 1, 0, 0, steps + 1
+        while pending:
+            pending -= 1
+            copy(x, shifted(stack, pending * n), n)
+            step = fork_steps[pending]
+            load_point(memory, x)
+            while step <= steps:
+                near = _is_near(x, address(centres), len(centres), radius, n)
+                if near or memory.f.high <= level:
+                    earliest = min(earliest, step)
+                if near:
+                    break
+                step += 1
+                if step > steps:
+                    break
+                direction = shifted(address(directions), (branch * steps + step - 1) * n)
+                search(memory, x, direction, -math.inf, math.inf, 0)
+                tie = 0
+                while forks < FORKS and place_tie(memory, x, direction, tie):
+                    copy(shifted(stack, pending * n), memory.trial, n)
+                    fork_steps[pending] = step
+                    pending, forks, tie = pending + 1, forks + 1, tie + 1
+            latest = max(latest, step)
+        lower[point, latest] += 1
+        upper[point, earliest] += 1
+    return DONE

@@ -4,59 +4,83 @@ from __future__ import annotations
 
 import hashlib
 import os
-import pickle
+import platform
+import shutil
+import sys
 import tempfile
 from contextlib import suppress
+from functools import cache
+from importlib import metadata
 from pathlib import Path
 
+from rcm.lazy import cached_property
 
-def fingerprint(folders: set[Path], platform: str) -> str:
-    """Changes with whatever compiled code depends on: the source, its place and the platform.
+
+@cache
+def fingerprint(home: Path) -> str:
+    """Of the source, and its place, of entry points in `home` and the kernels that they may call.
 
     Numba's own cache watches only the file of the entry point, and would serve stale code after
     a change to a kernel that it calls.
     """
-    digest = hashlib.sha256(platform.encode())
-    for path in sorted(path for folder in folders for path in folder.glob("*.py")):
-        digest.update(os.fsencode(path) + path.read_bytes())
-    return digest.hexdigest()[:16]
+    folders = {home, Path(__file__).parent}
+    paths = sorted(path for folder in folders for path in folder.glob("*.py"))
+    return _digest(b"".join(os.fsencode(path) + path.read_bytes() for path in paths))
 
 
-def writable_folder(name: str) -> Path | None:
-    per_user = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
-    for base in (os.environ.get("NUMBA_CACHE_DIR"), per_user, os.path.expanduser("~/.cache")):
-        if not base:
-            continue
-        try:
-            folder = Path(base, "rcm", name)
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
-    return None
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
 
 
-def _files(folder: Path, name: str) -> list[Path]:
-    return list(folder.glob(f"*/*.{name}-*"))
+@cache
+def _compiler() -> str:
+    versions = [found.version for found in metadata.distributions(name="numba")]
+    return repr((sys.version, platform.machine(), versions))
 
 
-def _is_whole(path: Path) -> bool:
-    """Numba's files are pickles, and a pickle has a mark at its end."""
-    try:
-        with path.open("rb") as file:
-            file.seek(-1, os.SEEK_END)
-            return file.read() == pickle.STOP
-    except OSError:
+class Cache:
+    """One entry point's folder, which Numba fills and we seal with a checksum.
+
+    Numba checks nothing that it loads, and damaged machine code crashes the process.
+    """
+
+    def __init__(self, source: str, name: str) -> None:
+        self._source, self._name = source, name
+
+    @cached_property
+    def folder(self) -> Path | None:
+        """None if there is nowhere to write."""
+        build = _digest((self._source + _compiler()).encode())
+        per_user = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+        bases = os.environ.get("NUMBA_CACHE_DIR"), per_user, os.path.expanduser("~/.cache")
+        for base in filter(None, bases):
+            with suppress(OSError):
+                folder = Path(base, "rcm", f"{self._name}-{build}")
+                folder.mkdir(parents=True, exist_ok=True)
+                tempfile.TemporaryFile(dir=folder).close()
+                return folder
+        return None
+
+    def _checksum(self, folder: Path) -> bytes:
+        files = sorted(folder.glob("*/*"))
+        return _digest(b"".join(path.read_bytes() for path in files)).encode()
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether the kernel can be loaded from here, with no compiling."""
+        with suppress(OSError):
+            if self.folder:
+                return (self.folder / "checksum").read_bytes() == self._checksum(self.folder)
         return False
 
-
-def holds(folder: Path, name: str) -> bool:
-    """Whether this entry point has both its index and its code there."""
-    return {".nbi", ".nbc"} <= {path.suffix for path in _files(folder, name) if _is_whole(path)}
-
-
-def discard(folder: Path, name: str) -> None:
-    for path in _files(folder, name):
+    def seal(self) -> None:
         with suppress(OSError):
-            path.unlink()
+            if self.folder:
+                (self.folder / "checksum").write_bytes(self._checksum(self.folder))
+
+    def trusted_folder(self) -> Path | None:
+        """The folder, emptied unless it is whole. None if damaged files are still in it."""
+        if self.folder is None or self.is_whole:
+            return self.folder
+        shutil.rmtree(self.folder, ignore_errors=True)
+        return None if any(self.folder.glob("*/*")) else self.folder

@@ -1,19 +1,18 @@
-"""How to write a kernel: the decorators and primitives, from Numba or in plain Python.
+"""How to write a kernel: plain Python on numbers and `primitives`, marked so that Numba takes it.
 
 Kernels allocate nothing and release the GIL, so any number of threads may run them. They use no
-fast-math, so a seed gives the same path on every processor. With NUMBA_DISABLE_JIT=1, or without
-Numba, the same source runs as plain Python, where an index out of bounds raises.
+fast-math, so a seed gives the same path on every processor. The marks change nothing: called from
+Python, a kernel gives the same results, and an index out of bounds raises.
 """
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
-from typing import Any, TypeAlias, TypeVar, cast
+from importlib.util import find_spec
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
-
-from rcm.kernels import interpreted
-from rcm.kernels.layout import Layout
 
 Pointer: TypeAlias = Any
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -24,55 +23,24 @@ TINY = 1e-300
 # Python's own 0.0 raises when it divides another; this one gives NaN, as compiled code does.
 ZERO: float = np.float64(0.0)
 
+# Found out without importing Numba, which takes longer than a short run in plain Python.
+IS_COMPILED = bool(find_spec("numba")) and os.environ.get("NUMBA_DISABLE_JIT", "") in ("", "0")
+# About how many times longer a line search takes in plain Python.
+PLAIN_SLOWDOWN = 1000.0
+# Caps on work divide by this.
+SLOWDOWN = 1.0 if IS_COMPILED else PLAIN_SLOWDOWN
 
-def _choose_backend() -> Any:
-    try:
-        import numba
-    except ImportError:
-        return interpreted
-    if vars(numba.config)["DISABLE_JIT"]:
-        return interpreted
-    from rcm.kernels import native
-
-    return native
-
-
-backend = _choose_backend()
-IS_COMPILED = backend is not interpreted
-# About how many times longer a line search takes than compiled. Caps on work divide by it.
-SLOWDOWN: float = backend.SLOWDOWN
-# Every entry point, by its name.
-ENTRIES: dict[str, Any] = {}
-
-# `interpreted` says what each primitive does.
-fma: Callable[[float, float, float], float] = backend.fma
-address: Callable[[Any], Pointer] = backend.address
-shifted: Callable[[Pointer, int], Pointer] = backend.shifted
-plain: Callable[[int], int] = backend.plain
-opener: Callable[[Layout], Callable[[Any], Any]] = backend.opener
+# Every marked kernel, and whether it is inlined.
+KERNELS: dict[Callable[..., Any], bool] = {}
 
 
 def inner(function: Function) -> Function:
-    """A kernel that only other kernels call."""
-    return cast(Function, backend.inner(function))
+    """A kernel that other kernels call."""
+    KERNELS[function] = False
+    return function
 
 
 def inlined(function: Function) -> Function:
     """An inner kernel that is copied into its callers, since calling it would slow every step."""
-    return cast(Function, backend.inlined(function))
-
-
-def shared(function: Function) -> Function:
-    """A function that kernels call compiled, and Python calls as it is."""
-    return cast(Function, backend.shared(function))
-
-
-def entry(function: Function) -> Function:
-    """A kernel that Python calls. It is compiled at its first call, and cached on disk."""
-    ENTRIES[function.__name__] = backend.Entry(function)
-    return cast(Function, ENTRIES[function.__name__])
-
-
-def is_cached(name: str) -> bool:
-    """Whether this entry point can be loaded without compiling."""
-    return bool(ENTRIES[name].is_cached)
+    KERNELS[function] = True
+    return function

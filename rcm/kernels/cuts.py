@@ -9,14 +9,22 @@ from __future__ import annotations
 
 import math
 
-from rcm.kernels.compiler import EPS, Pointer, fma, inlined, inner, plain
+from rcm.kernels.compiler import EPS, Pointer, inlined, inner
 from rcm.kernels.memory import Memory
-from rcm.kernels.roots import critical_points, real_roots, size_of_terms, taylor
+from rcm.kernels.primitives import fma
+from rcm.kernels.roots import IN_DOUBT, critical_points, real_roots, size_of_terms, taylor
 from rcm.kernels.tape import FINE_EPS, differentiate, evaluate, restrict, restrict_finely
 from rcm.kernels.vectors import copy, dot_size, largest
 
 # Each new centre gains digits on a cluster of roots; this many bound the time of one cut.
-MOST_CENTRES = 24
+MOST_CENTRES = 32
+# From this degree, signs drown far from a centre even where no roots cluster. The first few
+# centres then go straight to where they drown, which spares a slow search for false roots.
+_HIGH_DEGREE, _QUICK_CENTRES = 16, 8
+# Newton's method gains at least four digits a step on a root whose sides have sure signs.
+_NEWTON_STEPS = 5
+# A root that it moves by more than this share may have changed places with another.
+_LONGEST_POLISH = 1e-5
 # A root, or the pair beside a turning point, is in doubt if it has lost more than three digits.
 _DIGITS_LOST = 1e3
 # Plain floats do for the first expansion unless its terms cancel by more than this factor.
@@ -46,7 +54,7 @@ def _expand(
     for i in range(n):
         point[i] = fma(centre, direction[i], x[i])
     value, size = evaluate(memory, j + 1, point), largest(point, n)
-    degree, finely = plain(0), centre != 0.0 or blur != 0.0
+    degree, finely = 0, centre != 0.0 or blur != 0.0
     if not finely:
         degree = restrict(memory, j + 1, point, direction, c)
         kept = size_of_terms(c, min(degree, 2), size)
@@ -66,20 +74,46 @@ def _expand(
 
 
 @inlined
+def _polished(
+    memory: Memory, j: int, direction: Pointer, degree: int, t: float, least: float
+) -> float:
+    """A root of `excess`, after Newton's method on the constraint itself. NaN if that fails."""
+    centre, point = memory.trial, memory.normal
+    for _ in range(_NEWTON_STEPS):
+        for i in range(memory.n):
+            point[i] = fma(t, direction[i], centre[i])
+        step = evaluate(memory, j + 1, point).high / taylor(memory.excess, degree, t).slope
+        t -= step
+        if abs(step) <= least + 4.0 * EPS * abs(t):
+            return t
+    return math.nan
+
+
+@inlined
 def _find_crossings(
-    memory: Memory, degree: int, low: float, high: float, least: float
+    memory: Memory,
+    j: int,
+    direction: Pointer,
+    degree: int,
+    low: float,
+    high: float,
+    least: float,
+    is_exact: bool,
+    may_doubt: bool,
 ) -> tuple[int, float]:
     """Count the roots of `excess`, and find the nearest place where its sign is in doubt.
 
     That is infinite if there is none in [low, high], further than `least` from the centre.
+    `is_exact` says that `excess` has lost no term of constraint j to a blur.
     """
     c, roots, clusters = memory.excess, memory.roots, memory.counts.clusters
-    count = real_roots(memory, c, degree, low, high, plain(0) == 1)
+    count = real_roots(memory, c, degree, low, high, False, may_doubt)
+    if count == IN_DOUBT:
+        return 0, roots[0]
     copy(memory.crossings, roots, count)
-    turns, nearest = 0, math.inf
     # Where signs alone set the roots apart, rounding cannot hide any.
-    if memory.counts.clusters > clusters:
-        turns = critical_points(memory, c, degree, low, high, plain(0) == 1)
+    are_apart, nearest = memory.counts.clusters == clusters, math.inf
+    turns = 0 if are_apart else critical_points(memory, c, degree, low, high, False)
     for k in range(count + turns):
         t = memory.crossings[k] if k < count else roots[k - count]
         local = taylor(c, degree, t)
@@ -87,7 +121,15 @@ def _find_crossings(
         clear = abs(local.slope * t) if k < count else _DIGITS_LOST * abs(local.value)
         is_doubtful = _DIGITS_LOST * clear < size_of_terms(c, degree, t) < math.inf
         if is_doubtful and low <= t <= high and least < abs(t) < abs(nearest):
-            nearest = t
+            root = (
+                _polished(memory, j, direction, degree, t, least)
+                if are_apart and is_exact
+                else math.nan
+            )
+            if low <= root <= high and abs(root - t) < _LONGEST_POLISH * abs(t):
+                memory.crossings[k] = root
+            else:
+                nearest = t
     return count, nearest
 
 
@@ -130,7 +172,7 @@ def cut(
     reach = largest(x, memory.n) / largest(direction, memory.n)
     # Cells are taken from left to right, so the top of the stack is the leftmost centre.
     done, last = source[0].low, source[count - 1].high
-    centres[0], pending, used, kept = 0.0, 1, 1, plain(0)
+    centres[0], pending, used, kept = 0.0, 1, 1, 0
     while pending:
         centre = centres[pending - 1]
         border = centre + _BORDER * (centres[pending - 2] - centre) if pending > 1 else last
@@ -139,7 +181,10 @@ def cut(
         low, high = (done - centre) * (1.0 + margin), (border - centre) * (1.0 + margin)
         # A centre cannot move by less than its own rounding.
         least = 4.0 * EPS * (abs(centre) + reach)
-        root_count, doubt = _find_crossings(memory, degree, low, high, least)
+        may_doubt = degree >= _HIGH_DEGREE and used < _QUICK_CENTRES
+        root_count, doubt = _find_crossings(
+            memory, j, direction, degree, low, high, least, blur == 0.0, may_doubt
+        )
         if doubt < math.inf and used < MOST_CENTRES:
             centres[pending - 1] = max(centre, centre + doubt)
             centres[pending] = min(centre, centre + doubt)

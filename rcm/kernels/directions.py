@@ -10,9 +10,10 @@ import math
 
 import numpy as np
 
-from rcm.kernels.compiler import Pointer, inlined, inner, plain, shifted
+from rcm.kernels.compiler import Pointer, inlined, inner
 from rcm.kernels.feasible import is_near, residual, row_of
 from rcm.kernels.memory import Memory
+from rcm.kernels.primitives import shifted
 from rcm.kernels.vectors import copy, extend_basis, normalize, project_out
 
 NO_AXIS = -1
@@ -45,13 +46,13 @@ def uniform(stream: int, index: int) -> float:
 @inner
 def coin(stream: int) -> float:
     """The toss of a step: it takes an axis when this is below p."""
-    return uniform(stream, plain(_COIN))
+    return uniform(stream, _COIN)
 
 
 @inner
 def axis_share(stream: int) -> float:
     """In [0, 1): how far along the list of axes the step's axis lies."""
-    return uniform(stream, plain(_AXIS))
+    return uniform(stream, _AXIS)
 
 
 @inner
@@ -63,7 +64,7 @@ def set_axis(memory: Memory, axis: int) -> None:
 @inner
 def draw_sphere(stream: int, direction: Pointer, n: int) -> None:
     """Uniform on the sphere: normal deviates by Marsaglia's polar method, normalised."""
-    i, index = 0, plain(_SPHERE)
+    i, index = 0, _SPHERE
     while i < n:
         u, v = 2.0 * uniform(stream, index) - 1.0, 2.0 * uniform(stream, index + 1) - 1.0
         index += 2
@@ -98,11 +99,11 @@ def adapt(memory: Memory, x: Pointer, stream: int) -> bool:
     Says whether there was anything to turn it into.
     """
     n, direction, basis = memory.n, memory.direction, memory.basis
-    rank, faces = _load_hull(memory), substream(stream, plain(_FACES))
-    if memory.piece_count == 1 and uniform(faces, plain(0)) < _FOLLOW_FACES:
+    rank, faces = _load_hull(memory), substream(stream, _FACES)
+    if memory.piece_count == 1 and uniform(faces, 0) < _FOLLOW_FACES:
         total = memory.constraint_count
-        first = int(uniform(faces, plain(1)) * total)
-        release = uniform(faces, plain(2)) < _RELEASE_FACE
+        first = int(uniform(faces, 1) * total)
+        release = uniform(faces, 2) < _RELEASE_FACE
         for k in range(total):
             j = (first + k) % total
             constraint, row = memory.constraints[j], row_of(memory, j)

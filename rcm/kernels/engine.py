@@ -146,11 +146,11 @@ class Engine:
     ) -> tuple[Reals, Reals, Reals]:
         if not 0 <= first <= len(self.tape.starts) - 1 - count:
             raise IndexError(first)
-        rows = self.rows(points)
+        rows, polynomials = self.rows(points), (first, first + count)
         values = np.empty(len(rows) * count)
         gradients = np.empty(rows.size * count) if order else _NOTHING
         hessians = np.zeros(rows.size * count * self.n) if order > 1 else _NOTHING
-        batches.evaluate_points(self.memory(), first, count, rows, values, gradients, hessians)
+        batches.evaluate_points(self.memory(), polynomials, rows, values, gradients, hessians)
         return values, gradients, hessians
 
     def values(self, points: Any, polynomial: int = 0) -> Reals:
@@ -175,11 +175,11 @@ class Engine:
     def _search(
         self, block: Reals, points: Any, directions: Any, limits: tuple[float, float], options: int
     ) -> Searches:
-        moved, lines = map(self.rows, np.broadcast_arrays(points, directions))
-        (lengths, values, ties), (outcomes, work) = (
-            np.empty((3, len(moved))),
-            np.empty((2, len(moved)), np.int64),
-        )
+        if np.shape(points) != np.shape(directions):
+            points, directions = np.broadcast_arrays(points, directions)
+        moved, lines = self.rows(points), self.rows(directions)
+        lengths, values, ties = [np.empty(len(moved)) for _ in range(3)]
+        outcomes, work = [np.empty(len(moved), np.int64) for _ in range(2)]
         found = Searches(moved, outcomes, lengths, values, ties, work)
         batches.search_lines(block, lines, float(limits[0]), float(limits[1]), options, found)
         return found

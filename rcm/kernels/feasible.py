@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 
-from rcm.kernels.compiler import EPS, TINY, Pointer, inlined, inner, plain, shifted
+from rcm.kernels.compiler import EPS, TINY, Pointer, inlined, inner
 from rcm.kernels.cuts import cut, rounding_of_excess
 from rcm.kernels.memory import Memory, spend
+from rcm.kernels.primitives import shifted
 from rcm.kernels.tape import differentiate, evaluate
 from rcm.kernels.vectors import add_multiple, copy, dot, dot_size, largest
 
@@ -118,7 +119,7 @@ def feasible_intervals(
     memory: Memory, x: Pointer, direction: Pointer, start: float, end: float, projected: bool
 ) -> int:
     """Write the feasible t in [start, end] to `intervals`, and count them. x must be feasible."""
-    total, first = plain(1), memory.intervals[0]
+    total, first = 1, memory.intervals[0]
     if memory.constraint_count == 0:
         first.low, first.high = min(start, 0.0), max(end, 0.0)
         return total

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 
-from rcm.kernels.compiler import EPS, ZERO, Pointer, inner, plain, shifted
+from rcm.kernels.compiler import EPS, ZERO, Pointer, inner
 from rcm.kernels.feasible import is_near, residual
 from rcm.kernels.memory import OBJECTIVE, Memory
 from rcm.kernels.merit import LOWEST, NEAREST
+from rcm.kernels.primitives import shifted
 from rcm.kernels.tape import add_hessian, differentiate
 from rcm.kernels.triangular import factorize
 from rcm.kernels.vectors import add_multiple, copy, dot_size, largest
@@ -73,8 +74,8 @@ def expand_aim(memory: Memory, work: Work, x: Pointer, aim: int) -> None:
         work.gradient[i] = x[i] - work.target[i] if aim == NEAREST else 0.0
         work.hessian[i * n + i] = aim == NEAREST
     if aim == LOWEST:
-        differentiate(memory, plain(OBJECTIVE), x, work.gradient)
-        add_hessian(memory, plain(OBJECTIVE), 1.0, work.hessian)
+        differentiate(memory, OBJECTIVE, x, work.gradient)
+        add_hessian(memory, OBJECTIVE, 1.0, work.hessian)
 
 
 @inner

@@ -7,8 +7,9 @@ from __future__ import annotations
 
 from typing import Any, TypeAlias
 
-from rcm.kernels.compiler import inlined, opener
+from rcm.kernels.compiler import inlined
 from rcm.kernels.layout import INTEGER, REAL, Layout, area, record, single, size
+from rcm.kernels.primitives import opener
 
 Memory: TypeAlias = Any
 
@@ -21,6 +22,7 @@ CONSTRAINT = record(INTEGER, "is_curved", "is_equality")
 VALUE = record(REAL, "high", "low", "error")
 # Backwards and forwards derivatives of a register, and the forwards one of its adjoint.
 DERIVATIVES = record(REAL, "adjoint", "tangent", "second")
+NOISY = record(REAL, "value", "noise")
 INTERVAL = record(REAL, "low", "high")
 # `change` is that of f, and `size` that of its terms. `room` leads to the interval's middle.
 CANDIDATE = record(REAL, "length", "change", "size", "room")
@@ -57,7 +59,7 @@ _FIELDS = {
     "cascade": area(REAL, "successive derivatives"),
     "breaks": area(REAL, "two lists of roots within the cascade"),
     "parts": area(INTERVAL, "the pending parts of a half-line"),
-    "bernstein": area(REAL, "the coefficients on each of them"),
+    "bernstein": area(NOISY, "the coefficients on each of them"),
     "roots": area(REAL, "real roots"),
     # The line search.
     "direction": area(REAL, "the search direction"),
@@ -79,6 +81,14 @@ _FIELDS = {
 }
 LAYOUT = Layout("engine", _FIELDS)
 open_memory = opener(LAYOUT)
+
+
+@inlined
+def begin_leg(block: Any) -> Memory:
+    """Open the block for an entry point, with no work counted yet."""
+    memory = open_memory(block)
+    memory.counts.work = 0
+    return memory
 
 
 @inlined

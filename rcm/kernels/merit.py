@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import math
 
-from rcm.kernels.compiler import EPS, TINY, ZERO, Pointer, inner, plain
+from rcm.kernels.compiler import EPS, TINY, ZERO, Pointer, inner
 from rcm.kernels.feasible import residual
 from rcm.kernels.memory import OBJECTIVE, Memory
 from rcm.kernels.subproblem import correct, rate
@@ -78,7 +78,7 @@ def _change(memory: Memory, work: Work, x: Pointer, aim: int) -> float:
         if aim == NEAREST:
             change += (trial[i] - x[i]) * (0.5 * (trial[i] + x[i]) - work.target[i])
     if aim == LOWEST:
-        high, low, error = evaluate(memory, plain(OBJECTIVE), trial)
+        high, low, error = evaluate(memory, OBJECTIVE, trial)
         change = (high - memory.f.high) + (low - memory.f.low) - error - memory.f.error
     for j in range(work.m):
         if work.rows[j].weight:

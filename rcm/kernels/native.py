@@ -1,33 +1,32 @@
-"""Kernels compiled by Numba. No other module touches it; `interpreted` has the same names.
+"""Kernels compiled by Numba. No other module imports it, and this one waits for a call.
 
-Beyond `numba.extending` and the code generator that it hands to an extension, two internals are
-used: `AttributeTemplate` gives the block of memory its fields, and `_LinkOnly` changes the
-compiler's pipeline on the one version that it was written for.
+Plain `njit` on a named tuple of arrays takes four times as long to compile the line search, which
+then runs six times slower: every call copies all the arrays' headers, and counts references. So a
+block of memory is one pointer, typed here through Numba's interface for extensions. `_LinkOnly`
+alone reaches into the compiler, and only on the version that it was written for.
 """
 
 from __future__ import annotations
 
 import operator
-import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import cache, partial
+from contextlib import contextmanager, suppress
+from functools import cache, partial, wraps
 from pathlib import Path
 from typing import Any
 
-import llvmlite.binding  # type: ignore[import-untyped]
 import numba
 from numba import extending, types
 from numba.core.compiler import Compiler
 from numba.core.typing.templates import AttributeTemplate
 
 from rcm.collector import collector_paused
-from rcm.kernels import cache as disk
+from rcm.kernels.cache import Cache
+from rcm.kernels.compiler import KERNELS
 from rcm.kernels.layout import Form, Layout
-from rcm.lazy import cached_property
+from rcm.kernels.primitives import OPENERS, address, fma, shifted
 
-SLOWDOWN = 1.0
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 # Passes for closures and array expressions, which kernels do not have.
 _IDLE_PASSES = ("inline_closure_likes", "nopython_rewrites")
@@ -45,8 +44,8 @@ def _add_for_size(add: Callable[[Any], None], module: Any) -> None:
 class _LinkOnly(Compiler):
     """Leaves linking, optimising and machine code to the entry point that calls this kernel.
 
-    Numba would do all three again at every level of the call tree, which more than doubles the
-    first compile.
+    Numba would do all three again at every level of the call tree, which doubles the first
+    compile.
     """
 
     def define_pipelines(self) -> Any:
@@ -72,9 +71,34 @@ class _LinkOnly(Compiler):
 
 _PIPELINE = _LinkOnly if numba.__version__.startswith("0.68.") else Compiler
 _INNER = {"no_cpython_wrapper": True, "pipeline_class": _PIPELINE, **_OPTIONS}
-# Left unsaid, `forceinline` would be inherited from the first caller.
-inner, inlined = (numba.njit(forceinline=forced, **_INNER) for forced in (False, True))
-shared = extending.register_jitable(**_OPTIONS)
+
+
+def load(function: Callable[..., Any], arguments: tuple[Any, ...], stored: Cache) -> Any:
+    """The entry point for arguments of these types, from the cache or else compiled."""
+    signature = tuple(map(numba.typeof, arguments))
+    with _COMPILING:
+        return _load(function, signature, stored)
+
+
+@cache
+def _load(function: Callable[..., Any], signature: tuple[Any, ...], stored: Cache) -> Any:
+    for kernel in list(KERNELS):
+        _declare_kernel(kernel)
+    for opener in list(OPENERS):
+        _declare_opener(opener)
+    folder, compiled = stored.trusted_folder(), numba.njit(**_OPTIONS)(function)
+    with _configured(folder):
+        # Numba may find nowhere to write, and on a full disk it fails after it has compiled.
+        with suppress(RuntimeError, OSError):
+            cached = numba.njit(cache=True, **_OPTIONS)(function) if folder else None
+            # Denied our folder, it picks one of its own, where code would go stale.
+            if cached and Path(cached.stats.cache_path).parent == folder:
+                compiled = cached
+                compiled.compile(signature)
+                if compiled.stats.cache_misses:
+                    stored.seal()
+        compiled.compile(signature)
+    return compiled
 
 
 @contextmanager
@@ -84,78 +108,36 @@ def _configured(folder: Path | None) -> Iterator[None]:
     The collector is paused too, since the compiler makes millions of objects for it to scan.
     """
     config = vars(numba.config)
-    with _COMPILING, collector_paused():
-        ours = {"LOOP_VECTORIZE": 0, "OPT": type(config["OPT"])(2), "CACHE_DIR": str(folder or "")}
-        saved = {name: config[name] for name in ours}
-        config.update(ours)
-        try:
+    ours = {"LOOP_VECTORIZE": 0, "OPT": type(config["OPT"])(2), "CACHE_DIR": str(folder or "")}
+    saved = {name: config[name] for name in ours}
+    config.update(ours)
+    try:
+        with collector_paused():
             yield
-        finally:
-            config.update(saved)
+    finally:
+        config.update(saved)
+
+
+def _declare(function: Any, result_type: Callable[..., Any], generate: Callable[..., Any]) -> None:
+    """Lets compiled code call a Python function, given its result's type and its machine code."""
+    extending.type_callable(function)(lambda _context: result_type)
+    extending.lower_builtin(function, types.VarArg(types.Any))(generate)
 
 
 @cache
-def _fingerprint(home: Path) -> str:
-    """Of the entry points in this folder, which may call the kernels there and here."""
-    processor = llvmlite.binding.get_host_cpu_name()
-    versions = sys.version, numba.__version__, llvmlite.__version__
-    return disk.fingerprint({home, Path(__file__).parent}, repr((*versions, processor)))
+def _declare_kernel(function: Callable[..., Any]) -> None:
+    """Declared so, it is compiled once. `njit` alone compiles it again for each constant passed."""
+    compiled = numba.njit(forceinline=KERNELS[function], **_INNER)(function)
+    kind = numba.typeof(compiled)
 
+    @wraps(function)
+    def result_type(*arguments: Any) -> Any:
+        return kind.get_call_type(compiled.typingctx, arguments, {}).return_type
 
-class Entry:
-    """Loads or compiles its kernel at the first call. No fault of the cache reaches the caller."""
+    def call(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return context.get_function(kind, signature)(builder, args)
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self.function = function
-        self._kernel: Any = None
-        # Taken now, since an update may change the files under a running server.
-        self._fingerprint = _fingerprint(Path(function.__code__.co_filename).parent)
-
-    def __call__(self, *arguments: Any) -> Any:
-        if self._kernel is None:
-            signature = tuple(map(numba.typeof, arguments))
-            with _configured(self.folder):
-                self._kernel = self._kernel or self._load(signature)
-        return self._kernel(*arguments)
-
-    @cached_property
-    def folder(self) -> Path | None:
-        return disk.writable_folder(f"kernels-{self._fingerprint}")
-
-    @property
-    def is_loaded(self) -> bool:
-        return self._kernel is not None
-
-    @property
-    def is_cached(self) -> bool:
-        return self.folder is not None and disk.holds(self.folder, self.function.__name__)
-
-    def _load(self, signature: tuple[Any, ...]) -> Any:
-        """The second try is for a damaged file, which the first has discarded."""
-        kernel = self._through_cache(signature) or self._through_cache(signature)
-        if kernel is None:
-            kernel = numba.njit(**_OPTIONS)(self.function)
-            kernel.compile(signature)
-        return kernel
-
-    def _through_cache(self, signature: tuple[Any, ...]) -> Any:
-        if self.folder is None:
-            return None
-        try:
-            kernel = numba.njit(cache=True, **_OPTIONS)(self.function)
-        except RuntimeError:  # Numba found nowhere to write.
-            return None
-        # Denied our folder, it picks one of its own, where code would go stale.
-        if Path(kernel.stats.cache_path).parent != self.folder:
-            return None
-        try:
-            kernel.compile(signature)
-        except numba.errors.NumbaError:
-            raise
-        except Exception:  # A damaged pickle can raise anything.
-            disk.discard(self.folder, self.function.__name__)
-        # On a full disk the kernel was compiled, and only saving it failed.
-        return kernel if kernel.signatures else None
+    _declare(function, result_type, call)
 
 
 class _Records(types.Type):
@@ -205,26 +187,15 @@ def _start_of(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return builder.bitcast(data, context.get_value_type(signature.return_type))
 
 
-@extending.intrinsic
-def address(_context: Any, array: Any) -> Any:
-    return (_pointer_to(array.dtype)(array), _start_of) if array.layout == "C" else None
+def _fused(_context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    return builder.fma(*args)
 
 
-@extending.intrinsic
-def shifted(_context: Any, pointer: Any, _count: Any) -> Any:
-    return pointer(pointer, types.int64), lambda *call: _step_pointer(*call)
-
-
-@extending.intrinsic
-def plain(_context: Any, _value: Any) -> Any:
-    return types.int64(types.int64), lambda _c, _b, _s, args: args[0]
-
-
-@extending.intrinsic
-def fma(_context: Any, _a: Any, _b: Any, _c: Any) -> Any:
-    real = types.float64
-    return real(real, real, real), lambda _c, builder, _s, args: builder.fma(*args)
-
+_declare(
+    address, lambda array: _pointer_to(array.dtype) if array.layout == "C" else None, _start_of
+)
+_declare(shifted, lambda pointer, count: pointer if count == types.int64 else None, _step_pointer)
+_declare(fma, lambda a, b, c: a if a == b == c == types.float64 else None, _fused)
 
 _LAYOUTS: dict[Any, Layout] = {}
 
@@ -257,13 +228,9 @@ def _read_field(context: Any, builder: Any, kind: Any, block: Any, name: str) ->
     return builder.bitcast(start, context.get_value_type(_field_types(kind)[name]))
 
 
-def opener(layout: Layout) -> Any:
+@cache
+def _declare_opener(opener: Callable[[Any], Any]) -> None:
     """A block is passed around as one pointer, and reading a field reads its header."""
-    kind = _Memory(layout.name)
-    _LAYOUTS[kind] = layout
-
-    @extending.intrinsic
-    def open_block(_context: Any, block: Any) -> Any:
-        return kind(block), _start_of
-
-    return open_block
+    kind = _Memory(OPENERS[opener].name)
+    _LAYOUTS[kind] = OPENERS[opener]
+    _declare(opener, lambda block: kind, _start_of)

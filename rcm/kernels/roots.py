@@ -10,18 +10,21 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from rcm.kernels.compiler import EPS, TINY, Pointer, fma, inlined, inner, shifted
+from rcm.kernels.compiler import EPS, TINY, Pointer, inlined, inner
 from rcm.kernels.memory import Memory, spend
+from rcm.kernels.primitives import fma, shifted
 
 # An error e in a root of the derivative moves the value there by about e^2.
 _BRACKET_TOLERANCE = 1e-10
 _ROOT_TOLERANCE = EPS / 4.0
 # The deepest subdivision, and so how many parts can be pending, less two.
 PARTS = 10
-# Subdivision pays only between these degrees: below, the cascade is short; above, signs drown.
-_LEAST_SUBDIVIDED, _MOST_SUBDIVIDED = 4, 19
-# A Bernstein coefficient below this share of the largest has no sure sign.
+# Below this degree the cascade is short, and subdivision does not pay.
+_LEAST_SUBDIVIDED = 4
+# A Bernstein coefficient below this share of the size of its terms has no sure sign.
 _SIGN_NOISE = 1e-12
+# In place of a count of roots: some sign is lost in rounding, near the place in `roots[0]`.
+IN_DOUBT = -1
 # A ratio of coefficients beyond this cannot be brought near 1 without overflow.
 _WIDEST_RATIO = 1e200
 # An endless bracket is searched in leaps of at most this factor, so that values stay finite.
@@ -65,7 +68,7 @@ def critical_points(
     slope = memory.slope
     for k in range(degree):
         slope[k] = (k + 1) * c[k + 1]
-    return real_roots(memory, slope, degree - 1, low, high, only_minima)
+    return real_roots(memory, slope, degree - 1, low, high, only_minima, False)
 
 
 @inner
@@ -189,17 +192,30 @@ def _positive_roots(memory: Memory, degree: int, limit: float, only_rising: bool
     return count
 
 
+@inlined
+def _halve(part: Pointer, degree: int) -> None:
+    """De Casteljau: the right half stays here, and the left goes on top, to be taken first."""
+    left = shifted(part, degree + 1)
+    for k in range(degree + 1):
+        left[k].value, left[k].noise = part[0].value, part[0].noise
+        for j in range(degree - k):
+            part[j].value = 0.5 * (part[j].value + part[j + 1].value)
+            part[j].noise = 0.5 * (part[j].noise + part[j + 1].noise)
+
+
 @inner
 def _subdivided_roots(memory: Memory, degree: int, limit: float, only_rising: bool) -> int:
-    """What `_positive_roots` does, about twice as fast; or -1 if a sign is in doubt.
+    """What `_positive_roots` does, many times faster at high degrees; or IN_DOUBT.
 
     With t = scale * u / (1 - u), the polynomial has Bernstein coefficients on 0 <= u <= 1. They
     change sign at least as often as it does, so halving u soon leaves one change a part, or none.
+    The place of a doubt is left in `breaks[0]`, and is 0 if it has none.
     """
     c, parts, bernstein, width = memory.cascade, memory.parts, memory.bernstein, degree + 1
     if c[0] == 0.0 or c[1] == 0.0:
-        return -1
-    scale, weight, noise = 1.0, 1.0, 0.0
+        memory.breaks[0] = 0.0
+        return IN_DOUBT
+    scale, weight = 1.0, 1.0
     ratio, growth = abs(c[1] / c[degree]), 4.0 ** (degree - 1)
     while (
         1 / _WIDEST_RATIO < ratio < _WIDEST_RATIO
@@ -209,8 +225,8 @@ def _subdivided_roots(memory: Memory, degree: int, limit: float, only_rising: bo
             (4.0 * scale, ratio / growth) if ratio > 1.0 else (scale / 4.0, ratio * growth)
         )
     for k in range(degree + 1):
-        bernstein[k] = c[k] * weight
-        noise = max(noise, _SIGN_NOISE * abs(bernstein[k]))
+        bernstein[k].value = c[k] * weight
+        bernstein[k].noise = _SIGN_NOISE * abs(bernstein[k].value) + TINY
         weight *= scale * (k + 1) / max(degree - k, 1)
     spend(memory, 2 * degree)
     parts[0].low, parts[0].high = 0.0, 1.0
@@ -220,33 +236,33 @@ def _subdivided_roots(memory: Memory, degree: int, limit: float, only_rising: bo
         part = shifted(bernstein, pending * width)
         start, end = parts[pending].low, parts[pending].high
         size, low = end - start, scale * start / (1.0 - start)
-        changes, crossing, least = 0, 0, abs(part[0]) if start else math.inf
-        for k in range(degree):
-            is_change = (part[k] < 0.0) != (part[k + 1] < 0.0)
-            changes += is_change
-            crossing += k * is_change
-            least = min(least, abs(part[k + 1]))
         if low >= limit:
             break
-        if not least > noise or (changes > 1 and size < 2.0 ** (1 - PARTS)):
-            return -1
-        if changes > 1:
-            # De Casteljau: the right half stays here, and the left goes on top to be taken first.
-            left = shifted(part, width)
-            left[0] = part[0]
-            for k in range(1, degree + 1):
-                for j in range(degree + 1 - k):
-                    part[j] = 0.5 * (part[j] + part[j + 1])
-                left[k] = part[0]
+        high, last = scale * end / (1.0 - end), part[degree]
+        # The last coefficient is the value at the part's end, which no halving will make surer.
+        if not abs(last.value) > last.noise and high <= limit:
+            memory.breaks[0] = high
+            return IN_DOUBT
+        changes, crossing, are_sure = 0, 0, abs(last.value) > last.noise
+        for k in range(degree):
+            is_change = (part[k].value < 0.0) != (part[k + 1].value < 0.0)
+            changes += is_change
+            crossing += k * is_change
+            are_sure &= abs(part[k].value) > part[k].noise
+        if changes > 1 or not are_sure:
+            if size < 2.0 ** (1 - PARTS):
+                memory.breaks[0] = 0.0
+                return IN_DOUBT
+            _halve(part, degree)
             spend(memory, degree * width // 2)
             parts[pending + 1].low = start
             parts[pending + 1].high = parts[pending].low = start + size / 2
             pending += 2
-        elif changes and (part[0] < 0.0 or not only_rising):
-            share = part[crossing] / (part[crossing] - part[crossing + 1])
+        elif changes and (part[0].value < 0.0 or not only_rising):
+            share = part[crossing].value / (part[crossing].value - part[crossing + 1].value)
             u = start + size * (crossing + share) / degree
-            t, high = scale * u / (1.0 - u), scale * end / (1.0 - end)
-            sense, local = 1.0 if part[0] < 0.0 else -1.0, taylor(c, degree, t)
+            t = scale * u / (1.0 - u)
+            sense, local = 1.0 if part[0].value < 0.0 else -1.0, taylor(c, degree, t)
             spend(memory, 3 * degree)
             root = _refine(memory, c, degree, low, high, t, local, sense, _ROOT_TOLERANCE)
             memory.breaks[count] = root
@@ -256,9 +272,18 @@ def _subdivided_roots(memory: Memory, degree: int, limit: float, only_rising: bo
 
 @inner
 def real_roots(
-    memory: Memory, c: Pointer, degree: int, low: float, high: float, only_rising: bool
+    memory: Memory,
+    c: Pointer,
+    degree: int,
+    low: float,
+    high: float,
+    only_rising: bool,
+    may_doubt: bool,
 ) -> int:
-    """Write the roots in [min(low, 0), max(high, 0)] to `roots`, in order, and count them."""
+    """Write the roots in [min(low, 0), max(high, 0)] to `roots`, in order, and count them.
+
+    A caller that can expand the polynomial about another point may prefer the answer IN_DOUBT.
+    """
     roots, cascade, count = memory.roots, memory.cascade, 0
     if degree < 1:
         return 0
@@ -272,10 +297,13 @@ def real_roots(
         # -c(-t) has the negative roots as positive ones, and rises where c does.
         for k in range(degree + 1):
             cascade[k] = c[k] if side or k & 1 else -c[k]
-        found = -1
-        if _LEAST_SUBDIVIDED <= degree <= _MOST_SUBDIVIDED:
+        found = IN_DOUBT
+        if degree >= _LEAST_SUBDIVIDED:
             found = _subdivided_roots(memory, degree, limit, only_rising)
-        if found < 0:
+            if found == IN_DOUBT and may_doubt and 0.0 < memory.breaks[0] < limit:
+                roots[0] = memory.breaks[0] if side else -memory.breaks[0]
+                return IN_DOUBT
+        if found == IN_DOUBT:
             found = _positive_roots(memory, degree, limit, only_rising)
         for k in range(found):
             roots[count + k] = memory.breaks[k] if side else -memory.breaks[found - 1 - k]

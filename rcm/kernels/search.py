@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
-from rcm.kernels.compiler import EPS, TINY, Pointer, fma, inlined, inner, plain
+from rcm.kernels.compiler import EPS, TINY, Pointer, inlined, inner
 from rcm.kernels.feasible import BLUR, LONG, feasible_intervals, place_trial, slides
 from rcm.kernels.memory import OBJECTIVE, Memory, spend
+from rcm.kernels.primitives import fma
 from rcm.kernels.roots import critical_points, taylor
 from rcm.kernels.tape import evaluate, restrict, restrict_finely
 from rcm.kernels.vectors import add_multiple, copy, dot_size, largest
@@ -32,11 +34,35 @@ _BLURRED, _MOST_LOOKS = 1e6, 12
 _TIE_OF_TERMS, _TIE_OF_F, _ELSEWHERE = 1e-12, 1e-15, 1e-4
 
 
+class Line(NamedTuple):
+    """The points x + t * direction, for t from `start` to `end`."""
+
+    direction: Pointer
+    start: float
+    end: float
+    options: int
+
+
+class Restriction(NamedTuple):
+    """Of f to a line. Its coefficients are in `memory.line`."""
+
+    degree: int
+    is_lead_sure: bool
+
+
+class Best(NamedTuple):
+    """The best step of a line. If it MOVED, it leads to `memory.best`, where f is `memory.f`."""
+
+    outcome: int
+    length: float
+    size: float  # Of the terms of the restriction at this length.
+
+
 @inner
 def load_point(memory: Memory, x: Pointer) -> None:
     """Make x the current point."""
     f = memory.f
-    f.high, f.low, f.error = evaluate(memory, plain(OBJECTIVE), x)
+    f.high, f.low, f.error = evaluate(memory, OBJECTIVE, x)
 
 
 @inlined
@@ -50,27 +76,45 @@ def _open_sense(memory: Memory, degree: int) -> float:
     return 0.0
 
 
+@inner
+def find_feasible_steps(memory: Memory, x: Pointer, line: Line) -> None:
+    """Write the intervals of t that stay in the region to `intervals`."""
+    projected = (line.options & PROJECTED) != 0
+    count = feasible_intervals(memory, x, line.direction, line.start, line.end, projected)
+    memory.counts.intervals = count
+    copy(memory.origin, x, memory.n)
+
+
 @inlined
-def _restrict_objective(
-    memory: Memory, x: Pointer, direction: Pointer, projected: bool
-) -> tuple[int, bool]:
-    """Write f along the line to `line`. Returns the degree, and whether it is sure."""
-    f, line, intervals = memory.f, memory.line, memory.intervals
+def _is_stuck(memory: Memory, line: Line) -> bool:
+    """Whether t = 0 alone is feasible, so that only a survey has a use for f along the line."""
+    first = memory.intervals[0]
+    return memory.counts.intervals == 1 and first.low == first.high and not line.options & SURVEY
+
+
+@inner
+def restrict_objective(memory: Memory, x: Pointer, line: Line) -> Restriction:
+    """Write f along the line as a polynomial in t. The feasible steps say how finely."""
+    f, c, intervals = memory.f, memory.line, memory.intervals
+    direction, projected = line.direction, (line.options & PROJECTED) != 0
+    if _is_stuck(memory, line):
+        c[0], memory.counts.terms = f.high, 1
+        return Restriction(0, True)
     # Plain floats do, unless they would lose f's leading digits here, or claim that f is
     # unbounded: a leading coefficient that should vanish can round to either sign.
-    degree, is_sure, finely = plain(0), True, f.error > _PLAIN_FLOATS_FAIL * abs(f.high)
+    degree, is_sure, finely = 0, True, f.error > _PLAIN_FLOATS_FAIL * abs(f.high)
     if not finely:
-        degree = restrict(memory, plain(OBJECTIVE), x, direction, line)
+        degree = restrict(memory, OBJECTIVE, x, direction, c)
     if finely or _open_sense(memory, degree):
-        degree, is_sure = restrict_finely(memory, plain(OBJECTIVE), x, direction, line, 0.0)
+        degree, is_sure = restrict_finely(memory, OBJECTIVE, x, direction, c, 0.0)
     # Where f is level along a boundary, it falls for ever on a line that is a rounding error off.
     is_long = intervals[memory.counts.intervals - 1].high - intervals[0].low > LONG
     if memory.constraint_count and (
         _open_sense(memory, degree) or (is_long and slides(memory, x, direction, projected))
     ):
-        degree, is_sure = restrict_finely(memory, plain(OBJECTIVE), x, direction, line, BLUR)
-    line[0], memory.counts.terms = f.high, degree + 1
-    return degree, is_sure
+        degree, is_sure = restrict_finely(memory, OBJECTIVE, x, direction, c, BLUR)
+    c[0], memory.counts.terms = f.high, degree + 1
+    return Restriction(degree, is_sure)
 
 
 @inlined
@@ -102,9 +146,9 @@ def _list_candidates(memory: Memory, degree: int, survey: bool) -> None:
 
 
 @inlined
-def _move_to_lowest(
+def _lowest_candidate(
     memory: Memory, x: Pointer, direction: Pointer, degree: int, options: int
-) -> tuple[int, float, float]:
+) -> Best:
     """The polynomial ranks the candidates; f itself decides among those that it cannot separate."""
     n, f, listed = memory.n, memory.f, memory.counts.candidates
     high, low, error = f.high, f.low, f.error
@@ -114,7 +158,7 @@ def _move_to_lowest(
     for k in range(listed):
         candidate = memory.candidates[k]
         if candidate.change < -_LARGEST:
-            return TOO_LARGE, 0.0, 0.0
+            return Best(TOO_LARGE, 0.0, 0.0)
         if candidate.room != 0.0:
             pessimistic = candidate.change + _POLYNOMIAL_ERROR * candidate.size
             promised = min(promised, pessimistic + 2.0 * least_gain)
@@ -128,7 +172,7 @@ def _move_to_lowest(
             length = place_trial(memory, x, direction, candidate.length, candidate.room, projected)
             if math.isnan(length):
                 continue
-            new = evaluate(memory, plain(OBJECTIVE), memory.trial)
+            new = evaluate(memory, OBJECTIVE, memory.trial)
             change = (new.high - high) + (new.low - low)
             # What rounding the point and the two values could explain.
             reach = abs(length) + dot_size(x, direction, n)
@@ -146,58 +190,65 @@ def _move_to_lowest(
             best_length, best_change, best_size, best_doubt = length, change, candidate.size, doubt
             f.high, f.low, f.error = new
             copy(memory.best, memory.trial, n)
-        # A second look is needed only if the favourite failed.
+        # The other candidates are tried only if those ranked lowest fell short of their promise.
         if best_change <= promised + _ALIKE * abs(promised):
             break
-    if best_length == 0.0:
-        return STAYED, 0.0, 0.0
-    copy(x, memory.best, n)
-    return MOVED, best_length, best_size
+    return Best(STAYED if best_length == 0.0 else MOVED, best_length, best_size)
 
 
 @inner
-def _search_once(
-    memory: Memory, x: Pointer, direction: Pointer, start: float, end: float, options: int
-) -> tuple[int, float, float]:
-    """One pass. Returns the outcome, the length, and the size of the terms at the winner."""
-    counts, first = memory.counts, memory.intervals[0]
-    projected, survey = (options & PROJECTED) != 0, (options & SURVEY) != 0
-    counts.intervals = feasible_intervals(memory, x, direction, start, end, projected)
-    counts.candidates, counts.terms, memory.line[0] = 0, 1, memory.f.high
-    copy(memory.origin, x, memory.n)
-    if counts.intervals == 1 and first.low == first.high and not survey:
-        return STAYED, 0.0, 0.0
-    degree, is_sure = _restrict_objective(memory, x, direction, projected)
+def best_step(memory: Memory, x: Pointer, line: Line, restriction: Restriction) -> Best:
+    """The lowest of the feasible critical points and the ends of the feasible intervals."""
+    degree, memory.counts.candidates = restriction.degree, 0
+    if _is_stuck(memory, line):
+        return Best(STAYED, 0.0, 0.0)
     for k in range(degree + 1):
         if not abs(memory.line[k]) < _LARGEST:
-            return TOO_LARGE, 0.0, 0.0
-    _list_candidates(memory, degree, survey)
+            return Best(TOO_LARGE, 0.0, 0.0)
+    _list_candidates(memory, degree, (line.options & SURVEY) != 0)
     sense = _open_sense(memory, degree)
-    if sense and is_sure:
-        return UNBOUNDED, sense * math.inf, 0.0
-    return _move_to_lowest(memory, x, direction, degree, options)
+    if sense and restriction.is_lead_sure:
+        return Best(UNBOUNDED, sense * math.inf, 0.0)
+    return _lowest_candidate(memory, x, line.direction, degree, line.options)
+
+
+@inner
+def _look(memory: Memory, x: Pointer, line: Line) -> Best:
+    find_feasible_steps(memory, x, line)
+    return best_step(memory, x, line, restrict_objective(memory, x, line))
+
+
+@inner
+def move(memory: Memory, x: Pointer, line: Line, best: Best) -> tuple[int, float]:
+    """Take the best step. Returns the outcome and t, which is infinite when f is unbounded below.
+
+    Seen from afar, a minimum is blurred by the size of the terms. It is then sought again from
+    where the step ended, on the same line.
+    """
+    if best.outcome != MOVED:
+        return best.outcome, best.length
+    total, looks = 0.0, 1
+    while best.outcome == MOVED:
+        copy(x, memory.best, memory.n)
+        total += best.length
+        if (
+            line.options & SURVEY
+            or best.size < _BLURRED * abs(memory.f.high)
+            or looks == _MOST_LOOKS
+        ):
+            break
+        rest = Line(line.direction, line.start - total, line.end - total, line.options)
+        best, looks = _look(memory, x, rest), looks + 1
+    return MOVED, total
 
 
 @inner
 def search(
     memory: Memory, x: Pointer, direction: Pointer, start: float, end: float, options: int
 ) -> tuple[int, float]:
-    """Move the current point x to the lowest feasible point of its line with t in [start, end].
-
-    Returns the outcome and t, which is infinite when f is unbounded below.
-    """
-    total = 0.0
-    for look in range(_MOST_LOOKS):
-        outcome, length, size = _search_once(
-            memory, x, direction, start - total, end - total, options
-        )
-        if outcome != MOVED:
-            return (MOVED, total) if look else (outcome, length)
-        total += length
-        # Seen from afar, a minimum is blurred by the size of the terms. Look again from there.
-        if options & SURVEY or size < _BLURRED * abs(memory.f.high):
-            break
-    return MOVED, total
+    """`move` the current point x to the lowest feasible point of a given line."""
+    line = Line(direction, start, end, options)
+    return move(memory, x, line, _look(memory, x, line))
 
 
 @inner
@@ -224,8 +275,8 @@ def place_tie(memory: Memory, x: Pointer, direction: Pointer, skip: int) -> bool
             add_multiple(trial, -1.0, x, n)
             if largest(trial, n) > _ELSEWHERE * (1.0 + largest(x, n)):
                 if skip == 0:
-                    length, room, projected = candidate.length, candidate.room, plain(0) == 1
-                    placed = place_trial(memory, memory.origin, direction, length, room, projected)
+                    length, room = candidate.length, candidate.room
+                    placed = place_trial(memory, memory.origin, direction, length, room, False)
                     return not math.isnan(placed)
                 skip -= 1
     return False

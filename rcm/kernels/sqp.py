@@ -8,8 +8,9 @@ from __future__ import annotations
 import math
 
 from rcm.kernels.batches import Integers, Reals
-from rcm.kernels.compiler import EPS, Pointer, address, entry, inner, plain, shifted
+from rcm.kernels.compiler import EPS, Pointer, inner
 from rcm.kernels.directions import draw, substream
+from rcm.kernels.entries import DONE, entry
 from rcm.kernels.local_model import (
     FIRM,
     INSIDE,
@@ -20,8 +21,9 @@ from rcm.kernels.local_model import (
     linearise,
     strengths,
 )
-from rcm.kernels.memory import Memory, open_memory
+from rcm.kernels.memory import Memory, begin_leg
 from rcm.kernels.merit import FEASIBLE, LOWEST, NEAREST, backtrack, weigh
+from rcm.kernels.primitives import address, shifted
 from rcm.kernels.search import FINE, MOVED, PROJECTED, STAYED, TOO_LARGE, load_point, search_onwards
 from rcm.kernels.subproblem import solve_subproblem
 from rcm.kernels.triangular import factorize, solve_lower, solve_transposed
@@ -64,7 +66,7 @@ def _leap(memory: Memory, x: Pointer, step: Pointer) -> tuple[int, float]:
     copy(memory.direction, step, memory.n)
     if not normalize(memory.direction, memory.n):
         return STAYED, 0.0
-    return search_onwards(memory, x, plain(PROJECTED | FINE))
+    return search_onwards(memory, x, PROJECTED | FINE)
 
 
 @inner
@@ -75,7 +77,7 @@ def _descend_freely(memory: Memory, work: Work, x: Pointer, iterations: int) -> 
     for _ in range(iterations):
         if memory.constraint_count and linearise(memory, work, x) != INSIDE:
             return INFEASIBLE
-        expand_aim(memory, work, x, plain(LOWEST))
+        expand_aim(memory, work, x, LOWEST)
         is_firm = factorize(work.hessian, n) > FIRM
         for i in range(n):
             step[i] = work.z[i] = -work.gradient[i]
@@ -125,7 +127,7 @@ def _descend(
     memory: Memory, work: Work, x: Pointer, aim: int, iterations: int, damping: float, leaps: bool
 ) -> tuple[int, bool, float]:
     """Returns the end, whether x is feasible, and f at `best`, the lowest feasible point met."""
-    n, count, may_leap = work.n, plain(0), False
+    n, count, may_leap = work.n, 0, False
     end, still, travel, least = UNFINISHED, 0, 0.0, math.inf
     penalty, shift = _FIRST_PENALTY, 1.0
     for j in range(work.m):
@@ -159,7 +161,7 @@ def _descend(
         promise, noise, is_held = weigh(work, x)
         if promise < -noise:
             # Rows that no longer bind have misled the model.
-            count, damping, may_leap = plain(0), damping / _EASED, False
+            count, damping, may_leap = 0, damping / _EASED, False
             continue
 
         share = backtrack(memory, work, x, count, aim, promise, noise)
@@ -192,7 +194,7 @@ def _polish(
     end, is_inside, least = _descend(memory, work, x, aim, iterations, damping, leaps)
     if is_inside:
         return end
-    is_inside = _descend(memory, work, x, plain(FEASIBLE), iterations // 2, 1.0, is_inside)[1]
+    is_inside = _descend(memory, work, x, FEASIBLE, iterations // 2, 1.0, is_inside)[1]
     if least < (memory.f.high if is_inside else math.inf):
         copy(x, work.best, work.n)
         load_point(memory, x)
@@ -206,7 +208,7 @@ def _wander(memory: Memory, x: Pointer, streams: int, steps: int) -> int:
     """Steps of the method, adapted to the faces that x touches. Returns the last outcome."""
     outcome = STAYED
     for step in range(steps):
-        flats = draw(memory, x, substream(streams, step), _AXIS_SHARE, step >= 0)[1]
+        flats = draw(memory, x, substream(streams, step), _AXIS_SHARE, True)[1]
         outcome = search_onwards(memory, x, PROJECTED if flats else 0)[0]
         if outcome > MOVED:
             break
@@ -215,6 +217,8 @@ def _wander(memory: Memory, x: Pointer, streams: int, steps: int) -> int:
 
 @entry
 def settle(
+    first: int,
+    allowance: int,
     block: Reals,
     workspace: Reals,
     points: Reals,
@@ -227,11 +231,13 @@ def settle(
     ends: Integers,
     values: Reals,
     rays: Reals,
-) -> None:
+) -> int:
     """Polish each point in place; if there are targets, towards its target and not down f."""
-    memory, work = open_memory(block), open_work(workspace)
+    memory, work = begin_leg(block), open_work(workspace)
     n, aim = work.n, NEAREST if len(targets) else LOWEST
-    for k in range(len(steps)):
+    for k in range(first, len(steps)):
+        if memory.counts.work > allowance:
+            return k
         x, end = shifted(address(points), k * n), INFEASIBLE
         if aim == NEAREST:
             copy(work.target, shifted(address(targets), k * n), n)
@@ -244,3 +250,4 @@ def settle(
             end = _polish(memory, work, x, aim, iterations, dampings[k], leaps)
         ends[k], values[k] = end, math.inf if end == INFEASIBLE else memory.f.high
         copy(shifted(address(rays), k * n), memory.direction, n)
+    return DONE

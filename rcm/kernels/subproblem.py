@@ -9,7 +9,10 @@ from __future__ import annotations
 
 import math
 
-from rcm.kernels.compiler import EPS, Pointer, inlined, inner, plain, shifted
+import numpy as np
+
+from rcm.kernels.compiler import EPS, Pointer, inlined, inner
+from rcm.kernels.primitives import shifted
 from rcm.kernels.triangular import long_dot, solve_lower, solve_transposed
 from rcm.kernels.vectors import add_multiple, copy, dot_size
 from rcm.kernels.workspace import Work, normal_of
@@ -79,7 +82,8 @@ def _release(work: Work, position: int, count: int) -> None:
     for k in range(position, count - 1):
         work.working[k] = work.working[k + 1]
         copy(shifted(triangle, k * n), shifted(triangle, (k + 1) * n), k + 2)
-        length = math.hypot(triangle[k * n + k], triangle[k * n + k + 1])
+        # NumPy's is the C library's, as in compiled code. Python's own rounds differently.
+        length = np.hypot(triangle[k * n + k], triangle[k * n + k + 1])
         cos, sin = triangle[k * n + k] / length, triangle[k * n + k + 1] / length
         triangle[k * n + k] = length
         for i in range(k + 2, count):
@@ -185,7 +189,7 @@ def solve_subproblem(work: Work, queued: int) -> int:
 
     `z` holds -g and `factor` L, and `working` still holds the `queued` rows of the last step.
     """
-    n, count = work.n, plain(0)
+    n, count = work.n, 0
     solve_lower(work.factor, n, work.z, n)
     for j in range(work.m):
         work.rows[j].multiplier = 0.0

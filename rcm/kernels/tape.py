@@ -6,8 +6,9 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from rcm.kernels.compiler import EPS, TINY, ZERO, Pointer, fma, inlined, inner, plain, shifted
+from rcm.kernels.compiler import EPS, TINY, ZERO, Pointer, inlined, inner
 from rcm.kernels.memory import Memory, spend
+from rcm.kernels.primitives import fma, shifted
 from rcm.kernels.vectors import largest
 
 # The relative error of one double-double operation, with room to spare.
@@ -81,7 +82,7 @@ def restrict(memory: Memory, polynomial: int, x: Pointer, direction: Pointer, ou
     _load_line(memory, x, direction)
     code, slots, degrees = memory.code, memory.slots, memory.degrees
     coefficients, first = memory.coefficients, memory.first_result
-    result, degree, work = coefficients, 0, plain(0)
+    result, degree, work = coefficients, 0, 0
     for k in range(memory.starts[polynomial], memory.starts[polynomial + 1]):
         i, j, m = code[k].a, code[k].b, code[k].c
         a, b = shifted(coefficients, slots[i]), shifted(coefficients, slots[j])

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 
-from rcm.kernels.compiler import ZERO, Pointer, inner, shifted
+from rcm.kernels.compiler import ZERO, Pointer, inner
+from rcm.kernels.primitives import shifted
 from rcm.kernels.vectors import add_multiple, largest
 
 # A pivot is rounding below these shares of its diagonal entry and of the largest entry.

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 
-from rcm.kernels.compiler import EPS, ZERO, Pointer, inner, shifted
+from rcm.kernels.compiler import EPS, ZERO, Pointer, inner
+from rcm.kernels.primitives import shifted
 
 # What is left of a unit vector outside a basis is only rounding below this length.
 _IN_SPAN = 1e-10

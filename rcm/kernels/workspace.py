@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
-from rcm.kernels.compiler import Pointer, inlined, opener, shifted
+from rcm.kernels.compiler import Pointer, inlined
 from rcm.kernels.layout import INTEGER, REAL, Layout, area, record, size
+from rcm.kernels.primitives import opener, shifted
 
 Work: TypeAlias = Any
 

@@ -1,6 +1,5 @@
 """The method of Calafiore and Possieri.
 
-Start with `iteration.Steps.__next__`, which is equation (4): draw a direction by one of the
-`rules`, search its line, and move. `stopping` says when a run ends, and `compiled` is the same
-loop as a kernel.
+Start with `step.step`, which is equation (4). `rules` has the ways to draw its direction, and
+`stopping` says when a run ends. `compiled` repeats the step, and `iteration` presents it to Python.
 """

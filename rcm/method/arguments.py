@@ -30,19 +30,24 @@ def seed_from(rng: Rng) -> int:
 
 
 def whole_number(name: str, value: Any, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+    # The built-in type comes first, here and below: asking an abstract one is slow.
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, (int, numbers.Integral))
+        or int(value) < least
+    ):
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}.", name)
     return int(value)
 
 
 def probability(value: Any) -> float:
-    if not isinstance(value, numbers.Real) or not 0 <= float(value) <= 1:
+    if not isinstance(value, (float, numbers.Real)) or not 0 <= float(value) <= 1:
         raise InputError(f"p must be a number from 0 to 1, not {value!r}.", "p")
     return float(value)
 
 
 def positive(name: str, value: Any, allow_zero: bool = False) -> float:
-    is_finite = isinstance(value, numbers.Real) and math.isfinite(value)
+    is_finite = isinstance(value, (float, numbers.Real)) and math.isfinite(value)
     if not is_finite or value < 0 or not (value or allow_zero):
         kind = "zero or more" if allow_zero else "more than zero"
         raise InputError(f"{name} must be a finite number, {kind}, not {value!r}.", name)

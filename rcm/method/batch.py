@@ -20,12 +20,12 @@ def walk(
 ) -> Walks:
     """One run for each seed, as `descend` takes it, from one feasible start or one for each.
 
-    The first `traced` runs record every step. With a built-in rule this is a single call of a
+    The first `traced` runs record every step. With a built-in rule this is all done in a
     kernel, which releases the GIL.
     """
     engine, stop, keys = problem.engine, Stop.of(*stop), np.ravel(seeds)
     if method.is_compiled_on(problem):
-        return compiled.move_on(engine, method, starts, keys, stop, traced)
+        return compiled.move_on(engine, method.plan, starts, keys, stop, traced)
     points = engine.repeated(starts, len(keys))
     blank = Trace.blank(min(traced, len(keys)), stop.max_steps if traced else 0, problem.n)
     walks = Walks.starting(points, blank)
@@ -36,7 +36,6 @@ def walk(
         walks.axis_steps[index] = np.count_nonzero(trace.axes != NO_AXIS)
         walks.work[index] = trace.work.sum()
         if index < traced:
-            for column, taken in zip(walks.trace, trace, strict=True):
-                column[index, : run.k] = taken
+            walks.trace.rows[index, : run.k] = trace.rows
     walks.values[:] = engine.values(points)
     return walks

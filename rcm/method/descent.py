@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from copy import copy
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from rcm.kernels.batches import Reals
 from rcm.method import arguments
@@ -17,6 +17,7 @@ from rcm.method.options import Method, Numbers, RuleFunction
 from rcm.method.playback import Playback, play
 from rcm.method.ramp import P
 from rcm.method.result import Result, Status, explain
+from rcm.method.rules import Case
 from rcm.method.stopping import Stop
 from rcm.model.problem import Problem
 
@@ -66,7 +67,8 @@ def descend(
     values `path_fun`, each step's `lengths`, `kinds`, `axes` (-1 for any other direction) and
     `work`, and the `seed` that replays it. When f is unbounded, it is so along x + t * `ray`.
     """
-    stop, answers = Stop.of(max_steps, tol, patience), dict[int, ArrayLike]()
+    stop = Stop.of(max_steps, tol, patience)
+    answers: dict[int, ArrayLike] = {}
     rule = partial(_noting, rule, answers) if callable(rule) else rule
     run = steps(problem, x0, p=p, rng=rng, rule=rule, weights=weights, adapted=adapted, aimed=aimed)
     start, method = run.x, run.method
@@ -87,13 +89,18 @@ def descend(
         message=explain(status, problem.sense, stop.tol, stop.patience, run.k),
         path=np.concatenate([start[None], trace.points]),
         path_fun=values,
-        lengths=trace.lengths,
+        lengths=trace.lengths.copy(),
         axes=trace.axes,
-        kinds=np.array([case.kind for case in method.cases])[trace.cases],
-        work=trace.work,
+        kinds=_kinds(method.cases).take(trace.cases),
+        work=trace.work.copy(),
         ray=np.sign(trace.lengths[-1]) * trace.directions[-1] if is_unbounded else None,
         seed=run.seed,
     )
+
+
+@cache
+def _kinds(cases: tuple[Case, ...]) -> NDArray[np.str_]:
+    return np.array([case.kind for case in cases])
 
 
 def _noting(

@@ -1,10 +1,9 @@
-"""Equation (4) of the paper: draw a direction, search its line, move."""
+"""One run: its steps in full, one at a time, or in brief, many to a call of the compiled loop."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Generator, Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,16 +12,17 @@ from rcm.kernels.batches import Reals
 from rcm.kernels.directions import NO_AXIS
 from rcm.kernels.search import MOVED, STAYED
 from rcm.lazy import cached_property
-from rcm.method import compiled
-from rcm.method.compiled import Choice, Trace
-from rcm.method.line_search import OUTCOMES, Line, Step, search_along
+from rcm.method.compiled import AXIS, CASE, POINT, Trace, move_on
+from rcm.method.line_search import OUTCOMES, Found, Line, Step, in_full
 from rcm.method.options import Method, read_vector
-from rcm.method.rules import AIMED
-from rcm.method.stopping import GOES_ON, Stop, ending, short_steps_after
+from rcm.method.rules import AIMED, AIMED_DRAW, NO_LINE
+from rcm.method.step import Plan
+from rcm.method.stopping import GOES_ON, NEVER, Stop, ending, short_steps_after
 from rcm.model.problem import Problem
+from rcm.model.region import MembershipRegion
 
-# The compiled loop records this many steps at first, and then as many again as it has taken.
-_FIRST_LEG, _LONGEST_LEG = 64, 4096
+# The compiled loop records this many steps at first, since most runs are short, and then more.
+_FIRST_LEG, _LATER_LEGS = 64, 2048
 
 
 class Steps(Generator[Step, None, None]):
@@ -32,13 +32,29 @@ class Steps(Generator[Step, None, None]):
         self.problem, self.method, self.seed = problem, method, seed
         self.x, self.k = start, 0
         self.end, self._short_steps = GOES_ON, 0
-        self._choice, self._is_closed = Choice.of(method), False
+        self._is_closed = False
 
     def __next__(self) -> Step:
         if self._is_closed:
             raise StopIteration
-        lines = self._draw()
-        step = self._lowest([search_along(self.problem, self.x, line) for line in lines])
+        method, given = self.method, self._given()
+        plan = self._plan(given)
+        taken = self._one_step(plan, given)
+        value, length, work, toss, *codes = taken.rows[:POINT].tolist()
+        axis, case, outcome, is_turned = map(int, codes)
+        line = Line(
+            taken.directions.copy(),
+            norm=given.norm if given and case == AIMED else 1.0,
+            kind=method.cases[case].kind,
+            k=self.k,
+            axis=None if axis == NO_AXIS else axis,
+            toss=toss if method.rule.takes_p and case != AIMED else None,
+            adapted=bool(is_turned),
+        )
+        low, high = plan.limits[axis if len(plan.limits) > 1 else 0]
+        limits = (0.0, 0.0) if case == NO_LINE else (low, high)
+        found = Found(taken.points.copy(), outcome, length, value, work)
+        step = in_full(self.problem, self.x, line, limits, found)
         self.x, self.k = step.x, self.k + 1
         return step
 
@@ -50,54 +66,50 @@ class Steps(Generator[Step, None, None]):
         self._is_closed = True
         raise error
 
-    def _draw(self) -> list[Line]:
-        """The line of this step; or every axis, for a rule that tries them all."""
+    def _given(self) -> Line | None:
+        """The line of this step, if it is aimed or a user's function chooses it."""
         if self.k < len(self.method.aimed):
-            return [Line.exactly(self.method.aimed[self.k])._replace(k=self.k)]
-        return [self._line(attempt) for attempt in range(self._choice.attempts)]
-
-    def _line(self, attempt: int) -> Line:
-        engine, method = self.problem.engine, self.method
-        direction = self._asked()
-        heading, toss, work = compiled.draw_direction(
-            engine.memory(),
-            engine.rows(self.x),
-            self._choice,
-            method.running_weights,
-            self.seed,
-            self.k,
-            attempt,
-            direction,
-        )
-        return Line(
-            direction,
-            kind=method.cases[heading.case].kind,
-            k=self.k,
-            axis=None if heading.axis == NO_AXIS else int(heading.axis),
-            toss=float(toss) if method.rule.takes_p else None,
-            adapted=bool(heading.is_turned),
-            work=engine.in_evaluations(int(work)),
-        )
-
-    def _asked(self) -> Reals:
-        """What the user's function answers, if there is one, in an array for the draw to fill."""
+            return Line.exactly(self.method.aimed[self.k])
         if self.method.function is None:
-            return np.zeros(self.problem.n)
+            return None
         answer = self.method.function(self.x.copy(), self.k, self._generator)
         subject = f"rule must return, at step k = {self.k},"
-        return Line.exactly(read_vector(self.problem, answer, "rule", subject)).direction
+        return Line.exactly(read_vector(self.problem, answer, "rule", subject))
+
+    def _plan(self, given: Line | None) -> Plan:
+        """The method's, but for an aimed step and for the ends that a membership function sets."""
+        plan, region = self.method.plan, self.problem.region
+        if self.k < len(self.method.aimed):
+            plan = plan._replace(rule=AIMED_DRAW, adapted=False, limits=plan.limits[:1])
+        if not isinstance(region, MembershipRegion):
+            return plan
+        # A step that may not move shows which line it would take.
+        held = plan._replace(limits=np.zeros((1, 2)))
+        lines = (
+            np.eye(len(self.x))
+            if len(plan.limits) > 1
+            else [self._one_step(held, given).directions]
+        )
+        return plan._replace(limits=np.array([region.limits(self.x, line) for line in lines]))
+
+    def _one_step(self, plan: Plan, given: Line | None) -> Trace:
+        engine, direction = self.problem.engine, given.direction if given else None
+        walks = move_on(
+            engine,
+            plan,
+            self.x,
+            self.seed,
+            Stop(NEVER),
+            1,
+            first_step=self.k,
+            most=1,
+            given=direction,
+        )
+        return Trace(walks.trace.rows[0, 0])
 
     @cached_property
     def _generator(self) -> np.random.Generator:
         return np.random.default_rng(self.seed)
-
-    def _lowest(self, tried: list[Step]) -> Step:
-        """The first of those that end lowest, charged with the work of them all."""
-        if len(tried) == 1:
-            return tried[0]
-        turn = self.problem.sense.turn
-        best = min(tried, key=lambda s: -math.inf if _code(s) > MOVED else turn(s.fun))
-        return replace(best, work=math.fsum(step.work for step in tried))
 
     def until(self, stop: Stop) -> Iterator[Step]:
         """The steps until the run ends. `end` then says how."""
@@ -123,34 +135,34 @@ class Steps(Generator[Step, None, None]):
             legs.append(self._in_brief(taken))
         while self.end == GOES_ON:
             legs.append(self._compiled_leg(stop))
-        return legs[0] if len(legs) == 1 else Trace(*map(np.concatenate, zip(*legs, strict=True)))
+        return legs[0] if len(legs) == 1 else Trace(np.concatenate([leg.rows for leg in legs]))
 
     def _in_brief(self, steps: list[Step]) -> Trace:
-        brief = Trace._make(column[0] for column in Trace.blank(1, len(steps), self.problem.n))
+        brief = Trace(Trace.blank(1, len(steps), self.problem.n).rows[0])
         cases = {case.kind: index for index, case in enumerate(self.method.cases)}
         for k, step in enumerate(steps):
-            brief.points[k], brief.values[k] = step.x, self.problem.sense.turn(step.fun)
-            brief.directions[k], brief.lengths[k] = step.direction, step.length
-            brief.axes[k] = NO_AXIS if step.axis is None else step.axis
-            brief.cases[k], brief.work[k] = cases[step.kind], step.work
+            brief.points[k], brief.directions[k] = step.x, step.direction
+            brief.values[k], brief.lengths[k] = self.problem.sense.turn(step.fun), step.length
+            brief.rows[k, AXIS] = NO_AXIS if step.axis is None else step.axis
+            brief.rows[k, CASE], brief.work[k] = cases[step.kind], step.work
         return brief
 
     def _compiled_leg(self, stop: Stop) -> Trace:
-        walks = compiled.move_on(
+        walks = move_on(
             self.problem.engine,
-            self.method,
+            self.method.plan,
             self.x,
             self.seed,
             stop,
             traced=1,
             first_step=self.k,
             short_steps=self._short_steps,
-            most=min(max(self.k, _FIRST_LEG), _LONGEST_LEG),
+            most=_FIRST_LEG if self.k < _FIRST_LEG else _LATER_LEGS,
         )
         taken = int(walks.steps[0]) - self.k
         self.x, self.k = walks.points[0], self.k + taken
         self.end, self._short_steps = int(walks.ends[0]), int(walks.short_steps[0])
-        return Trace._make(column[0, :taken].copy() for column in walks.trace)
+        return Trace(walks.trace.rows[0, :taken])
 
 
 def _code(step: Step) -> int:

@@ -35,7 +35,6 @@ class Line(NamedTuple):
     axis: int | None = None
     toss: float | None = None
     adapted: bool = False
-    work: float = 0.0
 
     @classmethod
     def exactly(cls, direction: Reals) -> Line:
@@ -83,15 +82,33 @@ class Step:
         return self.outcome == "moved"
 
 
+class Found(NamedTuple):
+    """Where the kernels' search ended. `value` is of the minimised f."""
+
+    x: Reals
+    outcome: int
+    length: float
+    value: float
+    work: float
+
+
 def search_along(problem: Problem, origin: Reals, line: Line) -> Step:
     """The search itself, from a feasible origin."""
+    engine, limits = problem.engine, problem.region.limits(origin, line.direction)
+    points, outcomes, lengths, values, _, work = engine.search_lines(origin, line.direction, limits)
+    length, value, cost = float(lengths[0]), float(values[0]), engine.in_evaluations(int(work[0]))
+    return in_full(
+        problem, origin, line, limits, Found(points[0], int(outcomes[0]), length, value, cost)
+    )
+
+
+def in_full(
+    problem: Problem, origin: Reals, line: Line, limits: tuple[float, float], found: Found
+) -> Step:
+    """A search, with all that it compared."""
     engine, turn, direction, norm = problem.engine, problem.sense.turn, line.direction, line.norm
-    options = search.PROJECTED if line.adapted else 0
-    limits = (0.0, 0.0) if line.kind == "none" else problem.region.limits(origin, direction)
-    survey = engine.survey(origin, direction, limits, options)
-    found = engine.search_lines(origin, direction, limits, options)
-    x, outcome, here = found.points[0], int(found.outcomes[0]), float(survey.coefficients[0])
-    length, value = float(found.lengths[0]), float(found.values[0])
+    survey = engine.survey(origin, direction, limits, search.PROJECTED if line.adapted else 0)
+    (x, outcome, length, value, work), here = found, float(survey.coefficients[0])
     is_limited = math.isfinite(min(map(abs, limits)))
     if outcome == search.MOVED and is_limited and not problem.region.contains(x):
         # Rounding left a membership region; the bisection's own end point is inside.
@@ -126,7 +143,7 @@ def search_along(problem: Problem, origin: Reals, line: Line) -> Step:
         adapted=line.adapted,
         kind=line.kind,
         index=line.k,
-        work=line.work + engine.in_evaluations(int(found.work[0])),
+        work=work,
     )
 
 

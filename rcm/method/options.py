@@ -12,9 +12,11 @@ from numpy.typing import ArrayLike
 
 from rcm.errors import InputError
 from rcm.kernels.batches import Reals
+from rcm.kernels.engine import WHOLE_LINE
 from rcm.lazy import cached_property
-from rcm.method.ramp import P, Ramp, checked_p, last_p
-from rcm.method.rules import COMMON_CASES, CUSTOM, RULES, Case, Rule
+from rcm.method.ramp import P, Ramp, checked_p, last_p, ramp_numbers
+from rcm.method.rules import COMMON_CASES, CUSTOM, NUMBERED, RULES, Case, Rule
+from rcm.method.step import Plan
 from rcm.model.problem import Problem
 from rcm.model.region import MembershipRegion
 
@@ -70,8 +72,15 @@ class Method:
     @cached_property
     def running_weights(self) -> Reals:
         """Scaled so that equal weights are whole numbers, and draw as no weights do."""
-        weights = np.ones(self.n) if self.weights is None else self.weights / self.weights.max()
-        return weights.cumsum()
+        if self.weights is None:
+            return np.arange(1.0, self.n + 1)
+        return np.cumsum(self.weights / self.weights.max())
+
+    @cached_property
+    def plan(self) -> Plan:
+        limits = np.array([WHOLE_LINE] * (self.n if self.rule.tries_every_axis else 1))
+        number = NUMBERED.index(self.rule)
+        return Plan(number, ramp_numbers(self.p), self.adapted, self.running_weights, limits)
 
     @property
     def axis_shares(self) -> Reals:
@@ -97,7 +106,7 @@ class Method:
         return self.rule.outside_theorem
 
     def is_compiled_on(self, problem: Problem, first_step: int = 0) -> bool:
-        """Whether a kernel can take every step from this one on. It can call no user's function."""
+        """Whether the steps from this one on need nothing of Python, such as a user's function."""
         has_function = self.function is not None or isinstance(problem.region, MembershipRegion)
         return not has_function and first_step >= len(self.aimed)
 

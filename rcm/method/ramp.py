@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from rcm.errors import InputError
-from rcm.kernels.compiler import shared
+from rcm.kernels.compiler import inner
 from rcm.method import arguments
 
 # Far above any run, and exact in a browser's numbers.
@@ -82,10 +82,10 @@ def p_text(p: P) -> str:
 
 def ramp_numbers(p: P) -> tuple[float, float, int]:
     """The start, the end and the steps, as kernels take them. A fixed p has ended at step 0."""
-    return (p.start, p.end, p.steps) if isinstance(p, Ramp) else (p, p, 0)
+    return (p.start, p.end, p.steps) if isinstance(p, Ramp) else (float(p), float(p), 0)
 
 
-@shared
+@inner
 def ramp_at(ramp: tuple[float, float, int], k: int) -> float:
     start, end, steps = ramp
     return end if k >= steps else start + (end - start) * k / steps

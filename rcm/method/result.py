@@ -63,10 +63,6 @@ def explain(
     return _MESSAGES[status].format(words=sense.words, tol=tol, patience=patience, steps=steps)
 
 
-# Ways to show a result. `rcm.views` fills this in, so that the method need not know the figures.
-VIEWS: dict[str, Callable[..., Any]] = {}
-
-
 class Result(OptimizeResult):
     """SciPy's OptimizeResult, which also knows its problem and can show itself."""
 

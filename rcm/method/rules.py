@@ -10,8 +10,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from rcm.kernels.compiler import Pointer, inlined, inner, plain
-from rcm.kernels.directions import NO_AXIS, axis_share, coin, draw_sphere, set_axis
+from rcm.kernels.compiler import Pointer, inlined, inner
+from rcm.kernels.directions import NO_AXIS, axis_share, draw_sphere, set_axis
 from rcm.kernels.memory import OBJECTIVE, Memory, spend
 from rcm.kernels.tape import add_hessian, differentiate
 from rcm.kernels.vectors import normalize, solve
@@ -20,6 +20,7 @@ from rcm.kernels.vectors import normalize, solve
 class Case(NamedTuple):
     """One way in which a direction comes about, and its captions.
 
+    `kind` is one of those that `Step` lists, each of which has its colour in the pictures.
     `along` completes "Along ...", and `why` opens the step in slow mode. The player fills in
     {axis}, {direction}, {toss}, {p}, {share}, {k} and the words of the problem's sense.
     """
@@ -34,8 +35,8 @@ class Turn(NamedTuple):
 
     k: int
     stream: int  # The random bits of step k.
+    is_heads: bool  # Whether the toss of step k is below p.
     attempt: int  # Counts the axes, for a rule that tries every one.
-    p: float
     weights: Pointer  # The axes' weights, as running sums.
 
 
@@ -60,6 +61,8 @@ class Rule:
     takes_p: bool = False
     weighted_cases: tuple[Case, ...] = ()  # Replace `cases` when the axes have weights.
     tries_every_axis: bool = False  # A step draws n times, and takes the line that ends lowest.
+    # With a copy in player/js/method/rules.js: a step there costs about n to this power searches.
+    browser_cost: int | None = None
 
     @property
     def takes_weights(self) -> bool:
@@ -85,8 +88,9 @@ def _along_axis(memory: Memory, axis: int) -> Drawn:
 
 @inner
 def _draw_mixed(memory: Memory, x: Pointer, turn: Turn) -> Drawn:
-    if coin(turn.stream) < turn.p:
-        axis, mark = plain(0), axis_share(turn.stream) * turn.weights[memory.n - 1]
+    """Heads, an axis by its weight. Tails, a direction uniform on the sphere."""
+    if turn.is_heads:
+        axis, mark = 0, axis_share(turn.stream) * turn.weights[memory.n - 1]
         while turn.weights[axis] <= mark:
             axis += 1
         return _along_axis(memory, axis)
@@ -114,6 +118,7 @@ MIXED = Rule(
     is_random=True,
     takes_p=True,
     weighted_cases=(_WEIGHTED_AXIS, _TOSSED_SPHERE),
+    browser_cost=0,
 )
 
 
@@ -130,6 +135,7 @@ CYCLIC = Rule(
     _draw_cyclic,
     (Case("axis", "the {axis} axis", "The axes take turns, and it is the turn of {axis}."),),
     "Theorem 1 needs random directions, and the cyclic rule takes only axes.",
+    browser_cost=0,
 )
 
 
@@ -151,12 +157,13 @@ GREEDY = Rule(
     ),
     "Theorem 1 needs random directions, and the greedy rule takes only axes.",
     tries_every_axis=True,
+    browser_cost=1,
 )
 
 
 @inner
 def _load_downhill(memory: Memory, x: Pointer) -> None:
-    differentiate(memory, plain(OBJECTIVE), x, memory.direction)
+    differentiate(memory, OBJECTIVE, x, memory.direction)
     for i in range(memory.n):
         memory.direction[i] = 0.0 - memory.direction[i]
 
@@ -180,6 +187,7 @@ GRADIENT = Rule(
     _draw_gradient,
     (_STEEPEST,),
     "Theorem 1 needs random directions, and the gradient rule has none.",
+    browser_cost=1,
 )
 
 
@@ -189,7 +197,7 @@ def _draw_newton(memory: Memory, x: Pointer, turn: Turn) -> Drawn:
     _load_downhill(memory, x)
     for i in range(n * n):
         memory.hessian[i] = 0.0
-    add_hessian(memory, plain(OBJECTIVE), 1.0, memory.hessian)
+    add_hessian(memory, OBJECTIVE, 1.0, memory.hessian)
     spend(memory, n * n * (n + 3) // 3)
     if solve(memory.hessian, memory.direction, n) and normalize(memory.direction, n):
         return Drawn(1, NO_AXIS)
@@ -211,6 +219,7 @@ NEWTON = Rule(
         ),
     ),
     "Theorem 1 needs random directions, and Newton's rule has none.",
+    browser_cost=2,
 )
 
 
@@ -241,12 +250,18 @@ def _numbered(number: int) -> Rule:
     return NUMBERED[number]
 
 
-def _switch(rules: Sequence[Rule]) -> Callable[[int, Memory, Pointer, Turn], Drawn]:
+@inner
+def _draw_aimed(memory: Memory, x: Pointer, turn: Turn) -> Drawn:
+    """The direction stays as Python gave it, so that one such as (3, 1) is exact."""
+    return Drawn(AIMED, NO_AXIS)
+
+
+def _switch(draws: Sequence[Draw]) -> Callable[[int, Memory, Pointer, Turn], Drawn]:
     """One kernel for all the draws, since a kernel cannot look a function up in a table."""
-    first = rules[0].draw
-    if len(rules) == 1:
+    first = draws[0]
+    if len(draws) == 1:
         return inlined(lambda number, memory, x, turn: first(memory, x, turn))
-    others = _switch(rules[1:])
+    others = _switch(draws[1:])
 
     @inlined
     def switch(number: int, memory: Memory, x: Pointer, turn: Turn) -> Drawn:
@@ -255,4 +270,5 @@ def _switch(rules: Sequence[Rule]) -> Callable[[int, Memory, Pointer, Turn], Dra
     return switch
 
 
-draw_by_number = _switch(NUMBERED)
+draw_by_number = _switch([*(rule.draw for rule in NUMBERED), _draw_aimed])
+AIMED_DRAW = len(NUMBERED)

@@ -1,11 +1,11 @@
-"""When a run ends. The Python loop and the compiled one both ask here."""
+"""When a run ends. The compiled loop asks here, and so does Python when it takes single steps."""
 
 from __future__ import annotations
 
 import math
 from typing import NamedTuple
 
-from rcm.kernels.compiler import shared
+from rcm.kernels.compiler import inner
 from rcm.kernels.search import MOVED
 from rcm.method import arguments
 from rcm.method.result import Status
@@ -43,13 +43,13 @@ class Stop(NamedTuple):
         )
 
 
-@shared
+@inner
 def short_steps_after(stop: Stop, short_steps: int, length: float) -> int:
     """How many steps in a row have been short, after one more of this length."""
     return short_steps + 1 if abs(length) < stop.tol else 0
 
 
-@shared
+@inner
 def ending(stop: Stop, steps: int, short_steps: int, outcome: int, value: float) -> int:
     """How the run ends here, or GOES_ON. `outcome` is that of the last line search."""
     if value < stop.target:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
 from rcm.method import arguments
-from rcm.turns import offer_turn, wait_until
+from rcm.turns import offer_turn, unless_called_off, wait_until
 
 Workers = int | Callable[..., Iterable[Any]]
 Progress = Callable[[float], object] | None
@@ -27,9 +29,11 @@ def lazy_map(
 ) -> Iterator[Outcome]:
     """Only a few tasks are ever queued, so work stops soon after its consumer does, and
     consumers that share a pool take turns."""
-    waiting = iter(tasks)
-    queued: deque[Future[Outcome]] = deque(pool.submit(function, t) for t in islice(waiting, ahead))
+    waiting, called_off = iter(tasks), threading.Event()
+    function = partial(unless_called_off, called_off, function)
+    queued: deque[Future[Outcome]] = deque()
     try:
+        queued.extend(pool.submit(function, task) for task in islice(waiting, ahead))
         while queued:
             wait_until(lambda seconds: wait([queued[0]], seconds).done)
             outcome = queued.popleft().result()
@@ -37,6 +41,7 @@ def lazy_map(
             queued.extend(pool.submit(function, task) for task in islice(waiting, 1))
             yield outcome
     finally:
+        called_off.set()
         for future in queued:
             future.cancel()
 

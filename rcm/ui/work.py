@@ -13,7 +13,8 @@ from functools import partial
 import streamlit as st
 
 from rcm import turns, warmup
-from rcm.kernels.compiler import IS_COMPILED, is_cached
+from rcm.kernels.compiler import IS_COMPILED
+from rcm.kernels.entries import ENTRIES
 from rcm.studies.parallel import cores, lazy_map
 from rcm.ui.freezer import Freezer
 from rcm.ui.memo import Memo
@@ -41,21 +42,34 @@ Freezer(TRAFFIC.quiet_seconds).start()
 sys.setswitchinterval(1e-3 if sys.platform == "win32" else 2e-4)
 
 
-def prepare(*more: str) -> None:
-    """Load the kernels that every page needs, and these too; say why if that means compiling."""
-    names, slot = (
-        [name for name in (*warmup.BASIC, *more) if not warmup.is_loaded(name)],
-        st.empty(),
-    )
-    for index, name in enumerate(names, start=1):
-        if not is_cached(name):
-            slot.progress(
-                index / (len(names) + 1),
-                "Compiling the solver for this computer. This happens once, and takes "
-                "15 to 30 seconds.",
-            )
-        warmup.load(name)
+def _compiled_share() -> float:
+    return sum(not warmup.is_coming(name) for name in ENTRIES) / len(ENTRIES)
+
+
+@st.fragment(run_every=2)
+def _compiling_notice() -> None:
+    if (share := _compiled_share()) < 1:
+        st.progress(
+            share,
+            "Compiling the solver, once for this computer. For about half a minute, f\\* and the "
+            "other pages are slow to come. The steps shown are final.",
+        )
+
+
+def prepare(*needed: str) -> None:
+    """Plain Python draws while the kernels compile. A page of many runs names those it needs."""
+    warmup.start()
+    slot, notice = st.empty(), st.sidebar.container()
+    for name in (*warmup.BASIC, *needed) if needed else ():
+        if warmup.is_coming(name):
+            text = "This page needs the compiled solver. That takes half a minute, once."
+            slot.progress(_compiled_share(), text)
+        if not ENTRIES[name].is_loaded:
+            warmup.load(name)
     slot.empty()
+    if not needed and _compiled_share() < 1:
+        with notice:
+            _compiling_notice()
     if not IS_COMPILED:
         st.sidebar.warning(
             "Numba is not in use here, so rcm computes in plain Python. That is far slower, so "

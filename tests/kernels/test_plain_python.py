@@ -11,7 +11,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from rcm.kernels import interpreted
+from rcm.kernels import primitives
 from rcm.kernels.compiler import IS_COMPILED
 from rcm.kernels.memory import INTERVAL, LAYOUT
 from rcm.model.problem import Problem
@@ -62,7 +62,7 @@ def test_a_kernel_that_leaves_its_area_raises():
 @pytest.mark.parametrize(("shift", "index"), [(0, 3), (0, -1), (2, 1), (2, -1), (-1, 1)])
 def test_a_pointer_stays_within_its_area(array, shift, index):
     with pytest.raises(IndexError):
-        interpreted.shifted(interpreted.address(array), shift)[index]
+        primitives.shifted(primitives.address(array), shift)[index]
 
 
 def test_fma_rounds_once():
@@ -70,6 +70,6 @@ def test_fma_rounds_once():
     for _ in range(300):
         a, b = (chance.uniform(-1, 1) * 10.0 ** chance.randint(-150, 150) for _ in "ab")
         c = -a * b * chance.choice([1, 1 + 1e-15, 1e-20])
-        assert interpreted.fma(a, b, c) == float(Fraction(a) * Fraction(b) + Fraction(c))
-    assert interpreted.fma(1e300, -1e300, 1.0) == -math.inf
-    assert interpreted.fma(1e300, 1e300, -math.inf) == -math.inf
+        assert primitives.fma(a, b, c) == float(Fraction(a) * Fraction(b) + Fraction(c))
+    assert primitives.fma(1e300, -1e300, 1.0) == -math.inf
+    assert primitives.fma(1e300, 1e300, -math.inf) == -math.inf

@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 import threading
 from types import SimpleNamespace
 from unittest import mock
@@ -6,15 +8,25 @@ from unittest import mock
 import pytest
 
 from rcm import warmup
-from rcm.kernels.compiler import ENTRIES
+from rcm.kernels.compiler import IS_COMPILED
+from rcm.kernels.entries import ENTRIES
+
+pytestmark = pytest.mark.skipif(not IS_COMPILED, reason="plain Python compiles nothing")
 
 
 @pytest.fixture
 def entries(tmp_path):
     """Stand-ins for the entry points, with nothing cached and nothing to compile."""
-    stand_ins = {name: SimpleNamespace(folder=tmp_path, is_cached=False) for name in ENTRIES}
+    stand_ins = {
+        name: SimpleNamespace(cache=SimpleNamespace(folder=tmp_path / name, is_whole=False))
+        for name in ENTRIES
+    }
     calls = {name: mock.Mock() for name in ENTRIES}
-    with mock.patch.dict(ENTRIES, stand_ins), mock.patch.dict(warmup._FIRST_CALLS, calls):
+    with (
+        mock.patch.dict(ENTRIES, stand_ins),
+        mock.patch.dict(warmup._FIRST_CALLS, calls),
+        mock.patch.object(warmup, "_WAITED_FOR", set()),
+    ):
         yield stand_ins
 
 
@@ -42,7 +54,7 @@ def test_a_server_waits_for_the_process_that_is_compiling(entries):
             server.join(0.3)
             assert server.is_alive()
             for entry in entries.values():
-                entry.is_cached = True
+                entry.cache.is_whole = True
         server.join()
     call.assert_not_called()
 
@@ -55,3 +67,22 @@ def test_on_a_full_disk_the_compiler_gives_way_to_the_server(entries):
         warmup.load("walk")
     warmup._background_compiler.cache_clear()
     warmup._FIRST_CALLS["walk"].assert_called_once()
+
+
+FIRST_LAUNCH = """
+import subprocess, sys, threading, rcm, rcm.warmup
+subprocess.call = lambda *_, **__: threading.Event().wait()  # A compiler that never finishes.
+rcm.warmup._PLAIN_SECONDS = 0
+rcm.warmup.start()
+run = rcm.descend(rcm.Problem("x^4 + y^4 - 4xy + x", "x^2 + y^2 <= 9"), rng=0).playback()
+print(run.path.tolist(), "numba" in sys.modules)
+"""
+
+
+def test_a_first_launch_takes_the_same_run_without_numba(tmp_path):
+    variables = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
+    printed = subprocess.check_output(
+        [sys.executable, "-c", FIRST_LAUNCH], env=variables, text=True
+    )
+    run = warmup.descend(warmup.Problem("x^4 + y^4 - 4xy + x", "x^2 + y^2 <= 9"), rng=0)
+    assert printed == f"{run.path.tolist()} False\n"

@@ -1,4 +1,7 @@
-"""Kernels as plain Python: slow, but open to a debugger, and with every index checked."""
+"""What kernels use beside plain Python: pointers, a block of memory, and a fused multiply-add.
+
+These are the definitions, with every index checked. `native` gives each its machine code.
+"""
 
 from __future__ import annotations
 
@@ -11,27 +14,8 @@ import numpy as np
 
 from rcm.kernels.layout import Form, Layout
 
-SLOWDOWN = 1000.0
-
-
-def inner(function: Callable[..., Any]) -> Callable[..., Any]:
-    return function
-
-
-inlined = shared = inner
-
-
-class Entry:
-    is_cached = is_loaded = True
-    folder = None
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self.function = function
-
-    def __call__(self, *arguments: Any) -> Any:
-        # Kernels count on infinities, NaN and integers that wrap round.
-        with np.errstate(all="ignore"):
-            return self.function(*arguments)
+# Each function that opens a block, with the block's layout.
+OPENERS: dict[Callable[[Any], Any], Layout] = {}
 
 
 class _Pointer:
@@ -77,23 +61,18 @@ def _records(array: Any) -> list[Any]:
     return records
 
 
-def address(array: Any) -> _Pointer:
+def address(array: Any) -> Any:
     """A pointer to a contiguous array. Compiled, it skips the checks that slow short loops."""
     if not array.flags.c_contiguous:
         raise TypeError("only a contiguous array has an address")
     return _Pointer(_records(array.ravel()) if array.dtype.names else array.ravel())
 
 
-def shifted(pointer: _Pointer, count: int) -> _Pointer:
+def shifted(pointer: Any, count: int) -> Any:
     """The pointer, `count` items further on."""
     if pointer.start + count < 0:
         raise IndexError(f"a shift by {count} leads before the start")
     return _Pointer(pointer.items, int(pointer.start + count))
-
-
-def plain(value: int) -> int:
-    """An integer constant as an ordinary integer, so that a callee is compiled only once."""
-    return value
 
 
 def fma(a: float, b: float, c: float) -> float:
@@ -132,4 +111,8 @@ def opener(layout: Layout) -> Callable[[Any], Any]:
             setattr(self, name, found)
             return found
 
-    return Memory
+    def open_block(block: Any) -> Any:
+        return Memory(block)
+
+    OPENERS[open_block] = layout
+    return open_block
