@@ -7,13 +7,12 @@ import numpy as np
 from rcm.kernels.batches import Reals
 from rcm.kernels.compiler import EPS, SLOWDOWN
 from rcm.kernels.engine import Engine, Tape
+from rcm.method.rules import RULES
 from rcm.model.piece import orthonormal_rows
 from rcm.model.problem import Problem
 from rcm.model.region import MembershipRegion
 from rcm.studies.step_costs import estimated_seconds
 
-# The rules of js/method/rules.js. A step restricts f to about n to this power lines.
-BROWSER_RULES = {"mixed": 0, "cyclic": 0, "greedy": 1, "gradient": 1, "newton": 2}
 # With slower steps than this, a run would lag behind the hand.
 _SLOWEST_STEP = 1e-4
 # The browser must tell apart points that are one short step of the stall rule apart, or in a very
@@ -86,11 +85,12 @@ def why_not_live(
     """
     if isinstance(problem.region, MembershipRegion):
         return "The region is a Python function, which the browser cannot call."
-    if rule not in BROWSER_RULES:
+    cost = RULES[rule].browser_cost if rule in RULES else None
+    if cost is None:
         return "The browser does not have this direction rule."
     if adapted and _has_hidden_equalities(problem):
         return "Adapted directions need the equality that the inequalities imply: type it with =."
-    if problem.n ** BROWSER_RULES[rule] * estimated_seconds(problem) / SLOWDOWN > _SLOWEST_STEP:
+    if problem.n**cost * estimated_seconds(problem) / SLOWDOWN > _SLOWEST_STEP:
         return "This problem is too large for the browser to follow your hand."
     if not _is_well_scaled(problem.engine, points):
         return (

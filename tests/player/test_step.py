@@ -1,8 +1,9 @@
-"""The browser's step against Python's, run for run."""
+"""The browser's step against Python's, step by step and run for run."""
 
 import json
 import shutil
 import subprocess
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -12,13 +13,15 @@ import rcm
 from rcm.method.rules import RULES
 from rcm.player.assets import to_json
 from rcm.player.field import field_data
-from rcm.player.trust import BROWSER_RULES, why_not_live
+from rcm.player.trust import why_not_live
 from rcm.storage import presets
 from rcm.storage.playing import problem_of
 from rcm.studies.window import spread_points, window
 
 needs_node = pytest.mark.skipif(not shutil.which("node"), reason="needs Node.js")
 MAPPED = [name for name in presets.NAMES if problem_of(presets.load(name)).n in (2, 3)]
+BROWSER_RULES = [name for name, rule in RULES.items() if rule.browser_cost is not None]
+SCRIPTS = Path(__file__).parent / "js"
 EXPANDED = "x^6 - 6000x^5 + 15e6x^4 - 20e9x^3 + 15e12x^2 - 6e15x + 1e18 + y^2"
 
 
@@ -27,8 +30,7 @@ def agreements(problem, starts, **options):
     runs = [{"start": x, "seed": k, "p": k % 5 / 4} for k, x in enumerate(starts)]
     shared = {"tol": 1e-3, "patience": 10, "maxSteps": 300, **options}
     job = {"tape": field_data(problem), "runs": [run | shared for run in runs]}
-    script = Path(__file__).parent / "js" / "ends.js"
-    printed = subprocess.check_output(["node", script], input=to_json(job), text=True)
+    printed = subprocess.check_output(["node", SCRIPTS / "ends.js"], input=to_json(job), text=True)
     exact = [
         rcm.descend(problem, run["start"], p=run["p"], rng=run["seed"], max_steps=300, **options).x
         for run in runs
@@ -63,6 +65,93 @@ def random_problem(seed):
     objective = " + ".join([*(f"{name}^{degree}" for name in names), *terms])
     text = f"max -({objective})" if seed % 3 == 0 else objective
     return rcm.Problem(text, regions[seed % len(regions)])
+
+
+def steps_of_both(problems, **options):
+    """Each of Python's steps beside the browser's from the same point, so no error piles up."""
+    runs = [
+        (problem, seed, rcm.descend(problem, x, rng=seed, max_steps=12, **options).playback().steps)
+        for problem in problems
+        for seed, x in enumerate(spread(problem, 3))
+    ]
+    p = options.get("p", 0.5)
+    settings = options | {"p": asdict(p) if isinstance(p, rcm.Ramp) else p}
+    jobs = [
+        {"tape": field_data(problem), "seed": seed, "origins": [s.origin for s in steps]} | settings
+        for problem, seed, steps in runs
+    ]
+    printed = subprocess.check_output(
+        ["node", SCRIPTS / "steps.js"], input=to_json(jobs), text=True
+    )
+    for (problem, _, steps), copies in zip(runs, json.loads(printed), strict=True):
+        for step, copy in zip(steps, copies, strict=True):
+            yield problem, step, copy
+
+
+def close(values, expected, tolerance=1e-9):
+    values, expected = np.array(values, float), np.array(expected, float)
+    return values.shape == expected.shape and np.allclose(values, expected, tolerance, tolerance)
+
+
+def is_left_to_rounding(problem, step, copy):
+    """Rounding picks the line where the gradient all but vanishes, or where no axis gains."""
+    if step.kind in ("gradient", "newton", "none"):
+        return np.abs(problem.engine.gradients(step.origin)[1]).max() < 1e-4
+    return step.toss is None and copy["axis"] != step.axis and abs(step.length) < 1e-6
+
+
+def differences(problem, step, copy):
+    if is_left_to_rounding(problem, step, copy):
+        return [] if close(copy["x"], step.x, 1e-6) else ["x"]
+    size = max(len(step.coefficients), len(copy["coefficients"]))
+    both = [np.pad(c, (0, size - len(c))) for c in (copy["coefficients"], step.coefficients)]
+    same = {name: copy[name] == getattr(step, name) for name in ("kind", "axis", "toss", "adapted")}
+    same |= {name: close(copy[name], getattr(step, name)) for name in ("direction", "fun")}
+    same |= {
+        name: close(copy[name], getattr(step, name), 1e-6) for name in ("intervals", "length", "x")
+    }
+    same["coefficients"] = close(*np.divide(both, np.abs(both).max() or 1))
+    # A gain of one rounding error may show to only one of the two.
+    same["outcome"] = copy["outcome"] == step.outcome or abs(step.length) < 1e-6
+    lists = [c["length"] for c in copy["candidates"]], [c.length for c in step.candidates]
+    gaps = np.abs(np.subtract.outer(*lists)) / (1 + np.abs(lists[1]))
+    same["candidates"] = max(*gaps.min(axis=0), *gaps.min(axis=1)) < 1e-6
+    return [name for name, is_same in same.items() if not is_same]
+
+
+@needs_node
+@pytest.mark.parametrize(
+    "options",
+    [
+        *({"rule": rule} for rule in BROWSER_RULES),
+        {"adapted": True},
+        {"p": rcm.Ramp(0.1, 0.9, 8)},
+        {"p": 1, "adapted": True},
+    ],
+    ids=str,
+)
+def test_each_step_is_pythons(options):
+    problems = [
+        *(problem_of(presets.load(name)) for name in MAPPED),
+        *map(random_problem, range(14)),
+    ]
+    pairs = list(steps_of_both(problems, **options))
+    faults = [
+        (problem, step.origin, step.index, names)
+        for problem, step, copy in pairs
+        if (names := differences(problem, step, copy))
+    ]
+    assert faults == []
+    assert sum(not is_left_to_rounding(*pair) for pair in pairs) > 700
+
+
+@needs_node
+@pytest.mark.parametrize(
+    "options", [{"weights": [6, 0, 1]}, {"aimed": [[3, 1, 0], [0, 3, -4]]}], ids=str
+)
+def test_each_weighted_or_aimed_step_is_pythons(options):
+    pairs = list(steps_of_both(map(random_problem, (1, 3, 7, 9)), **options))
+    assert len(pairs) > 100 and not any(differences(*pair) for pair in pairs)
 
 
 @needs_node
@@ -107,8 +196,12 @@ def test_a_step_that_would_freeze_the_browser_is_left_to_python():
     assert "too large" in why_not_live(problem, points, "newton")
 
 
-def test_the_browser_has_every_built_in_rule():
-    assert set(BROWSER_RULES) == set(RULES)
+@needs_node
+def test_the_browser_has_the_rules_whose_records_say_so():
+    module = (SCRIPTS / "../../../rcm/player/js/method/rules.js").resolve().as_uri()
+    code = f"import('{module}').then(({{ RULES }}) => console.log(...Object.keys(RULES)))"
+    assert subprocess.check_output(["node", "-e", code], text=True).split() == BROWSER_RULES
+    assert {"mixed", "cyclic", "greedy", "gradient", "newton"} <= set(BROWSER_RULES)
 
 
 @needs_node

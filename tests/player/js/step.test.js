@@ -71,10 +71,9 @@ test("a falling ray ends the run, but a level face is no such ray", () => {
 });
 
 test("a maximisation gives f as typed, and a parameter moves the answer", () => {
-  const problem = problemOf([[1, 2], [-1, 1, 0, 1]], [], { sign: -1, parameter: 4 });
-  assertClose(lineSearch(problem, [0, 0], [1, 0]).coefficients, [0, 4, -1]);
-  problem.setParameters([6]);
-  const { x, fun } = lineSearch(problem, [0, 0], [1, 0]);
+  const withParameter = (parameter) => problemOf([[1, 2], [-1, 1, 0, 1]], [], { sign: -1, parameter });
+  assertClose(lineSearch(withParameter(4), [0, 0], [1, 0]).coefficients, [0, 4, -1]);
+  const { x, fun } = lineSearch(withParameter(6), [0, 0], [1, 0]);
   assertClose([...x, fun], [3, 0, 9]);
 });
 

@@ -29,7 +29,7 @@ import { EPS, axes, dot, unit } from "./tape.js";
  * @property {number | null} toss What was compared with p.
  * @property {boolean} adapted Whether the direction was turned to fit the region.
  *
- * @typedef {(problem: Problem, x: number[], k: number, draw: Draw, settings: RuleSettings) => Line} Rule
+ * @typedef {(problem: Problem, x: number[], k: number, draw: Draw, settings: RuleSettings, isHeads: boolean) => Line} Rule
  */
 
 // How often an adapted step follows the faces that it touches, and how often it then lets one go.
@@ -82,9 +82,9 @@ function along(kind, vector) {
 }
 
 /** @type {Record<string, Rule>} */
-const RULES = {
-  mixed(problem, _x, k, draw, { p, weights }) {
-    if (draw.toss >= pAt(p, k)) return { kind: "random", direction: draw.sphere, axis: null };
+export const RULES = {
+  mixed(problem, _x, _k, draw, { weights }, isHeads) {
+    if (!isHeads) return { kind: "random", direction: draw.sphere, axis: null };
     return alongAxis(problem, weights?.length ? weightedAxis(draw.pick, weights) : Math.floor(draw.pick * problem.n));
   },
   cyclic: (problem, _x, k) => alongAxis(problem, k % problem.n),
@@ -138,15 +138,18 @@ function normalsToFollow({ region, n }, x, draw) {
 
 /**
  * The line of step k, from 0, of a run that is at x.
- * @param {Problem} problem @param {number[]} x @param {number} k
- * @param {import("./draws.js").Draws} draws @param {RuleSettings} settings
+ * @param {Problem} problem @param {number[]} x @param {RuleSettings} settings @param {number} k
+ * @param {Draw} draw @param {boolean} isHeads Whether the toss is below p.
  * @returns {Heading}
  */
-export function heading(problem, x, k, draws, settings) {
+export function takeDirection(problem, x, settings, k, draw, isHeads) {
   const { rule = "mixed", aimed } = settings;
   if (aimed?.[k]) return { ...along("aimed", aimed[k]), toss: null, adapted: false };
-  const draw = draws.at(k), { kind, direction, axis } = RULES[rule](problem, x, k, draw, settings);
+  const { kind, direction, axis } = RULES[rule](problem, x, k, draw, settings, isHeads);
   const basis = settings.adapted && kind !== "none" ? normalsToFollow(problem, x, draw) : null;
   const turned = basis?.length ? (unit(projectOut(direction, basis), VANISHED) ?? unit(projectOut(draw.sphere, basis))) : null;
   return { kind, direction: turned ?? direction, axis, toss: rule === "mixed" ? draw.toss : null, adapted: turned !== null };
 }
+
+/** @param {Problem} problem @param {number[]} x @param {number} k @param {import("./draws.js").Draws} draws @param {RuleSettings} settings */
+export const heading = (problem, x, k, draws, settings) => takeDirection(problem, x, settings, k, draws.at(k), draws.at(k).toss < pAt(settings.p, k));

@@ -1,14 +1,16 @@
-// The paper's step in plain floats, for whatever follows the hand: restrict f to the line, list
-// the feasible candidates, and take the lowest. Ties and stopping are as in docs/method.md.
+// The paper's step in plain floats, for whatever follows the hand. It mirrors rcm/method/step.py,
+// and ties and stopping are as in docs/method.md.
 
 import { Region } from "./chords.js";
 import { Draws } from "./draws.js";
 import { Roots, horner } from "./roots.js";
-import { heading } from "./rules.js";
+import { pAt, takeDirection } from "./rules.js";
 import { EPS, Tape, unit } from "./tape.js";
 
 /**
  * @typedef {import("./tape.js").Vector} Vector
+ * @typedef {import("./rules.js").Heading} Heading
+ * @typedef {{direction: number[], adapted: boolean}} Line The direction has length 1, or is 0.
  * @typedef {"stayed" | "moved" | "unbounded" | "too large"} Outcome
  * @typedef {{length: number, fun: number, kind: "critical" | "end" | "stay"}} Candidate
  *
@@ -47,8 +49,24 @@ const SAME_LENGTH = 1e-9;
 // A leading coefficient below this share of its terms' size is rounding.
 const BLUR = 1024 * EPS;
 // Terms this many times larger than f blur a minimum, which is then searched again from nearby.
-const FAR = 1e6, MOST_PASSES = 12;
+const FAR = 1e6, MOST_LOOKS = 12;
 const LARGEST = 1e290;
+
+/**
+ * Equation (4): moves x itself to the lowest feasible point of a random line through it.
+ * @param {Problem} problem @param {number[]} x @param {import("./rules.js").RuleSettings} settings
+ * @param {Draws} draws @param {number} k
+ */
+export function step(problem, x, settings, draws, k) {
+  const bits = draws.at(k);
+  const isHeads = bits.toss < pAt(settings.p, k);
+  const line = takeDirection(problem, x, settings, k, bits, isHeads);
+  problem.findFeasibleSteps(x, line);
+  problem.restrictObjective(x, line);
+  const best = problem.bestStep(x);
+  const outcome = problem.move(x, line, best);
+  return { line, outcome, length: problem.length };
+}
 
 export class Problem {
   /** @param {import("./tape.js").TapeData} data */
@@ -68,12 +86,6 @@ export class Problem {
     this.size = 0;
   }
 
-  /** @param {number[]} values */
-  setParameters(values) {
-    this.tape.setInputs(values);
-    this.region = new Region(this.tape, this.data.pieces);
-  }
-
   /** f as typed. @param {Vector} x */
   value(x) {
     return this.data.sign * this.tape.value(0, x) + 0;
@@ -91,21 +103,26 @@ export class Problem {
     return chords[0] === -Infinity && (degree % 2 ? -leading : leading) < 0 ? -1 : 0;
   }
 
-  /**
-   * Restricts f and the region to a line. Returns the lengths to compare, in order: the critical
-   * points inside the feasible intervals, and the intervals' ends.
-   * @param {number[]} x @param {number[]} direction @param {boolean} follows
-   */
-  survey(x, direction, follows) {
-    const { tape, line, scratch, roots } = this, lengths = [];
-    const chords = (this.chords = direction.some(Boolean) ? this.region.chords(x, direction, follows) : [0, 0]);
+  /** Sets `chords`. @param {number[]} x @param {Line} line */
+  findFeasibleSteps(x, { direction, adapted }) {
+    this.chords = direction.some(Boolean) ? this.region.chords(x, direction, adapted) : [0, 0];
+  }
+
+  /** Sets `line` to f along the line. @param {number[]} x @param {Line} along */
+  restrictObjective(x, { direction, adapted }) {
+    const { tape, line, scratch } = this;
     this.degree = tape.restrict(0, x, direction, line);
     this.hasLostLead = tape.hasLostLead;
-    if (follows || this.openSense()) {
+    if (adapted || this.openSense()) {
       // Where f is level along the line, rounding must not tilt it.
       tape.restrict(0, x.map(Math.abs), direction.map(Math.abs), scratch, tape.sizes);
       while (this.degree && Math.abs(line[this.degree]) < BLUR * scratch[this.degree]) this.degree -= 1;
     }
+  }
+
+  /** The critical points inside the feasible intervals, and the intervals' ends, in order. */
+  candidates() {
+    const { line, scratch, roots, chords } = this, lengths = [];
     for (let k = 0; k < this.degree; k++) scratch[k] = (k + 1) * line[k + 1];
     const count = roots.find(scratch, Math.max(0, this.degree - 1), chords[0], chords[chords.length - 1]);
     for (let j = 0; j < chords.length; j += 2) {
@@ -117,8 +134,8 @@ export class Problem {
     return lengths;
   }
 
-  /** Sets `length` to the winner's. @param {number[]} x @param {number[]} lengths @returns {Outcome} */
-  compare(x, lengths) {
+  /** Sets `length` to that of the lowest candidate. @param {number[]} x @returns {Outcome} */
+  bestStep(x) {
     const { line, degree } = this, sense = this.openSense(), leastGain = EPS * Math.abs(line[0]);
     this.length = this.size = 0;
     for (let k = 0; k <= degree; k++) if (!(Math.abs(line[k]) < LARGEST)) return "too large";
@@ -127,7 +144,7 @@ export class Problem {
       return "unbounded";
     }
     let best = 0;
-    for (const t of lengths) {
+    for (const t of this.candidates()) {
       let change = 0, size = 0;
       for (let k = degree; k > 0; k--) {
         change = (change + line[k]) * t;
@@ -154,53 +171,73 @@ export class Problem {
     return this.length ? "moved" : "stayed";
   }
 
+  /** @param {number[]} x @param {Line} line */
+  look(x, line) {
+    this.findFeasibleSteps(x, line);
+    this.restrictObjective(x, line);
+    return this.bestStep(x);
+  }
+
   /**
-   * Moves x itself to the lowest feasible point of its line, and leaves the distance in `length`.
-   * @param {number[]} x Feasible. @param {number[]} direction Of length 1.
-   * @param {boolean} follows Whether the direction was turned to run along faces.
-   * @returns {Outcome}
+   * Takes the best step, and leaves the whole distance in `length`. A minimum that distance has
+   * blurred is sought again from where the step ended.
+   * @param {number[]} x @param {Line} line @param {Outcome} best @returns {Outcome}
    */
-  search(x, direction, follows = false) {
+  move(x, line, best) {
+    if (best !== "moved") return best;
     let total = 0;
-    for (let pass = 0; pass < MOST_PASSES; pass++) {
-      const outcome = this.compare(x, this.survey(x, direction, follows));
-      if (outcome !== "moved") {
-        if (pass === 0) return outcome;
-        break;
-      }
-      for (let i = 0; i < x.length; i++) x[i] += this.length * direction[i];
+    for (let looks = 1; best === "moved"; looks++) {
+      for (let i = 0; i < x.length; i++) x[i] += this.length * line.direction[i];
       this.region.undoDrift(x, Math.abs(this.length));
       total += this.length;
-      if (this.size < FAR * Math.abs(horner(this.line, this.degree, this.length))) break;
+      if (this.size < FAR * Math.abs(horner(this.line, this.degree, this.length)) || looks === MOST_LOOKS) break;
+      best = this.look(x, line);
     }
     this.length = total;
     return "moved";
   }
+
+  /**
+   * Moves x itself to the lowest feasible point of a given line.
+   * @param {number[]} x Feasible. @param {number[]} direction Of length 1.
+   * @param {boolean} adapted Whether the direction was turned to run along faces.
+   */
+  search(x, direction, adapted = false) {
+    const line = { direction, adapted };
+    return this.move(x, line, this.look(x, line));
+  }
 }
 
 /**
- * One search from a feasible point, with everything that it compared.
- * @param {Problem} problem @param {number[]} origin @param {number[]} line Its direction.
+ * A search from `origin` that ended at x, with everything that it compared.
+ * @param {Problem} problem @param {number[]} origin @param {number[]} x
+ * @param {{line: Heading, outcome: Outcome, length: number}} taken
  * @returns {Step}
  */
-export function lineSearch(problem, origin, line, adapted = false) {
-  const direction = unit(line) ?? line;
-  const lengths = problem.survey(origin, direction, adapted), { chords, degree } = problem;
+export function inFull(problem, origin, x, { line, outcome, length }) {
+  problem.findFeasibleSteps(origin, line);
+  problem.restrictObjective(origin, line);
+  const lengths = problem.candidates(), { chords, degree } = problem, fun = problem.value(x);
   const typed = problem.line.map((value) => problem.data.sign * value + 0);
   if (!lengths.includes(0)) lengths.push(0);
   /** @type {Candidate[]} */
   const candidates = lengths
     .sort((a, b) => a - b)
     .map((t) => ({ length: t, fun: horner(typed, degree, t), kind: chords.includes(t) ? "end" : t ? "critical" : "stay" }));
-  const x = [...origin], outcome = problem.search(x, direction, adapted);
-  const { length } = problem, fun = problem.value(x);
   const misses = lengths.map((t) => Math.abs(t - length));
   const winner = outcome === "moved" || outcome === "stayed" ? misses.indexOf(Math.min(...misses)) : -1;
   if (winner >= 0) Object.assign(candidates[winner], { length, fun });
   const intervals = chords.flatMap((low, k) => (k % 2 ? [] : [[low, chords[k + 1]]]));
   const coefficients = [...typed.subarray(0, degree + 1)];
-  const found = { origin, direction, length, x, fun, outcome, intervals, coefficients, candidates, winner };
-  return { ...found, kind: "aimed", axis: null, toss: null, adapted };
+  return { ...line, origin, length, x, fun, outcome, intervals, coefficients, candidates, winner };
+}
+
+/** One search from a feasible point. @param {Problem} problem @param {number[]} origin @param {number[]} aim */
+export function lineSearch(problem, origin, aim, adapted = false) {
+  /** @type {Heading} */
+  const line = { kind: "aimed", direction: unit(aim) ?? aim, axis: null, toss: null, adapted };
+  const x = [...origin], outcome = problem.search(x, line.direction, adapted);
+  return inFull(problem, origin, x, { line, outcome, length: problem.length });
 }
 
 /**
@@ -213,14 +250,14 @@ export function run(problem, start, settings) {
   /** @type {Run} */
   const result = { steps: [], path: [start], values: [problem.value(start)], status: "step limit", stalledAt: null };
   for (let k = 0, short = 0; k < Math.max(maxSteps, minSteps); k++) {
-    const { direction, ...drawn } = heading(problem, result.path[k], k, draws, settings);
-    const step = { ...lineSearch(problem, result.path[k], direction, drawn.adapted), ...drawn };
-    result.steps.push(step);
-    result.path.push(step.x);
-    result.values.push(step.fun);
-    short = Math.abs(step.length) < tol && step.kind !== "aimed" ? short + 1 : 0;
+    const origin = result.path[k], x = [...origin];
+    const taken = inFull(problem, origin, x, step(problem, x, settings, draws, k));
+    result.steps.push(taken);
+    result.path.push(x);
+    result.values.push(taken.fun);
+    short = Math.abs(taken.length) < tol && taken.kind !== "aimed" ? short + 1 : 0;
     if (short >= patience) result.stalledAt ??= k + 1;
-    if (step.outcome === "unbounded" || step.outcome === "too large") return { ...result, status: step.outcome };
+    if (taken.outcome === "unbounded" || taken.outcome === "too large") return { ...result, status: taken.outcome };
     if (result.stalledAt && k + 1 >= minSteps) break;
   }
   return result.stalledAt === result.steps.length ? { ...result, status: "stalled" } : result;
