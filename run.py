@@ -131,18 +131,27 @@ class Environment:
         stamp.write_text(wanted)
 
 
-def install_chromium(environment: Environment) -> None:
-    def is_there() -> bool:
-        return not environment.run("-m", "benchmarks.harness")
-
-    if is_there():
-        return
-    say("Installing Chromium for the browser tests.")
+def apt_install(package: str) -> None:
+    """Only where that needs no password, as on a build server."""
     if shutil.which("apt-get") and os.geteuid() == 0:
+        say(f"Installing {package} for the browser tests.")
         start("apt-get", "update", "-qq").wait()
         unasked = {**os.environ, "DEBIAN_FRONTEND": "noninteractive"}
-        start("apt-get", "install", "-y", "-qq", "chromium", env=unasked).wait()
-    if not is_there() and environment.run("-m", "playwright", "install", "chromium"):
+        start("apt-get", "install", "-y", "-qq", package, env=unasked).wait()
+
+
+def install_browsers(environment: Environment) -> None:
+    """Chromium is needed. Without Firefox, its one test is skipped."""
+
+    def has_chromium() -> bool:
+        return not environment.run("-m", "benchmarks.harness")
+
+    if not (shutil.which("firefox") or shutil.which("firefox-esr")):
+        apt_install("firefox-esr")
+    if has_chromium():
+        return
+    apt_install("chromium-headless-shell")
+    if not has_chromium() and environment.run("-m", "playwright", "install", "chromium"):
         sys.exit("rcm: Install Chromium or Chrome, or set RCM_CHROMIUM to its path.")
 
 
@@ -163,7 +172,7 @@ def check(environment: Environment) -> int:
 
 
 def test(environment: Environment, flags: list[str]) -> int:
-    install_chromium(environment)
+    install_browsers(environment)
     if flags:
         return environment.run("-m", "pytest", *flags)
     return worst(

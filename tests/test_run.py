@@ -40,6 +40,7 @@ class Checkout:
             "benchmarks/__init__.py": "",
             "benchmarks/harness.py": "",
             "tools/npm": '#!/bin/sh\nmkdir -p node_modules; echo "$@" >> npm-calls',
+            "tools/firefox": "",
             "requirements.txt": "numba>=1; os_name == 'posix'  # A comment\nstreamlit<2\n",
             "requirements-test.txt": "pytest\n",
             "package.json": "{}",
@@ -47,7 +48,8 @@ class Checkout:
         for name, text in files.items():
             (root / name).parent.mkdir(exist_ok=True)
             (root / name).write_text(text)
-        (root / "tools/npm").chmod(0o755)
+        for tool in (root / "tools").iterdir():
+            tool.chmod(0o755)
 
     def start(self, *arguments, **variables):
         (self.root / "calls").write_text("")
