@@ -83,8 +83,8 @@ def section_five(setup: Setup) -> None:
     st.markdown(
         f"**The paper's experiment, run again on {cells[0].samples} random polynomials of each "
         f"size{capped}.** n is the number of variables. Each run starts at the origin with "
-        "p = 0.5, and stops after 10 steps in a row shorter than 0.001. :gray[Solid black is "
-        "that method, measured here. Dashed grey is what the paper says.]"
+        "p = 0.5, and stops after 10 steps in a row shorter than 0.001. :gray[Whatever is solid "
+        "is that method, measured here. Dashed lines are what the paper says.]"
     )
     findings(cells, setup.compare)
     with st.expander("The tables behind the charts"):

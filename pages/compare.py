@@ -54,9 +54,11 @@ def settings(setup: Setup, study: Study | None, contest: Contest | None) -> None
         help = "The share of the last step that is repeated."
         state.ranged(st.slider, "Momentum", "momentum", step=0.01, help=help)
     if "p" in used:
-        state.ranged(st.slider, "p, the share of axis steps", "p", step=0.01, help=inputs.P_HELP)
+        inputs.p_field(setup)
     if "seed" in used:
         inputs.seed_field()
+        if setup.run_seed != DEFAULT.run_seed:
+            st.caption(f"This race has the seed of the run that you picked, {setup.run_seed}.")
     if "weights" in used:
         inputs.weights_field(setup, study)
     if "adapted" in used:
@@ -116,6 +118,7 @@ def compare(contest: Contest) -> None:
     show_widget("race", contest.race_json(shell.style()), {"start": partial(race_from, contest)})
     if setup.predict:
         st.caption("Turn Predict off to see f\\* and the basin maps, which give the endings away.")
+        inputs.lesson(setup)
         return
     f_star = st.empty()
     f_star.markdown(verdict.f_star_sentence(study.bounded if study.has("bounded") else study.best))

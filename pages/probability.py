@@ -27,7 +27,8 @@ FIGURE_PRESET, FIGURE_SETTINGS = "example-3", {"horizon": 1, "eta": 0.1, "epsilo
 
 
 def open_figure_3() -> None:
-    state.replace(presets.load(FIGURE_PRESET).changed(**FIGURE_SETTINGS), FIGURE_PRESET)
+    figure = state.preset_setup(FIGURE_PRESET).changed(**FIGURE_SETTINGS)
+    state.replace(figure, FIGURE_PRESET, "Figure 3")
 
 
 def is_figure_3(setup: Setup) -> bool:

@@ -18,7 +18,7 @@ from rcm.storage.setup import DEFAULT, MOST_STEPS, Setup, point_text
 from rcm.storage.sweep_exports import Part, sweeps_csv, sweeps_script
 from rcm.studies.landscape import Landscape
 from rcm.studies.sweep import P_VALUES, Rank, Sweep
-from rcm.ui import inputs, shell, state, sweeps, verdict
+from rcm.ui import inputs, share, shell, state, sweeps, verdict
 from rcm.ui.study import Study
 from rcm.ui.text import show_error
 from rcm.ui.tune_views import Tuning, set_p, show_view
@@ -120,19 +120,17 @@ def replay_buttons(setup: Setup, study: Study, sweep: Sweep, p: P) -> None:
         for rank in get_args(Rank):
             run = runs.run(0, rank)
             outcome = f"arrives in {run.steps}" if run.arrived else "never arrives"
-            if st.button(f"Play the {rank} run ({outcome})", key=f"replay_{rank}"):
-                start = point_text(run.x0) if setup.spread else setup.start
-                state.change(start=start, p=p, run_seed=run.seed, aimed="", min_steps=run.steps)
-                st.switch_page(shell.page_file("explore"))
+            start = point_text(run.x0) if setup.spread else setup.start
+            chosen = {"run_seed": run.seed, "start": start, "p": p, "min_steps": run.steps}
+            play = partial(state.go_to, "explore", **chosen, aimed="")
+            st.button(f"Play the {rank} run ({outcome})", key=f"replay_{rank}", on_click=play)
 
 
 def downloads(setup: Setup, parts: list[Part]) -> None:
-    script = sweeps_script(parts, setup.seed, setup.spread)
+    script = partial(sweeps_script, parts, setup.seed, setup.spread)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.download_button(
-            "Data as CSV", sweeps_csv(parts), "sweep.csv", "text/csv", on_click="ignore"
-        )
-        st.download_button("Python script", script, "sweep.py", "text/x-python", on_click="ignore")
+        share.download("Data as CSV", "sweep.csv", partial(sweeps_csv, parts))
+        share.download("Python script", "sweep.py", script)
         st.caption(
             "Every p uses the same seeds, and no run stops for the stall rule. The swarm shows the "
             f"first {swarm.RUNS} runs, for at most {swarm.MOST_STEPS} steps."

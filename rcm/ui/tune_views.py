@@ -50,7 +50,7 @@ class Tuning(NamedTuple):
 
 
 def set_p(value: Any, **others: Any) -> None:
-    state.change(p=checked("p", value), advised=False, replay=DEFAULT.replay, **others)
+    state.change(p=checked("p", value), replay=DEFAULT.replay, **others)
 
 
 def _shown_rows(text: str) -> list[int]:
@@ -190,7 +190,7 @@ def _family(tuned: Tuning) -> list[Part] | None:
             draw(f"family-{row}")
             drawn = time.monotonic()
         members[value] = sweeps.family_member(setup, study, name, value)
-    draw("family")
+    draw("family", on_select=partial(_pick_cell, setup, name, "family"), selection_mode="points")
     parts = [Part(sweep, {f"parameter {name}": at}) for at, sweep in members.items() if sweep]
     if len(parts) < len(members):
         st.caption(f"A blank row has no {study.problem.sense.words.minimum} to reach.")

@@ -140,3 +140,9 @@ def test_a_click_on_the_family_sets_both_and_its_data_can_be_taken_away(page, ap
     assert (
         subprocess.check_output([sys.executable, "-c", saved[1]], cwd=ROOT, text=True) == saved[0]
     )
+
+
+def test_without_a_minimum_the_swarm_runs_all_the_same(page, app):
+    visit(page, app, "tune?preset=example-1&budget=10")
+    assert sum(swarm.at_the_end(page).values()) == 200
+    expect(part(page, "goal")).to_contain_text("the lowest value that long runs found")

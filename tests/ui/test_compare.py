@@ -53,6 +53,12 @@ def test_a_bad_setting_is_named_and_the_race_goes_on(query, words):
     assert not app.error
 
 
+def test_a_ramp_races():
+    app = opened(f="x^2 + 2y^2", p="0..1:5")
+    assert not app.error
+    assert any("p follows a ramp" in caption.value for caption in app.caption)
+
+
 def test_a_new_start_or_step_size_reruns_only_what_depends_on_it(monkeypatch):
     setup = presets.load("race-axes").changed(objective="x^4 + y^4 - 4xy + x + 1.01y")
     study, ran = Study(setup), []

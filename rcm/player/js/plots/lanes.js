@@ -26,7 +26,7 @@ import { scaledRange } from "../geometry/numbers.js";
 // Marks closer than this would hide their line.
 const MARK_PIXELS = 16;
 // In sizes of a mark. The heads of lanes that end together nest, since earlier ones are larger.
-const HEAD = 2.5, HEAD_STEP = 0.3;
+const HEAD = 2.9, HEAD_STEP = 0.42;
 // A chart of gaps spans from this share of the accuracy to this multiple of the starting gap.
 const FLOOR = 1e-5, CEILING = 1e4;
 
