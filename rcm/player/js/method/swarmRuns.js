@@ -1,6 +1,7 @@
 // Many runs on fixed seeds, kept up to date as p moves.
 
-import { heading, pAt } from "./rules.js";
+import { pAt } from "./rules.js";
+import { step } from "./step.js";
 
 /** @import {Draws} from "./draws.js" */
 /** @import {P, RuleSettings} from "./rules.js" */
@@ -23,8 +24,7 @@ const SCOUTS = 40, SCOUT_STEPS = 300;
 function walk(problem, path, draws, settings, steps, target) {
   let x = path[path.length - 1], value = problem.tape.value(0, x);
   for (let k = path.length - 1; k < steps && !(value <= target); k++) {
-    const { direction, adapted } = heading(problem, x, k, draws, settings), moved = x.slice();
-    const outcome = problem.search(moved, direction, adapted);
+    const moved = x.slice(), { outcome } = step(problem, moved, settings, draws, k);
     if (outcome === "moved") value = problem.tape.value(0, (x = moved));
     else if (outcome !== "stayed") return "failed";
     path.push(x);
