@@ -14,7 +14,7 @@ from rcm.storage.files import LARGEST_FILE, read_file
 from rcm.storage.playing import problem_of
 from rcm.storage.setup import Scope, Setup, names_in
 
-PROBLEM_SUFFIXES = (".toml",)
+PROBLEM_SUFFIXES = (".toml", ".lp")
 
 
 def load(source: str) -> Setup | None:
@@ -25,7 +25,7 @@ def load(source: str) -> Setup | None:
         return None
     try:
         with Path(source).open("rb") as file:
-            setup, notices = read_file(file.read(LARGEST_FILE + 1))
+            setup, notices = read_file(file.read(LARGEST_FILE + 1), source)
     except OSError as error:
         raise InputError(f"Cannot read {source}: {error.strerror}.", "file") from None
     notify(notices)

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+from rcm.errors import InputError
 from rcm.language import functions, piecewise, tree
 from rcm.language.functions import Value
 from rcm.language.limits import LimitError
@@ -73,19 +74,6 @@ def _comparisons(chain: Chain) -> Iterator[tuple[Node, Node, bool]]:
             yield tree.ONE, tree.ZERO, False
 
 
-def bounded_below(condition: Condition) -> set[str]:
-    """The variables that have a number, or minus infinity, below them in a constraint."""
-    names: set[str] = set()
-    for chain in chains(condition):
-        for pair, sign in zip(pairwise(chain.sides), chain.signs, strict=True):
-            for low, high in {"<=": [pair], ">=": [pair[::-1]], "=": [pair, pair[::-1]]}[sign]:
-                is_number = isinstance(low, float) or not (isinstance(low, tuple) or low.degree)
-                if is_number and not isinstance(high, float):
-                    entries = functions.vector([high])
-                    names.update(each.name for each in entries if isinstance(each, tree.Variable))
-    return names
-
-
 def pieces_of(condition: Condition) -> Pieces:
     """The set as a union of intersections of polynomial relations."""
     rewriter = piecewise.Rewriter()
@@ -106,7 +94,7 @@ def pieces_of(condition: Condition) -> Pieces:
     try:
         return convert(condition)
     except LimitError as error:
-        raise (place or Place.none("region")).error(str(error)) from None
+        raise place.error(str(error)) if place else InputError(str(error), "region") from None
 
 
 def excesses(condition: Condition) -> tuple[Node, ...]:

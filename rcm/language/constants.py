@@ -83,3 +83,13 @@ def power(base: Node, exponent: Node) -> Node:
         tree.check_bits(bits * abs(order.numerator))
         return Number(tree.checked(value**order.numerator))
     return _constant("power", (base, exponent), _context().power(_real(base), _real(exponent)))
+
+
+def recognised(value: Fraction) -> Node:
+    """A number that was worked out from 50-digit ones, as a fraction or a root if it is one."""
+    for degree in (1, 2) if value.denominator > 10**30 else ():
+        simple = (value**degree).limit_denominator(10**9)
+        if abs(simple - value**degree) <= Fraction(1, 10**45):
+            size = Number(abs(simple)) if degree == 1 else apply("sqrt", Number(simple))
+            return size if value > 0 else tree.negate(size)
+    return Number(value)

@@ -8,8 +8,9 @@ from fractions import Fraction
 from typing import Any
 
 from rcm.errors import InputError
-from rcm.language import conditions, constants, functions, limits, names, tree
+from rcm.language import conditions, constants, functions, limits, tree
 from rcm.language.conditions import Chain, Condition
+from rcm.language.grammar import names
 from rcm.language.limits import LimitError
 from rcm.language.tree import Node, Variable
 

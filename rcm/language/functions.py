@@ -12,6 +12,14 @@ from rcm.language.tree import Call, Node, Power, Product, Sum
 Value = Node | tuple[Node, ...]
 
 _SUPPORTED = constants.FUNCTIONS | {"abs", "max", "min", "norm", "hypot", "pow", "sum"}
+_ONE_MORE_VARIABLE = {
+    "abs": "To minimise |x - 1| + y^2, type t + y^2, and add t = |x - 1| to the region. Where a "
+    "smaller t is better, t >= |x - 1| does too, and keeps the region convex.",
+    "max": "To minimise max(x, y), type t, and add t = max(x, y) to the region. Where a smaller t "
+    "is better, t >= max(x, y) does too, and keeps the region convex.",
+    "min": "To maximise min(x, y), type max t, and add t = min(x, y) to the region. Where a larger "
+    "t is better, t <= min(x, y) does too, and keeps the region convex.",
+}
 
 
 def vector(entries: Iterable[Value]) -> tuple[Node, ...]:
@@ -71,6 +79,11 @@ def _square_root(radicand: Node) -> Node:
 
 
 def not_polynomial(name: str, piecewise: bool) -> LimitError:
+    if name in _ONE_MORE_VARIABLE and not piecewise:
+        return LimitError(
+            f"'{name}' of a variable is not a polynomial, but one more variable can stand for it. "
+            f"{_ONE_MORE_VARIABLE[name]}"
+        )
     allowed = "abs, max, min and sqrt" if piecewise else "sums, products and whole powers"
     return LimitError(f"'{name}' of a variable is not a polynomial. Use only {allowed}.")
 

@@ -11,13 +11,16 @@ from typing import Any, NamedTuple
 
 from rcm.errors import InputError
 from rcm.language import limits, printing
-from rcm.language.names import is_valid_name
+from rcm.language.grammar.names import is_valid_name
+from rcm.language.source import Span
 from rcm.language.tree import Node
 
 # A slider has at least this many steps, and fewer than ten times as many.
 _STEPS = 100
 _SEPARATOR_AFTER = re.compile(r"[ \t]*(?:[;,]|and\b|&&?|\\\\)?[ \t]*")
 _SEPARATOR_BEFORE = re.compile(r"(?:[;,]|\band|&&?)?[ \t]*\Z")
+_STARTS_CONSTRAINT = re.compile(r"(?:[\n;,&]|\b(?:and|where|with|to|s\.t\.))[ \t]*\Z")
+_ENDS_CONSTRAINT = re.compile(r"[ \t]*(?:[\r\n;,&#\\]|and\b|\Z)")
 
 
 class Texts(NamedTuple):
@@ -56,14 +59,6 @@ class Slider(NamedTuple):
     @property
     def range_text(self) -> str:
         return f"in [{number_text(self.low)}, {number_text(self.high)}]"
-
-
-class Span(NamedTuple):
-    """A stretch of one of the Texts."""
-
-    field: str
-    start: int
-    end: int
 
 
 class Parameter(NamedTuple):
@@ -157,4 +152,13 @@ def as_parameter(texts: Texts, span: Span) -> Texts:
     return texts._replace(
         **{span.field: before + after if after else before.rstrip("\r\n")},
         parameters="\n".join(filter(None, (texts.parameters.rstrip(), line))),
+    )
+
+
+def stands_alone(text: str, span: Span) -> bool:
+    """Whether cutting out this constraint would leave no label or index behind."""
+    before, after = text[max(0, span.start - 20) : span.start], text[span.end : span.end + 20]
+    return bool(
+        _STARTS_CONSTRAINT.search("\n" * (span.start < 20) + before)
+        and _ENDS_CONSTRAINT.match(after)
     )

@@ -88,12 +88,12 @@ def _replace(node: Node, target: Call, replacement: Node) -> Node:
     return node
 
 
-def _slope(node: Node, target: Call) -> Fraction | None:
+def slope(node: Node, target: Node) -> Fraction | None:
     """c, if the tree is c * target + (something without target)."""
     if node == target:
         return Fraction(1)
-    slopes = [_slope(child, target) for child in tree.children(node)]
-    known = [slope for slope in slopes if slope is not None]
+    slopes = [slope(child, target) for child in tree.children(node)]
+    known = [each for each in slopes if each is not None]
     if len(known) < len(slopes):
         return None
     if isinstance(node, Sum) or not any(known):
@@ -142,7 +142,7 @@ class Rewriter:
         if call is None:
             return [[Relation(left, right, True, self.position)]]
         if call.name == "sqrt":
-            other = _beside_root(excess, call, _slope(excess, call))
+            other = _beside_root(excess, call, slope(excess, call))
             squared = self.equal(call.arguments[0], _square(other), depth + 1)
             return intersection([squared, self.at_most(tree.ZERO, other, depth + 1)])
         options = _options(call)
@@ -177,17 +177,17 @@ class Rewriter:
         call = self._next_call(excess, depth)
         if call is None:
             return [[Relation(left, right, position=self.position)]]
-        slope = _slope(excess, call)
+        rate = slope(excess, call)
         if call.name == "sqrt":
-            return self._without_root(excess, call, slope, depth + 1)
+            return self._without_root(excess, call, rate, depth + 1)
         options = _options(call)
         cases = (
             self.at_most(_replace(left, call, option), _replace(right, call, option), depth + 1)
             for option in options
         )
-        if slope is not None:
+        if rate is not None:
             # max(a, b) <= r needs both cases, and max(a, b) >= r either.
-            return intersection(cases) if (slope >= 0) == (call.name != "min") else union(cases)
+            return intersection(cases) if (rate >= 0) == (call.name != "min") else union(cases)
         return union(
             intersection([case, self._selected(call.name, index, options, depth + 1)])
             for index, case in enumerate(cases)

@@ -7,15 +7,25 @@ from itertools import pairwise
 
 from rcm.errors import InputError
 from rcm.language import tree
-from rcm.language.grammar import DECIMAL_COMMA, Parser, is_decimal_comma
-from rcm.language.names import Vocabulary
+from rcm.language.grammar.formula import DECIMAL_COMMA, Parser, is_decimal_comma
+from rcm.language.grammar.names import Vocabulary
+from rcm.language.grammar.subscripts import join_subscripts
+from rcm.language.grammar.tokens import (
+    LINE,
+    Tokens,
+    check_size,
+    is_enclosed,
+    outermost,
+    split,
+    tokenize,
+    trimmed,
+)
 from rcm.language.source import Source
-from rcm.language.statements import check_characters
-from rcm.language.subscripts import join_subscripts
-from rcm.language.tokens import LINE, Tokens, is_enclosed, outermost, split, tokenize, trimmed
+from rcm.language.tidy import SPELLING, tidy
 
 _SEPARATORS = (",", ";", "and")
-_ENDS = ("number", "pi", "fraction", ")", "]", "}")
+_ENDS = ("number", "pi", ")", "]", "}")
+_STARTS = ("number", "pi", "function", "name", "√", "(")
 
 
 def _split_at_spaces(tokens: Tokens) -> list[Tokens]:
@@ -26,16 +36,7 @@ def _split_at_spaces(tokens: Tokens) -> list[Tokens]:
         if token.kind not in _ENDS or not following.gap:
             continue
         is_sign = following.kind in ("+", "-")
-        if (is_sign and beyond and not beyond[0].gap) or following.kind in (
-            "number",
-            "pi",
-            "fraction",
-            "function",
-            "name",
-            "frac",
-            "√",
-            "(",
-        ):
+        if (is_sign and beyond and not beyond[0].gap) or following.kind in _STARTS:
             cuts.append(index + 1)
     return [tokens[a:b] for a, b in pairwise([*cuts, len(tokens)])]
 
@@ -59,17 +60,15 @@ def _entries(source: Source, tokens: Tokens) -> list[Tokens]:
 def read_point(text: str, variables: Sequence[str]) -> list[float]:
     """The coordinates, in the order of `variables`."""
     source = Source("start", text.replace("->", " =").replace("→", "=").replace("'", " "))
-    tokens = join_subscripts(tokenize(source))
-    check_characters(source, tokens)
-    tokens = [
-        t._replace(kind="and") if t.text == "and" else t for t in trimmed(tokens, ("transposed",))
-    ]
+    check_size(source)
+    tidy([source], SPELLING)
+    tokens = trimmed(join_subscripts(tokenize(source)), ("'",))
     equals = [index for index, token in enumerate(tokens) if token.kind == "="]
     if len(equals) == 1 and len(variables) > 1:
         # "x0 = (1, 2)" names the whole point, and "(y, x) = (1, 2)" its entries.
         listed = [token.text for token in tokens[: equals[0]] if token.kind == "word"]
         if len(listed) > 1 and sorted(listed) == sorted(variables):
-            values = read_point(text[tokens[equals[0]].end :], listed)
+            values = read_point(source.strict[tokens[equals[0]].end :], listed)
             return [values[listed.index(name)] for name in variables]
         tokens = tokens[equals[0] + 1 :]
     entries = _entries(source, Vocabulary(tokens, variables).resolve(source, tokens))

@@ -5,13 +5,20 @@ from __future__ import annotations
 import re
 from fractions import Fraction
 
-from rcm.language.tokens import GREEK
 from rcm.language.tree import Call, Constant, Node, Number, Power, Product, Sum, Variable
 
+GREEK = dict(
+    zip(
+        "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi rho sigma tau "
+        "upsilon phi chi psi omega Omega".split(),
+        "αβγδεζηθικλμνξρστυφχψωΩ",
+        strict=True,
+    )
+)
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _INDEXED = re.compile(r"(.*?)(?:_(.+)|(\d*))")
-_GREEK_NAMES = {letter: name for name, letter in GREEK.items()}
+GREEK_NAMES = {letter: name for name, letter in GREEK.items()}
 
 
 def _decimal(value: Fraction) -> str | None:
@@ -50,7 +57,7 @@ def latex_name(name: str) -> str:
     match = _INDEXED.fullmatch(name)
     assert match
     stem, index = match[1], match[2] or match[3]
-    stem = _GREEK_NAMES.get(stem, stem)
+    stem = GREEK_NAMES.get(stem, stem)
     if stem in GREEK:
         stem = "\\" + stem
     elif len(stem) > 1:

@@ -117,6 +117,19 @@ def check_bits(bits: float) -> None:
         raise LimitError(f"This number passes the limit of {limits.DIGITS:,} digits. Round it.")
 
 
+@lru_cache(maxsize=1024)
+def read_number(text: str) -> Fraction:
+    check_bits(len(text) * 3.3)
+    if text.isdecimal():
+        return checked(Fraction(int(text)))
+    mantissa, _, exponent = text.lower().partition("e")
+    value, shift = Fraction(mantissa), int(exponent or 0)
+    if not value:
+        return value
+    check_exponent(log10(value) + max(-9999, min(9999, shift)))
+    return value * Fraction(10) ** shift
+
+
 def _checked_degree(degree: int) -> int:
     if degree > limits.DEGREE:
         raise LimitError(f"The degree passes the limit of {limits.DEGREE}. Use lower powers.")

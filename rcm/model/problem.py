@@ -16,10 +16,11 @@ from rcm.kernels.batches import Reals
 from rcm.kernels.engine import Engine
 from rcm.language import conditions, from_sympy, printing, tree, typesetting
 from rcm.language.conditions import Condition
+from rcm.language.grammar.problem import Reading
 from rcm.language.parameters import Slider, Texts, as_parameter, as_text, with_values
 from rcm.language.piecewise import Pieces
 from rcm.language.points import read_point
-from rcm.language.reader import Reading, check_sizes, read_problem
+from rcm.language.reader import check_sizes, read_problem, with_lost_powers
 from rcm.language.source import Source
 from rcm.language.tree import Node
 from rcm.lazy import cached_property
@@ -30,6 +31,7 @@ from rcm.model.sense import Sense
 
 # Each offer holds a copy of the texts.
 _OFFERS = 8
+_BOTH = "min and max"
 
 
 def _constraint_list(region: Any) -> list[Any]:
@@ -84,7 +86,7 @@ def _read(objective: Any, items: list[Any], texts: Texts, symbolic: bool = False
 
 
 def _sense(reading: Reading, asked: str | None) -> Sense:
-    if reading.sense is None or reading.asks_both:
+    if reading.sense is None or reading.sense[0] == _BOTH:
         return Sense.MIN if asked is None else Sense.named(asked)
     stated, place = Sense(reading.sense[0]), reading.sense[1]
     if asked is not None and Sense.named(asked) is not stated:
@@ -151,10 +153,11 @@ class Problem:
         self.notices: tuple[str, ...] = reading.notices
         if not reading.variables:
             self.notices += ("No variable occurs, so the plane of x and y is used.",)
-        self.asks_both = reading.asks_both
+        self.asks_both = bool(reading.sense and reading.sense[0] == _BOTH)
         if self.asks_both and sense is None:
             self.notices += ("The text asks for both extremes. The minimum is the one sought.",)
         self.objective = Polynomial(self.variables, reading.objective)
+        self.tidied, self._listed = reading.tidied, reading.listed
         self._condition = reading.condition
         self._declared, self._pinned = reading.parameters, reading.pinned
         self._given = (objective, items) if reading.parameters else None
@@ -191,6 +194,11 @@ class Problem:
             return {}
         offered = list(self._pinned.items())[:_OFFERS]
         return {name: as_parameter(self.texts, span) for name, span in offered}
+
+    @property
+    def with_lost_powers(self) -> Texts | None:
+        """The texts with x^2 for x2, where copying has probably flattened their powers."""
+        return with_lost_powers(self.texts, self.variables, self._listed)
 
     @cached_property
     def parametric(self) -> Parametric | None:
@@ -249,7 +257,7 @@ class Problem:
         other.variables, other.notices, other.sense = self.variables, (), Sense.MIN
         other.objective, other.region, other._condition = objective, self.region, self._condition
         other.texts, other._declared, other._pinned, other._given = Texts(""), {}, {}, None
-        other.asks_both = False
+        other.asks_both, other.tidied, other._listed = False, None, ()
         return other
 
     def point(self, given: ArrayLike | str, what: str = "start") -> Reals:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from fractions import Fraction
 from itertools import combinations
 from typing import Any
 
@@ -13,17 +12,14 @@ import numpy as np
 from rcm.errors import InputError
 from rcm.kernels.batches import Reals
 from rcm.language import shapes
+from rcm.language.shapes import MOST_CORNERS
 from rcm.model.polynomial import Polynomial
 from rcm.model.problem import Problem
 
-MOST_CORNERS = 60
 # Corners are kept to this many digits, which hides the rounding of intersecting two sides.
 _DIGITS = 12
 # Sides nearer than this to parallel do not meet, and a corner may miss a side by this share.
 _PARALLEL, _MISS = 1e-12, 1e-9
-# A typed corner such as 1/3 is recognised up to this denominator.
-_SIMPLE = 10_000
-_LARGEST_WHOLE = 10**9
 
 
 def _short(value: float) -> float:
@@ -75,35 +71,10 @@ def shape_of(problem: Problem) -> dict[str, Any] | None:
     return _disk(constraints[0].excess) if len(constraints) == 1 else None
 
 
-def _fraction(value: float) -> Fraction:
-    typed = Fraction(repr(float(value)))
-    simple = typed.limit_denominator(_SIMPLE)
-    return simple if _short(float(simple)) == _short(value) else typed
-
-
-def _side(names: Sequence[str], start: Sequence[Fraction], end: Sequence[Fraction]) -> str:
-    """The half-plane to the left of a side, in whole numbers where the corners allow."""
-    normal = [end[1] - start[1], start[0] - end[0]]
-    common = math.lcm(*(entry.denominator for entry in normal))
-    unit = Fraction(math.gcd(*(int(entry * common) for entry in normal)), common)
-    offset = (normal[0] * start[0] + normal[1] * start[1]) / unit
-    if _fraction(_short(float(offset))) == offset != Fraction(repr(_short(float(offset)))):
-        unit, offset = unit / offset.denominator, offset * offset.denominator
-    row = [*(entry / unit for entry in normal), offset]
-    largest = max(map(abs, row[:2]))
-    sign = 1 if (row[0] or row[1]) > 0 else -1
-    *shown, bound = (
-        float(sign * entry / (largest if largest > _LARGEST_WHOLE else 1)) for entry in row
-    )
-    return shapes.half_space(names, shown, bound).replace("<=", "<=" if sign > 0 else ">=")
-
-
 def region_text(names: Sequence[str], shape: dict[str, Any]) -> str:
-    """A polygon's corners go anticlockwise."""
     if "radius" in shape:
-        return shapes.ball(names, [float(x) for x in shape["centre"]], float(shape["radius"]))
-    corners = [[_fraction(x) for x in corner] for corner in shape["corners"][: MOST_CORNERS + 1]]
-    sides = list(zip(corners, corners[1:] + corners[:1], strict=True))
-    if not 3 <= len(corners) <= MOST_CORNERS or any(start == end for start, end in sides):
+        return shapes.written("disk", names, float(shape["radius"]), [*map(float, shape["centre"])])
+    corners = [tuple(map(float, corner)) for corner in shape["corners"][: MOST_CORNERS + 1]]
+    if not 3 <= len(set(corners)) == len(corners) <= MOST_CORNERS:
         raise InputError(f"A polygon needs 3 to {MOST_CORNERS} different corners.", "region")
-    return "\n".join(_side(names, *side) for side in sides)
+    return shapes.written("polygon", names, *corners)

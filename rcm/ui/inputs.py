@@ -20,19 +20,21 @@ from rcm.method.rules import RULES
 from rcm.model.problem import Problem
 from rcm.storage import presets
 from rcm.storage.setup import DEFAULT, Setup, point_text
-from rcm.ui import state, work
+from rcm.ui import reading, state, work
 from rcm.ui.shape_picker import shape_picker
 from rcm.ui.study import Study
 from rcm.ui.text import literal, show_error
 
 _OBJECTIVE_HELP = """Type a polynomial, or paste a whole problem, and press Enter.
 - `2x^2 - 3xy + y**4`, `x₁² − x₁x₂`, `\\frac{1}{2}x_1^2`
-- `max 3x + 5y` maximises. Constraints may follow `subject to`.
+- `max 3x + 5y` maximises, and `max and min xy` asks for both. Constraints may follow `subject to`.
 - `x2`, `x_2` and `x₂` are one variable. `xy` is x times y, and `1/2x` is x/2.
 - Constants such as `pi` and `sqrt(3)` are fine. The degree may be up to 100."""
 _REGION_HELP = """One constraint a line, or separated by `;`. Ctrl+Enter applies it.
 - `-1 <= x <= 2`, `x, y >= 0`, `y in [0, 1]`
 - `x^2 + y^2 <= 4`, `|x| + |y| <= 1`, `sqrt(x^2 + y^2) <= 2`
+- `unit disk`, `[0,1] x [0,2]`, `triangle with vertices (0,0), (2,0), (0,4)`
+- `above y = x^2`, `bounded by y = x^2 and y = 4`
 - `x + y = 1`, `x^2 + y^2 = 1`. `#` starts a comment."""
 _PARAMETERS_HELP = """Constants with sliders, for use in the polynomial and the region.
 - `c = 1`, or with a range `c = 1 in [-2, 2]`. Ctrl+Enter applies it.
@@ -96,7 +98,7 @@ def _start_field(setup: Setup, study: Study | None) -> None:
     )
 
 
-def _text_fields(setup: Setup) -> dict[str, DeltaGenerator]:
+def _text_fields() -> dict[str, DeltaGenerator]:
     """Returns the place under each field, for its messages."""
     below = {}
     for name, (label, hint, example) in _FIELDS.items():
@@ -104,11 +106,6 @@ def _text_fields(setup: Setup) -> dict[str, DeltaGenerator]:
             bound = state.bound(name)
             st.text_area(label, height="content", help=hint, placeholder=example, **bound)
             below[name] = st.container()
-    if setup.sense:
-        # Only a file, a link or a flag sets this, and the page must still be able to undo it.
-        st.button(
-            f"Drop “sense = {literal(setup.sense[:9])}”", on_click=_set, args=({"sense": ""},)
-        )
     return below
 
 
@@ -154,7 +151,7 @@ def problem_fields(setup: Setup, *kernels: str, sliders: bool = True) -> Study |
     """Draw the fields, and return the problem. After an error it is the last good one, if any."""
     with st.sidebar:
         _preset_menu()
-        below = _text_fields(setup)
+        below = _text_fields()
     work.prepare(*kernels)
     # Always there, so that an error moves no picture to another place and so resets it.
     fault = st.container(key="fault")
@@ -172,9 +169,14 @@ def problem_fields(setup: Setup, *kernels: str, sliders: bool = True) -> Study |
             for notice in study.keep("notices", partial(_notices, study)):
                 st.caption(literal(notice))
             _offers(study)
+        reading.offers(study, below)
         if sliders:
             with below["parameters"]:
                 _sliders(setup, study.problem)
+    if setup.sense and not (study and study.problem.asks_both):
+        # Only a file, a link or a flag sets this, and the page must still be able to undo it.
+        label = f"Drop “sense = {literal(setup.sense[:9])}”"
+        below["objective"].button(label, on_click=_set, args=({"sense": ""},))
     with below["region"]:
         shape_picker(setup)
     with st.sidebar:

@@ -33,20 +33,23 @@ def _form(shape: str, names: Sequence[str]) -> str:
         return read_point(st.text_input(label, default, key=f"shape_{label}_{n}"), names)
 
     if shape == "Box":
-        return shapes.box(names, vector("Lower bounds", -2), vector("Upper bounds", 2))
+        return shapes.written("box", names, vector("Lower bounds", -2), vector("Upper bounds", 2))
     if shape == "Ball":
-        return shapes.ball(
-            names, vector("Centre", 0), st.number_input("Radius", value=2.0, format="%g")
+        return shapes.written(
+            "ball", names, st.number_input("Radius", value=2.0, format="%g"), vector("Centre", 0)
         )
     if shape == "Ellipsoid":
-        return shapes.ellipsoid(names, vector("Centre", 0), vector("Radii", 3, 2, 1.5))
+        return shapes.written("ellipsoid", names, vector("Centre", 0), vector("Radii", 3, 2, 1.5))
     if shape == "Simplex":
-        return shapes.simplex(
-            names, vector("Corner", 0), st.number_input("Side", value=2.0, format="%g")
+        return shapes.written(
+            "simplex", names, vector("Corner", 0), st.number_input("Side", value=2.0, format="%g")
         )
     if shape == "Half-space":
-        return shapes.half_space(
-            names, vector("Outward normal", 1), st.number_input("Offset", value=1.0, format="%g")
+        return shapes.written(
+            "halfspace",
+            names,
+            vector("Outward normal", 1),
+            st.number_input("Offset", value=1.0, format="%g"),
         )
     tips = (
         ", ".join(str(size * (i == j)) for j in range(n))
@@ -56,9 +59,10 @@ def _form(shape: str, names: Sequence[str]) -> str:
     text = st.text_area(
         "Corners, one a line", _CORNERS.get(n, "\n".join(tips)), key=f"shape_corners_{n}"
     )
-    return shapes.polytope(
-        names, [read_point(line, names) for line in text.splitlines()[:61] if line.strip()]
-    )
+    lines = [line for line in text.splitlines() if line.strip()][: shapes.MOST_CORNERS + 1]
+    if len(lines) < 2:
+        raise InputError("Give at least two corners, one a line.")
+    return shapes.written("conv", names, *(read_point(line, names) for line in lines))
 
 
 def shape_picker(setup: Setup) -> None:

@@ -1,13 +1,17 @@
 """What a text was read as, in a form that does not depend on how it was typed."""
 
 import hashlib
+from fractions import Fraction
 
+from rcm.language import tree
 from rcm.language.conditions import pieces_of
 from rcm.language.reader import read_problem
 from rcm.model.polynomial import Polynomial
 
 
 def _constraint(variables, relation):
+    if tree.expanded_size(relation.excess)[0] > 2000:
+        return relation.is_equality, frozenset([(relation.text, Fraction(1))])
     terms = Polynomial(variables, relation.excess).terms
     if not terms:
         return None
@@ -24,7 +28,10 @@ def meaning_of(reading):
         for piece in pieces_of(reading.condition)
     }
     sense = reading.sense[0] if reading.sense else "min"
-    return sense, variables, Polynomial(variables, reading.objective).terms, pieces
+    objective = Polynomial(variables, reading.objective)
+    if tree.expanded_size(reading.objective)[0] > 2000:  # Multiplying it out would be slow.
+        return sense, variables, {str(objective): Fraction(1)}, pieces
+    return sense, variables, objective.terms, pieces
 
 
 def read(*texts):

@@ -30,9 +30,9 @@ def test_a_paste_is_read_rightly_or_refused(must, paste, expected):
     try:
         meaning, notices = read(*fields(paste))
     except rcm.InputError as error:
-        assert must == "?" or (must == "!" and expected in error.cause.lower()), (paste, error)
+        assert must == "-" or (must == "!" and expected in error.cause.lower()), (paste, error)
         assert error.position is None or error.text in fields(paste)
         return
-    assert must != "!", paste
+    assert must in "+~", paste
     assert meaning == read(*fields(expected))[0], paste
-    assert must == "?" or bool(notices) == (must == "~"), (paste, notices)
+    assert bool(notices) == (must == "~"), (paste, notices)

@@ -113,7 +113,7 @@ def test_a_bare_name_stands_for_its_numbered_family():
         ("x - x >= 1", "empty"),
         ("|x| <= -1", "empty"),
         ("x + y", "comparison"),
-        ("[0, 1]^2", "name the variables"),
+        ("[0, 1]^3 × [0, 1]", "interval"),
         ("{x >= 0 : y >= 0}", "unexpected"),
         ("x <=", "each side"),
         ("x != 1", "not equal"),
@@ -179,13 +179,19 @@ def test_a_bad_start_is_explained(typed, word):
 @pytest.mark.parametrize(
     ("text", "holds"),
     [
-        (shapes.box("xy", [-1, 0], [2, 1]), lambda x, y: -1 <= x <= 2 and 0 <= y <= 1),
-        (shapes.ball("xy", [1, -1], 1.5), lambda x, y: np.hypot(x - 1, y + 1) <= 1.5),
-        (shapes.ellipsoid("xy", [0, 1], [2, 0.5]), lambda x, y: np.hypot(x / 2, 2 * y - 2) <= 1),
-        (shapes.simplex("xy", [-1, 0], 3), lambda x, y: x >= -1 and y >= 0 and x + y <= 2),
-        (shapes.half_space("xy", [-1, 2], 1), lambda x, y: 2 * y - x <= 1),
+        (shapes.written("box", "xy", [-1, 0], [2, 1]), lambda x, y: -1 <= x <= 2 and 0 <= y <= 1),
+        (shapes.written("ball", "xy", 1.5, [1, -1]), lambda x, y: np.hypot(x - 1, y + 1) <= 1.5),
         (
-            shapes.polytope("xy", [[2, 0], [0, 0], [0, 2], [-2, 0], [0, -2]]),
+            shapes.written("ellipsoid", "xy", [0, 1], [2, 0.5]),
+            lambda x, y: np.hypot(x / 2, 2 * y - 2) <= 1,
+        ),
+        (
+            shapes.written("simplex", "xy", [-1, 0], 3),
+            lambda x, y: x >= -1 and y >= 0 and x + y <= 2,
+        ),
+        (shapes.written("halfspace", "xy", [-1, 2], 1), lambda x, y: 2 * y - x <= 1),
+        (
+            shapes.written("conv", "xy", [2, 0], [0, 0], [0, 2], [-2, 0], [0, -2]),
             lambda x, y: abs(x) + abs(y) <= 2,
         ),
     ],

@@ -6,18 +6,25 @@ from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from itertools import groupby, pairwise
 
-from rcm.language import vectors
-from rcm.language.headings import condition_cut
-from rcm.language.indices import FamiliesNeeded, NoSuchMember, Writer, is_sum, needs_writing
-from rcm.language.names import families, split_word
-from rcm.language.outline import Outline
-from rcm.language.ranges import RANGE, Range, take_ranges
-from rcm.language.scope import Budget
-from rcm.language.statements import Statement, words_in
-from rcm.language.subscripts import USUAL_INDICES, letters_in, subscript_letters
-from rcm.language.tokens import COMPARISONS, SPACE, Token, Tokens, find, is_enclosed, shape
+from rcm.language.grammar import vectors
+from rcm.language.grammar.indices import FamiliesNeeded, NoSuchMember, Writer, is_sum, needs_writing
+from rcm.language.grammar.names import families, spelling, split_word
+from rcm.language.grammar.outline import Outline, Statement, words_in
+from rcm.language.grammar.ranges import RANGE, Range, take_ranges
+from rcm.language.grammar.scope import Budget
+from rcm.language.grammar.subscripts import USUAL_INDICES, letters_in, subscript_letters
+from rcm.language.grammar.tokens import (
+    COMPARISONS,
+    SPACE,
+    Token,
+    Tokens,
+    condition_cut,
+    find,
+    is_enclosed,
+    shape,
+    texts_in,
+)
 from rcm.language.tree import Node
-from rcm.language.words import spelling
 
 _SEPARATORS = frozenset((",", "and", "or", ";"))
 
@@ -28,7 +35,7 @@ def _with_their_ranges(statements: Sequence[Statement]) -> list[Statement]:
     letters: set[str] = set()
     for statement in statements:
         tokens = statement.tokens
-        words = [t.text for t in tokens[:4] if t.kind == "word" and t.text != "for"]
+        words = [t.text for t in tokens[:4] if t.kind == "word"]
         if words and words[0] in letters and not take_ranges(statement.source, tokens, letters)[0]:
             joined[-1].tokens = [*joined[-1].tokens, tokens[0].made(","), *tokens]
             letters.discard(words[0])
@@ -36,6 +43,7 @@ def _with_their_ranges(statements: Sequence[Statement]) -> list[Statement]:
             joined.append(statement)
             found = subscript_letters(tokens) if needs_writing(tokens) else ()
             letters = {letter for _, some in found for letter in some}
+            letters |= USUAL_INDICES & texts_in(tokens)
     return joined
 
 
@@ -100,7 +108,7 @@ class _Quantifier:
             is_alone = at > 1 and shape(tokens, at - 1, 3) == ("(", "word", ")")
             if is_alone and tokens[at - 2].text in ("max", "min", "norm"):
                 stem, index = split_word(word.text)
-                if index[1:] in USUAL_INDICES and spelling(word) not in self.taken:
+                if index[1:] in USUAL_INDICES and spelling(word.text) not in self.taken:
                     changed[at] = word._replace(text=stem)
         return changed
 
@@ -114,11 +122,21 @@ class _Quantifier:
                 ranges, _, end = self.writer.sum_parts(tokens, at)
                 self.writer.budget.spend(end - at)
                 bound_until.update((each.letter.text, end) for each in ranges)
-            is_a_name = token in carriers and token.text[1:] and spelling(token) in self.taken
+            is_a_name = token in carriers and token.text[1:] and spelling(token.text) in self.taken
             for letter in () if is_a_name else dict.fromkeys(carriers.get(token, "")):
                 is_taken = letter in self.taken or letter in self.writer.numbers
                 if at >= bound_until.get(letter, 0) and not is_taken:
                     free.setdefault(letter, []).append(token)
+        # An index need not be in a subscript, as in "x + i y >= 1, i = 1, ..., 3".
+        for at in find(tokens, ("=", "in")):
+            letter, values = tokens[at - 1], shape(tokens, at + 1, 5)
+            is_listed = values[:3] == ("number", ",", "number") and "<=" not in values
+            is_range = (
+                "dots" in values or is_listed or values[:1] == ("{",)
+            ) and letter.text in USUAL_INDICES
+            is_range = (is_range or values[1:3] == (",", "dots")) and letter.text not in self.taken
+            if is_range and letter.text in letters_in([*tokens[: at - 1], *tokens[at:]]):
+                free.setdefault(letter.text, [letter])
         return free
 
     def _is_index(self, words: Tokens) -> bool:
@@ -160,8 +178,12 @@ class _Quantifier:
         with suppress(NoSuchMember):
             written = writer.written(tokens, choice)
             if all(
-                number in writer.families.get(stem, ()) or {stem, stem.upper()} & set(self.lists)
-                for stem, number, _ in writer.made[since:]
+                index.isdecimal()
+                and (
+                    int(index) in writer.families.get(stem, ())
+                    or {stem, stem.upper()} & set(self.lists)
+                )
+                for stem, index, _ in writer.made[since:]
             ):
                 return written
         del writer.made[since:]
@@ -183,7 +205,7 @@ def _check_no_index_is_left(outline: Outline, stems: Collection[str], taken: set
             subscript_letters(statement.tokens) if needs_writing(statement.tokens) else ()
         ):
             is_index = set(letters) <= USUAL_INDICES or (
-                at and spelling(word) not in taken and len(letters) == 1
+                at and spelling(word.text) not in taken and len(letters) == 1
             )
             if is_index and "_" in word.text and split_word(word.text)[0] in stems:
                 raise statement.source.error(
@@ -220,7 +242,7 @@ def write_out(
             writer.rewrite(statement, quantifier.written)
         except FamiliesNeeded:
             waiting.append(statement)
-    names = words_in(outline.statements).union(known, numbers, outline.heading.listed)
+    names = words_in(outline.statements).union(known, numbers, outline.listed)
     for name, length in vectors.stated_lengths(outline.constraints, numbers).items():
         if name not in families(names):
             names.update(vectors.members(name, length))

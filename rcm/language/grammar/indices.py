@@ -11,21 +11,20 @@ from typing import NamedTuple
 
 from rcm.errors import InputError
 from rcm.language import limits, tree
-from rcm.language.grammar import Parser
-from rcm.language.limits import LimitError
-from rcm.language.names import is_reserved, split_word
-from rcm.language.ranges import COUNTS, RANGE, Range, take_ranges
-from rcm.language.scope import Budget, Scope
-from rcm.language.source import Source
-from rcm.language.statements import Statement
-from rcm.language.subscripts import index_end, letters_in
-from rcm.language.tokens import (
+from rcm.language.grammar.formula import Parser
+from rcm.language.grammar.names import is_reserved, numbered, spelling, split_word
+from rcm.language.grammar.outline import Statement
+from rcm.language.grammar.ranges import COUNTS, RANGE, Range, take_ranges
+from rcm.language.grammar.scope import Budget, Scope
+from rcm.language.grammar.subscripts import INDEX_TIMES, index_end, letters_in
+from rcm.language.grammar.tokens import (
     CLOSERS,
     CLOSING,
     COMPARISONS,
     ENDS_OPERAND,
     SPACE,
     STARTS_OPERAND,
+    WORDS,
     Token,
     Tokens,
     find,
@@ -37,13 +36,14 @@ from rcm.language.tokens import (
     split,
     texts_in,
 )
+from rcm.language.limits import LimitError
+from rcm.language.source import Source
 from rcm.language.tree import Node
-from rcm.language.words import WORDS
 
 Bound = Mapping[str, int]
 
 _MAY_BE_INDEXED = re.compile(r"(?i:sum|prod)(?:_.*)?|[ijk]|.[ijk]{1,2}|.*_.*[^\W\d_].*")
-_ENDS_TERM = COMPARISONS | {",", ";", "and", "or", ":", "for", "such that"}
+_ENDS_TERM = COMPARISONS | {",", ";", "and", "or", ":", "for"}
 _MOST_INDICES = 8
 _NO_LIMITS = r"This sum has no limits. State them, as in \sum_{i=1}^{3} x_i."
 
@@ -58,7 +58,7 @@ class NoSuchMember(InputError):
 
 def needs_writing(tokens: Tokens) -> bool:
     """A quick test, so that a long plain polynomial is not walked through."""
-    if not kinds_in(tokens).isdisjoint(("sum", "prod", "dots", "for", "_")):
+    if not kinds_in(tokens).isdisjoint(("dots", "for", "_")):
         return True
     return any(map(_MAY_BE_INDEXED.fullmatch, texts_in(tokens)))
 
@@ -66,9 +66,9 @@ def needs_writing(tokens: Tokens) -> bool:
 def is_sum(tokens: Tokens, at: int) -> bool:
     token = tokens[at]
     if token.kind != "word" or split_word(token.text)[0].lower() not in ("sum", "prod"):
-        return token.kind in ("sum", "prod")
+        return False
     if kind_at(tokens, at + 1) not in CLOSING:
-        return kind_at(tokens, at + 1) == "_" or token.text[-2:] in ("_i", "_j", "_k")
+        return kind_at(tokens, at + 1) in ("_", "word") or token.text[-2:] in ("_i", "_j", "_k")
     return bool(find(tokens[at + 2 : group_end(tokens, at + 1) - 1], COMPARISONS))
 
 
@@ -95,7 +95,7 @@ class Member(NamedTuple):
     """A numbered name that was written out for `word`."""
 
     stem: str
-    number: int
+    index: str
     word: Token
 
 
@@ -131,7 +131,6 @@ class Writer:
             written = rule(statement.tokens)
         except LimitError as error:
             raise self.source.error(str(error), statement.tokens[0]) from None
-        statement.is_marked |= written != statement.tokens
         statement.tokens = written
 
     def without_value(self, name: Token) -> InputError:
@@ -217,7 +216,7 @@ class Writer:
     def sum_parts(self, tokens: Tokens, at: int) -> tuple[list[Range], Tokens, int]:
         """The ranges and the term of the sum at `at`, and where it ends."""
         sign = tokens[at]
-        if sign.kind == "word" and kind_at(tokens, at + 1) in CLOSING:  # sum(x[i] for i in 1:3)
+        if kind_at(tokens, at + 1) in CLOSING:  # sum(x[i] for i in 1:3)
             end = group_end(tokens, at + 1)
             inner = tokens[at + 2 : end - 1]
             letters = {inner[cut - 1].text for cut in find(inner, ("=", "in"))}
@@ -230,8 +229,6 @@ class Writer:
         if kind_at(tokens, start) == "^":
             upper = tokens[start + 1 : (start := group_end(tokens, start + 1))]
             lower = [*lower, sign.made("dots"), *inside(upper)]
-        elif kind_at(tokens, start) == "transposed":  # An upper limit T.
-            lower, start = [*lower, sign.made("dots"), tokens[start].made("word", "T")], start + 1
         words = {token.text for token in lower if token.kind == "word"}
         assigned = {lower[cut - 1].text for cut in find(lower, ("=", "in"))}
         letters = (words - self.numbers.keys() - COUNTS) | assigned
@@ -255,7 +252,7 @@ class Writer:
         ranges, term, end = self.sum_parts(tokens, at)
         if not (term and ranges):
             raise self.source.error("This sum needs limits and a term after them.", sign)
-        is_product = sign.kind == "prod" or sign.text.lower() == "prod"
+        is_product = sign.text.lower() == "prod"
         written, since = [sign.made("(", gap=SPACE)], len(self.made)
         for choice in self.bindings(ranges, bound, len(term) + 1):
             part = self.written(term, choice)
@@ -267,21 +264,25 @@ class Writer:
         return [*written, sign.made("value", "1" if is_product else "0"), sign.made(")")], end
 
     def _member(self, word: Token, stem: str, numbers: Sequence[int]) -> Token:
-        if min(numbers) < 0 or (len(numbers) > 1 and max(numbers) > 9):
-            cause = "An index must not be negative, and each of two must be one digit."
-            raise NoSuchMember(*self.source.error(cause, word).args)
+        if min(numbers) < 0:
+            raise NoSuchMember(*self.source.error("An index must not be negative.", word).args)
         if len(numbers) > limits.NAME_LENGTH:
             cause = f"This name passes the limit of {limits.NAME_LENGTH} characters. Shorten it."
             raise self.source.error(cause, word)
-        number = int("".join(map(str, numbers)))
-        self.made.append(Member(stem, number, word))
-        return word._replace(text=f"{stem}{number}")
+        name = spelling(numbered(stem, numbers))
+        self.made.append(Member(stem, split_word(name)[1], word))
+        return word._replace(text=name)
 
     def _word(self, tokens: Tokens, at: int, bound: Bound) -> tuple[Tokens, int]:
         """The word at `at` with its indices filled in, and where it ends."""
         word = tokens[at]
         if word.text in bound:
             return [word._replace(kind="value", text=str(bound[word.text]))], at + 1
+        if word.text[0] in bound and INDEX_TIMES.fullmatch(word.text):
+            return [
+                word.made("value", str(bound[word.text[0]])),
+                word.made("word", word.text[1:]),
+            ], at + 1
         stem, index = split_word(word.text)
         letters = index.replace("_", "")
         if (
@@ -349,7 +350,7 @@ class Writer:
         tokens, at = list(tokens), 0
         while at < len(tokens):
             token, end = tokens[at], at + 1
-            if token.kind in ("word", "sum", "prod"):
+            if token.kind == "word":
                 rule = self._sum if is_sum(tokens, at) else self._word
                 part, end = rule(tokens, at, bound)
             elif token.kind == "dots":

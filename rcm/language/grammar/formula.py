@@ -2,46 +2,44 @@
 
 sum     = product (("+" | "-") product)*
 product = signed (("*" | "/" | nothing) signed)*
-signed  = ("+" | "-")* atom "transposed"? ("^" signed)?
+signed  = ("+" | "-")* atom "'"? ("^" signed)?
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import lru_cache
 
 from rcm.errors import InputError
-from rcm.language import constants, functions, limits, matrices, piecewise, tree
-from rcm.language.limits import LimitError
-from rcm.language.matrices import LISTS, Algebra, NotAVector
-from rcm.language.scope import EVERY_VARIABLE, Scope
-from rcm.language.source import Place, Source
-from rcm.language.tokens import (
+from rcm.language import constants, functions, limits, piecewise, tree
+from rcm.language.grammar import matrices
+from rcm.language.grammar.matrices import LISTS, Algebra, NotAVector
+from rcm.language.grammar.scope import EVERY_VARIABLE, Scope
+from rcm.language.grammar.tokens import (
     CLOSERS,
     CLOSING,
     COMPARISONS,
-    LINE,
     SPACE,
     Token,
     Tokens,
     find,
     group_end,
-    kinds_in,
     shape,
     too_deep,
 )
+from rcm.language.limits import LimitError
+from rcm.language.source import Place, Source
 from rcm.language.tree import Node, Number, Variable
 
-_STARTS_FACTOR = frozenset(
-    ("name", "function", "pi", "frac", "fraction", "value", "√", "(", "[", "{")
-)
+_STARTS_FACTOR = frozenset(("name", "function", "pi", "value", "√", *CLOSING))
+_OF_SEVERAL = ("max", "min", "pow", "hypot")
 DECIMAL_COMMA = (
     "A comma between digits is ambiguous. Write decimals with a point (0.5) and thousands "
     "without a separator (12500); put ; between two constraints."
 )
 _UNEXPECTED = {
     ",": "Unexpected comma. Type one formula, with a point for decimals.",
+    "shape": "A shape is a constraint of its own. Put it in the region.",
     "%": "Unexpected '%'. Per cent follows a number, as in 5%, and a comment starts with #.",
     "dots": "Unexpected dots. Write out every term, or use a sum such as \\sum_{i=1}^{3} x_i.",
     **dict.fromkeys(CLOSERS, "Unexpected closing bracket %s. Check the brackets before it."),
@@ -71,19 +69,6 @@ def is_decimal_comma(tokens: Sequence[Token], at: int) -> bool:
     return touching and comma.text == "," and before.kind == after.kind == "number"
 
 
-@lru_cache(maxsize=1024)
-def read_number(text: str) -> Fraction:
-    tree.check_bits(len(text) * 3.3)
-    if text.isdecimal():
-        return tree.checked(Fraction(int(text)))
-    mantissa, _, exponent = text.lower().replace("*^", "e").partition("e")
-    value, shift = Fraction(mantissa), int(exponent or 0)
-    if not value:
-        return value
-    tree.check_exponent(tree.log10(value) + max(-9999, min(9999, shift)))
-    return value * Fraction(10) ** shift
-
-
 class Parser:
     """Reads tokens as one expression. `piecewise` allows abs, max, min and roots of variables."""
 
@@ -91,18 +76,16 @@ class Parser:
         self, source: Source, tokens: Tokens, scope: Scope | None = None, piecewise: bool = False
     ) -> None:
         self.source = source
-        end = tokens[-1].end if tokens else len(source.text)
+        end = tokens[-1].end if tokens else len(source.strict)
         self.tokens = [*tokens, Token("end", "", end, end, SPACE)]
         self.scope = scope or Scope()
         self.piecewise = piecewise
         self.at = 0
         self.depth = self.deepest = self.scope.depth
         self.open_bars = 0
-        self.spaces_separate = False
         # The first bar, norm or defined name: what may have left abs or a root in the result.
         self._first_piecewise: Token | None = None
         self._powers: dict[tuple[str, str], Algebra] = {}
-        self._has_rows = ";" in kinds_in(tokens)
 
     def value(self) -> Algebra:
         """All the tokens, as a scalar, a vector or a matrix."""
@@ -150,16 +133,9 @@ class Parser:
             cause = _UNEXPECTED.get(token.kind, general)
         return self.source.error(cause.replace("%s", self.source.quote(token)), token)
 
-    def _starts_entry(self) -> bool:
-        """In MATLAB's [a -b] or [a b], a space starts the next entry."""
-        token = self.tokens[self.at]
-        if not (self.spaces_separate and token.gap):
-            return False
-        return token.kind not in ("+", "-") or not self.tokens[self.at + 1].gap
-
     def _sum(self) -> Algebra:
         terms = [self._product()]
-        while self.tokens[self.at].kind in ("+", "-") and not self._starts_entry():
+        while self.tokens[self.at].kind in ("+", "-"):
             terms.append(self._product())
         if len(terms) == 1:
             return terms[0]
@@ -172,12 +148,7 @@ class Parser:
         scalars = [factor for factor in factors if not isinstance(factor, LISTS)]
         if len(scalars) == len(factors):
             return tree.multiply(scalars)
-        typed = self.source.text
-        signs = {
-            typed[token.start : token.end].replace("⋅", "·")
-            for token in self.tokens[start : self.at]
-            if token.kind in ("*", "@")
-        }
+        signs = {token.text for token in self.tokens[start : self.at]}
         return matrices.multiply(factors, self.scope.budget.spend, signs)
 
     def _product(self) -> Algebra:
@@ -194,8 +165,6 @@ class Parser:
                 factors.append(self._reciprocal(self._signed(), token))
                 self._notice_denominator(token)
                 continue
-            elif self._starts_entry():
-                break
             elif token.kind == "number":
                 raise self.source.error(
                     f"The number {self.source.quote(token)} follows without a sign, which is "
@@ -234,7 +203,7 @@ class Parser:
             self.at += 1
         first = self.at
         result = self._atom()
-        while self.tokens[self.at].kind == "transposed":
+        while self.tokens[self.at].kind == "'":
             result = self._transposed(result)
         if self.tokens[self.at].kind == "^":
             result = self._power(result, self.tokens[first])
@@ -252,7 +221,7 @@ class Parser:
         exponent = self._nested(self._signed)
         try:
             power, is_piecewise = matrices.flat(exponent), self.piecewise
-            if isinstance(base, tuple) and sign.text in (".^", "**"):
+            if isinstance(base, tuple) and sign.text == "**":
                 return tuple(functions.power(entry, power, is_piecewise) for entry in base)
             result = functions.power(matrices.flat(base), power, is_piecewise)
         except LimitError as error:
@@ -272,15 +241,13 @@ class Parser:
         if isinstance(value, LISTS):
             self.scope.budget.spend(matrices.size(value))
             return matrices.transposed(value)
-        if "T" in self.scope.names and sign.text == "^":
-            return functions.power(value, matrices.flat(self._named("T", sign)), self.piecewise)
         following = self.tokens[self.at]
         if value == tree.ONE and following.kind == "name":  # The row of ones in 1^T x.
             vector = self._atom()
             self.at -= 1
             if isinstance(vector, tuple):
                 return matrices.transposed((tree.ONE,) * len(vector))
-        if not value.degree or following.kind == "transposed":
+        if not value.degree or following.kind == "'":
             raise self.source.error("Only a vector or a matrix has a transpose.", sign)
         self._want_vector(value, sign)
         return value
@@ -313,46 +280,20 @@ class Parser:
             is_named = name in self.scope.names
             return self._named(name, token) if is_named else tree.variable(token.text)
         if token.kind == "number":
-            return self._number(token)
-        if token.kind in ("fraction", "value"):
+            value = tree.read_number(token.text)
+            return Number(tree.checked(value / 100) if self._take("%") else value)
+        if token.kind == "value":
             return Number(Fraction(token.text))
         if token.kind == "pi":
             return constants.pi()
         if token.kind in CLOSING:
             return self._bracket(token)
-        if token.kind == "frac":
-            top, bottom = self._latex_argument(), self._latex_argument()
-            return self._multiplied([top, self._reciprocal(bottom, token)], self.at)
         if token.kind in ("function", "√"):
             return self._call(token)
         if token.kind == "|":
             return self._bars(token)
         self.at -= 1
         raise self._unexpected()
-
-    def _number(self, token: Token) -> Node:
-        """With a per cent sign, or the fraction that makes it a mixed number."""
-        value = read_number(token.text)
-        following = self.tokens[self.at]
-        if following.kind not in ("%", "fraction", "frac"):
-            return Number(value)
-        if self._take("%"):
-            return Number(tree.checked(value / 100))
-        if not token.text.isdecimal() or self.tokens[self.at - 2].kind == "^":
-            return Number(value)
-        if self._take("fraction"):
-            return Number(value + Fraction(following.text))
-        parts = self.tokens[self.at + 1 : self.at + 7]
-        if shape(parts, 0, 6) == ("{", "number", "}") * 2:
-            top, bottom, size = parts[1].text, parts[4].text, 7
-        else:
-            top, bottom, size = parts[0].text[:1], parts[0].text[1:], 2
-        if not (top.isdecimal() and bottom.isdecimal() and read_number(top) < read_number(bottom)):
-            return Number(value)
-        self.at += size
-        quoted = self.source.quote(token, self.tokens[self.at - 1])
-        self.source.notice(f"{quoted} was read as a mixed number. For a product, type *.")
-        return Number(tree.checked(value + read_number(top) / read_number(bottom)))
 
     def _bracket(self, opening: Token) -> Algebra:
         start = self.at
@@ -364,26 +305,9 @@ class Parser:
             raise self.source.error(DECIMAL_COMMA, self.tokens[start + 1])
         return matrices.from_rows(rows, is_nested=self.tokens[start].kind in CLOSING)
 
-    def _spaces_separate(self, opening: Token) -> bool:
-        """Whether this square bracket is MATLAB's, and not the kind that only groups."""
-        if opening.text != "[":
-            return False
-        if self.at > 2 and self.tokens[self.at - 3].text in ("norm", "max", "min"):
-            return True
-        end = group_end(self.tokens, self.at - 1)
-        inner = self.tokens[self.at : end - 1]
-        if find(inner, (",",)):
-            return False
-        kinds = kinds_in(inner)
-        is_plain = kinds <= {"number", *"+-/[]"} or (kinds == {"name"} and self._has_rows)
-        return (
-            is_plain or bool(find(inner, (";",))) or shape(self.tokens, end, 1) == ("transposed",)
-        )
-
-    def _rows(self, opening: Token) -> list[list[Algebra]]:
+    def _rows(self, opening: Token, needs_two: bool = False) -> list[list[Algebra]]:
         """What stands between a bracket and its partner, split at commas and semicolons."""
-        saved = self.open_bars, self.spaces_separate
-        self.open_bars, self.spaces_separate = 0, self._spaces_separate(opening)
+        saved, self.open_bars = self.open_bars, 0
         closing = CLOSING[opening.kind]
         rows = [[self._nested(self._sum)]]
         while not self._take(closing):
@@ -392,14 +316,14 @@ class Parser:
                 raise self.source.error(
                     f"This bracket '{opening.kind}' is not closed. Add '{closing}'.", opening
                 )
-            if self._splits_number(rows[-1]) or not (self._take(",", ";") or self._starts_entry()):
+            if (self._splits_number(rows[-1]) and not needs_two) or not self._take(",", ";"):
                 raise self._unexpected()
             if token.kind == ";" and self.tokens[self.at].kind == closing:
                 continue
-            if token.kind == ";" or (token.gap == LINE and token.kind != ","):
+            if token.kind == ";":
                 rows.append([])
             rows[-1].append(self._nested(self._sum))
-        self.open_bars, self.spaces_separate = saved
+        self.open_bars = saved
         return rows
 
     def _splits_number(self, entries: list[Algebra]) -> bool:
@@ -409,26 +333,22 @@ class Parser:
         ends_entry = self.tokens[self.at + 2].kind in (",", ";", "/", *CLOSERS)
         return not (isinstance(entries[-1], Number) and ends_entry)
 
-    def _latex_argument(self) -> Algebra:
-        token = self.tokens[self.at]
-        if token.kind == "number" and len(token.text) > 1 and token.text.isdecimal():
-            # Without braces LaTeX takes one digit: \frac12 is a half.
-            self.tokens[self.at] = token._replace(text=token.text[1:], start=token.start + 1)
-            return tree.number(int(token.text[0]))
-        if self._take("number"):
-            return Number(read_number(token.text))
-        return self._nested(self._atom)
-
     def _call(self, token: Token) -> Algebra:
         name = "sqrt" if token.kind == "√" else token.text
         functions.check_known(name)
         opening = self._take(*CLOSING)
         is_maximum_norm = name == "norm" and opening and self._take_infinite_order()
         if opening:
-            entries = [entry for row in self._rows(opening) for entry in row]
+            # The only comma of max(x - 1,0) cannot be a decimal one.
+            inner = (
+                self.tokens[self.at : group_end(self.tokens, self.at - 1)]
+                if name in _OF_SEVERAL
+                else []
+            )
+            is_pair = len(find(inner, (",",))) == 1 or (bool(inner) and not self.piecewise)
+            entries = [entry for row in self._rows(opening, is_pair) for entry in row]
         elif self.tokens[self.at].kind in ("number", "name", "pi", "value") and name not in (
-            "min",
-            "max",
+            *_OF_SEVERAL,
             "sum",
         ):
             entries = [self._nested(self._atom)]
@@ -440,10 +360,6 @@ class Parser:
         try:
             arguments = [matrices.flat(entry) for entry in entries]
             first = arguments[0]
-            has_order = name == "sqrt" and self.source.text[token.start] == "\\"
-            if has_order and opening and opening.kind == "[":
-                order = self._reciprocal(first, token)
-                return functions.power(matrices.flat(self._latex_argument()), order, self.piecewise)
             if name == "sum" and not isinstance(first, tuple):
                 self._want_vector(first, token)
             if name != "norm":

@@ -1,4 +1,4 @@
-"""Names that may not be names. Each is refused, or read with a notice.
+"""Names that may not be names. Each is refused or gets a notice, and none is read otherwise.
 
 A word of prose would become a variable if nothing stopped it. So a name that never stands between
 signs, or is barely used, is pointed out. It is refused if it is a known word of prose or a known
@@ -8,29 +8,51 @@ unit, or if several constraints each have such a word at one end.
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple, NoReturn
 
-from rcm.language import matrices
-from rcm.language.names import split_word
-from rcm.language.source import Source
-from rcm.language.statements import Statement, words_in
-from rcm.language.tokens import (
+from rcm.language.grammar import matrices
+from rcm.language.grammar.names import families, split_word
+from rcm.language.grammar.outline import Statement, words_in
+from rcm.language.grammar.tokens import (
     CLOSERS,
     CLOSING,
     COMPARISONS,
-    GREEK,
     Token,
     kind_at,
     kinds_in,
     texts_in,
 )
-from rcm.language.words import NOUNS, PROSE, UNITS
+from rcm.language.printing import GREEK
+from rcm.language.source import Source
+
+# A word of prose is refused where it would be a factor, and a noun only where it starts a line.
+NOUNS = frozenset(
+    "circle sphere ellipse ellipsoid plane line curve surface parabola value values set unit disk "
+    "disc ball box interval domain".split()
+)
+PROSE = frozenset(
+    "on over for with given when if under provided within find determine compute calculate solve "
+    "what is to we want the of function objective polynomial expression global absolute possible "
+    "return let following constraint constraints condition conditions restriction restrictions "
+    "bounds region feasible closed square rectangle defined by that also all each var param per "
+    "times plus minus squared cubed divided not no either neither nor but then else unless only "
+    "because since hence thus therefore an are be was has have must should can it its this these "
+    "those which while from between inside outside above below at about approx approximately than "
+    "less more most equal equals respectively please triangle polygon vertices corners optimize "
+    "optimise bounded enclosed open quadrant octant half centred centered".split()
+)
+UNITS = frozenset(
+    "h m g s l L k kg kgs mg lb lbs oz ton tons tonne tonnes gram grams kilograms pounds km cm mm "
+    "ft feet inches metres meters miles acres hectares ha ml litres liters gallons hr hrs hour "
+    "hours mins minutes sec seconds day days week weeks months years dollar dollars cents euro "
+    "euros usd eur gbp rs rupees kw kwh mw kcal calories units items pieces pcs people workers "
+    "percent hundred thousand million billion".split()
+)
 
 _PARTS_CONSTRAINTS = frozenset(("", ",", ";", "and", "or"))
-_STARTS_WORD_OR_NUMBER = frozenset(("name", "number", "function", "frac", "fraction", "pi", "√"))
+_STARTS_WORD_OR_NUMBER = frozenset(("name", "number", "function", "pi", "√"))
 # In tokens: how far back the start of a term is looked for.
 _TERM = 30
 # From here on each character is a word: Chinese, Japanese and Korean.
@@ -232,28 +254,10 @@ def _notice_letter(name: str, uses: list[_Use], is_odd_one: bool) -> None:
         _notice_variable(source, name)
 
 
-def _check_listed_indices(constraints: Sequence[Statement], variables: Collection[str]) -> None:
-    """Some write x_{1,2} >= 0 for x1, x2 >= 0."""
-    pairs = {
-        name
-        for name, (stem, index) in zip(variables, map(split_word, variables), strict=True)
-        if len(index) > 1 and all(stem + digit in variables for digit in index)
-    }
-    for statement in constraints if pairs else ():
-        for token in statement.tokens:
-            if token.text in pairs and "," in statement.source.text[token.start : token.end]:
-                raise statement.source.error(
-                    f"{statement.source.quote(token)} is ambiguous. Type {token.text} for one "
-                    "variable, or list the variables in full.",
-                    token,
-                )
-
-
 def check_names(
     formulae: Sequence[Statement], constraints: Sequence[Statement], variables: Collection[str]
 ) -> None:
     """`formulae` are the objective and the definitions."""
-    _check_listed_indices(constraints, variables)
     doubtful = {name for name in variables if split_word(name)[0] not in ("x", "y", "z")}
     uses: dict[str, list[_Use]] = {}
     for statements, in_objective in ((formulae, True), (constraints, False)):
@@ -288,27 +292,28 @@ def notice_unused(source: Source, parameters: Collection[str], used: Collection[
             source.notice(f"The parameter {name} is not used.")
 
 
-def notice_lost_powers(source: Source, variables: Sequence[str]) -> None:
-    """Copying from a PDF flattens x² to x2, and x₁² to x21 or x12."""
-    parts = {name: split_word(name) for name in variables}
-    family = Counter(stem for stem, _ in parts.values())
-    for name, (stem, index) in parts.items():
-        if not index.isdecimal():
-            continue
-        power = f"For a power, type {stem}^{index}."
-        has_predecessor = f"{stem}{int(index) - 1}" in parts or stem + "11" in parts
-        if stem in variables:
-            source.notice(f"{name} and {stem} are two variables. {power}")
-        elif len(stem) == 1 and family[stem] == 1 and int(index) > 1:
-            source.notice(f"{name} is a variable. {power}")
-        elif (
-            len(index) == 2 and "0" not in index and set(index) & set("234") and not has_predecessor
-        ):
-            number, order = (index[1], index[0]) if index[0] in "234" else (index[0], index[1])
-            source.notice(f"{name} is one variable. For a power, type {stem}{number}^{order}.")
-        else:
-            continue
-        return
+def lost_powers(variables: Sequence[str], listed: Collection[str] = ()) -> dict[str, str]:
+    """Copying from a PDF flattens x² to x2, and x₁² to x21 or x12. Those names, as powers."""
+    powers = {}
+    for stem, family in families(variables).items():
+        indices = [name.removeprefix(stem) for name in family]
+        pairs = [index for index in indices if len(index) == 2]
+        # Of two digits, the power is the one that all share, or else the first.
+        at = min(
+            (0, 1),
+            key=lambda k: (any(p[k] not in "234" for p in pairs), len({p[k] for p in pairs})),
+        )
+        for index in indices:
+            if stem in variables or (len(indices) == len(stem) == 1 and index not in "01"):
+                powers[stem + index] = f"{stem}^{index}"
+            elif index in pairs and all(p[at] in "234" and "0" not in p for p in pairs):
+                powers[stem + index] = f"{stem}{index[1 - at]}^{index[at]}"
+    return {name: power for name, power in powers.items() if name not in listed}
+
+
+def notice_lost_powers(source: Source, variables: Sequence[str], listed: Collection[str]) -> None:
+    for name, power in list(lost_powers(variables, listed).items())[:1]:
+        source.notice(f"{name} is a variable of its own. For a power, type {power}.")
 
 
 def notice_thousands(statements: Sequence[Statement]) -> None:

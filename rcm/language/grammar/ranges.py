@@ -6,8 +6,7 @@ from collections.abc import Collection
 from itertools import pairwise
 from typing import NamedTuple
 
-from rcm.language.source import Source
-from rcm.language.tokens import (
+from rcm.language.grammar.tokens import (
     COMPARISONS,
     ENDS_OPERAND,
     Token,
@@ -22,6 +21,7 @@ from rcm.language.tokens import (
     split,
     trimmed,
 )
+from rcm.language.source import Source
 
 RANGE = "Give the index its values, as in i = 1, 2 or i = 1, ..., 5."
 # The letters that usually say how many there are.
@@ -160,7 +160,6 @@ def take_ranges(
     source: Source, tokens: Tokens, letters: Collection[str]
 ) -> tuple[Tokens, list[Range]]:
     """The tokens without the ranges of these letters, and those ranges."""
-    tokens = [token._replace(kind="for") if token.text == "for" else token for token in tokens]
     rest, ranges, listed = _sorted(_unbracketed(tokens, letters), letters)
     stated = [_listed(source, letter, trimmed(values)) for letter, values in listed]
     return trimmed(rest), [*stated, *ranges]

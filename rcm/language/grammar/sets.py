@@ -1,13 +1,22 @@
-"""What may follow "in": intervals, the real numbers, and products, powers and unions of them."""
+"""What may follow "in": intervals, and products, powers and unions of them."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
+from rcm.language.grammar.tokens import (
+    Token,
+    Tokens,
+    inside,
+    is_enclosed,
+    kind_at,
+    kinds_in,
+    shape,
+    split,
+)
 from rcm.language.source import Source
-from rcm.language.tokens import Token, Tokens, inside, is_enclosed, kind_at, kinds_in, split
-from rcm.language.words import INTEGER
 
+INTEGER = "Integer and binary variables are not supported: every variable is a real number."
 _INTERVALS = (
     "'in' takes an interval for each variable, as in x in [0, 1], with a point and not a comma "
     "for decimals."
@@ -24,24 +33,19 @@ class Interval(NamedTuple):
 
 
 def _interval(source: Source, tokens: Tokens, sign: Token) -> Interval:
-    if len(tokens) == 1 and tokens[0].kind == "reals":
-        bound, zero = tokens[0].text.partition(" ")[2], [sign.made("number", "0")]
-        if bound.startswith("<"):
-            return Interval([], "<=", bound, zero)
-        return Interval(zero if bound else [], bound.replace(">", "<") or "<=", "<=", [])
     if kind_at(tokens, 0) == "{" or any(token.kind == "dots" for token in tokens):
         raise source.error(f"{INTEGER} Use an interval, as in x in [0, 1].", sign)
     ends, _ = split(tokens[1:-1], (",", ";"))
     if not is_enclosed(tokens) or len(ends) != 2 or not all(ends):
         raise source.error(_INTERVALS, sign)
     above, below = ("<" if token.kind in "()" else "<=" for token in (tokens[0], tokens[-1]))
-    return Interval(ends[0], above, below, ends[1])
+    low = [] if shape(ends[0], 0, 3) == ("-", "inf") else ends[0]
+    high = [] if shape(ends[1], 0, 3) in (("inf",), ("+", "inf")) else ends[1]
+    return Interval(low, above, below, high)
 
 
 def stated_size(tokens: Tokens) -> str:
     """The 3 or the n of R^3 or [0, 1]^n, or ""."""
-    if len(tokens) == 1 and tokens[0].kind == "reals":
-        return tokens[0].text.partition(" ")[0]
     _, *exponents = split(tokens, ("^",))[0]
     return "".join(token.text for part in exponents for token in inside(part))
 
@@ -60,14 +64,14 @@ def box(source: Source, tokens: Tokens, count: int, sign: Token) -> list[Interva
     return intervals
 
 
-def with_times_signs(tokens: Tokens) -> Tokens:
-    """The x of "in [a, b] x [c, d]" as the sign that it stands for."""
-    if not {"[", "in"} <= kinds_in(tokens):
-        return tokens
-    marked = list(tokens)
-    for at, token in enumerate(tokens):
-        if token.text == "x" and kind_at(tokens, at - 1) in ("]", ")", "reals"):
-            follows_interval = any(t.kind in (",", "reals") for t in tokens[max(0, at - 8) : at])
-            if follows_interval and kind_at(tokens, at + 1) == "[":
-                marked[at] = token._replace(kind="*")
-    return marked
+def dimension(tokens: Tokens) -> int:
+    """That of a product or a power of intervals, or 0 if any number of variables will do."""
+    size, factors = stated_size(tokens), len(split(tokens, ("*",))[0])
+    is_bounded = "inf" not in kinds_in(tokens)
+    return (
+        factors
+        if factors > 1
+        else int(size[:9] or 1) * is_bounded
+        if size.isdecimal() or not size
+        else 0
+    )

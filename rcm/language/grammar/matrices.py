@@ -155,7 +155,7 @@ def _times(left: Algebra, right: Algebra, spend: Spend, signs: set[str]) -> Alge
         return _each(other, lambda entry: tree.multiply([scalar, entry]))
     if isinstance(left, tuple) and isinstance(right, tuple):
         is_quadratic = all(any(entry.degree for entry in each) for each in (left, right))
-        if signs & {".*", "×", r"\times"} or (is_quadratic and not signs & {"@", r"\cdot", "·"}):
+        if signs & {"×"} or (is_quadratic and not signs & {"@", "·"}):
             raise LimitError("A product of two lists is ambiguous. Type x^T y, or each term.")
     rows = left.rows if isinstance(left, Matrix) else (left,)
     columns = right.columns if isinstance(right, Matrix) and right.rows[1:] else (flat(right),)

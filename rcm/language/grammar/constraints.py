@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 import math
+import re
 from bisect import bisect_left
 from itertools import pairwise
 
-from rcm.language import functions, matrices, sets, tree
-from rcm.language.conditions import ALWAYS, STRICT_NOTICE, Chain, Condition, Side, joined
-from rcm.language.grammar import DECIMAL_COMMA, Parser, is_decimal_comma
-from rcm.language.headings import condition_cut
-from rcm.language.limits import NESTING, LimitError
-from rcm.language.scope import Scope
-from rcm.language.source import Place, Source
-from rcm.language.tokens import (
-    ARITHMETIC,
+from rcm.language import curves, functions, shapes, tree
+from rcm.language.conditions import ALWAYS, STRICT_NOTICE, Chain, Condition, Side, joined, pieces_of
+from rcm.language.grammar import matrices, sets
+from rcm.language.grammar.formula import DECIMAL_COMMA, Parser, is_decimal_comma
+from rcm.language.grammar.names import has_name, split_word
+from rcm.language.grammar.scope import Scope
+from rcm.language.grammar.tokens import (
     COMPARISONS,
     STARTS_OPERAND,
     Token,
     Tokens,
+    condition_cut,
     find,
     is_enclosed,
     kind_at,
@@ -29,16 +29,18 @@ from rcm.language.tokens import (
     too_deep,
     trimmed,
 )
-from rcm.language.words import has_name
+from rcm.language.limits import NESTING, VARIABLES, LimitError
+from rcm.language.source import Place, Source
 
 _DIRECTION = {"<=": 1, "<": 1, ">=": -1, ">": -1}
+_DIRECTIONS = {"above": 1, "below": -1, "right": 1, "left": -1}
 _INFINITIES = {("inf",): math.inf, ("+", "inf"): math.inf, ("-", "inf"): -math.inf}
 # Brackets round constraints are scanned once for each level, so deeper ones are paid for.
 _FREE_LEVELS = 4
 
 
 def _compares(tokens: Tokens) -> bool:
-    return not kinds_in(tokens).isdisjoint(COMPARISONS)
+    return not kinds_in(tokens).isdisjoint((*COMPARISONS, "shape"))
 
 
 def _is_bare(tokens: Tokens) -> bool:
@@ -52,31 +54,14 @@ def _set_builder(tokens: Tokens) -> list[Tokens]:
     head, condition = tokens[:cut], tokens[cut + 1 :]
     if "in" in kinds_in(head):
         return [head, condition]
-    return [condition if head and kinds_in(head) <= {"name", "transposed", *",()[]"} else tokens]
-
-
-def _names_as_a_list(tokens: Tokens) -> Tokens:
-    """The "and" of "x and y >= 0" as a comma."""
-    marked, start = list(tokens), 0
-    for at in find(tokens, COMPARISONS | ARITHMETIC | {"and", ","}):
-        if tokens[at].kind == "and" and tokens[at].text.lower() == "and":
-            if shape(tokens, start, at - start + 1) == ("name", "and") and (
-                not start or marked[start - 1].kind in (",", "and")
-            ):
-                marked[at] = tokens[at]._replace(kind=",")
-            elif start == at and start > 1 and shape(tokens, at - 2, 2) == ("name", ","):
-                is_list = kind_at(tokens, at - 3) in ("", ",", "and")
-                marked[at] = tokens[at]._replace(kind="") if is_list else tokens[at]
-        start = at + 1
-    return [token for token in marked if token.kind]
+    return [condition if head and kinds_in(head) <= {"name", "'", *",()[]"} else tokens]
 
 
 class RegionReader:
-    """`free` collects the variables that were said to be any real number."""
+    """`rest` are the other constraints, once known. They may choose the piece of "enclosed"."""
 
-    def __init__(self, source: Source, scope: Scope) -> None:
-        self.source, self.scope = source, scope
-        self.free: list[tree.Node] = []
+    def __init__(self, source: Source, scope: Scope, rest: Condition | None = None) -> None:
+        self.source, self.scope, self.rest = source, scope, rest
 
     def read(self, tokens: Tokens, depth: int = 0) -> Condition:
         """Semicolons bind loosest, then `or`, then `and`, then commas."""
@@ -87,11 +72,9 @@ class RegionReader:
             raise too_deep(self.source, tokens[0])
         if depth > _FREE_LEVELS:
             self._spend(len(tokens), tokens[0])
-        for kind, word in ((";", "and"), ("or", "or"), ("union", "or"), ("and", "and")):
-            if kind == "and" and find(tokens, ("and",)):
-                tokens = _names_as_a_list(tokens)
+        for kind, word in ((";", "and"), ("or", "or"), ("∪", "or"), ("and", "and")):
             parts, cuts = split(tokens, (kind,))
-            if kind == "union" and not all(map(_compares, parts)):
+            if kind == "∪" and not all(map(_compares, parts)):
                 continue
             if word == "or" and cuts and not all(map(trimmed, parts)):
                 raise self.source.error("'or' needs a constraint on each side.", tokens[cuts[0]])
@@ -219,6 +202,11 @@ class RegionReader:
     def _chain(self, tokens: Tokens) -> Condition:
         if not tokens:
             return ALWAYS
+        if tokens[0].kind == "shape" and is_enclosed(tokens[1:]):
+            try:
+                return self._shape(tokens[0], split(tokens[2:-1], (",",))[0])
+            except LimitError as error:
+                raise self.source.error(str(error), tokens[0]) from None
         sides, cuts = split(tokens, COMPARISONS)
         signs = [tokens[cut] for cut in cuts]
         for sign in signs:
@@ -232,14 +220,87 @@ class RegionReader:
         values = [self._side(*pair) for pair in zip(sides, [*signs, signs[-1]], strict=True)]
         return self._checked(values, [sign.kind for sign in signs], tokens[0])
 
-    def _without_comparison(self, tokens: Tokens) -> Condition:
-        if tokens[0].kind == "[" and not has_name(tokens):
-            everything = self._side([tokens[0].made("all")], tokens[0])
-            if isinstance(everything, tuple) and len(everything) == 1:
-                return self._membership(everything, tokens, tokens[0])
+    def _coordinates(self, count: int, at: Token, at_least: int = 2) -> list[str]:
+        """The problem's variables, with more if they plainly start x, y, z or x1, x2, x3."""
+        names = self.scope.coordinates
+        count = count or max(len(names), at_least)
+        stem = split_word(names[0])[0] if names else "x"
+        for usual in (
+            list("xyz"[:count]),
+            [f"{stem}{k + 1}" for k in range(min(count, VARIABLES))],
+        ):
+            if set(names) <= set(usual) - self.scope.constants.keys() and len(usual) == count:
+                names[:] = names if len(names) == count else usual
+                return names
+        if len(names) != count:
             raise self.source.error(
-                "This has no comparison. Name the variables, as in (x, y) in [0, 1]^2.", tokens[0]
+                f"This shape has {count} coordinate{'s' * (count > 1)}, but the problem has "
+                f"{len(names)}: {', '.join(names[:6])}. Type its inequalities in the variables "
+                "meant.",
+                at,
             )
+        if not self.scope.is_ordered:
+            self.source.notice(f"The coordinates were taken in the order ({', '.join(names[:6])}).")
+        return names
+
+    def _shape(self, call: Token, items: list[Tokens]) -> Condition:
+        name, place = call.text, Place(self.source, call.start)
+        if name not in shapes.SHAPES:
+            return self._by_curves(call, [self.read(item) for item in items])
+        build, pattern, example, count = shapes.SHAPES[name]
+        values = [matrices.flat(Parser(self.source, item, self.scope).value()) for item in items]
+        points = [value for value in values if isinstance(value, tuple)]
+        if name == "box" and not points:  # An interval.
+            values = points = [(value,) for value in values]  # type: ignore[assignment,misc]
+        if not re.fullmatch(pattern, "".join("np"[isinstance(v, tuple)] for v in values)):
+            raise LimitError(f"Type this shape as in {name}{{{example}}}.")
+        sizes = {
+            *map(len, points),
+            count,
+            len(values) * (name == "orthant" and len(values) > 1),
+        } - {0}
+        if len(sizes) > 1:
+            raise LimitError(f"Each point of this shape needs {min(sizes)} coordinates.")
+        # In a book a sphere or the xy-plane is in space, even if the objective lacks z.
+        is_spatial = (name == "sphere" or (name == "axes" and values[1:])) and set(
+            self.scope.coordinates
+        ) <= set("xyz")
+        names = self._coordinates(
+            min(sizes, default=0), call, 3 if is_spatial and not self.scope.is_ordered else 2
+        )
+        if name in ("conv", "polygon") and not shapes.is_convex(points, name == "polygon"):
+            self.source.notice(
+                "These corners do not make a convex polygon or solid. Their convex hull was taken."
+            )
+        chains = build(list(map(tree.variable, names)), *values)
+        return joined("and", [chain._replace(place=place) for chain in chains])
+
+    def _by_curves(self, call: Token, parts: list[Condition]) -> Condition:
+        name, names = call.text, self._coordinates(0, call)
+        if self.scope.is_symbolic and name not in _DIRECTIONS:
+            raise LimitError("Which side is meant may change with a parameter.")
+        walls = [wall for part in parts for wall in curves.faces(part)]
+        if name in ("enclosed", "between"):
+            if self.rest is None:
+                return ALWAYS
+            return curves.enclosed(walls, names, pieces_of(self.rest), name == "between")
+        if name not in _DIRECTIONS and len(parts) == 1:
+            side: Condition = getattr(curves, name)(parts[0], names)
+            return side
+        if len(walls) != 1 or walls[0].signs != ("=",):
+            raise LimitError(f"'{name}' takes the equation of one curve, as in y = x^2.")
+        return curves.beside(
+            walls[0], names[:1] if name in ("left", "right") else names[1:], _DIRECTIONS[name]
+        )
+
+    def _without_comparison(self, tokens: Tokens) -> Condition:
+        """A product of intervals, such as [0, 1]^2, holds all the variables."""
+        first = tokens[0]
+        is_box = first.kind == "[" or find(tokens, ("*", "^")) or "inf" in kinds_in(tokens)
+        if first.kind in "[(" and is_box and "," in kinds_in(tokens) and not self._varies(tokens):
+            count = sets.dimension(tokens)
+            names = self._coordinates(count, first) if count else self.scope.coordinates
+            return self._membership(tuple(map(tree.variable, names)), tokens, first)
         self._side(tokens, tokens[0])
         raise self.source.error(
             "This has no comparison. Write a constraint such as x + y <= 1.", tokens[0]
@@ -250,8 +311,7 @@ class RegionReader:
         if len(signs) < 2:
             return
         directions = {_DIRECTION.get(sign.kind, sign.kind) for sign in signs} - {"="}
-        is_implication = "=>" in {sign.text for sign in signs} != {"=>"}
-        if "in" in directions or len(directions) > 1 or is_implication:
+        if "in" in directions or len(directions) > 1:
             raise self.source.error(
                 "The comparisons of a chain must point one way. Separate constraints with ;.",
                 signs[1],
@@ -302,13 +362,12 @@ class RegionReader:
         """x in [a, b], with (x, y) in [a, b]^2 or [a, b] x [c, d] for a box."""
         entries = () if isinstance(member, float) else functions.vector([member])
         boxes = []
-        for part in split(tokens, ("union",))[0]:
+        for part in split(tokens, ("∪",))[0]:
             self._spend(len(entries) * len(part) + matrices.size(entries), sign)
             bounds: list[Condition] = []
             intervals = sets.box(self.source, part, len(entries), sign)
             for entry, (low, above, below, high) in zip(entries, intervals, strict=True):
                 if not (low or high):
-                    self.free.append(entry)
                     continue
                 sides = [*([self._side(low, sign)] if low else []), entry]
                 sides += [self._side(high, sign)] if high else []

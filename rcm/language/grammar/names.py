@@ -7,18 +7,16 @@ tokens of the objective and of the region together.
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import zip_longest
 
 from rcm.language import constants, limits
-from rcm.language.source import Source
-from rcm.language.tokens import (
+from rcm.language.grammar.tokens import (
     CLOSING,
-    GREEK,
     TOUCHING,
+    WORDS,
     Token,
     Tokens,
     kinds_in,
@@ -26,6 +24,8 @@ from rcm.language.tokens import (
     texts_in,
     token_from,
 )
+from rcm.language.printing import GREEK, GREEK_NAMES
+from rcm.language.source import Source
 
 _NOT_POLYNOMIAL = frozenset(
     "floor ceil ceiling round sign sgn mod erf erfc sinc log2 lg coth sech csch asinh acosh atanh "
@@ -49,7 +49,6 @@ _KEYWORDS = {
 _FAMILY_NAMES = 500
 _STEM = re.compile(r"([^\d_]+)(.*)")
 _LOOK_ALIKES = str.maketrans("аеорсухАВЕКМНОРСТХοΑΒΕΖΚΜΝΟΡΤΥΧ", "aeopcyxABEKMHOPCTXoABEZKMNOPTYX")
-_GREEK_NAMES = {letter: name for name, letter in GREEK.items()}
 
 
 def natural_key(name: str) -> tuple[tuple[str, int], ...]:
@@ -60,14 +59,33 @@ def natural_key(name: str) -> tuple[tuple[str, int], ...]:
 
 @lru_cache(maxsize=4096)
 def split_word(word: str) -> tuple[str, str]:
-    """The letters of a word, and its subscript in one spelling: x_{02} gives ("x", "2")."""
-    match = _STEM.fullmatch(unicodedata.normalize("NFKC", word))
+    """The letters of a word, and its subscript in one spelling: x_02 gives ("x", "2")."""
+    match = _STEM.fullmatch(word)
     if not match:
         return word, ""
-    index = re.sub(r"[{} \\]", "", match[2]).lstrip("_")
+    index = match[2].lstrip("_")
     if index.isdecimal():
         return match[1], index.lstrip("0") or "0"
     return match[1], "_" + index if index else ""
+
+
+def spelling(word: str) -> str:
+    return "".join(split_word(word))
+
+
+def numbered(stem: str, indices: Sequence[object]) -> str:
+    """x12 for the indices 1 and 2, and x_1_10 where the digits alone would be unclear."""
+    texts = list(map(str, indices))
+    is_short = len(texts) == 1 or all(len(text) == 1 for text in texts)
+    return stem + "".join(texts) if is_short else "_".join([stem, *texts])
+
+
+def has_name(tokens: Tokens) -> bool:
+    """Whether anything here could be a variable."""
+    return any(
+        token.kind in ("name", "all") or (token.kind in WORDS and not is_reserved(token.text))
+        for token in tokens
+    )
 
 
 def families(names: Iterable[str]) -> dict[str, list[str]]:
@@ -106,20 +124,23 @@ class Vocabulary:
     ) -> None:
         self._given = {_spelled(name): name for name in given}
         self.declared = {*declared, *self._given.values()}
-        words = {token.text for token in tokens if token.kind in ("word", "indexed")}
+        words = {token.text for token in tokens if token.kind in WORDS}
         parts = {split_word(word) for word in words | self.declared}
         self._whole = {stem + index for stem, index in parts}
         self._sizes = Counter(stem for stem, index in parts if index.isdecimal())
         self._letters = set("xyz") | {stem for stem, index in parts if len(stem) == 1 and not index}
         self._readings: dict[str, list[tuple[str, str]]] = {}
         self._by_appearance: dict[str, str] = {}
-        self._spellings: dict[str, str] = {}
+        # Of x and X, the capital is blamed, in whichever field it stands.
+        self._spellings = {
+            stem: stem for stem, _ in parts if stem in ("x", "y", "z") and stem not in self._given
+        }
 
     def resolve(self, source: Source, tokens: list[Token]) -> list[Token]:
         """The tokens, with each word replaced by what it stands for."""
         resolved: list[Token] = []
         for token in tokens:
-            if token.kind not in ("word", "indexed", "command"):
+            if token.kind not in WORDS:
                 if token.kind == "number" and not token.text.isdecimal():
                     self._check_exponent(source, token)
                 resolved.append(token)
@@ -153,8 +174,6 @@ class Vocabulary:
             return [("name", self._register(source, token, stem + index))]
         if reserved := _reserved(stem + index):
             return [reserved]
-        if token.kind == "command":
-            raise source.error(f"Unknown LaTeX command \\{token.text}. Use plain signs.", token)
         if (
             token.kind == "indexed"
             and stem in self._whole - self.declared
@@ -165,7 +184,7 @@ class Vocabulary:
                 f"Write {stem}{index} for a variable, or {stem}*{index} for a product.",
                 token,
             )
-        if len(stem) == 1 and index.count("_") > 1:
+        if len(stem) == 1 and index.count("_") > 1 and not index.replace("_", "").isdecimal():
             raise source.error("Put * or a space between subscripted variables.", token)
         *front, last = self._factors(stem, index) or [stem]
         if reserved := _reserved(last):
@@ -198,8 +217,12 @@ class Vocabulary:
         if given := self._given.get(_spelled(name)):
             return given
         stem, index = split_word(name)
-        spelled = _GREEK_NAMES.get(stem, stem)
+        spelled = GREEK_NAMES.get(stem, stem)
         appearance = spelled.translate(_LOOK_ALIKES).lower()
+        if name in self.declared:  # A heading may list both x and X.
+            self._spellings.setdefault(appearance, spelled)
+            self._by_appearance.setdefault(appearance + index, name)
+            return name
         if (other := self._spellings.setdefault(appearance, spelled)) != spelled:
             cause = "in case" if other.lower() == spelled.lower() else "in their alphabet"
             raise source.error(
@@ -207,7 +230,7 @@ class Vocabulary:
                 "different names.",
                 token,
             )
-        if len(stem) == 2 and self._letters.intersection(stem) and name not in self.declared:
+        if len(stem) == 2 and self._letters.intersection(stem):
             source.notice(f"{name} is one variable. For a product, type {stem[0]}*{name[1:]}.")
         known = self._by_appearance.setdefault(appearance + index, name)
         if len(self._by_appearance) > limits.VARIABLES + _FAMILY_NAMES:
@@ -259,7 +282,7 @@ def _may_be_a_function(name: str, arguments: tuple[str, ...]) -> bool:
 def _spelled(name: str) -> str:
     """α1 as alpha1."""
     stem, index = split_word(name)
-    return _GREEK_NAMES.get(stem, stem) + index
+    return GREEK_NAMES.get(stem, stem) + index
 
 
 def _reserved(word: str) -> tuple[str, str] | None:
@@ -271,5 +294,5 @@ def _reserved(word: str) -> tuple[str, str] | None:
 
 def is_valid_name(name: str) -> bool:
     """Whether a name that comes from a program could be printed and read back."""
-    pattern = r"(?:[^\W\d_α-ω]+|[α-ω])(?:\d*|(?:_[^\W\d_]+\d*)+)"
+    pattern = r"(?:[^\W\d_α-ω]+|[α-ω])(?:\d*|(?:_\d+){2,}|_[^\W\d_][^\W_]*(?:_[^\W_]+)*)"
     return bool(re.fullmatch(pattern, name)) and len(name) <= limits.NAME_LENGTH

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 
-from rcm.language import limits, sets, tree
-from rcm.language.names import families, split_word
-from rcm.language.scope import Meaning, Scope
-from rcm.language.statements import Statement
-from rcm.language.tokens import COMPARISONS, Tokens, find, kind_at, kinds_in, shape
+from rcm.language import limits, tree
+from rcm.language.grammar import sets
+from rcm.language.grammar.names import families, split_word
+from rcm.language.grammar.outline import Statement
+from rcm.language.grammar.scope import Meaning, Scope
+from rcm.language.grammar.tokens import COMPARISONS, Tokens, find, kind_at, kinds_in, shape
 from rcm.language.tree import Node
 
 # Only these become vectors because a written-out matrix stands beside them. Any other letter

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
-from rcm.language import limits, matrices
+from rcm.language import limits
+from rcm.language.grammar import matrices
+from rcm.language.grammar.matrices import Algebra
 from rcm.language.limits import LimitError
-from rcm.language.matrices import Algebra
 from rcm.language.source import Place
 from rcm.language.tree import Node
 
@@ -54,6 +55,10 @@ class Scope:
         self.names: dict[str, Meaning | Callable[[], Meaning] | None] = {
             name: Meaning.of(node) for name, node in self.constants.items()
         }
+        self.is_symbolic = any(node.degree for node in self.constants.values())
+        # The variables as a shape takes them, and whether a heading gave their order.
+        self.coordinates: list[str] = []
+        self.is_ordered = False
         # How deep in brackets and definitions the one that is being read was asked for.
         self.depth = 0
         # Variables that only ever bound something, as a right-hand side with no values does.

@@ -1,0 +1,212 @@
+"""What a rule of tidying is, how it is applied, and the pieces that patterns are made of."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, lru_cache
+from typing import NamedTuple, TypeVar
+
+from rcm.errors import InputError
+from rcm.language.grammar.names import spelling, split_word
+from rcm.language.source import Run, Source, Span
+from rcm.lazy import cached_property
+from rcm.turns import offer_turn
+
+Match = re.Match[str]
+
+_ = r"[ \t]*+"
+LETTER = r"[^\W\d_]"
+WORD = rf"{LETTER}++(?:\d++|(?:_[^\W_]++)++)?"
+# No letter stands before, though a digit may, as in "2on".
+START = r"(?<![^\W\d])"
+OPERATORS = r"\-+*/^·×"
+OPERAND_END = r"[\w)\]}|%']"
+COMPARISON = r"(?:[<=]|(?<!-)>|\bin\b)"
+INEQUALITY = r"(?:<|(?<!-)>|!=|\bin\b)"
+LINE_END = rf"(?={_}[,.;]?{_}\n)"
+# A rule that looks only `outside` brackets sees this in the place of each character within them.
+HIDDEN = "░"
+GROUP = rf"[(\[{{]{HIDDEN}*+[)\]}}]"
+SUBJECT_TO = "\nsubject to\n"
+# Brackets within brackets need a pass for each level.
+_MOST_PASSES = 66
+
+compiled = cache(re.compile)
+_BESIDE_OPERATOR = (
+    rf"(?<!\n)[{OPERATORS}<>=]{_}({WORD})|({WORD})(?={_}[+*/^·×<>=]|-|[ \t]-\s)|{WORD}"
+)
+
+
+def has(pattern: str, text: str) -> bool:
+    return bool(compiled(pattern).search(text))
+
+
+def words_of(text: str) -> list[str]:
+    return compiled(WORD).findall(text)
+
+
+def one_of(words: str) -> str:
+    """A pattern for whole words or phrases in either case, from a list with commas."""
+    return rf"{START}(?i:{'|'.join(sorted(words.split(', '), key=len, reverse=True))})(?!\w)"
+
+
+def braces(depth: int = 8) -> str:
+    """A pattern for text whose braces match."""
+    return rf"(?:[^{{}}]++|\{{{braces(depth - 1)}\}})*+" if depth else r"[^{}]*+"
+
+
+class Usage:
+    """How the words of a whole problem are used, before it is known which of them are names."""
+
+    def __init__(self, sources: Sequence[Source]) -> None:
+        self._sources = sources
+        self._mentions: dict[str, bool] = {}
+
+    @property
+    def text(self) -> str:
+        return "\n".join(source.strict for source in self._sources)
+
+    def mentions(self, pattern: str) -> bool:
+        if pattern not in self._mentions:
+            self._mentions[pattern] = has(pattern, self.text)
+        return self._mentions[pattern]
+
+    @cached_property
+    def counts(self) -> Counter[str]:
+        return Counter(map(spelling, words_of(self.text)))
+
+    @cached_property
+    def beside_operators(self) -> set[str]:
+        text = re.sub(rf"-(?:>|(?<={LETTER}{{3}}-)(?={LETTER}{{3}}))", " ", self.text)
+        return {spelling(a or b) for a, b in set(compiled(_BESIDE_OPERATOR).findall(text))}
+
+    def is_name(self, word: str) -> bool:
+        """Whether the word is plainly a variable, or a product of some."""
+        stem, known = split_word(word)[0], self.beside_operators
+        is_run = 0 < len(stem) < 4 and all(letter in "xyz" or letter in known for letter in stem)
+        return is_run or spelling(word) in known
+
+    def any_name(self, text: str) -> bool:
+        return not self.beside_operators.isdisjoint(words_of(text))
+
+
+class Draft:
+    """A field on its way to strict text. Each of its lines starts and ends with a new line."""
+
+    def __init__(self, source: Source, usage: Usage) -> None:
+        self.source, self.usage, self.notice = source, usage, source.notice
+        self.applied: list[str] = []
+        self.is_latex = "\\" in source.text
+        length = len(source.text)
+        self.rewrite([("\n", 0, 1), (source.text, 0, length), ("\n", length - 1, length)])
+
+    def rewrite(self, runs: Iterable[Run]) -> None:
+        self.source.rewrite(runs)
+        self.text = self.source.strict
+        vars(self).pop("outside", None)
+        # Where the constraints are known to begin.
+        self.head_end = len(self.text.partition(SUBJECT_TO)[0]) * (self.source.name != "region")
+
+    @cached_property
+    def outside(self) -> str:
+        """The text with whatever is within brackets hidden."""
+        pieces, depth, start = [], 0, 0
+        for bracket in compiled(r"[()\[\]{}]").finditer(self.text):
+            opens = bracket[0] in "([{"
+            if opens and not depth:
+                pieces.append(self.text[start : (start := bracket.end())])
+            elif not opens and depth == 1:
+                pieces.append(HIDDEN * -(start - (start := bracket.start())))
+            depth = depth + 1 if opens else max(depth - 1, 0)
+        return "".join(pieces) + self.text[start:]
+
+    def group(self, match: Match, number: int = 0) -> str:
+        """A group of a match, with nothing hidden."""
+        return self.text[match.start(number) : match.end(number)]
+
+    def quote(self, match: Match, number: int = 0) -> str:
+        return self.source.quote(Span("", *match.span(number)))
+
+    def error(self, cause: str, match: Match, number: int = 0) -> InputError:
+        cause = cause.replace("%s", self.quote(match, number))
+        return self.source.error(cause, match.start(number))
+
+
+# What a match becomes: text in which §1 stands for its first group, or None to leave it.
+Change = Callable[[Draft, Match], str | None]
+Changes = Callable[[Draft, list[Match]], Iterable[tuple[Match, str | None]]]
+Function = TypeVar("Function", Change, Changes)
+
+
+@lru_cache(maxsize=256)
+def _parts(template: str) -> list[str | int]:
+    parts = re.split(r"§(\d)", template)
+    return [int(part) if at % 2 else part for at, part in enumerate(parts) if part]
+
+
+class Rule(NamedTuple):
+    """`example` is "pasted ⟹ strict", or "pasted ⟹ ! words of the refusal"."""
+
+    name: str
+    example: str
+    pattern: str
+    changes: Changes
+    outside: bool = False
+    head_only: bool = False
+    repeats: bool = False
+
+    def apply(self, draft: Draft) -> None:
+        for _pass in range(_MOST_PASSES if self.repeats else 1):
+            offer_turn()
+            text, end = draft.text, draft.head_end + 1 if self.head_only else len(draft.text)
+            seen = draft.outside if self.outside else text
+            matches = list(compiled(self.pattern).finditer(seen, 0, end))
+            runs: list[Run] = []
+            done = 0
+            for match, template in self.changes(draft, matches) if matches else ():
+                offer_turn()
+                if template is None or template == match[0]:
+                    continue
+                runs.append((text[done : match.start()], done, match.start()))
+                for part in _parts(template):
+                    start, done = match.span(0 if isinstance(part, str) else part)
+                    runs.append((part if isinstance(part, str) else text[start:done], start, done))
+                done = match.end()
+            if not runs:
+                return
+            draft.applied.append(self.name)
+            draft.rewrite([*runs, (text[done:], done, len(text))])
+
+
+class Table:
+    """Rules in the order in which they apply. Text in which `cue` is not found skips them all."""
+
+    def __init__(self, cue: str = "") -> None:
+        self.cue = cue
+        self.rules: list[Rule] = []
+
+    def add(self, name: str, example: str, pattern: str, to: str | Change, **how: bool) -> None:
+        def changes(draft: Draft, matches: list[Match]) -> Iterator[tuple[Match, str | None]]:
+            return ((each, to if isinstance(to, str) else to(draft, each)) for each in matches)
+
+        self.rules.append(Rule(name, example, pattern, changes, **how))
+
+    def refuse(self, name: str, example: str, pattern: str, cause: str, **how: bool) -> None:
+        def refusal(draft: Draft, match: Match) -> str:
+            raise draft.error(cause, match)
+
+        self.add(name, example, pattern, refusal, **how)
+
+    def each(self, example: str, pattern: str, **how: bool) -> Callable[[Change], None]:
+        """Adds the function below, which is called with each match, as a rule of its name."""
+        return lambda change: self.add(_name(change), example, pattern, change, **how)
+
+    def together(self, example: str, pattern: str, **how: bool) -> Callable[[Changes], None]:
+        """Likewise, for a function that must see all the matches to decide on any."""
+        return lambda rule: self.rules.append(Rule(_name(rule), example, pattern, rule, **how))
+
+
+def _name(function: Function) -> str:
+    return function.__name__.strip("_").replace("_", " ")
