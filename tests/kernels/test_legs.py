@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import rcm
+from rcm import warmup
 from rcm.kernels import entries
 from rcm.kernels.compiler import IS_COMPILED
 from rcm.method.batch import walk
@@ -43,6 +44,7 @@ CALLS = {
 
 @pytest.mark.parametrize("name", CALLS)
 def test_the_shortest_legs_in_either_mode_change_no_bit(name, monkeypatch):
+    warmup.load(name)
     expected, entry, legs = list(CALLS[name]()), entries.ENTRIES[name], itertools.count()
 
     def by_turns(first, _allowance, *arguments, compiled=entry._compiled or entry.function):
@@ -64,7 +66,7 @@ def test_ctrl_c_ends_an_endless_compiled_run(workers, request):
     def endless(seed):
         walk(PROBLEM, Method.of(PROBLEM), POINTS[0], [seed], Stop(10**15))
 
-    walks()
+    warmup.load("walk")
     entry, has_begun = entries.ENTRIES["walk"], threading.Event()
 
     def leg(*arguments, compiled=entry._compiled):
