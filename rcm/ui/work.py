@@ -51,8 +51,8 @@ def _compiling_notice() -> None:
     if (share := _compiled_share()) < 1:
         st.progress(
             share,
-            "Compiling the solver, once for this computer. For about half a minute, f\\* and the "
-            "other pages are slow to come. The steps shown are final.",
+            "Compiling the solver, once, for about half a minute. Until then answers come more "
+            "slowly, though the same, and the other pages wait.",
         )
 
 

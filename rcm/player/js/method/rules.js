@@ -150,6 +150,3 @@ export function takeDirection(problem, x, settings, k, draw, isHeads) {
   const turned = basis?.length ? (unit(projectOut(direction, basis), VANISHED) ?? unit(projectOut(draw.sphere, basis))) : null;
   return { kind, direction: turned ?? direction, axis, toss: rule === "mixed" ? draw.toss : null, adapted: turned !== null };
 }
-
-/** @param {Problem} problem @param {number[]} x @param {number} k @param {import("./draws.js").Draws} draws @param {RuleSettings} settings */
-export const heading = (problem, x, k, draws, settings) => takeDirection(problem, x, settings, k, draws.at(k), draws.at(k).toss < pAt(settings.p, k));
