@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from rcm.figures.style import number
-from rcm.proofs.claims import Proved
 from rcm.proofs.closed_form import ClosedForm, ClosedForms
 from rcm.solver.conditions import Conditions
 from rcm.solver.optimum import Optimum
@@ -88,7 +87,7 @@ def _place(at: Conditions, forms: ClosedForms | None) -> Place:
 
 def answer(best: Optimum) -> Answer:
     value = next((forms.value for forms in best.closed_forms if forms), None)
-    if isinstance(infimum := best.claims.infimum, Proved):
-        value = infimum.fact.turned(best.problem.sense).closed_form
+    if minimum := best.claims.minimum:
+        value = minimum.fact.turned(best.problem.sense).closed_form
     places = map(_place, best.conditions, best.closed_forms)
     return Answer(_amount(best.fun, value), tuple(places))

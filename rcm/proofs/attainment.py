@@ -62,15 +62,20 @@ def is_convex_program(piece: ExactPiece, budget: Budget) -> bool:
 
 def is_quadratic_program(piece: ExactPiece) -> bool:
     """Lemma (Frank and Wolfe): a quadratic that is bounded below on a polyhedron has a minimum."""
-    return piece.typed_objective.degree <= 2 and not piece.piece.curved
+    return piece.is_rational and piece.typed_objective.degree <= 2 and not piece.piece.curved
 
 
-def _have_no_common_zero(polynomials: Sequence[Any]) -> bool:
-    """True if a constant is a combination of them, so that not even a complex point is one."""
+def _have_no_common_zero(polynomials: Sequence[Any], constraints: Sequence[Any]) -> bool:
+    """True if the linear ones make a constraint fail, or if a constant is a combination of them
+    all, so that they have not even a complex zero."""
     n = polynomials[0].context().nvars()
+    if any(g.is_constant() and g.leading_coefficient() > 0 for g in constraints):
+        return True
     if linear := [affine_row(p) for p in polynomials if p and p.total_degree() <= 1]:
-        flat = Flat.solving(linear, n)
-        return flat is None or _have_no_common_zero([flat.restrict(p, n) for p in polynomials])
+        if (flat := Flat.solving(linear, n)) is None:
+            return True
+        zeros, sides = ([flat.restrict(p, n) for p in each] for each in (polynomials, constraints))
+        return _have_no_common_zero(zeros, sides)
     context = fmpz_mpoly_ctx.get(("v", n), "degrevlex")
     whole = []
     for p in filter(None, polynomials):
@@ -107,13 +112,13 @@ def _stays_above(piece: ExactPiece, level: Any, strictly: bool, budget: Budget) 
         if not strictly or rational(constant) > level:
             return "the squares that f is a sum of"
         zeros = [Polynomial(piece.piece.variables, base).expand(budget) for base in bases]
-        if zeros and _have_no_common_zero(without_shear([*zeros, *piece.equalities], budget)):
+        if zeros and _have_no_common_zero([*zeros, *piece.equalities], piece.inequalities):
             return "the squares that f is a sum of, which cannot all be zero"
     if piece.n > MOST_VARIABLES:
         return None
     excess, *constraints = without_shear([piece.objective - level, *piece.constraints], budget)
     systems = budget.each(_stationary_systems(excess, constraints))
-    if strictly and not all(map(_have_no_common_zero, systems)):
+    if strictly and not all(_have_no_common_zero(system, constraints) for system in systems):
         return None
     return "exact algebra" if has_no_point_below(excess, constraints, budget) else None
 
@@ -129,10 +134,7 @@ def at_level(
             found = [_stays_above(piece, exact, strictly, budget) for piece in budget.each(pieces)]
             if all(found) and (evidence := found[0]):
                 claims = replace(claims, infimum=Proved(level, evidence))
-                status = Status.FOUND if is_met else Status.NOT_ATTAINED
-                return (
-                    replace(claims, status=Proved(status, evidence))
-                    if is_met or strictly
-                    else claims
-                )
+                if is_met or strictly:
+                    status = Status.FOUND if is_met else Status.NOT_ATTAINED
+                    return replace(claims, status=Proved(status, evidence))
     return claims

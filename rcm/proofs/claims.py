@@ -61,3 +61,8 @@ class Claims:
     @property
     def attained(self) -> bool | None:
         return self.status.fact is Status.FOUND if self.status.is_proved else None
+
+    @property
+    def minimum(self) -> Proved[Real] | None:
+        """The infimum, if it is proved exactly and proved to be attained."""
+        return self.infimum if self.attained and isinstance(self.infimum, Proved) else None

@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from fractions import Fraction
 from functools import reduce
 from itertools import combinations, groupby, islice, product
 from operator import itemgetter
@@ -20,7 +21,7 @@ import numpy as np
 from rcm.kernels.batches import Reals
 from rcm.model.budget import Budget, TooHard
 from rcm.model.feasibility import decide
-from rcm.model.polynomial import ring
+from rcm.model.polynomial import rational, ring
 from rcm.proofs.curves import Curve, cleared
 from rcm.proofs.exact import space
 from rcm.proofs.exact.algebraic import RATIONALS, Extended, compare
@@ -28,7 +29,7 @@ from rcm.proofs.exact.line import univariate
 from rcm.proofs.exact.linear import Vector, affine_row, cone_direction, substitute
 from rcm.proofs.exact.projection import factors, leading
 from rcm.proofs.exact.puiseux import Branch
-from rcm.proofs.verdicts import ExactPiece, short_rational
+from rcm.proofs.verdicts import ExactPiece
 
 # Directions that are tried, beside the axes.
 _DIAGONALS = 80
@@ -281,9 +282,9 @@ def falling_ray(piece: ExactPiece, x: Reals, ray: Reals, budget: Budget) -> WayO
     """A ray along which f is proved to fall for ever: this one of floats, or a rounding of it."""
     lowest, unit = _Lowest(piece, piece.objective, budget), ray / np.abs(ray).max()
     for digits in (2, 6, 17):
-        direction = [short_rational(round(unit[i], digits), 17) for i in piece.flat.free]
-        padding = [0] * (piece.n - piece.dimension)
-        lowest.show(_ray(piece.reduced(x, digits), direction + padding))
+        shares = (Fraction(unit[i]).limit_denominator(10**digits) for i in piece.flat.free)
+        direction = [*map(rational, shares), *[0] * (piece.n - piece.dimension)]
+        lowest.show(_ray(piece.reduced(x, digits), direction))
         if lowest.limit == -math.inf:
             return lowest.way_out()
     return None

@@ -9,7 +9,6 @@ from dataclasses import replace
 
 from rcm.method.result import Status
 from rcm.model.budget import Budget, TooHard
-from rcm.model.problem import Problem
 from rcm.model.region import MembershipRegion
 from rcm.model.sense import Sense
 from rcm.proofs import attainment, boundedness, curve_witness
@@ -133,19 +132,22 @@ def _by_point(claims: Claims, pieces: Sequence[ExactPiece], value: Real, is_exac
 
 def certified(finding: Finding, sense: Sense, most_work: float | None) -> Finding:
     """`sense` only labels the curve."""
-    problem: Problem = finding.problem
+    problem = finding.problem
     if isinstance(problem.region, MembershipRegion):
         return with_bound(finding, most_work)
+    # Exact algebra is tried on a plain minimum too, since it proves the list of minimisers.
     is_plain = finding.claims.status.fact is Status.FOUND and len(finding.minimizers) == 1
-    finding = settled_in_plane(finding, _SECONDS if is_plain else _SECONDS_IN_DOUBT)
+    pieces, is_exact = exact_pieces(problem), allows_algebra(problem)
+    if is_exact:
+        finding = settled_in_plane(finding, _SECONDS if is_plain else _SECONDS_IN_DOUBT)
     if finding.claims.attained:
         return with_bound(finding, most_work)
-    pieces, is_exact = exact_pieces(problem), allows_algebra(problem)
     stationary = _stationary_value(finding)
     if stationary:
         finding = finding.claiming(_by_point(finding.claims, pieces, stationary, is_exact))
     if finding.claims.attained:
         return with_bound(finding, most_work)
+    # What is left open depends on what f does far out.
     ways = _ways_out(pieces, is_exact, _SECONDS_IN_DOUBT)
     if curves := [(w, p) for w, p in zip(ways, pieces, strict=True) if isinstance(w, WayOut)]:
         way, piece = min(curves, key=lambda pair: float(pair[0].limit))

@@ -14,7 +14,7 @@ from rcm.method.result import Status
 from rcm.model.budget import Budget, TooHard
 from rcm.model.problem import Problem
 from rcm.model.region import MembershipRegion
-from rcm.proofs.claims import Claims, Proved
+from rcm.proofs.claims import Claims, Observed, Proved
 from rcm.proofs.curve_search import falling_ray
 from rcm.proofs.plane_infimum import is_plane, lowest_limit, plane_infimum
 from rcm.proofs.radicals import Real
@@ -91,15 +91,23 @@ def may_be_lower_far_out(finding: Finding) -> bool:
 def settled_in_plane(finding: Finding, seconds: float) -> Finding:
     """With the exact answer, if it has up to two free variables and the time is enough."""
     problem = finding.problem
-    if finding.claims.status.is_proved or not (is_plane(problem) and allows_algebra(problem)):
+    is_typed = not isinstance(problem.region, MembershipRegion)
+    if finding.claims.status.is_proved or not (is_typed and is_plane(problem)):
         return finding
     try:
         claims, points = plane_infimum(exact_pieces(problem), Budget(seconds))
     except (TooHard, OverflowError):
         return finding
+    if not allows_algebra(problem):
+        # That was for pi or a root in 50 digits. Rounding can tip a problem into having a minimum
+        # or no bound, but hardly onto the border between the two.
+        is_border = claims.status.fact is Status.NOT_ATTAINED
+        return finding.claiming(Claims(Observed(Status.NOT_ATTAINED))) if is_border else finding
+    # A ray that was right would have been proved so.
+    finding = replace(finding, ray=None)
     if claims.infimum is None or not len(points):
         return finding.claiming(claims)
     # Of several, the one that the search found stays the first.
     points = np.roll(points, -np.argmin(np.abs(points - finding.x).max(axis=1)), axis=0)
     value = claims.infimum.fact.value
-    return replace(finding, x=points[0], value=value, claims=claims, minimizers=points, ray=None)
+    return replace(finding, x=points[0], value=value, claims=claims, minimizers=points)

@@ -50,7 +50,7 @@ def _ray(problem: Problem, finds: Finds) -> tuple[Reals, Reals]:
 
 
 def _search(problem: Problem, seed: int) -> tuple[Finding, bool]:
-    """What floating point observes of a minimisation, and whether that is a strict minimum."""
+    """What floating point observes of a minimisation, and whether that is a plain minimum."""
     region = problem.region
     searches: list[tuple[Finds, Escape | None]] = [
         (search_by_membership(problem, region.interior_point(), seed), None)
@@ -78,14 +78,16 @@ def _search(problem: Problem, seed: int) -> tuple[Finding, bool]:
                 status = Status.STEP_LIMIT
     value, claims = float(problem.engine.values(x)[0]), Claims(Observed(status), Observed(spread))
     finding = Finding(problem, x.copy(), value, claims, minimizers, ray, len(finds.values), seed)
-    is_strict = status is Status.FOUND and spread is Spread.POINTS and finds.ends[0] == ISOLATED
-    return finding.claiming(claims), is_strict
+    # On a curved boundary the polish often cannot tell a strict minimum from a flat one.
+    is_strict = finds.ends[0] == ISOLATED or any(piece.curved for piece in region.pieces)
+    is_plain = status is Status.FOUND and spread is Spread.POINTS and is_strict
+    return finding.claiming(claims), is_plain
 
 
 def _best(problem: Problem, seed: int) -> Finding:
     """The search, and exact algebra wherever that is in doubt."""
-    finding, is_strict = _search(problem, seed)
-    if is_strict and not may_be_lower_far_out(finding):
+    finding, is_plain = _search(problem, seed)
+    if is_plain and not may_be_lower_far_out(finding):
         return finding
     return settled_in_plane(with_ray_checked(finding), _SETTLING_SECONDS)
 

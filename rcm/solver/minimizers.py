@@ -28,8 +28,8 @@ _NEAT = 1e-13
 _CUSP_DIGITS = 4
 # Shares of the way between two minimisers at which f is tried. No grid of others has points there.
 _BETWEEN = np.array([0.382, 0.854])
-# Operations to spend on completing a grid of minimisers.
-_MOST_WORK = 2e6
+# Operations to spend on completing a grid of minimisers, and the decimals that tell corners apart.
+_MOST_WORK, _GRID_DIGITS = 2e6, 6
 
 
 def _completed(problem: Problem, points: Reals, ceiling: float) -> Reals:
@@ -38,6 +38,7 @@ def _completed(problem: Problem, points: Reals, ceiling: float) -> Reals:
     some = points[: int(np.cbrt(_MOST_WORK / len(problem.engine.tape.code) / problem.n))]
     corners = (some[:, None, None] + some[:, None] - some).reshape(-1, problem.n)
     corners = corners[problem.engine.values(corners) <= ceiling]
+    corners = corners[np.unique(corners.round(_GRID_DIGITS), axis=0, return_index=True)[1]]
     for corner in corners[problem.region.contains(corners)] if len(corners) else ():
         if len(points) < _MOST and (_distances(points, corner) > _CLOSE).all():
             points = np.vstack([points, corner])

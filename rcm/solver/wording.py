@@ -114,8 +114,8 @@ def message(best: Result) -> str:
         return f"Certified: no feasible point is {sense.words.lower} than {bound}.{doubt}"
     if not best.success:
         told = _filled(_OUTCOMES[status.fact], status.is_proved, best)
-    elif isinstance(best.claims.infimum, Proved):
-        told = f"The {sense.words.minimum}, proved by {best.claims.infimum.evidence}."
+    elif minimum := best.claims.minimum:
+        told = f"The {sense.words.minimum}, proved by {minimum.evidence}."
     else:
         told = f"The best point of {best.nit} restarts; not proved to be the {sense.words.lowest}."
     is_open = "bound_message" in best and not isinstance(best.claims.infimum, Proved)
@@ -131,7 +131,7 @@ def no_optimum(best: Result) -> tuple[str, str]:
 
 def certainty(best: Result) -> str:
     """How sure the value of a success is. It may not have its bound yet."""
-    if isinstance(best.claims.infimum, Proved):
+    if best.claims.minimum:
         return "certified exactly"
     if "certified" not in best:
         return "the best found (looking for a proof…)"
@@ -144,12 +144,8 @@ def certainty(best: Result) -> str:
 
 def value_phrase(best: Result) -> str:
     """What the value of a success may be called."""
-    words, is_exact = best.problem.sense.words, isinstance(best.claims.infimum, Proved)
-    return (
-        f"The {words.minimum}"
-        if is_exact and best.claims.attained
-        else f"The {words.lowest} value found"
-    )
+    words = best.problem.sense.words
+    return f"The {words.minimum}" if best.claims.minimum else f"The {words.lowest} value found"
 
 
 def whereabouts(best: Result) -> str:

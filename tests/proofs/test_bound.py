@@ -17,7 +17,7 @@ from rcm.proofs.exact.enclosure import coordinates, enclosed
 from rcm.proofs.goal import Goal
 from rcm.proofs.lower_bound import lower_bound
 from rcm.proofs.relaxations import by_squares
-from rcm.solver.minimize import add_bound
+from rcm.solver.minimize import add_bound, add_proofs
 from rcm.studies.paper_tables import random_problem
 from tests.hard_problems import HARD
 
@@ -96,7 +96,7 @@ def test_without_a_useful_bound_there_is_a_reason():
     ):
         result = add_bound(problem, rcm.minimize(problem, rng=0), 5e8)
         assert (result.lower_bound, result.certified) == (-math.inf, False)
-        assert word in result.message
+        assert word in result.bound_message
 
 
 def test_robinsons_bound_by_squares_alone_is_the_published_one():
@@ -168,6 +168,23 @@ def test_gaps_that_sums_of_squares_leave_are_closed(objective, region, least):
     best = rcm.minimize(rcm.Problem(objective, region), rng=0, certify=True)
     assert best.certified
     assert least - 1e-4 * max(1, abs(least)) <= best.lower_bound <= least + 1e-15
+
+
+@pytest.mark.parametrize(
+    ("way", "objective", "region"),
+    [
+        ("by_decomposition", "x^4 y^2 + x^2 y^4 - pi x^2 y^2 + 1", ""),
+        ("by_subdivision", "a^14 + b^14 + c^14 + d^14 - 14abcd", ""),
+        ("by_squares", r"\sum_{i=1}^{7} (x_i^4 - 3x_i^2 + x_i)", ""),
+        ("by_duality", r"\sum_{i=1}^{70} (x_i^2 - pi x_i)", r"\sum_{i=1}^{70} x_i <= 1"),
+    ],
+)
+def test_each_way_certifies_a_problem_that_the_others_miss(way, objective, region, monkeypatch):
+    problem = rcm.Problem(objective, region)
+    best = rcm.minimize(problem, rng=0)
+    assert add_proofs(problem, best).certified
+    monkeypatch.setattr(f"rcm.proofs.lower_bound.{way}", lambda *_: iter(()))
+    assert not add_proofs(problem, best).certified
 
 
 def random_text(chance, names, degree):

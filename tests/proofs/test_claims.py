@@ -57,6 +57,8 @@ def test_a_wall_that_touches_the_other_half_of_a_cone_does_not_make_it_convex(re
         ("(y - x^2)^2 + x", "", -sympy.oo, (-t, t**2)),
         ("max x", "y >= x^2", sympy.oo, (t, t**2)),
         ("(xyz - 1)^2 + x^2 + y^2", "", 0, (1 / t, 1 / t, t**2)),
+        ("(x - y)^2 + z^2", "x^2 - y^2 >= 1", 0, None),
+        ("x^2 + (1 - xy)^2 + z^2 + z", "", -sympy.Rational(1, 4), None),
         ("x^2 + (1 - xy)^2 + (z - 1)^2 + w^2", "", 0, None),
     ],
 )
@@ -112,10 +114,16 @@ def test_a_list_of_minimisers_says_whether_it_is_complete():
     assert "may be other" in wording.spread_sentence(solved("(x^2 - 1)^2 + y^2 + z^4"))
 
 
-def test_certified_does_not_say_that_a_point_attains_the_value():
+def test_with_pi_in_it_a_missing_minimum_is_only_observed():
     best = solved("(x - pi)^2 + (1 - (x - pi) y)^2")
-    assert best.attained is None
-    assert "unknown" in best.message or "apparently" in best.message
+    assert (best.success, best.attained, best.curve) == (False, None, None)
+    assert "apparently not attained" in best.message
+
+
+def test_certified_does_not_say_that_a_point_attains_the_value():
+    best = solved("(x - pi)^2 + (y - z)^2")
+    assert (best.certified, best.attained) == (True, None)
+    assert "attains the infimum is unknown" in best.message
 
 
 def test_rounding_a_root_does_not_close_a_way_out():

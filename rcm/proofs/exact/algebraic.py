@@ -18,8 +18,9 @@ _DEGREES = (2, 3, 4, 6, 8)
 # Any k numbers have a relation with PRECISION / k bits in each term. One that needs only this share
 # of that is hardly chance.
 _CONVINCING = 0.8
-# In degree^2 * bits. An inverse or a minimal polynomial of this size holds the GIL for about 0.3 s.
-_MOST_WORK = 4e6
+# In degree^2 * bits for an inverse, and degree^3 * bits for a minimal polynomial. Each holds the
+# GIL for about 0.3 s at this size.
+_INVERSE_WORK, _MINIMAL_WORK = 4e6, 1e8
 
 
 class Field:
@@ -91,12 +92,9 @@ class Algebraic:
     def height_bits(self) -> int:
         return int(self.polynomial.numer().height_bits() + self.polynomial.denom().bit_length())
 
-    def _check_work(self) -> None:
-        if self.polynomial.degree() ** 2 * self.height_bits() > _MOST_WORK:
-            raise TooHard
-
     def inverse(self) -> Algebraic:
-        self._check_work()
+        if self.polynomial.degree() ** 2 * self.height_bits() > _INVERSE_WORK:
+            raise TooHard
         return self.field(self.polynomial.xgcd(self.field.modulus)[1])
 
     def enclosure(self, bits: int = 64) -> tuple[Any, Any]:
@@ -117,7 +115,9 @@ class Algebraic:
     def minimal_polynomial(self) -> Any:
         if self.is_rational:
             return fmpq_poly([-self.polynomial[0], 1])
-        self._check_work()
+        degree, modulus = self.field.degree, self.field.modulus.numer()
+        if degree**3 * (self.height_bits() + degree * modulus.height_bits()) > _MINIMAL_WORK:
+            raise TooHard
         return fmpq_mat(self.matrix()).minpoly()
 
 
