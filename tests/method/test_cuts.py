@@ -5,6 +5,7 @@ import random
 from fractions import Fraction
 from itertools import islice
 
+import flint
 import numpy as np
 import pytest
 import sympy
@@ -50,6 +51,27 @@ def test_a_small_island_far_away_is_found_along_a_slanted_line():
 def test_a_constraint_of_high_degree_has_its_far_end():
     step = rcm.line_search(rcm.Problem("x", "x^60 + y^60 <= 1"), [0.95, 0.5], [1, 0])
     assert np.array(step.intervals) == pytest.approx(np.array([[-1.95, 0.05]]), rel=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_constraint_of_high_degree_cuts_a_line_in_its_exact_roots(seed):
+    chance, degree = random.Random(seed), (8, 12, 20, 40, 60)[seed % 5]
+    excess = chance.choice(
+        [
+            lambda x, y: x**degree + y**degree - 1,
+            lambda x, y: x**degree + y**degree - 3 * x**3 * y + x - 1,
+            lambda x, y: (x**2 - y) ** (degree // 2) + (y**2 - 1) ** (degree // 2) - 2,
+        ]
+    )
+    problem = rcm.Problem("x", f"{excess(*sympy.symbols('x y'))} <= 0")
+    points = ([chance.randint(-70, 70) for _ in "xy"] for _ in range(1000))
+    point = next(p for p in points if excess(*np.divide(p, 64)) < 0)
+    direction = [chance.randint(1, 5), chance.randint(-5, 5)]
+    x, y = (flint.fmpq_poly([flint.fmpq(a, 64), b]) for a, b in zip(point, direction, strict=True))
+    roots = [float(root.real) for root, _ in excess(x, y).complex_roots() if root.imag == 0]
+    step = rcm.line_search(problem, np.divide(point, 64), direction)
+    lengths = np.sort(roots) * np.linalg.norm(direction)
+    assert np.ravel(step.intervals) == pytest.approx(lengths, rel=1e-12, abs=1e-14)
 
 
 def test_an_expanded_constraint_far_from_the_origin_keeps_its_ends():
