@@ -91,7 +91,7 @@ export class ContourMap extends Viewport {
     // Far from the origin, and at extreme scales, labels need more room.
     const [low, high] = wanted[1];
     const digits = Math.max(...[low, high].map((end) => number(end, distinctDigits([end, end + (high - low) / 8], 1)).length));
-    const margin = this.within(look, { l: look.scale * Math.max(48, 26 + 7.5 * digits) });
+    const margin = this.within(look, { l: look.scale * Math.max(48, 25 + 7.5 * digits) });
     const sides = boxRanges(this.box).map(([from, to]) => to - from);
     this.ranges = wanted;
     const { grain } = this;
