@@ -13,6 +13,8 @@ from rcm.kernels.batches import Reals
 from rcm.method.result import Result
 from rcm.model.problem import Problem
 
+_MAP_SIZE = {"width": 660, "height": 620}
+
 
 def as_figure(spec: Spec) -> Any:
     import plotly.graph_objects as go
@@ -54,4 +56,6 @@ def result_figure(result: Result) -> Any:
     fills = marks.star_fills(placed(problem, minimizers), problem.sense.words.minimiser)
     if "path" in result:
         fills |= marks.path_fills(path, result.kinds, result.path_fun, placed(problem, path))
-    return as_figure(run_figure(problem, box, style, fills))
+    figure = as_figure(run_figure(problem, box, style, fills))
+    # Equal axes in a notebook's full width would leave the colour bar far from the map.
+    return figure.update_layout(**_MAP_SIZE) if problem.n == 2 else figure

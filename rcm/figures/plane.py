@@ -137,8 +137,8 @@ def map_picture(
 ) -> Picture:
     """Contours and region, under the given traces. `ContourMap` fills it in the browser."""
     axis = style.axis(type="linear", showgrid=False, ticks="outside", ticklen=4)
-    below = merged(axis, {"title": {"standoff": 11}})
-    margin = style.margin(48, 62 if has_colour_bar else 8, 4, 68 if has_legend else 44)
+    below = merged(axis, {"title": {"standoff": 8}})
+    margin = style.margin(48, 62 if has_colour_bar else 8, 2, 66 if has_legend else 44)
     layout = style.layout(below, axis, margin=margin, showlegend=has_legend, legend=style.key())
     return Picture({**_ground(style, has_colour_bar), **traces}, layout)
 

@@ -134,7 +134,7 @@ class Style:
     def key(self) -> Spec:
         """A legend along the foot of a figure, whose margin must leave room for it."""
         place = {"xref": "container", "x": 0.5, "xanchor": "center", "yref": "container", "y": 0}
-        row = {"orientation": "h", "yanchor": "bottom", "traceorder": "normal"}
+        row = {"orientation": "h", "yanchor": "bottom", "traceorder": "normal", "indentation": -7}
         return {**place, **row, "font": self.font(12.5)}
 
     def layout(self, x: Spec, y: Spec, **changes: Any) -> Spec:

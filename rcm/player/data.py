@@ -154,10 +154,7 @@ def player_data(
             {"name": name, "label": unicode_name(name), **slider._asdict()}
             for name, slider in problem.sliders.items()
         ],
-        "region": {
-            "shape": shape_of(problem),
-            "texts": {name: getattr(setup, name) for name in ("objective", "region", "parameters")},
-        },
+        "region": {"shape": shape_of(problem)},
         "whyNotLive": why_not_live(
             problem, np.vstack([run.path, minimizers]), method.rule.name, method.adapted
         ),

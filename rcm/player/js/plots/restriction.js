@@ -183,11 +183,13 @@ export function drawRestriction(figure, moment, size) {
   fills.pointer = through([middle, [clamp(middle[0], left, right), along(heights, up[sign > 0 ? 0 : 1])]]);
   const [[from, to], [bottom, top]] = [inset.lengths, inset.changes];
   const times = (whole.changes[1] - whole.changes[0]) / (top - bottom);
+  // The note keeps away from the ring at length 0.
+  const side = middle[0] < 0 ? from : to;
   const isInInset = (/** @type {number | null} */ t) => t !== null && t >= from && t <= to;
   const close = {
     ...graphFills(moment, step, change, inset, 0),
     paper: through([[from, bottom], [from, top], [to, top], [to, bottom]]),
-    scale: through([[middle[0], along(inset.changes, sign > 0 ? 0.89 : 0.11)]], { text: `height × ${number(times, 1)}` }),
+    scale: through([[side, along(inset.changes, sign > 0 ? 0.89 : 0.11)]], { text: ` height × ${number(times, 1)} `, textposition: side === from ? "middle right" : "middle left" }),
   };
   for (const [name, fill] of Object.entries(close)) if (fill.x.some(isInInset) || name === "feasible") fills[`inset-${name}`] = fill;
   figure.draw(data.look, "restriction", fills, { ...layout, xaxis2: { domain: across, range: inset.lengths }, yaxis2: { domain: up, range: inset.changes } });

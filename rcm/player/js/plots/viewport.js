@@ -20,8 +20,10 @@ const NARROWEST = 1e-13;
 const WIDEST = 1e100;
 // How long after the last quick drawing the full one is made.
 const SETTLE_MS = 200;
-// In a figure narrower than this, the legend takes a second row of this height.
-const LEGEND_WIDTH = 540, LEGEND_ROW = 20;
+// In a narrower figure the legend spares the plainest marks, and then takes a second row.
+const LEGEND_WIDTH = { whole: 760, oneRow: 500 };
+const PLAIN_MARKS = ["start", "point"];
+const LEGEND_ROW = 20;
 
 /** A subclass gives `arrange` and `background`. */
 export class Viewport extends Figure {
@@ -99,7 +101,7 @@ export class Viewport extends Figure {
     const [width, height] = this.size;
     const layout = merged(look.pictures[this.name].layout, this.layout);
     const margin = { ...layout.margin, ...changes, autoexpand: false };
-    if (layout.showlegend && width < LEGEND_WIDTH * look.scale) margin.b += LEGEND_ROW * look.scale;
+    if (layout.showlegend && width < LEGEND_WIDTH.oneRow * look.scale) margin.b += LEGEND_ROW * look.scale;
     const [left, right, top, bottom] = [..."lrtb"].map((side) => Math.round(margin[side]));
     this.area = { left, top, width: Math.max(1, width - left - right), height: Math.max(1, height - top - bottom) };
     return margin;
@@ -125,7 +127,10 @@ export class Viewport extends Figure {
     this.foreground = foreground;
     if (!this.look || !this.size[0]) return;
     const tools = { dragmode: this.onDrag ? false : "pan", hovermode: this.onDrag ? false : "closest" };
-    this.draw(this.look, this.name, { ...this.still.fills, ...foreground() }, merged({ ...this.still.layout, ...tools }, this.layout));
+    const fills = { ...this.still.fills, ...foreground() };
+    const spared = this.size[0] < LEGEND_WIDTH.whole * this.look.scale ? PLAIN_MARKS.filter((name) => name in fills) : [];
+    for (const name of spared) fills[name] = { ...fills[name], showlegend: false };
+    this.draw(this.look, this.name, fills, merged({ ...this.still.layout, ...tools }, this.layout));
   }
 
   resized() {

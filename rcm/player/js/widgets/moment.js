@@ -32,7 +32,7 @@ import { PHASE } from "../gestures/transport.js";
  * @property {{lines: string[], takesP: boolean, isRandom: boolean,
  *   cases: Record<string, {along: string, why: string}>}} rule
  * @property {Slider[]} sliders
- * @property {{shape: Shape | null, texts: Record<string, string>}} region
+ * @property {{shape: Shape | null}} region
  * @property {string} whyNotLive
  * @property {number | null} fStar
  * @property {Point[]} minimizers
