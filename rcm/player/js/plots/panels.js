@@ -21,6 +21,14 @@ const CIRCLE = linspace(0, 2 * Math.PI, 49).map((angle) => [Math.cos(angle), Mat
 export const BARE = { xaxis: { visible: false, range: [-1, 1] }, yaxis: { visible: false, range: [-1, 1] } };
 
 /**
+ * Plotly's own choice would crowd a low panel with labels such as 5×10⁻².
+ * @param {number} decades that the axis spans
+ */
+function logTicks(decades) {
+  return decades < 2 ? { dtick: "D2", tickformat: "~g" } : { dtick: Math.ceil(decades / 5) };
+}
+
+/**
  * @param {Figure} figure
  * @param {Moment} moment
  */
@@ -37,6 +45,7 @@ export function drawProgress(figure, moment) {
   const log = hasGap || (low > 0 && high > 30 * low);
   const pad = log ? Math.max((high / low) ** 0.09, 2) : 0.12 * (high - low) || Math.max(1, 0.1 * Math.abs(high));
   const ends = log ? [low / pad, high * pad] : [low - pad, high + pad];
+  const range = log ? ends.map(Math.log10) : ends;
   const last = future ? Math.max(1, run.steps.length) : 10 * Math.floor(done / 10 + 1);
   const points = heights.map((height, k) => [k, height]);
   /** @type {Fills} */
@@ -47,7 +56,7 @@ export function drawProgress(figure, moment) {
   for (const kind of kindsOf(moment)) fills[kind] = through(points.slice(1, done + 1).filter((_, k) => run.steps[k].kind === kind), marker);
   figure.draw(data.look, "progress", fills, {
     xaxis: { range: [-0.04 * last, 1.05 * last], ...(last < 5 ? { dtick: 1 } : {}) },
-    yaxis: { type: log ? "log" : "linear", range: log ? ends.map(Math.log10) : ends, title: { text: hasGap ? data.words.gap : "f" } },
+    yaxis: { type: log ? "log" : "linear", range, ...(log ? logTicks(range[1] - range[0]) : {}), title: { text: hasGap ? data.words.gap : "f" } },
   });
   if (!hasGap) return `f never ${data.words.rises}.`;
   return future ? `Last gap: ${low > floor ? number(low, 2) : 0}` : `How far f is ${data.words.above} f*.`;
