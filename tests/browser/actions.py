@@ -22,6 +22,23 @@ def visit(page, app, address=""):
     wait_until_drawn(page)
 
 
+def go_to(page, name):
+    page.get_by_role("link", name=name, exact=True).click()
+    path = f"/{name.lower() * (name != 'Explore')}"
+    page.wait_for_function("(path) => location.pathname === path && history.state?.kept", arg=path)
+
+
+def download(page, name):
+    with page.expect_download() as started:
+        button(page, name).click()
+    return started.value
+
+
+def enter(page, label, text):
+    field(page, label).fill(text)
+    field(page, label).press("Enter")
+
+
 @contextmanager
 def frozen(app):
     """Whatever happens within owes nothing to the server."""

@@ -129,3 +129,26 @@ def test_a_notebook_shows_the_same_player(opened):
     button(frame, "Next").click()
     expect_step(frame, 1)
     assert point(frame, "end") == run.x.tolist()
+
+
+def test_a_file_opens_where_it_was_saved_and_keeps_what_is_done_in_it(opened):
+    first = presets.load(presets.FIRST).changed(step=3, phase=2, slow=True, present=True)
+    page = opened(live_file([first, presets.load("one-variable")]))
+    expect(button(page, "Present")).to_have_attribute("aria-pressed", "true")
+    expect(part(page, "caption-title")).to_have_text("Step 3, direction.")
+    drag(page, gestures.START, [-1, -1.5])
+    part(page, "p").fill("0.2")
+    before = point(page, "start"), point(page, "end")
+    button(page, "Present").click()
+    page.emulate_media(color_scheme="dark")
+    expect(page.locator(".rcm-player")).to_have_css("color-scheme", "dark")
+    expect(part(page, "notes")).to_be_empty()
+    for name, scene in (("Next scene", "2"), ("Previous scene", "1")):
+        button(page, name).click()
+        expect(page.locator(".rcm-lesson")).to_have_attribute("data-scene", scene)
+    expect(part(page, "caption-title")).to_have_text("Step 3, direction.")
+    assert (point(page, "start"), point(page, "end")) == before
+    for _ in range(2):
+        page.keyboard.press("Control+z")
+    assert point(page, "start") == gestures.START
+    expect(part(page, "notes")).to_have_text(first.notes)

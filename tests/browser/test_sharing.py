@@ -12,25 +12,22 @@ from benchmarks import harness
 from rcm.storage.files import read_file, write_file
 from rcm.storage.setup import Setup
 from rcm.ui.shell import PAGES
-from tests.browser.actions import button, expect_step, field, part, point, query, visit
+from tests.browser.actions import (
+    button,
+    download,
+    expect_step,
+    field,
+    go_to,
+    part,
+    point,
+    query,
+    visit,
+)
 
 MARKUP = (
     "</script><img src=x onerror='window.ran=1'> **bold** [a](http://127.0.0.1:1/) "
     "www.example.invalid $x$"
 )
-
-
-def go_to(page, name):
-    page.get_by_role("link", name=name, exact=True).click()
-    page.wait_for_function(
-        f"() => location.pathname === '/{name.lower() * (name != 'Explore')}' && location.search"
-    )
-
-
-def download(page, name):
-    with page.expect_download() as started:
-        button(page, name).click()
-    return started.value
 
 
 def test_a_link_restores_everything_on_a_cold_server_and_across_pages(page):

@@ -162,6 +162,7 @@ class Tab {
   }
 
   transmit() {
+    this.element?.setAttribute("aria-busy", "true");
     const positions = Object.fromEntries(this.positions);
     this.setState("sent", { session: this.message?.session, events: [...this.unseen], positions });
   }
@@ -208,6 +209,7 @@ class Tab {
     Object.assign(this, { message, element, setState, path: location.pathname });
     this.unseen = this.unseen.filter(([number]) => number > message.seen);
     if (this.unseen.length) return mayHaveLost && this.transmit();
+    element.removeAttribute("aria-busy");
     this.writeAddress();
     if (message.isDark !== isOnDark(element)) this.send("dark", !message.isDark);
   }
