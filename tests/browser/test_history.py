@@ -31,11 +31,13 @@ from tests.browser.gestures import START, WELLS
 SCREEN = """() => {
   const { dataset } = document.querySelector(".rcm-player");
   const part = (name) => document.querySelector(`[data-part=${name}]`);
-  const field = (name) => document.querySelector(`[class*=st-key-field_${name}-] :is(textarea, input)`);
+  const field = (name) =>
+    document.querySelector(`[class*=st-key-field_${name}-] :is(textarea, input)`);
   return {
-    objective: field("objective").value, x0: field("start").value, adapted: field("adapted").checked,
+    objective: field("objective").value, x0: field("start").value,
+    adapted: field("adapted").checked, p: part("p").value, seed: part("seed").value,
     start: dataset.start, end: dataset.end, step: dataset.step, phase: dataset.phase,
-    p: part("p").value, seed: part("seed").value, slow: part("slow").checked, predict: part("predict").checked,
+    slow: part("slow").checked, predict: part("predict").checked,
   };
 }"""
 # Undo leaves these as they are.

@@ -35,6 +35,9 @@ const SKETCH_HELP = [
   "Click the corners of a convex polygon, or drag out a disk. Then drag its squares. Keys: arrows, Enter for a corner, D for a disk.",
 ];
 
+/** @type {(element: Element | null) => number} However far the page is scrolled. */
+const pageTop = (element) => (element instanceof HTMLElement ? element.offsetTop + pageTop(element.offsetParent) : 0);
+
 export class Player {
   /** @type {Stage | null} */
   stage = null;
@@ -67,6 +70,9 @@ export class Player {
     this.knobs = new Knobs(this.part("knobs"), (...gesture) => this.change(...gesture));
     this.readout = new Readout(this.root, (to) => this.transport.seek(to));
     this.wire();
+    // What stands above the player may wrap, and Present gives it the rest of the window.
+    this.observer = new ResizeObserver(() => requestAnimationFrame(() => this.root.style.setProperty("--rcm-top", `${pageTop(this.root)}px`)));
+    this.observer.observe(element.closest(".stVerticalBlock") ?? document.body);
     this.load(data, stored);
   }
 
@@ -391,11 +397,14 @@ export class Player {
       run: experiment.isExact ? "exact" : experiment.hitch || experiment.isEmpty ? "waiting" : "preview",
       problem: experiment.isGivenProblem ? "given" : "moved",
       predict: moment.predicts,
+      slow: moment.isSlow,
+      present: this.data.look.scale > 1,
     };
     for (const [name, value] of Object.entries(facts)) if (root.dataset[name] !== String(value)) root.dataset[name] = String(value);
   }
 
   destroy() {
+    this.observer.disconnect();
     this.transport.destroy();
     this.readout.destroy();
     this.stage?.destroy();
