@@ -1,7 +1,7 @@
 """Nothing that a user did is lost: after Undo, Back, a reload, a saved file, or a restart."""
 
 import random
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import expect
@@ -10,8 +10,6 @@ from benchmarks import harness
 from benchmarks.harness import pixel, wait_until_drawn
 from rcm.storage import presets
 from rcm.storage.files import read_file
-from rcm.storage.setup import Setup
-from rcm.studies.paper_tables import random_problem
 from tests.browser.actions import (
     button,
     download,
@@ -274,16 +272,16 @@ def test_a_presets_notes_go_under_predict_and_with_its_run(page, app):
 
 
 def test_a_long_problem_and_unapplied_text_outlast_a_restart_and_a_reload(page):
-    long = Setup(objective=str(random_problem(5, 14, 0).objective), max_steps=3)
+    long = f"x^2 # {random.Random(0).randbytes(30_000).hex()}"
     with harness.server() as first:
-        visit(page, first, "?" + urlencode({"f": "x^2", "max_steps": 3}))
-        enter(page, "Polynomial", long.objective)
+        visit(page, first, "?f=x^2")
+        enter(page, "Polynomial", long)
         expect_link(page, {"too_long": "1"})
-        field(page, "Region").fill("x1 >= (")
+        field(page, "Region").fill("x >= (")
     with harness.server(port=urlsplit(first.url).port):
         for then in (page.reload, lambda: None):
             expect(page.get_by_text("The region field has an error")).to_be_visible(timeout=90_000)
-            expect(field(page, "Region")).to_have_value("x1 >= (")
-            expect(field(page, "Polynomial")).to_have_value(long.objective)
+            expect(field(page, "Region")).to_have_value("x >= (")
+            expect(field(page, "Polynomial")).to_have_value(long)
             page.wait_for_function("() => history.state.kept.typed.region")
             then()
