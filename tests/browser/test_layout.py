@@ -9,13 +9,12 @@ from tests.browser.actions import button, part, visit
 
 # The longest top lines, in two and in three variables, and a row of sliders.
 @pytest.mark.parametrize("preset", ["goldstein-price", "example-2", "tilted-valley"])
-def test_present_fits_a_projector_with_no_smaller_a_map(page, app, tmp_path, preset):
+def test_present_fits_a_projector_with_no_smaller_a_map(page, app, preset):
     visit(page, app, f"?preset={preset}&step=1")
     before = part(page, "stage").bounding_box()
     page.get_by_text("Present", exact=True).click()
     expect(page.locator(".rcm-player")).to_have_attribute("data-present", "true")
     wait_until_drawn(page)
-    page.screenshot(path=f"/tmp/state_{preset}.png")
     for name in ("stage", "controls", "knobs", "caption", "predict"):
         expect(part(page, name)).to_be_in_viewport(ratio=1)
     after = part(page, "stage").bounding_box()
@@ -26,7 +25,6 @@ def test_present_fits_a_projector_with_no_smaller_a_map(page, app, tmp_path, pre
 def test_on_a_phone_play_is_under_the_map_and_the_scrubber_is_wide(chromium, app):
     with chromium.new_context(viewport={"width": 390, "height": 844}, has_touch=True) as phone:
         visit(page := phone.new_page(), app)
-        page.screenshot(path="/tmp/state_phone.png")
         _, top, _, height = view(page)["area"]
         bottom = part(page, "stage").bounding_box()["y"] + top + height
         # Between them lie the axis and the legend.

@@ -6,6 +6,8 @@ const TAKES_ARROWS = "input:not([type=checkbox]), [role=slider], [role=listbox],
 const UNDO_BUTTONS = "[data-part=undo], .st-key-undo button";
 
 let isPointing = false;
+/** @type {Event | null} */
+let click = null;
 
 /**
  * Whether the key means something to the control that has the focus. A closed menu keeps the focus
@@ -34,16 +36,21 @@ function point() {
   isPointing = true;
 }
 
-/** A control that was clicked gives the focus up, or space would press it again. One reached with Tab keeps it. */
-function release() {
+/**
+ * A control that was clicked gives the focus up, or space would press it again. One reached with Tab
+ * keeps it. Streamlit's switches take the focus only as the click reaches them.
+ * @param {Event} event a click, or a change of the focus
+ */
+function release(event) {
+  if (event.type === "click") click = event;
   const control = document.activeElement;
-  if (isPointing && control instanceof HTMLElement && control.matches(CONTROLS) && !control.matches(TAKES_TEXT)) control.blur();
+  if (!isPointing || !click?.eventPhase || !(control instanceof HTMLElement)) return;
+  if (control.matches(CONTROLS) && !control.matches(TAKES_TEXT)) control.blur();
 }
 
 /** Calling it again adds nothing. */
 export function listenToKeys() {
   addEventListener("keydown", press, { capture: true });
   addEventListener("pointerdown", point, { capture: true });
-  // A label focuses its box during the click, and a handle may keep its click to itself.
-  for (const capture of [true, false]) addEventListener("click", release, { capture });
+  for (const name of ["click", "focusin"]) addEventListener(name, release, { capture: true });
 }

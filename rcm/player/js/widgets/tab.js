@@ -3,6 +3,7 @@
 // word to the server.
 
 import { download } from "./dom.js";
+import { offerSvg } from "./stillCharts.js";
 import { listenToKeys } from "../gestures/keys.js";
 
 /**
@@ -101,6 +102,7 @@ class Tab {
 
   constructor() {
     listenToKeys();
+    offerSvg();
     addEventListener("keydown", applyOnEnter);
     addEventListener("input", ({ target }) => {
       const name = fieldOf(target);
