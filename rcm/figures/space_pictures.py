@@ -21,6 +21,7 @@ _MARKER_SIZES = {"circle": 0.6, "circle-open": 0.65, "cross": 0.7, "diamond": 0.
 # Plotly's "x" in a scene is an emoji, which many fonts lack.
 _STAND_INS = {"x": "cross"}
 _INSET_SCALE = 0.65
+_LEGEND_ROW = 22
 # The share of a band's colours that its contour takes. Plotly keeps 256 colours in all.
 _CONTOUR_SHARE = BANDS / 256
 _MATT = {"ambient": 0.95, "diffuse": 0.15, "specular": 0, "fresnel": 0, "vertexnormalsepsilon": 0}
@@ -95,7 +96,7 @@ def _picture(style: Style, traces: dict[str, Spec], axis: Spec, has_legend: bool
         "camera": {"projection": {"type": "orthographic"}},
     }
     note = {"x": 0, "y": 1, "yanchor": "top", "pad": {"t": 4}, "font": style.font(13, "muted")}
-    frame = {"margin": style.margin(0, 0, 0, 26 * has_legend), "title": note}
+    frame = {"margin": style.margin(0, 0, 0, _LEGEND_ROW * has_legend), "title": note}
     key = {"showlegend": has_legend, "legend": style.key()}
     return Picture(twins, style.layout({}, {}, scene=scene, **frame, **key))
 
@@ -134,9 +135,12 @@ def _slice(style: Style, traces: dict[str, Spec], is_inset: bool) -> Picture:
         "minimizers-beside": marks.dots(style, "optimum", 16, "star-open"),
     }
     picture = plane.map_picture(style, {**level, **traces}, False, not is_inset)
-    bare = {"xaxis": {"visible": False}, "yaxis": {"visible": False}}
-    bare_layout = merged(picture.layout, {**bare, "margin": style.margin(0, 0, 0, 0)})
-    return replace(picture, layout=bare_layout) if is_inset else picture
+    # Beside the inset it is narrow, and its legend takes one more row than a map's.
+    changes: Spec = {"margin": {"b": picture.layout["margin"]["b"] + _LEGEND_ROW * style.scale}}
+    if is_inset:
+        unseen = {"visible": False}
+        changes = {"xaxis": unseen, "yaxis": unseen, "margin": style.margin(0, 0, 0, 0)}
+    return replace(picture, layout=merged(picture.layout, changes))
 
 
 def _sphere(style: Style) -> Picture:

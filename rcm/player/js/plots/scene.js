@@ -149,5 +149,3 @@ export class Scene extends Orbit {
     if (!this.notice) super.draw(look, name, { ...this.levelFills(), ...fills }, { ...layout, title });
   }
 }
-
-export { Scene as SpaceScene };

@@ -102,7 +102,7 @@ export class SpaceStage {
     for (const view of [scene, map]) {
       for (const handle of view.handles) view.drop(handle);
       // Each is then drawn afresh and once, at its new size.
-      Object.assign(view, { look: null, size: [view.element.clientWidth, view.element.clientHeight] });
+      Object.assign(view, { look: null, isMain: view === this.figure, size: [view.element.clientWidth, view.element.clientHeight] });
     }
     const place = (/** @type {Point} */ at) => (isSliceLarge ? map.plane?.lift(at) : this.underPixel(at));
     this.start = this.figure.handle("start", "The start", (at, isFinal) => this.moveStart(place(at), isFinal));
