@@ -19,7 +19,9 @@ _ON_TOP = 0.99
 _LINE_WIDTH = 2.2
 _MARKER_SIZES = {"circle": 0.6, "circle-open": 0.65, "cross": 0.7, "diamond": 0.4, "square": 0.5}
 # Plotly's "x" in a scene is an emoji, which many fonts lack.
-_STAND_INS = {"x": "cross"}
+_STAND_INS = {"x": "cross", "star-open": "circle-open"}
+_STARS = {"star": "★", "star-open": "☆"}
+_FLAT_PLACE, _PLACE = "(%{x:.6~g}, %{y:.6~g})", "(%{x:.6~g}, %{y:.6~g}, %{z:.6~g})"
 _INSET_SCALE = 0.65
 _LEGEND_ROW = 22
 # The share of a band's colours that its contour takes. Plotly keeps 256 colours in all.
@@ -37,19 +39,17 @@ def _in_space(flat: Spec) -> Spec:
     if font := flat.get("textfont"):
         twin["textposition"] = "middle center"
         twin["textfont"] = {key: value for key, value in font.items() if key != "shadow"}
-    if "hovertemplate" in flat:
-        twin["hovertemplate"] = "(%{x:.6~g}, %{y:.6~g}, %{z:.6~g})"
     marker = twin.pop("marker", None)
     if marker is None:
         return twin
     colour, size, symbol = marker["color"], marker["size"], marker["symbol"]
     if symbol == "arrow":
         return {**twin, "mode": "lines"}
-    if symbol == "star":
-        # The diamond is for the legend and the hover.
-        star = {"text": "★", "textfont": {"color": colour, "size": 1.7 * size}}
+    if symbol in _STARS:
+        # The small marker under the glyph is for the legend and the hover.
+        star = {"text": _STARS[symbol], "textfont": {"color": colour, "size": 1.7 * size}}
         twin |= {"mode": "markers+text", "textposition": "middle center", **star}
-        size /= 2
+        size /= 2.5
     symbol = symbol if symbol in _MARKER_SIZES else _STAND_INS.get(symbol, "diamond")
     rim = {"color": colour, "width": 3 * symbol.endswith("open")}
     shape = {"symbol": symbol, "size": _MARKER_SIZES[symbol] * size, "line": rim}
@@ -112,7 +112,7 @@ def scene_picture(style: Style, traces: dict[str, Spec], has_legend: bool = True
     ground = {
         "frame": marks.stroke(style, "muted", 1, opacity=0.4),
         "region": _mesh(style, "region", 0.07),
-        "sheet": _sheet(style, "(%{x:.4~g}, %{y:.4~g}, %{z:.4~g})"),
+        "sheet": _sheet(style, _PLACE),
         "region-edges": marks.stroke(style, "region", 2.6),
         "axes": marks.stroke(style, "muted", 1.2, opacity=0.8),
         "ticks": {**ticks, "marker": style.marker("muted", 4)},
@@ -125,7 +125,11 @@ def scene_picture(style: Style, traces: dict[str, Spec], has_legend: bool = True
         "slice-edges": marks.stroke(style, "ink", 1.3, opacity=0.6),
         "axis-names": marks.words(style, "ink", 17, 700),
     }
-    return _picture(style, {**ground, **traces}, {**_axis(style), "visible": False}, has_legend)
+    picture = _picture(style, {**ground, **traces}, {**_axis(style), "visible": False}, has_legend)
+    for each in picture.traces.values():
+        if each.get("hovertemplate") == _FLAT_PLACE:
+            each["hovertemplate"] = _PLACE
+    return picture
 
 
 def _slice(style: Style, traces: dict[str, Spec], is_inset: bool) -> Picture:
@@ -184,11 +188,8 @@ def space_pictures(style: Style) -> dict[str, Picture]:
 
 def surface_pictures(style: Style) -> dict[str, Picture]:
     """The player's, for two variables. Its heights are f compressed, so no hover tells them."""
-    place = "(%{x:.6~g}, %{y:.6~g})"
-    ground = {"sheet": _sheet(style, place), "region-edges": marks.stroke(style, "region", 3)}
+    ground = {"sheet": _sheet(style, _FLAT_PLACE), "region-edges": marks.stroke(style, "region", 3)}
     axis = {**_axis(style), "showgrid": False, "showline": True, "linecolor": style.colour("muted")}
     picture = _picture(style, {**ground, **marks.run_traces(style)}, axis, has_legend=True)
-    for name in ("minimizers", "many-minimizers"):
-        picture.traces[name]["hovertemplate"] = place
     layout = merged(picture.layout, {"scene": {"zaxis": {"title": {"text": "f"}}}})
     return {"surface": replace(picture, layout=layout)}

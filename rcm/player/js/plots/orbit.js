@@ -117,7 +117,7 @@ export class Orbit extends Viewport {
       // Every trace costs time at every step, so an empty one stays only for the legend.
       else if (trace?.name) shown[meta] = { ...fill, z: [null] };
     }
-    shown.hover = hoverFill(Object.values(shown), camera);
+    shown.hover = hoverFill(shown, traces, this.ranges.length, camera);
     super.draw(look, name, shown, merged({ scene: { ...camera.layout, dragmode: false } }, layout));
   }
 

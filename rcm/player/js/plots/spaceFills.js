@@ -3,7 +3,7 @@
 import { through } from "./figure.js";
 import { gradientFills } from "./fills.js";
 import { atVertices, edgeLines } from "../geometry/mesh.js";
-import { clamp, scaledRange } from "../geometry/numbers.js";
+import { clamp, pointText, scaledRange } from "../geometry/numbers.js";
 import { dot } from "../method/tape.js";
 import { along, cross } from "../geometry/vectors.js";
 
@@ -113,13 +113,17 @@ export function arrowFills({ units, scale, rows }, moment) {
 
 /**
  * Any surface hides what is behind it from Plotly's hover, however clear it is. So each mark that
- * has a text gets an unseen twin at the same pixel, as near to the viewer as the axes allow.
- * @param {Spec[]} fills
+ * has a hover gets an unseen twin at the same pixel, as near to the viewer as the axes allow.
+ * @param {Fills} fills
+ * @param {Record<string, Spec>} traces their definitions
+ * @param {number} n how many of the coordinates are variables
  * @param {Camera} camera
  */
-export function hoverFill(fills, { ranges, sight }) {
-  const marks = fills.flatMap(({ x, y, z, hovertext = [] }) => {
-    return hovertext.flatMap((/** @type {string} */ text, /** @type {number} */ k) => (text ? [{ text, point: [x[k], y[k], z[k]] }] : []));
+export function hoverFill(fills, traces, n, { ranges, sight }) {
+  const marks = Object.entries(fills).flatMap(([meta, fill]) => {
+    const { type, hovertemplate } = traces[meta.split(":")[0]];
+    if (type !== "scatter3d" || !(fill.hovertext || hovertemplate)) return [];
+    return pointsOf(fill).flatMap((point, k) => (point ? [{ point, text: fill.hovertext?.[k] ?? pointText(point.slice(0, n), 6) }] : []));
   });
   const twins = marks.map(({ point }) => {
     const rooms = ranges.map((range, i) => Math.abs((scaledRange(range, 0.99)[Number(sight[i] > 0)] - point[i]) / sight[i]));

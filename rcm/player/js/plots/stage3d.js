@@ -2,7 +2,7 @@
 
 import { append, part, setText } from "../widgets/dom.js";
 import { through } from "./figure.js";
-import { lineFills, pathFills, starFills, witnessFills } from "./fills.js";
+import { lineFills, optimumFills, pathFills, witnessFills } from "./fills.js";
 import { distinctDigits, number, roundSize, snap } from "../geometry/numbers.js";
 import { hasWebGL } from "./orbit.js";
 import { Scene } from "./scene.js";
@@ -208,7 +208,7 @@ export class SpaceStage {
     return {
       ...(fan.length ? { slice: through(corners, { i: fan.map(() => 0), j: fan.map((k) => k - 1), k: fan }), "slice-edges": through([...corners, corners[0]]) } : {}),
       ...lineFills(moment, ranges),
-      ...starFills(moment.minimizers, moment.data.words.minimiser),
+      ...optimumFills(moment),
       ...pathFills(moment, ranges),
       ...(this.isSliceLarge || !camera ? {} : { ...witnessFills(moment, ranges), ...arrowFills(camera, moment) }),
     };

@@ -1,7 +1,7 @@
 // The main panel for two variables as a landscape.
 
 import { literal } from "./figure.js";
-import { lineFills, pathFills, starFills } from "./fills.js";
+import { lineFills, optimumFills, pathFills } from "./fills.js";
 import { LANDSCAPE_DETAIL, Landscape } from "../geometry/landscape.js";
 import { distinctDigits, linspace, number, scaledRange } from "../geometry/numbers.js";
 import { Orbit, unitsOf } from "./orbit.js";
@@ -71,10 +71,7 @@ export class SurfaceStage {
     const lift = (/** @type {Point} */ at) => [...at, figure.landscape?.height(at) ?? NaN];
     figure.focus = point;
     figure.show(data.look, field, grown(data.box, moment.framed), moment.isHeld);
-    figure.paint(() => {
-      const stars = moment.minimizers.map(lift);
-      return { ...lineFills(moment, figure.ranges, lift, LINE_SAMPLES), ...starFills(stars, data.words.minimiser), ...pathFills(moment, figure.ranges, lift) };
-    });
+    figure.paint(() => ({ ...lineFills(moment, figure.ranges, lift, LINE_SAMPLES), ...optimumFills(moment, lift), ...pathFills(moment, figure.ranges, lift) }));
   }
 
   destroy() {
