@@ -87,7 +87,7 @@ def expect_hover(page, pixel, text):
     """Plotly finds what is under the pointer in the frame before, so it must keep moving."""
     page.wait_for_function(
         """([x, y, text]) => {
-          const canvas = document.elementsFromPoint(x, y).find((each) => each.matches("canvas"));
+          const canvas = document.querySelector("[data-part=scene-view] canvas");
           const sway = (window.sway = window.sway ? 0 : 1);
           canvas.dispatchEvent(new MouseEvent("mousemove", { clientX: x + sway, clientY: y }));
           const label = canvas.closest(".rcm-figure").querySelector(".hovertext");

@@ -3,7 +3,7 @@
 import { ContourMap } from "./contourMap.js";
 import { outlines } from "../geometry/contours.js";
 import { through } from "./figure.js";
-import { gradientFills, lineFills, pathFills, starFills } from "./fills.js";
+import { gradientFills, lineFills, optimumFills, pathFills } from "./fills.js";
 import { boxRanges, scaledRange } from "../geometry/numbers.js";
 import { unitsOf } from "./orbit.js";
 import { Cut, footprint } from "../geometry/planes.js";
@@ -116,26 +116,34 @@ export class SliceMap extends ContourMap {
    * @returns {Fills}
    */
   momentFills(moment) {
-    const { plane, volume } = this, { run, record, minimizers, data } = moment;
+    const { plane, volume } = this, { run, record, minimizers, opposite } = moment;
     if (!plane || !volume) return {};
     const place = (/** @type {Point} */ point) => plane.project(point);
     const isHeld = run.path.map((point) => this.holds(point));
     const steps = run.steps.map((step, k) => (isHeld[k] && isHeld[k + 1] ? step : { ...step, outcome: "stayed" }));
-    const inPlane = Object.assign(Object.create(moment), { run: { ...run, steps }, future: moment.future && isHeld.every(Boolean) });
     const flat = (/** @type {Point} */ vector) => [dot(vector, plane.u), dot(vector, plane.v)];
     // A vector at right angles to the plane has no direction in it, and must not be labelled as zero.
     const isSeen = (/** @type {Point} */ vector) => across(plane.normal, vector) !== null || !vector.some(Boolean);
     const conditions = moment.conditions
       .filter(({ x, gradient }) => !this.isInset && this.isNear(x) && isSeen(gradient))
       .map(({ x, gradient, normals }) => ({ x: place(x), gradient: flat(gradient), normals: normals.filter(isSeen).map(flat) }));
+    const near = (/** @type {Point[]} */ points) => points.filter((x) => this.isNear(x));
+    /** @type {Moment} */
+    const inPlane = Object.assign(Object.create(moment), {
+      run: { ...run, steps },
+      future: moment.future && isHeld.every(Boolean),
+      minimizers: near(minimizers),
+      opposite: opposite && { ...opposite, points: near(opposite.points) },
+      conditions,
+    });
     const holdsLine = record && moment.within(volume.ranges).every((length) => this.isNear(moment.at(length)));
     return {
       ...this.levelFills(moment.field.tape.sign * moment.value),
       ...(holdsLine ? lineFills(moment, volume.ranges.map((range) => scaledRange(range, 3)), place) : {}),
-      ...starFills(minimizers.filter((x) => this.isNear(x)).map(place), data.words.minimiser),
+      ...optimumFills(inPlane, place),
       ...(this.projects ? { "minimizers-beside": through(minimizers.filter((x) => !this.isNear(x)).map(place)) } : {}),
       ...pathFills(inPlane, this.ranges, place),
-      ...gradientFills(this, Object.assign(Object.create(moment), { conditions })),
+      ...gradientFills(this, inPlane),
       ...(this.holds(moment.start) ? {} : { start: through([]) }),
     };
   }
