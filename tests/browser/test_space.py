@@ -50,7 +50,7 @@ def export(page, tmp_path):
     def opened(setup):
         (path := tmp_path / "run.html").write_text(live_file([setup]), "utf-8")
         page.goto(path.as_uri())
-        expect_step(page, 0)
+        page.wait_for_selector(".rcm-player[data-step]", state="attached")
 
     return opened
 

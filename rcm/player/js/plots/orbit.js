@@ -57,7 +57,7 @@ export class Orbit extends Viewport {
    */
   constructor(element, name) {
     super(element, name);
-    this.config = { scrollZoom: false };
+    this.config.scrollZoom = false;
     this.notice = hasWebGL() ? null : append(element, NO_WEBGL);
     element.addEventListener("wheel", (event) => {
       event.preventDefault();

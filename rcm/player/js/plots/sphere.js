@@ -4,6 +4,7 @@ import { viewAxes } from "./camera.js";
 import { coneOf } from "../geometry/escape.js";
 import { literal, through } from "./figure.js";
 import { distinctDigits, linspace, number, pointText } from "../geometry/numbers.js";
+import { pAt } from "../method/rules.js";
 import { axes, dot } from "../method/tape.js";
 import { along } from "../geometry/vectors.js";
 
@@ -25,13 +26,14 @@ const circle = (u, v) => linspace(0, 2 * Math.PI, 97).map((a) => along(u.map((en
  * @param {Cone} cone
  * @param {Moment} moment
  */
-function sentence({ level, share, axes: reaching, patches }, { data, value, p }) {
+function sentence({ level, share, axes: reaching, patches }, { data, value, done, p: setting }) {
   const { rule, weights, adapted } = data.settings, count = reaching.filter(Boolean).length;
   if (!patches.length && !count) return `No line that was tried gets f ${data.words.below} ${number(level, 6)}.`;
   const goal = `f ${data.field.sign > 0 ? "<" : ">"} ${number(level, distinctDigits([level, value], 4))}`;
   const lines = `Pink lines reach ${goal}: about ${number(100 * share, 2)} % of directions, and ${count} of 3 axes.`;
   if (rule !== "mixed" || weights || adapted) return lines;
-  return `${lines} At p = ${p} the next step takes one with probability ${number((1 - p) * share + (p * count) / 3, 2)}.`;
+  const p = pAt(setting, done);
+  return `${lines} At p = ${number(p)} the next step takes one with probability ${number((1 - p) * share + (p * count) / 3, 2)}.`;
 }
 
 /**
