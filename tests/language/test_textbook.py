@@ -116,6 +116,10 @@ WORDINGS = {
         "the region in the first quadrant bounded by the circle x^2 + y^2 = 1",
     ],
     f"{DISK} or x >= 2": ["the unit disk or x >= 2", "x >= 2 or the unit disk"],
+    f"{DISK}; y >= 0": ["the upper half-disk x^2 + y^2 <= 1", "the upper half of the unit disk"],
+    "0 <= x <= 1; 0 <= y <= 2; x <= y": ["[0,1] x [0,2], x <= y", "x <= y, [0,1] × [0,2]"],
+    "x + y <= 1; x >= 0; y >= 0": ["x + y <= 1 in the 1st quadrant", "first quadrant: x + y <= 1"],
+    "-1 <= x <= 1; -2 <= y <= 2": ["bounded by x = ±1 and y = ±2"],
     "x <= 0; y >= 0": ["the second quadrant"],
     "y >= 0": ["the upper half-plane", "above the x-axis"],
     "x + y = 0; -2 <= x <= 2": [
@@ -167,6 +171,9 @@ IN_SPACE = {
     ],
     "x + y + z = 1; x >= 0; y >= 0; x + y <= 1": [
         "the triangle with vertices (1,0,0), (0,1,0), (0,0,1)"
+    ],
+    "x + y + z = 1; x^2 + y^2 = 1": [
+        "the curve of intersection of the plane x + y + z = 1 and the cylinder x^2 + y^2 = 1"
     ],
     "y = 2x; z = 3x; 0 <= x <= 1": ["the segment from (0,0,0) to (1,2,3)"],
     "x^2 + y^2 + z^2 = 1": ["the unit sphere", "the sphere x^2 + y^2 + z^2 = 1"],
@@ -221,6 +228,7 @@ def test_a_region_in_words_is_its_inequalities(objective, wording, plain):
         "What are the maximum and minimum values of xy, subject to x^2 + y^2 <= 1?",
         "Find the absolute maxima and minima of f(x,y) = xy, D is the unit disk",
         "Find the extreme values of f(x,y) = xy on D = {(x, y) | x^2 + y^2 <= 1}",
+        "Use calculus to find the maximum and minimum of f(x,y) = xy on the unit disk",
         "Maximize and minimize xy s.t. x^2 + y^2 <= 1",
         "max/min xy s.t. x^2 + y^2 <= 1",
         "xy → extr, x^2 + y^2 <= 1",
@@ -243,6 +251,8 @@ def test_both_extremes_are_asked_for(text):
         ("the unit circle x^2 + y^2 = 4", "x^2 + y^2 = 4", "disagrees"),
         ("the circle x^2 + 4y^2 = 4", "x^2 + 4y^2 = 4", "disagrees"),
         ("the disk x^2 + y^2 >= 1", "x^2 + y^2 >= 1", "disagrees"),
+        ("the triangle x + y <= 1", "x + y <= 1", "more sides"),
+        ("the open unit disk", DISK, "closed"),
         ("the line y = x^2", "y = x^2", "disagrees"),
         ("the unit square [-1,1]^2", "-1 <= x <= 1; -1 <= y <= 1", "disagrees"),
         ("(0,0), (2,0), (1,1), (0,4)", TRIANGLE, "hull"),
@@ -297,6 +307,9 @@ def test_a_refusal_names_its_cause_in_its_field(objective, region, field, words)
             ("x + y", "x + y >= 1; x + 2y >= 1; x + 3y >= 1"),
         ),
         (("x + y", "x + k^2 y >= k for k = 1, 2"), ("x + y", "x + y >= 1; x + 4y >= 2")),
+        (("x + y", "x + iy >= 1 (i = 1, 2)"), ("x + y", "x + y >= 1; x + 2y >= 1")),
+        (("x + y", "x >= t y for t = 1, 2"), ("x + y", "x >= y; x >= 2y")),
+        (("x + y", "x >= i y for 1 <= i <= 2"), ("x + y", "x >= y; x >= 2y")),
         (("x + y", "max(x-1,0) <= y"), ("x + y", "x - 1 <= y; 0 <= y")),
         (("x on the unit disk",), ("f(x, y) = x", DISK)),
         (("x1 on the unit cube",), ("x1", "0 <= x1, x2, x3 <= 1")),
@@ -338,3 +351,23 @@ def test_three_random_lines_enclose_their_triangle_and_a_chord_its_cap():
         assert read("xy", f"bounded by y = {a:f} x^2 and y = x + {b}") == read(
             "xy", f"{a:f} x^2 <= y <= x + {b}"
         )
+
+
+@pytest.mark.parametrize(
+    ("typed", "likely"),
+    [
+        (
+            ("f(x,y) = x2 + 2y2 - x2y", "x2 + y2 <= 4"),
+            ("f(x,y) = x^2 + 2y^2 - x^2y", "x^2 + y^2 <= 4", ""),
+        ),
+        (("x21 + x22 - 2x1",), ("x1^2 + x2^2 - 2x1", "", "")),
+        (("x12 + x22",), ("x1^2 + x2^2", "", "")),
+        (("x1 + x2",), None),
+        (("x11 + x12 + x21 + x22",), None),
+        (("f(x2, y2) = x2 + y2",), None),
+    ],
+)
+def test_lost_powers_are_offered_and_not_assumed(typed, likely):
+    problem = rcm.Problem(*typed)
+    assert problem.with_lost_powers == likely
+    assert (bool(problem.notices), "^" in str(problem)) == (bool(likely), False)

@@ -21,6 +21,7 @@ from rcm.language.grammar.tokens import (
     condition_cut,
     find,
     is_enclosed,
+    kind_at,
     shape,
     texts_in,
 )
@@ -64,6 +65,24 @@ def _stem(word: Token) -> str:
     """The x of x_i, x[i] and xi."""
     stem, index = split_word(word.text)
     return stem if index or not set(stem[1:]) <= USUAL_INDICES else stem[0]
+
+
+def _starts_a_range(tokens: Tokens, at: int) -> bool:
+    """An index need not be in a subscript: the second i of "x + i y >= 1, i = 1, ..., 3"."""
+    letter, after = tokens[at].text, shape(tokens, at + 1, 5)
+    if tokens[at].kind != "word" or letter[1:]:
+        return False
+    is_usual = letter in USUAL_INDICES
+    is_listed = after[1:4] == ("number", ",", "number") and COMPARISONS.isdisjoint(after[4:])
+    is_range = after[:1] in (("=",), ("in",)) and (
+        kind_at(tokens, at - 1) == "for"
+        or after[2:4] == (",", "dots")
+        or (is_usual and (is_listed or "dots" in after or "{" in after[:2]))
+    )
+    is_range = is_range or (is_usual and shape(tokens, at - 3, 3) == ("for", "number", "<="))
+    return is_range and letter in letters_in(
+        tokens[max(0, at - 99) : at] + tokens[at + 1 : at + 99]
+    )
 
 
 class _Quantifier:
@@ -123,20 +142,11 @@ class _Quantifier:
                 self.writer.budget.spend(end - at)
                 bound_until.update((each.letter.text, end) for each in ranges)
             is_a_name = token in carriers and token.text[1:] and spelling(token.text) in self.taken
-            for letter in () if is_a_name else dict.fromkeys(carriers.get(token, "")):
+            letters = carriers.get(token, "") or token.text * _starts_a_range(tokens, at)
+            for letter in () if is_a_name else dict.fromkeys(letters):
                 is_taken = letter in self.taken or letter in self.writer.numbers
                 if at >= bound_until.get(letter, 0) and not is_taken:
                     free.setdefault(letter, []).append(token)
-        # An index need not be in a subscript, as in "x + i y >= 1, i = 1, ..., 3".
-        for at in find(tokens, ("=", "in")):
-            letter, values = tokens[at - 1], shape(tokens, at + 1, 5)
-            is_listed = values[:3] == ("number", ",", "number") and "<=" not in values
-            is_range = (
-                "dots" in values or is_listed or values[:1] == ("{",)
-            ) and letter.text in USUAL_INDICES
-            is_range = (is_range or values[1:3] == (",", "dots")) and letter.text not in self.taken
-            if is_range and letter.text in letters_in([*tokens[: at - 1], *tokens[at:]]):
-                free.setdefault(letter.text, [letter])
         return free
 
     def _is_index(self, words: Tokens) -> bool:

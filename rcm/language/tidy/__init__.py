@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from rcm.language.source import Source
 from rcm.language.tidy import headings, labels, lines, markup, notation, regions, words
-from rcm.language.tidy.rules import Draft, Table, Usage, has
+from rcm.language.tidy.rules import Draft, Table, Usage
 
 # Enough for a formula on its own, such as a start point.
 SPELLING = (markup.CHARACTERS, markup.MARKUP, markup.BLANKS, notation.SIGNS, notation.FORMULAE)
@@ -32,6 +32,5 @@ def tidy(sources: Sequence[Source], tables: Sequence[Table] = TABLES) -> list[st
     drafts = [Draft(source, usage) for source in sources if source.text]
     for table in tables:
         for draft in drafts:
-            for rule in table.rules if has(table.cue, draft.text) else ():
-                rule.apply(draft)
+            table.apply(draft)
     return [name for draft in drafts for name in draft.applied]

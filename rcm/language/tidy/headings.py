@@ -36,7 +36,8 @@ SENSE = rf"{START}(?i:min and max|(?:arg ?|n|find)?(?:{_MIN}|{_MAX}))(?![^\W_])"
 _FILLER = one_of(
     "find, determine, compute, calculate, solve, what, is, are, to, we, want, the, of, values?, "
     "function, objective, polynomial, expression, global, possible, return, let, set, and, both, "
-    rf"(?:an?|absolute)(?=\s(?:absolute\s)?{SENSE}), attained by, taken by, points"
+    rf"(?:an?|absolute)(?=\s(?:absolute\s)?{SENSE}), attained by, taken by, points, us(?:e"
+    r"|ing), method, Lagrange multipliers?"
 )
 _FILLERS = rf"(?:{_FILLER}(?![(\[{{])[\s:,]*+)*+"
 _STRICT = r"(min and max|min|max)"
@@ -49,7 +50,7 @@ def _strict(sense: str) -> str:
     return "max" if has(f"(?i){_MAX}", sense) else "min"
 
 
-OPENINGS = Table(r"[^\W\d_xyz]")
+OPENINGS = Table("= ?m", f"(?i){_MIN}|{_MAX}|extr|point|return")
 OPENINGS.add(
     "sense over a script",
     r"\underset{x}{\min} x ⟹ min x",
@@ -100,7 +101,7 @@ def _both_extremes(draft: Draft, match: Match) -> str | None:
     "Zmax = x ⟹ max Z = x",
     rf"\n{_FILLERS}(?:({LETTER}|\w+?(?=[_M (]))[_ (]?((?i:min|max))\)?|((?i:min|max))(?:_|\(|"
     r"(?=[A-Z]|\w\b))(\w++)\)?)"
-    rf"(?={_}(?:{GROUP})?{_}=(?!.*{INEQUALITY}).*{LETTER})",
+    rf"(?={_}(?:{GROUP})?{_}=(?![^,\n]*{INEQUALITY}).*{LETTER})",
     head_only=True,
     outside=False,
 )
@@ -187,7 +188,7 @@ def _closing_sense(draft: Draft, match: Match) -> str | None:
 
 @ENDINGS.each(
     "Total profit (P) = x ⟹ P = x",
-    rf"\n({_STRICT}(?:{_SCRIPT})? )?((?:{LETTER}{{2,}}+,?[ \t]){{0,12}})({WORD})(\^?(?:\*"
+    rf"\n({_STRICT}(?:{_SCRIPT})? )?((?:{LETTER}{{2,}}+,?[ \t]){{0,24}})({WORD})(\^?(?:\*"
     rf"|\{{{HIDDEN}\}}))?{_}({GROUP})?{_}=(?=(.*))",
     head_only=True,
     outside=True,
@@ -202,6 +203,9 @@ def _words_in_the_name(draft: Draft, match: Match) -> str | None:
     is_used = letter in "xy" or letter in draft.group(match, 7).lower()
     if re.fullmatch(WORD, alias) and len(name) > 1 and not is_used and has(LETTER, formula):
         words, name, listed = [*words, name], alias, ""
+    senses = " and ".join(sorted(set(map(_strict, re.findall(SENSE, match[3])))))
+    if senses and not match[1]:
+        return f"\n{_strict(senses)} {name}{listed} ="
     if not match[1] and (unknown := [word for word in words if not has(_FILLER, word)]):
         draft.notice(
             f"'{' '.join(unknown)}' was read as part of the objective's name. To maximise, type "

@@ -163,8 +163,8 @@ def _factors_that_count_up(draft: Draft, matches: list[Match]) -> Edits:
 LABELS.add(
     "functions in code",
     "f = lambda x, y: x ⟹ f(x, y) = x",
-    rf"\n(?:(?:def |{WORD}{_}={_})?(?:lambda |@\(|function ?\()([\w, ]++)(?:\)|:)|\(?"
-    rf"([\w, ]++)\)? ?->(?!{_}(?:{SENSE}|extr))){_}",
+    rf"\n(?:(?:def |{WORD}{_}={_})?(?:lambda\s|@\(|function ?\()([\w, \t]++)(?:\)|:)|\(?"
+    rf"([\w, \t]++)\)? ?->(?!{_}(?:{SENSE}|extr))){_}",
     "\nf(§1§2) = ",
     head_only=True,
 )

@@ -69,6 +69,14 @@ CUTTING.add(
 )
 CUTTING.add("semicolons", "x; 1) x > 0 ⟹ x; x > 0", rf"{_};\s*+", ";\n", outside=True)
 CUTTING.add(
+    "boxes among constraints",
+    "x; [0, 1]^2, x > y ⟹ x; [0, 1]^2; x > y",
+    rf"(?:,{_}|(?<=\n)|(?<=\bon )|(?<=\bover ))(\[{HIDDEN}++\](?:\^\d|(?:{_}×{_}{GROUP})++)){_}"
+    r"(?:,|(?=[.;\n]))",
+    "\n§1\n",
+    outside=True,
+)
+CUTTING.add(
     "blanks at the ends of lines",
     "x s.t. 1) x > 0 ⟹ x; subject to; x > 0",
     r"[ \t]++\n\s*+|\n\s++",
@@ -228,7 +236,7 @@ FINISH = Table()
 FINISH.add(
     "ends of lines",
     "x.\n\nx > 0; ⟹ x; x > 0",
-    r"(?:(?<!\.)\.|[,;? \t]|\band\b|(?=\n\s))[,; \t]{0,9}+\n[\s;]*+|\n[\s;]++",
+    r"(?:(?<!\.)\.|[,;? \t]|\band\b|(?=\n\s))[,; \t]{0,9}+\n[\s;]*+|\n[\s;,]++",
     "\n",
 )
 FINISH.add("gaps within lines", "x\t+ 1 ⟹ x + 1", r"\t[ \t]*+| [ \t]++", " ")

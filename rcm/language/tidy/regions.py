@@ -23,12 +23,6 @@ from rcm.language.tidy.rules import (
     one_of,
 )
 
-
-def _phrase(words: str) -> str:
-    """As `one_of`, with room for a new line wherever there is a space."""
-    return one_of(words).replace(" ", r"\s")
-
-
 _CORNERS = {
     **{"segment": 2, "triangle": 3, "triangular": 3, "tetrahedron": 4, "tetrahedral": 4},
     **dict.fromkeys("square rectangle rectangular parallelogram rhombus diamond".split(), 4),
@@ -37,37 +31,41 @@ _CORNERS = {
 }
 # Books list the corners of the others in any order.
 _IN_ORDER = r"quadrilateral|trapez|gon"
+_HAS_CORNERS = f"box|cube|quarter|{'|'.join(_CORNERS)}"
 _CURVES = (
     "circle|sphere|ellipse|ellipsoid|plane|line|curve|surface|parabola|hyperbola|paraboloid|cone"
     "|cylinder|semicircle|hemisphere"
 )
 _ROUND = "dis[kc]|ball|circle|sphere"
 _SOLIDS = (
-    r"dis[kc]|ball|interval|box|cube|annulus|ring|strip|half[- ]?(?:plane|space)"
+    r"dis[kc]|ball|interval|box|cube|annulus|ring|strip|(?:half|quarter|semi)[- ]?(?:plane|space"
+    r"|dis[kc])"
     rf"|{'|'.join(_CORNERS)}"
 )
 _AREA = "region|set|domain|solid|plate|lamina|area|part|portion"
 NOUN = rf"{START}(?i:{_CURVES}|{_SOLIDS})s?(?!\w)"
 SHAPE = rf"{START}(?:{'|'.join(SHAPE_NAMES)})\{{"
 _CALL = rf"{SHAPE}{HIDDEN}*+\}}"
-_THE = (
-    _phrase(
+_ADJECTIVE = (
+    one_of(
         "the, an?, closed, bounded(?! by), finite, compact, solid(?= "
         "[a-z]+(?<!bounded)(?<!enclosed)"
         "(?<!between)), filled, convex(?! hull), straight, vertical, horizontal, parabolic, "
-        "elliptic(?:al)?, circular, right(?= triang), equilateral, plane(?= region), feasible"
+        "elliptic(?:al)?, circular, right(?= triang), equilateral, plane(?= region), feasible, "
+        "open, (?:part|portion|(?:curve of )?intersection) of"
     )
     + r"\s"
 )
+_THE = rf"(?:{_ADJECTIVE}){{0,6}}+"
 # A set may be given a letter, as in "the triangle T with ...".
 _CALLED = rf"(?:\s(?:{_AREA}))?(?:\s(?:[A-Z]|Omega|Ω)(?=,?\s[a-z]{{2}}|:|[.,]?\n))?"
-_THAT = _phrase("(?:that|which) (?:is|lies|are|lie), lying, located, contained")
+_THAT = one_of("(?:that|which) (?:is|lies|are|lie), lying, located, contained")
 _POINT = rf"(?:[A-Z]\d?{_}=?{_})?\({HIDDEN}++\)"
 _POINTS = rf"{_POINT}(?:(?:[,;]?\s?(?:and|to)\b|[,;])?\s*+{_POINT})*+"
 _LENGTH = rf"(?:r{_}={_})?((?:[\w./√\\^]++(?<!\.)|{GROUP})++|\d++)"
 _RADIUS = rf",?\s(?:(?:and|of|with|having)\s)*+(?:a\s)?radius(?:\sof)?\s{_LENGTH}"
 _CENTRE = (
-    rf",?\s(?:(?:and|of|with|having|its)\s)*+{_phrase('cent(?:ered|red|er|re), about, around, at')}"
+    rf",?\s(?:(?:and|of|with|having|its)\s)*+{one_of('cent(?:ered|red|er|re), about, around, at')}"
     rf"(?:\s(?:at|on|in|about))?\s?(?:(?:the\s)?origin|(?:the\spoint\s)?{_POINT})"
 )
 _SIDES = {
@@ -79,19 +77,20 @@ _SIDES = {
     "right": "(?:to the )?right of, (?:bounded )?on the left by",
     "boundary": "(?:boundary|edge|perimeter|circumference|surface) of",
 }
-_BOUNDED_BY = _phrase("(?:bounded|enclosed|formed|limited|cut off) (?:by|between), cut by")
+_BOUNDED_BY = one_of("(?:bounded|enclosed|formed|limited|cut off) (?:by|between), cut by")
 # Mathematics up to the next comma or word of prose.
 _SIDE = (
-    rf"(?:[ \t]?(?:(?:sqrt|abs|\\d?frac|pi|[xyz]++|{LETTER})(?!{LETTER})|[^\s,;:<>=.!a-zA-Z]"
+    rf"(?:[ \t]?(?:(?:sqrt|abs|\\d?frac|pi|(?!by)[a-z]?[xyz]++|{LETTER})(?!{LETTER})"
+    r"|[^\s,;:<>=.!a-zA-Z]"
     r"|\.\d))++"
 )
 _CURVE = (
-    rf"(?:{_THE})*+(?:{_phrase('graphs? of, two, three, four')}\s)?(?:{NOUN}(?:\s(?:given\sby"
+    rf"{_THE}(?:{one_of('graphs? of, two, three, four')}\s)?(?:{NOUN}(?:\s(?:given\sby"
     r"|with\sequation))?\s)?"
     rf"({_CALL}|{_SIDE}{_}={_SIDE})"
 )
 _AND = r"(?:,?\sand|,)\s?(?:by\s)?"
-_TO_CORNERS = _phrase(
+_TO_CORNERS = one_of(
     "with, whose, having, has, of, the, its, opposite, vertices, corners?, points, end ?points, "
     "are, at, from, joining, connecting, between, spanned by, defined by, given by, determined by, "
     "formed by, three, four"
@@ -100,13 +99,22 @@ _ORTHANTS = {"first": "1, 1", "second": "-1, 1", "third": "-1, -1", "fourth": "1
 _HALVES = {"upper": "0, 1", "lower": "0, -1", "left": "-1, 0", "right": "1, 0"}
 _SQUARE = r"([-+]?)\s?([\d./]*)\*?\s?(?:[^\W\d]\w*|\([^()]*\))(?:\^|\*\*)2(/[\d.]+)?"
 
-REGIONS = Table(r"[^\W\d_xyz]{3}|\)\s?[,;]?\s?[A-Z]?\(")
+REGIONS = Table(
+    r",[^()]{1,40}\)\s?(?:[,;]|and)?\s?[A-Z]?\(|±",
+    rf"(?i:{_CURVES}|{_SOLIDS}|{_AREA}|{'|'.join(SHAPE_NAMES)}|ant\b|half|axis|bounded|by|side|hull"
+    "|within|terior|under|beneath|from)",
+)
 REGIONS.add(
     "limits in brackets",
     "xy (first quadrant) ⟹ xy; subject to; orthant{1, 1}",
     r"\(([a-z ]{0,20}(?:quadrant|octant|(?:unit|upper|lower) [a-z -]{3,12})(?<!cost)(?<!price))\)",
     lambda _, match: " §1" if has(rf"quadrant|octant|{NOUN}", match[1]) else None,
 )
+
+
+@REGIONS.each("x; the open unit disk ⟹ x; disk{1}", rf"{one_of('open')}\s(?=(?:unit\s)?{NOUN})")
+def _open_sets(draft: Draft, _: Match) -> None:
+    draft.notice("An open set was closed, so that an optimum can exist.")
 
 
 def _points(draft: Draft, match: Match, group: int) -> list[str]:
@@ -127,7 +135,7 @@ def _points(draft: Draft, match: Match, group: int) -> list[str]:
 
 @REGIONS.each(
     "xy; segment from (0, 0) to (1, 2) ⟹ xy; conv{(0, 0), (1, 2)}",
-    rf"(?:{_THE})*+(?:line\s(?=segment))?({START}(?i:{'|'.join(_CORNERS)}|box|cube|{_AREA}|convex\shull|conv)(?!\w)){_CALLED}(?:\s[A-Z]{{3,4}}\b)?"
+    rf"{_THE}(?:line\s(?=segment))?({START}(?i:{'|'.join(_CORNERS)}|box|cube|{_AREA}|(?:convex\s)?hull|conv)(?!\w)){_CALLED}(?:\s[A-Z]{{3,4}}\b)?"
     rf"(?:\sin\sthe\s(?:xy[- ])?plane)?(?:,?\s{_TO_CORNERS})*+"
     rf":?\s?(?:({_POINTS})|[{{(\[]({HIDDEN}++)[}})\]])",
     outside=True,
@@ -140,7 +148,7 @@ def _shapes_by_corners(draft: Draft, match: Match) -> str | None:
         is_list = has(r"\A[\s{]*\(.*,.*\)[\s}]*\Z", inner) and not has(COMPARISON, inner)
         return (
             f"conv{{{inner.strip('{}')}}}"
-            if is_list and (name[:4] == "conv" or "s" in match[0])
+            if is_list and (has("conv|hull", name) or "s" in match[0])
             else None
         )
     if not all("," in point for point in points):
@@ -159,7 +167,14 @@ def _shapes_by_corners(draft: Draft, match: Match) -> str | None:
 )
 def _bare_corners(draft: Draft, match: Match) -> str | None:
     points = _points(draft, match, 2)
-    is_list = len(points) > 2 and all("," in p and not has(COMPARISON, p) for p in points)
+    is_list = len(points) > 1 and all("," in p and not has(COMPARISON, p) for p in points)
+    if is_list and len(points) == 2:
+        raise draft.error(
+            "Two points could be a segment or a rectangle. Say which, as in 'segment from (0, 0) "
+            "to (1, 2)'.",
+            match,
+            2,
+        )
     return f"§1polygon{{{', '.join(points)}}}" if is_list else None
 
 
@@ -186,6 +201,11 @@ def _check_formula(draft: Draft, match: Match, name: str, formula: str, radius: 
     return True
 
 
+def _name_gone(draft: Draft, match: Match) -> str:
+    """A plain "in" would make the formula before it a member of a set."""
+    return "the " * draft.text.endswith("in ", 0, match.start())
+
+
 def _formula_after(draft: Draft, match: Match) -> str:
     """The constraint that follows a name at once, if one does."""
     after = draft.text[match.end() : match.end() + 300].removeprefix("\n").partition("\n")[0]
@@ -199,14 +219,14 @@ def _formula_after(draft: Draft, match: Match) -> str:
 
 
 _GIVEN_BY = (
-    rf"(?:,?\s{_phrase('(?:given|defined|described) by, (?:with|of) equation')}|{_}:|\s[A-Z]{_}="
+    rf"(?:,?\s{one_of('(?:given|defined|described) by, (?:with|of) equation')}|{_}:|\s[A-Z]{_}="
     rf"(?={_}[{{\[]))?[ \t]?"
 )
 
 
 @REGIONS.each(
     "xy; the disk of radius 2 about (1, 0) ⟹ xy; disk{2, (1, 0)}",
-    rf"(?:{_THE})*+({START}(?i:unit)\s(?:{_THE})*+)?{START}((?i:{_ROUND}))(?!\w){_CALLED}"
+    rf"{_THE}({START}(?i:unit)\s{_THE})?{START}((?i:{_ROUND}))(?!\w){_CALLED}"
     rf"(?:{_RADIUS}({_CENTRE})?|({_CENTRE})(?:{_RADIUS})?)?{_GIVEN_BY}",
     outside=True,
 )
@@ -215,30 +235,20 @@ def _round_shapes(draft: Draft, match: Match) -> str | None:
     radius = draft.group(match, 3) or draft.group(match, 6) or (match[1] and "1")
     if not radius:
         return None
-    if has(r"\bopen\s\Z", draft.text[max(0, match.start() - 5) : match.start()]):
-        return None
     formula = _formula_after(draft, match)
     if (
         formula
         and not (match[4] or match[5])
         and _check_formula(draft, match, name, formula, radius)
     ):
-        return (
-            f"{name} "
-            if has(_FOLLOWS_A_SIDE, draft.text[max(0, match.start() - 12) : match.start()])
-            else _NAME_GONE
-        )
+        return _name_gone(draft, match)
     centre = _points(draft, match, 4 if match[4] else 5) if match[4] or match[5] else []
     return f"{name}{{{', '.join([radius, *centre])}}} "
 
 
-_FOLLOWS_A_SIDE = r"(?:side|within|by|of|between|and)\s\Z"
-_NAME_GONE = "the "
-
-
 @REGIONS.each(
     "xy; unit square ⟹ xy; box{(0, 0), (1, 1)}",
-    rf"(?:{_THE})*+{_phrase('unit')}\s((?i:square|cube|interval))(?!\w){_CALLED}{_GIVEN_BY}",
+    rf"{_THE}{one_of('unit')}\s((?i:square|cube|interval))(?!\w){_CALLED}{_GIVEN_BY}",
 )
 def _unit_boxes(draft: Draft, match: Match) -> str:
     count = ("interval", "square", "cube").index(match[1].lower()) + 1
@@ -249,20 +259,22 @@ def _unit_boxes(draft: Draft, match: Match) -> str:
     ):
         if set(re.findall(r"-?[\d.]*\d", re.sub(r"[a-z_^]\d", "", after))) != {"0", "1"}:
             draft.notice(f"{draft.quote(match)} disagrees with its formula. The formula was used.")
-        return _NAME_GONE
+        return _name_gone(draft, match)
     return f"box{{({', '.join('0' * count)}), ({', '.join('1' * count)})}} "
 
 
 @REGIONS.each(
     "xy; the first quadrant ⟹ xy; orthant{1, 1}",
-    rf"(?:{_THE})*+{START}(?i:(first|second|third|fourth|1st|positive|non-?negative)[\s-](quadrant|octant|orthant)"
-    rf"|(upper|lower|left|right)[\s-]half(?:[\s-]?plane|\sof(?=\s)|[\s-](?={_CALL}))|quadrant\s(I|1))(?!\w)",
+    rf"{_THE}{START}(?i:(first|second|third|fourth|1st|positive|non-?negative)[\s-](quadrant|octant|orthant)"
+    rf"|(upper|lower|left|right)[\s-]half(?:[\s-]?plane|\sof(?=\s)|[\s-]?(?=dis[kc]))|quadrant\s(I|1))(?!(?!dis)\w)",
     outside=False,
 )
 def _quadrants(draft: Draft, match: Match) -> str:
     order, name = (match[1] or "").lower(), (match[2] or "quadrant").lower()
     if match[3]:
-        return f"orthant{{{_HALVES[match[3].lower()]}}}"
+        return f"orthant{{{_HALVES[match[3].lower()]}}} " + "the " * (
+            not match[0].endswith("plane")
+        )
     if name != "quadrant" and order in ("second", "third", "fourth"):
         raise draft.error(
             "Books number octants in several ways. Type the signs, as in x <= 0.", match
@@ -273,7 +285,7 @@ def _quadrants(draft: Draft, match: Match) -> str:
 
 @REGIONS.each(
     "xy; the x-axis ⟹ xy; axes{1}",
-    rf"(?:{_THE})*+{START}(?:([xyz])\s?[-\s]\s?axis|([xyz])-?\sand\s([xyz])[-\s]axes|(xy|xz|yz)[-\s]plane"
+    rf"{_THE}{START}(?:([xyz])\s?[-\s]\s?axis|([xyz])-?\sand\s([xyz])[-\s]axes|(xy|xz|yz)[-\s]plane"
     r"|(?:(?:three|two)\s)?(?:coordinate\s(planes)|(?:coordinate\s)?axes(?!\{)))(?!\w)",
 )
 def _axes(_: Draft, match: Match) -> str:
@@ -295,24 +307,25 @@ REGIONS.add(
 
 @REGIONS.each(
     "xy; the region bounded by y = x^2 and the line y = 4 ⟹ xy; enclosed{y = x^2, y = 4}",
-    rf"({_BOUNDED_BY}|{_phrase('between')}):?\s({_CURVE}(?:{_AND}{_CURVE})*+)",
+    rf"({_BOUNDED_BY}|{one_of('between')}):?\s({_CURVE}(?:{_AND}{_CURVE})*+)",
     outside=True,
 )
 def _boundaries(draft: Draft, match: Match) -> str:
     found = compiled(rf"(?:{_AND})?{_CURVE}").finditer(draft.outside, *match.span(2))
     curves = ", ".join(draft.group(curve, 1).strip() for curve in found)
+    curves = re.sub(r"([xyz]) ?= ?± ?([^,]+)", r"\1 = \2, \1 = -(\2)", curves)
     return f"{'between' if match[1].lower() == 'between' else 'enclosed'}{{{curves}}}"
 
 
 @REGIONS.each(
     "xy; above y = x^2 ⟹ xy; above{y = x^2}",
-    rf"(?:{_THE})*+({_phrase(', '.join(_SIDES.values()))})\s({_CURVE}|(?:{_THE})*+(?:{NOUN}\s)?"
+    rf"{_THE}({one_of(', '.join(_SIDES.values()))})\s({_CURVE}|{_THE}(?:{NOUN}\s)?"
     rf"({_SIDE}{_}[<>]=?{_SIDE}(?![ \t]?[<>])))",
     outside=True,
     repeats=True,
 )
 def _sides(draft: Draft, match: Match) -> str | None:
-    side = next(name for name, words in _SIDES.items() if re.fullmatch(_phrase(words), match[1]))
+    side = next(name for name, words in _SIDES.items() if re.fullmatch(one_of(words), match[1]))
     if match[4] and side not in ("outside", "boundary"):  # As in "under x + y <= 1".
         return "the §4" if side == "inside" and has(NOUN, match[2]) else None
     return f"{side}{{§3§4}}"
@@ -320,7 +333,7 @@ def _sides(draft: Draft, match: Match) -> str | None:
 
 # Words that only lead from one part of a region to the next.
 _LINK = (
-    rf"(?:{_THE}|(?:{_THAT}|{_phrase('on, over, in, of, but, is, for, intersected with')})\s"
+    rf"(?:{_ADJECTIVE}|(?:{_THAT}|{one_of('on, over, in, of, but, is, for, intersected with')})\s"
     rf"|{START}(?i:{_AREA}|{_SOLIDS})(?!\w){_CALLED}\s|∩\s?)"
 )
 REGIONS.add(
@@ -328,14 +341,15 @@ REGIONS.add(
     "xy on D, where D is the unit disk ⟹ xy; subject to; disk{1}",
     rf"(?:\s(?:on|over|in)\s(?:the\s(?:{_AREA})\s)?[A-Z])?[,.]?(?: ?{SUBJECT_TO}|\s|(?<=\n))(?:"
     r"(?i:let)\s)?(?:[A-Z]|Omega|Ω)"
-    rf"(?:\s(?:is|be)\s|{_}[:=]{_})(?={_LINK}*+(?:{SHAPE}|{NOUN}\s))",
+    rf"(?:\s(?:is|be)\s|{_}[:=]{_})(?={_LINK}{{0,16}}+(?:{SHAPE}|{NOUN}\s))",
     SUBJECT_TO,
 )
 
 
 @REGIONS.each(
     "x on the circle x^2 + y^2 = 1 ⟹ x; subject to; x^2 + y^2 = 1",
-    rf"(?:{_THE})*+(?:{START}unit\s)?({NOUN})(?!\{{){_CALLED}{_GIVEN_BY}",
+    rf"{_THE}(?:{START}unit\s)?({NOUN})(?!\{{){_CALLED}{_GIVEN_BY}",
+    outside=True,
 )
 def _names_before_formulae(draft: Draft, match: Match) -> str | None:
     """A name may be left out only where a formula says the same."""
@@ -346,14 +360,21 @@ def _names_before_formulae(draft: Draft, match: Match) -> str | None:
     )
     after = draft.text[match.end() : match.end() + 200]
     is_label = match[0].rstrip().endswith(":") and "unit" not in match[0]
-    if not is_named or draft.usage.is_name(match[1]) or has(rf"\A{_LINK}*+{SHAPE}", after):
+    if not is_named or draft.usage.is_name(match[1]) or has(rf"\A{_LINK}{{0,16}}+{SHAPE}", after):
         return None
     if formula and _check_formula(draft, match, name, formula):
+        # Each bar and each name of a list under one bound stands for one more side.
+        sides = len(re.findall(r"[<>|\[\]^]|\w, ?[^\W\d]\w* ?(?=[<>,])|\bin\b", after))
+        needed = 2 if has("interval|half.?d|semi", name) else 3 * has(_HAS_CORNERS, name)
+        if sides < needed:
+            draft.notice(
+                f"{draft.quote(match)} has more sides than its formula. The formula was used."
+            )
         if after[0] == "\n" or (match[0].rstrip() == match[1] and not is_label):
             draft.notice(f"{draft.quote(match)} was read as a label, and left out.")
-        return _NAME_GONE
+        return _name_gone(draft, match)
     if name == "plane" and match[0].startswith("the"):
-        return _NAME_GONE
+        return "the "
     if is_label or (match[0].rstrip() == match[1] and has(r"\A(?:[,(\d]|in\b|\w+\s?[:)])", after)):
         return None
     raise draft.error(
@@ -373,7 +394,8 @@ REGIONS.add(
 
 @REGIONS.each(
     "x in the unit disk x > 0 ⟹ x; subject to; disk{1}; x > 0",
-    rf"((?:{OPERAND_END}|,)[ \t]?)?((?:\b(?:and|or)\s)?)({_LINK}*+)({_CALL}){_}(?=(.{{0,4}}))",
+    rf"((?:{OPERAND_END}|,)[ \t]?)?((?:\b(?:and|or)\s)?)({_LINK}{{0,16}}+)({_CALL}){_}(?="
+    rf"(.{{0,4}}))",
     outside=True,
 )
 def _shapes_as_constraints(draft: Draft, match: Match) -> str | None:

@@ -49,7 +49,8 @@ def words_of(text: str) -> list[str]:
 
 def one_of(words: str) -> str:
     """A pattern for whole words or phrases in either case, from a list with commas."""
-    return rf"{START}(?i:{'|'.join(sorted(words.split(', '), key=len, reverse=True))})(?!\w)"
+    choices = sorted(words.split(", "), key=len, reverse=True)
+    return rf"{START}(?i:{'|'.join(choices)})(?!\w)".replace(" ", r"\s")
 
 
 def braces(depth: int = 8) -> str:
@@ -105,9 +106,15 @@ class Draft:
     def rewrite(self, runs: Iterable[Run]) -> None:
         self.source.rewrite(runs)
         self.text = self.source.strict
-        vars(self).pop("outside", None)
+        for stale in ("outside", "words"):
+            vars(self).pop(stale, None)
         # Where the constraints are known to begin.
         self.head_end = len(self.text.partition(SUBJECT_TO)[0]) * (self.source.name != "region")
+
+    @cached_property
+    def words(self) -> str:
+        """Each run of letters once."""
+        return " ".join(set(compiled(rf"{LETTER}{{2,}}+").findall(self.text)))
 
     @cached_property
     def outside(self) -> str:
@@ -181,11 +188,19 @@ class Rule(NamedTuple):
 
 
 class Table:
-    """Rules in the order in which they apply. Text in which `cue` is not found skips them all."""
+    """Rules in the order in which they apply.
 
-    def __init__(self, cue: str = "") -> None:
-        self.cue = cue
+    For speed, they are skipped unless `cue` is found in the text or `words` among its words.
+    """
+
+    def __init__(self, cue: str = "", words: str = "") -> None:
+        self.cue, self.words = cue, words
         self.rules: list[Rule] = []
+
+    def apply(self, draft: Draft) -> None:
+        if has(self.cue, draft.text) or (self.words and has(self.words, draft.words)):
+            for rule in self.rules:
+                rule.apply(draft)
 
     def add(self, name: str, example: str, pattern: str, to: str | Change, **how: bool) -> None:
         def changes(draft: Draft, matches: list[Match]) -> Iterator[tuple[Match, str | None]]:

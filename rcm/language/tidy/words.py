@@ -30,7 +30,8 @@ from rcm.language.tidy.rules import (
 )
 
 _SUBJECT_TO = one_of(
-    r"subj(?:ect|ected|\.)?\s?to, such\sthat, so\sthat, st, where, suje(?:to|ta|ito) a, "
+    r"subj(?:ect|ected|\.)?\s?to, such\sthat, so\sthat, st(?!\s(?:quad|oct)), where, suje(?:to|ta"
+    r"|ito) a, "
     "soggetto a, sous (?:les |la )?contraintes?, (?:unter de[nr] )?nebenbedingung(?:en)?, "
     r"при ограничениях, при условиях, 约束条件, s\. ?[tac], u\. ?d\. ?[nb], s/t(?= +\w)"
 )
@@ -55,12 +56,16 @@ _CONNECTIVE = one_of(
 )
 _LEAD_IN = one_of(
     "the, following, constraints?, conditions?, restrictions?, bounds, region, set, domain, and, "
-    "feasible, closed, defined, given, by, that, with, on, also, all(?! variables), each, var, "
+    "feasible, closed, elliptic(?:al)?, circular, defined, given, by, that, with, on, also, all(?! "
+    "variables), each, var, "
     "param, let"
 )
 _SET = r"(?:[A-Z]|Omega|Ω)"
 
-KEYWORDS = Table(r"[^\W\d_xyz]")
+KEYWORDS = Table(
+    r"R|[suSU][./]",
+    rf"{_INTEGER}|{_SUBJECT_TO}|(?i:{'|'.join(_SIGNS)}|su[bcj]|\bso|contr|при|for|all|\bin\b|end)",
+)
 
 
 @KEYWORDS.each("x; x binary ⟹ ! Integer", rf"{_INTEGER}|(?<=\bin )(?:[ZNB](?![a-zA-Z])|Integers)")
@@ -115,7 +120,7 @@ def _real_numbers(draft: Draft, match: Match) -> str | None:
 
 @KEYWORDS.each(
     "x; x is non-negative ⟹ x; x >= 0",
-    rf"(?<=[\w)\]])(?: (?:is|are|be|both|must))*+[ \t]((?i:non-)?{one_of(', '.join(_SIGNS))})"
+    rf"(?<=[\w)\]])(?: (?:is|are|be|both|must)){{0,3}}+[ \t]((?i:non-)?{one_of(', '.join(_SIGNS))})"
     rf"(?: in sign)?(?![ \t](?!(?:and|or|in|for all)\b){LETTER})",
 )
 def _signs_in_words(draft: Draft, match: Match) -> str | None:
@@ -135,7 +140,7 @@ def _end_of_a_program(draft: Draft, match: Match) -> str:
     return "\nall variables >= 0\n"
 
 
-CONNECTIVES = Table(KEYWORDS.cue)
+CONNECTIVES = Table(r"\n[:,]", f"{_CONNECTIVE}|{_LEAD_IN}")
 
 
 @CONNECTIVES.together(
