@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from flint import fmpq_mpoly_ctx
 
-from rcm.language import piecewise, tree
+from rcm.language import limits, piecewise, tree
 from rcm.language.arrangement import TOO_INTRICATE, Arrangement, Piece, expanded
 from rcm.language.conditions import Chain, Condition, conjuncts, joined, pieces_of
 from rcm.language.limits import LimitError
@@ -18,7 +18,6 @@ from rcm.language.piecewise import Pieces
 from rcm.language.shapes import printed
 from rcm.language.tree import Node
 
-_MOST_CURVES = 12
 # An eigenvalue below this share of the largest is a zero that was rounded.
 _ROUNDING = 1e-12
 
@@ -101,9 +100,9 @@ def boundary(region: Condition, _: Sequence[str]) -> Condition:
 
 
 def _arrangement(curves: Sequence[Chain], names: Sequence[str], within: Pieces) -> Arrangement:
-    if len(names) > 3 or len(curves) > _MOST_CURVES:
+    if len(names) > 3 or len(curves) > limits.CURVES:
         raise LimitError(
-            f"Give up to {_MOST_CURVES} curves in up to 3 variables, or the inequalities."
+            f"Give up to {limits.CURVES} curves in up to 3 variables, or the inequalities."
         )
     sides = [
         (pieces_of(_with_sign(curve, -1)), pieces_of(_with_sign(curve, 1))) for curve in curves

@@ -10,12 +10,11 @@ from typing import Any, NamedTuple
 import flint
 
 from rcm.errors import InputError
-from rcm.language import constants, printing, tree
+from rcm.language import constants, limits, printing, tree
 from rcm.language.conditions import Chain
 from rcm.language.limits import LimitError
 from rcm.language.tree import Node
 
-MOST_CORNERS = 60
 # The faces of a hull multiply quickly with the dimension.
 _MOST_DIMENSIONS = 4
 # A side is written in whole numbers up to this size. Beyond it, a corner was irrational or long.
@@ -127,9 +126,9 @@ def _hull(corners: Sequence[Point]) -> tuple[list[Row], list[Row], list[Row]]:
     """The corners, the normals of their flat, and the outward normal of each face."""
     from scipy.spatial import ConvexHull, QhullError  # Few problems need it.
 
-    if len(corners) > MOST_CORNERS or len(corners[0]) > _MOST_DIMENSIONS:
+    if len(corners) > limits.CORNERS or len(corners[0]) > _MOST_DIMENSIONS:
         raise LimitError(
-            f"Give up to {MOST_CORNERS} corners, in up to {_MOST_DIMENSIONS} variables."
+            f"Give up to {limits.CORNERS} corners, in up to {_MOST_DIMENSIONS} variables."
         )
     points = [list(map(_value, corner)) for corner in corners]
     equations, free = _normals(points)

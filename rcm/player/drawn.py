@@ -11,8 +11,7 @@ import numpy as np
 
 from rcm.errors import InputError
 from rcm.kernels.batches import Reals
-from rcm.language import shapes
-from rcm.language.shapes import MOST_CORNERS
+from rcm.language import limits, shapes
 from rcm.model.polynomial import Polynomial
 from rcm.model.problem import Problem
 
@@ -64,7 +63,7 @@ def shape_of(problem: Problem) -> dict[str, Any] | None:
     if problem.n != 2 or len(problem.region.pieces) != 1:
         return None
     constraints = problem.region.pieces[0].constraints
-    if not 0 < len(constraints) <= MOST_CORNERS or any(c.is_equality for c in constraints):
+    if not 0 < len(constraints) <= limits.CORNERS or any(c.is_equality for c in constraints):
         return None
     if all(constraint.excess.degree == 1 for constraint in constraints):
         return _polygon(np.array([constraint.row for constraint in constraints]))
@@ -74,7 +73,7 @@ def shape_of(problem: Problem) -> dict[str, Any] | None:
 def region_text(names: Sequence[str], shape: dict[str, Any]) -> str:
     if "radius" in shape:
         return shapes.written("disk", names, float(shape["radius"]), [*map(float, shape["centre"])])
-    corners = [tuple(map(float, corner)) for corner in shape["corners"][: MOST_CORNERS + 1]]
-    if not 3 <= len(set(corners)) == len(corners) <= MOST_CORNERS:
-        raise InputError(f"A polygon needs 3 to {MOST_CORNERS} different corners.", "region")
+    corners = [tuple(map(float, corner)) for corner in shape["corners"][: limits.CORNERS + 1]]
+    if not 3 <= len(set(corners)) == len(corners) <= limits.CORNERS:
+        raise InputError(f"A polygon needs 3 to {limits.CORNERS} different corners.", "region")
     return shapes.written("polygon", names, *corners)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from rcm.errors import InputError
-from rcm.language import shapes
+from rcm.language import limits, shapes
 from rcm.language.points import read_point
 from rcm.language.reader import read_problem
 from rcm.storage.setup import Setup
@@ -59,7 +59,7 @@ def _form(shape: str, names: Sequence[str]) -> str:
     text = st.text_area(
         "Corners, one a line", _CORNERS.get(n, "\n".join(tips)), key=f"shape_corners_{n}"
     )
-    lines = [line for line in text.splitlines() if line.strip()][: shapes.MOST_CORNERS + 1]
+    lines = [line for line in text.splitlines() if line.strip()][: limits.CORNERS + 1]
     if len(lines) < 2:
         raise InputError("Give at least two corners, one a line.")
     return shapes.written("conv", names, *(read_point(line, names) for line in lines))

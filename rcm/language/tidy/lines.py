@@ -239,6 +239,7 @@ FINISH.add(
     r"(?:(?<!\.)\.|[,;? \t]|\band\b|(?=\n\s))[,; \t]{0,9}+\n[\s;]*+|\n[\s;,]++",
     "\n",
 )
+FINISH.add("leading plus", "+x ⟹ x", r"\n\+[ \t]?(?=[\w(])", "\n")
 FINISH.add("gaps within lines", "x\t+ 1 ⟹ x + 1", r"\t[ \t]*+| [ \t]++", " ")
 
 
