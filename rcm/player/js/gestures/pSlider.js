@@ -47,7 +47,8 @@ export class PSlider {
   show(p) {
     const isFixed = typeof p === "number";
     sliders.add(this);
-    this.input.valueAsNumber = pAt(p, Infinity);
+    // Setting the value under the hand would keep the browser from reporting the change.
+    if (this.input.valueAsNumber !== pAt(p, Infinity)) this.input.valueAsNumber = pAt(p, Infinity);
     setText(this.label, isFixed ? `p = ${p.toFixed(2)}` : `${p.start} → ${p.end}`);
     Object.assign(this.button, { hidden: !this.ramp, ariaPressed: String(!isFixed) });
     this.onMove(p);
