@@ -17,13 +17,14 @@ from rcm.storage import presets
 # Each frame moves the slider as a quick hand does, and ends when the whole swarm is at the new p.
 _DRAG = """async (root) => {
   const slider = root.querySelector("[data-part=p]"), times = [];
+  const map = root.querySelector("[data-part=swarm-map]");
   const painted = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
   for (let k = 1; k <= 100; k++) {
     const began = performance.now();
     slider.value = String(Math.abs(((4 * k) % 200) - 100) / 100);
     slider.dispatchEvent(new Event("input"));
     do await painted();
-    while (root.dataset.p !== slider.value || root.querySelector("[aria-busy]"));
+    while (root.dataset.p !== slider.value || map.querySelector("[aria-busy]"));
     times.push(performance.now() - began);
   }
   return times;

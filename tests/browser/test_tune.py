@@ -23,6 +23,12 @@ from tests.browser.actions import (
 )
 
 
+@pytest.fixture(autouse=True)
+def no_playing(page):
+    """The swarm then opens at its last step."""
+    page.emulate_media(reduced_motion="reduce")
+
+
 def expected_counts(p):
     """From Python's runs. The right well of mix-wins is the one in the first quadrant."""
     setup = presets.load("mix-wins")
@@ -33,9 +39,14 @@ def expected_counts(p):
     return {"arrived": arrived, "settling": settling, "jammed": 0, "trapped": trapped}
 
 
-def test_the_swarm_plays_by_itself_and_follows_p_with_the_server_frozen(page, app):
+def test_the_swarm_plays_by_itself(page, app):
+    page.emulate_media(reduced_motion="no-preference")
+    page.goto(f"{app.url}/tune?budget=2")
+    expect(page.locator(".rcm-swarm")).to_have_attribute("data-step", "2")
+
+
+def test_the_swarm_follows_p_with_the_server_frozen(page, app):
     visit(page, app, "tune")
-    expect(page.locator(".rcm-swarm")).not_to_have_attribute("data-step", "0")
     expect(button(page, "Last")).to_be_in_viewport()
     with frozen(app):
         for p in (1, 0, 0.37):

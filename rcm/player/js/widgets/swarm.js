@@ -72,6 +72,8 @@ const CURVE_P = linspace(0, 1, 11);
 const AXIS_RULES = ["mixed", "cyclic", "greedy"];
 // Work on the runs, or on their wells, that takes longer than this goes on in the next frame.
 const WORK_MS = 25, MOST_WORK_MS = 200, WELLS_MS = 15;
+// The curve is drawn at most this often, which leaves most frames to the runs.
+const CURVE_MS = 120;
 // Where a gradient takes more instructions than this, finding a well would hold up the page.
 const LONGEST_GRADIENT = 5000;
 // The whole run plays in about this time, within limits for one step, of which the move is a part.
@@ -129,6 +131,7 @@ class Swarm {
   p = NaN;
   runsText = "";
   frame = 0;
+  curveTimer = 0;
   movedAt = -Infinity;
   shownStep = 0;
   isRevealed = false;
@@ -204,6 +207,10 @@ class Swarm {
     });
   }
 
+  get walks() {
+    return this.data.fromPython?.walks ?? this.flight.swarm?.walks ?? [];
+  }
+
   /** @param {Walk[]} walks @param {number} step @returns {Dot[]} */
   dots(walks, step) {
     const { wells, runs } = this.flight, deadline = performance.now() + WELLS_MS;
@@ -222,20 +229,22 @@ class Swarm {
   paint(moved) {
     const { root, data, field, flight, map } = this, { step } = this.transport, { n } = field.tape;
     this.isUnsure = false;
-    const walks = data.fromPython?.walks ?? flight.swarm?.walks ?? [], dots = this.dots(walks, step);
+    const { walks } = this, dots = this.dots(walks, step);
     const before = moved < 1 ? this.dots(walks, step - 1) : dots;
     const stars = (data.runs.best?.minimizers ?? []).map((x) => placed(field, x));
     const isInside = (/** @type {Point} */ point) => n > 3 || field.contains(point.slice(0, n));
     map.paint(() => runFills(before, dots, stars, moved, grainOf(map, data.box).map((size) => size * data.look.scale), isInside));
-    this.paintSuccess(walks, step);
+    this.curveTimer ||= window.setTimeout(() => this.paintSuccess(), CURVE_MS);
     this.write(dots, step);
     const shown = pText(data.fromPython ? data.p : flight.p);
     root.classList.toggle("rcm-behind", shown !== pText(this.p));
-    Object.assign(root.dataset, { step, p: shown, busy: this.job !== null || this.isUnsure });
+    Object.assign(root.dataset, { step, p: shown, busy: true });
   }
 
-  /** @param {Walk[]} walks @param {number} step */
-  paintSuccess(walks, step) {
+  paintSuccess() {
+    const { walks } = this, { step } = this.transport;
+    this.curveTimer = 0;
+    this.root.dataset.busy = String(this.frame !== 0);
     const { look, runs, withoutP, predict, fromPython } = this.data, curve = this.data.curve ?? this.flight.curve, { p } = this;
     const isHidden = predict && !this.isRevealed && !withoutP, isByStep = withoutP || (fromPython && !this.data.curve);
     const shares = sharesByStep(walks, runs.steps);
@@ -275,6 +284,7 @@ class Swarm {
 
   destroy() {
     cancelAnimationFrame(this.frame);
+    clearTimeout(this.curveTimer);
     for (const piece of [this.transport, this.slider, this.map, this.plot]) piece.destroy();
     this.root.remove();
   }
