@@ -7,6 +7,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple, TypeVar
 
+from rcm.turns import wait_until
 from rcm.ui.footprint import footprint
 
 Value = TypeVar("Value")
@@ -24,6 +25,7 @@ class Memo:
         self.capacity, self.most_entries = capacity, most_entries
         self.used = 0
         self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
+        self._computing: dict[Hashable, threading.Event] = {}
         self._lock = threading.Lock()
 
     def __contains__(self, key: Hashable) -> bool:
@@ -32,15 +34,28 @@ class Memo:
     def get(
         self, key: Hashable, compute: Callable[[], Value], size: Callable[[Value], int] = footprint
     ) -> Value:
-        """No lock is held while computing: a slow request must not hold up a quick one."""
-        with self._lock:
-            if key in self._entries:
-                self._entries.move_to_end(key)
-                found: Value = self._entries[key].value
-                return found
-        value = compute()
-        self.put(key, value, size(value))
-        return value
+        """One thread computes a key. Others that want it wait, and take over if that one stops.
+
+        No lock is held meanwhile: a slow request must not hold up a quick one.
+        """
+        mine = threading.Event()
+        while True:
+            with self._lock:
+                if key in self._entries:
+                    self._entries.move_to_end(key)
+                    found: Value = self._entries[key].value
+                    return found
+                has_ended = self._computing.setdefault(key, mine)
+            if has_ended is mine:
+                break
+            wait_until(has_ended.wait)
+        try:
+            value = compute()
+            self.put(key, value, size(value))
+            return value
+        finally:
+            del self._computing[key]
+            mine.set()
 
     def put(self, key: Hashable, value: Any, size: int) -> None:
         """Add an entry, or charge one anew."""

@@ -1,22 +1,31 @@
-"""Which pages are running, so that the long ones can make way for the quick ones."""
+"""Which pages and workers are running, so that the slow ones can make way for the quick ones.
+
+A page that is drawing goes first. Then come the workers, which find f* and its proofs. Whatever has
+worked for long goes last.
+"""
 
 from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 
 # An everyday page needs far less of its own thread's time than this...
 _LONG_SECONDS = 0.4
-# ...and is over well within this. An older one is waiting for the pool, and gains little by a rest.
+# ...and is over well within this. One that takes longer is waiting for a sweep on the pool's
+# threads, so resting would not help it.
 _YOUNG_SECONDS = 3.0
 # One call of a kernel can outlast a turn by far, and counts for no more than the longest.
 _TURN_SECONDS, _LONGEST_TURN, _POLL_SECONDS = 0.01, 0.25, 0.005
 # Rests, as shares of the turn before them. The least lets a new request come in, and the most keeps
 # a long page moving in a busy class.
 _LEAST_REST, _MOST_REST = 0.05, 8.0
+# A gesture ends one run of a page and starts another. The work that both want outlives this gap.
+_GRACE_SECONDS = 0.5
+_DRAWING, _SOLVING, _LONG = range(3)
 
 
 @dataclass
@@ -25,8 +34,15 @@ class _Page:
     began: float
     thread_began: float
     turn_began: float
+    is_worker: bool
     is_long: bool = False
+    is_waiting: bool = False
     may_stop: bool = True
+    subject: Hashable = None
+
+    @property
+    def rank(self) -> int:
+        return _LONG if self.is_long else _SOLVING if self.is_worker else _DRAWING
 
 
 class Traffic:
@@ -35,9 +51,11 @@ class Traffic:
         self._last_end = time.monotonic()
 
     @contextmanager
-    def page(self, stop_if_outdated: Callable[[], None] = lambda: None) -> Iterator[None]:
+    def page(
+        self, stop_if_outdated: Callable[[], None] = lambda: None, is_worker: bool = False
+    ) -> Iterator[None]:
         now, thread = time.monotonic(), threading.get_ident()
-        self._pages[thread] = _Page(stop_if_outdated, now, time.thread_time(), now)
+        self._pages[thread] = _Page(stop_if_outdated, now, time.thread_time(), now, is_worker)
         try:
             yield
         finally:
@@ -45,36 +63,68 @@ class Traffic:
             del self._pages[thread]
 
     @contextmanager
-    def without_stopping(self) -> Iterator[None]:
-        """Within this the page still makes way, but goes on though it is outdated."""
+    def _setting(self, name: str, value: bool) -> Iterator[None]:
         page = self._pages.get(threading.get_ident())
         if page:
-            page.may_stop = False
+            setattr(page, name, value)
         try:
             yield
         finally:
             if page:
-                page.may_stop = True
+                setattr(page, name, not value)
+
+    def without_stopping(self) -> AbstractContextManager[None]:
+        """Within this the page still makes way, but goes on though it is outdated."""
+        return self._setting("may_stop", False)
+
+    def waiting(self) -> AbstractContextManager[None]:
+        """Within this the page waits for a worker, so nobody makes way for the page."""
+        return self._setting("is_waiting", True)
+
+    def note_subject(self, subject: Hashable) -> bool:
+        """Says which problem this thread's page shows. False if the thread is no visitor's page."""
+        page = self._pages.get(threading.get_ident())
+        if page is None or page.is_worker:
+            return False
+        page.subject = subject
+        return True
+
+    def while_wanted(self, subject: Hashable) -> Callable[[], None]:
+        """A worker's `stop_if_outdated`: it stops once no page shows its problem."""
+        last_wanted = time.monotonic()
+
+        def stop_if_unwanted() -> None:
+            nonlocal last_wanted
+            if any(page.subject == subject for page in list(self._pages.values())):
+                last_wanted = time.monotonic()
+            elif time.monotonic() - last_wanted > _GRACE_SECONDS:
+                raise CancelledError
+
+        return stop_if_unwanted
 
     def quiet_seconds(self) -> float:
         """For how long no page has been running."""
         return 0.0 if self._pages else time.monotonic() - self._last_end
 
-    def _has_quick_page(self) -> bool:
+    def _has_page_before(self, rank: int) -> bool:
         oldest = time.monotonic() - _YOUNG_SECONDS
-        return any(page.began > oldest and not page.is_long for page in list(self._pages.values()))
+        return any(
+            page.rank < rank and page.began > oldest and not page.is_waiting
+            for page in list(self._pages.values())
+        )
 
     def give_way(self) -> None:
-        """At the end of a turn an outdated page stops, and a long one sleeps for quick ones."""
+        """At the end of a turn an outdated page stops, and a slow one sleeps for quicker ones."""
         page, now = self._pages.get(threading.get_ident()), time.monotonic()
         if page is None or (turn := now - page.turn_began) < _TURN_SECONDS:
             return
         if page.may_stop:
             page.stop_if_outdated()
         page.is_long = time.thread_time() - page.thread_began > _LONG_SECONDS
-        if page.is_long:
+        if not page.is_waiting:
             turn = min(turn, _LONGEST_TURN)
-            time.sleep(_LEAST_REST * turn)
-            while self._has_quick_page() and time.monotonic() < now + _MOST_REST * turn:
+            if page.is_long:
+                time.sleep(_LEAST_REST * turn)
+            while self._has_page_before(page.rank) and time.monotonic() < now + _MOST_REST * turn:
                 time.sleep(_POLL_SECONDS)
         page.turn_began = time.monotonic()

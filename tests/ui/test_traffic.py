@@ -37,9 +37,9 @@ class Server:
             if end <= self.now:
                 self.pages[thread].close()
 
-    def open(self, thread, lasting=np.inf):
+    def open(self, thread, lasting=np.inf, **options):
         self.thread, self.ends[thread] = thread, self.now + lasting
-        self.pages[thread].enter_context(self.traffic.page())
+        self.pages[thread].enter_context(self.traffic.page(**options))
 
     def rest_after(self, thread, seconds):
         self.thread = thread
@@ -74,6 +74,15 @@ def test_a_quick_page_never_rests(server):
     server.open(LONG)
     server.open(QUICK)
     assert [server.rest_after(QUICK, 0.05) for _ in range(6)] == [0] * 6
+
+
+def test_a_worker_sleeps_while_a_page_draws_but_not_while_it_waits(server):
+    server.open(LONG, is_worker=True)
+    server.open(QUICK)
+    assert server.rest_after(LONG, 0.02) > 0.1
+    server.thread = QUICK
+    with server.traffic.waiting():
+        assert server.rest_after(LONG, 0.02) == 0
 
 
 def test_two_long_pages_do_not_wait_for_each_other(server):
