@@ -163,7 +163,8 @@ def enclosed(
     """
     rest = [[relation for relation in piece if not relation.is_equality] for piece in rest]
     scopes: list[Pieces] = [[[]], rest] if rest != [[]] else [rest]
-    several, endless = [], []
+    several: list[list[Chain]] = []
+    endless: list[Chain] = []
     for within in reversed(scopes) if is_between else scopes:
         arrangement = _arrangement(curves, names, within)
         pieces = arrangement.pieces()

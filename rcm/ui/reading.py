@@ -54,7 +54,11 @@ def offers(study: Study, below: Mapping[str, DeltaGenerator]) -> None:
                 "sense", problem.sense.value, lambda s: state.change(sense=s), "default"
             )
             st.segmented_control(
-                "The run seeks the", list(_SENSES), format_func=_SENSES.get, required=True, **tied
+                "The run seeks the",
+                list(_SENSES),
+                format_func=_SENSES.__getitem__,
+                required=True,
+                **tied,
             )
         if likely:
             changes = _changes(likely, problem.texts)

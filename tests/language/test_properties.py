@@ -4,6 +4,7 @@ from fractions import Fraction
 import pytest
 
 import rcm
+from rcm.language.reader import read_problem
 from rcm.studies.paper_tables import random_problem
 
 PIECES = [
@@ -104,3 +105,27 @@ def test_a_polynomial_over_ten_times_the_papers_longest_loads():
     assert len(polynomial.terms) > 20_070
     problem = rcm.Problem(str(polynomial))
     assert problem.objective([1] * 5) == sum(polynomial.terms.values())
+
+
+PHRASES = [
+    *"the unit|disk|circle|sphere|square|triangle|region|with vertices|of radius 2".split("|"),
+    *"centred at|bounded by|between|above|inside|outside|boundary of|and|or|,|;|on|in".split("|"),
+    *"(0,0)|(2,0), (0,1)|(1,1,1)|(±1, 2)|y = x^2|y = 4|x = 0|xy = 1|y = sqrt(x)|0 = 0".split("|"),
+    *"x >= 0|[0,1]^2|[0,1] x [1,0]|first quadrant|x-axis|conv{|}|(|)|D|=|c|\n".split("|"),
+    *"disk{1}|box{0, 1}|axes{}|orthant{1}|enclosed{y = x}|inside{x = x}|simplex{(0,0), 1}".split(
+        "|"
+    ),
+]
+
+
+def test_any_words_give_a_region_or_an_input_error():
+    chance, accepted = random.Random(0), 0
+    for _ in range(1500):
+        words = " ".join(chance.choices(PHRASES, k=chance.randint(1, 5)))
+        texts = chance.choice([("xy", words), ("max xyz", words), (f"xy {words}", "")])
+        try:
+            read_problem(*texts)
+            accepted += 1
+        except rcm.InputError as error:
+            assert error.position is None or 0 <= error.position <= len(error.text), texts
+    assert accepted > 50

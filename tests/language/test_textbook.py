@@ -120,6 +120,7 @@ WORDINGS = {
     "0 <= x <= 1; 0 <= y <= 2; x <= y": ["[0,1] x [0,2], x <= y", "x <= y, [0,1] × [0,2]"],
     "x + y <= 1; x >= 0; y >= 0": ["x + y <= 1 in the 1st quadrant", "first quadrant: x + y <= 1"],
     "-1 <= x <= 1; -2 <= y <= 2": ["bounded by x = ±1 and y = ±2"],
+    "0.25 <= x^2 + y^2 <= 1": ["the unit disk x^2 + y^2 >= 0.25"],
     "x <= 0; y >= 0": ["the second quadrant"],
     "y >= 0": ["the upper half-plane", "above the x-axis"],
     "x + y = 0; -2 <= x <= 2": [
@@ -251,7 +252,8 @@ def test_both_extremes_are_asked_for(text):
         ("the unit circle x^2 + y^2 = 4", "x^2 + y^2 = 4", "disagrees"),
         ("the circle x^2 + 4y^2 = 4", "x^2 + 4y^2 = 4", "disagrees"),
         ("the disk x^2 + y^2 >= 1", "x^2 + y^2 >= 1", "disagrees"),
-        ("the triangle x + y <= 1", "x + y <= 1", "more sides"),
+        ("the triangle x + y <= 1", "x + y <= 1", "disagrees"),
+        ("the unit disk (x - 1)^2 + y^2 <= 1", "(x - 1)^2 + y^2 <= 1", "disagrees"),
         ("the open unit disk", DISK, "closed"),
         ("the line y = x^2", "y = x^2", "disagrees"),
         ("the unit square [-1,1]^2", "-1 <= x <= 1; -1 <= y <= 1", "disagrees"),

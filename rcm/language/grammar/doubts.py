@@ -171,7 +171,7 @@ def _refuse(use: _Use) -> NoReturn:
     )
 
 
-def _notice_variable(source: Source, name: str) -> None:
+def notice_variable(source: Source, name: str) -> None:
     source.notice(f"{name} was read as a variable. If it is a constant, declare it: {name} = 1.")
 
 
@@ -230,7 +230,7 @@ def _notice_long_name(name: str, uses: list[_Use]) -> None:
             use.is_a_whole_side or use.is_set_off or (not use.at and use.kind(1) == "-")
             for use in uses
         ):
-            _notice_variable(source, name)
+            notice_variable(source, name)
     elif len(uses) == 1 and name.isalpha() and name[1:] not in "xyz" and not first.is_in_a_product:
         source.notice(f"'{name}' occurs only once. It was read as a variable.")
     for before, use in pairwise(uses):
@@ -245,13 +245,13 @@ def _notice_letter(name: str, uses: list[_Use], is_odd_one: bool) -> None:
     trails = not first.kind(1) and first.follows_a_name
     heads = first.in_objective and first.leads and name.isupper()
     if len(uses) == 1 and is_odd_one and (trails or heads):
-        _notice_variable(source, name)
+        notice_variable(source, name)
     elif first.in_objective:
         return
     elif all(use.leads or (use.is_unit and not split_word(name)[1]) for use in uses):
         _notice_factor(source, name)
     elif all(use.is_a_whole_side for use in uses):
-        _notice_variable(source, name)
+        notice_variable(source, name)
 
 
 def check_names(
@@ -283,7 +283,7 @@ def notice_unlisted(source: Source, listed: Collection[str], names: Sequence[str
     for name in names if listed else ():
         stem = split_word(name)[0]
         if stem not in ("x", "y", "z", *listed) and name not in listed:
-            _notice_variable(source, name)
+            notice_variable(source, name)
 
 
 def notice_unused(source: Source, parameters: Collection[str], used: Collection[str]) -> None:

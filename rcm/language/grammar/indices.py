@@ -95,7 +95,7 @@ class Member(NamedTuple):
     """A numbered name that was written out for `word`."""
 
     stem: str
-    index: str
+    subscript: str
     word: Token
 
 

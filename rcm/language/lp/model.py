@@ -25,6 +25,7 @@ from rcm.language.source import Place, Source
 from rcm.language.tree import Node
 
 _SIGNS = ("<=", ">=", "=")
+_SECTIONS = ("rows", "bounds", "discrete", "extra", "end")
 # Solvers take a bound of this size for no bound.
 _INFINITE = 10**20
 # These could not be typed in the region or the start, where they are words of the language.
@@ -44,6 +45,10 @@ class Model(NamedTuple):
 
 def _side(value: Value) -> Node | float:
     return value if isinstance(value, float) else tree.number(value)
+
+
+def _some(items: list[str]) -> str:
+    return ", ".join(items[:4]) + ", …" * (len(items) > 4)
 
 
 def _printable(typed: str, taken: Collection[str]) -> str:
@@ -195,17 +200,24 @@ class _Reader:
             elif low > -math.inf:
                 yield Chain((x, _side(low)), (">=",), place)
 
+    def _give_notices(self) -> None:
+        if unbounded := [typed for typed in self.names if typed not in self.lower]:
+            self.source.notice(
+                f"As in any LP file, {_some(unbounded)} ≥ 0 was added. To lift such a bound, type "
+                f"'{unbounded[0]} free' under Bounds."
+            )
+        if runs := [n for n in self.names if n[1:] and all(letter in self.names for letter in n)]:
+            self.source.notice(f"In an LP file {runs[0]} is one variable, not a product.")
+        if changed := [f"{a} is {b}" for a, b in self.names.items() if spelling(a) != b]:
+            self.source.notice(f"Some names were changed: {_some(changed)}.")
+
     def read(self) -> Model:
         sense = self._expect("Minimize or Maximize", "min", "max")
         place = Place(self.source, sense.start)
         self._skip_label()
         objective, rows = self._sum(is_objective=True), []
-        while (
-            section := self._expect(
-                "+, - or a section", "rows", "bounds", "discrete", "extra", "end"
-            )
-        ).kind != "end":
-            while self.tokens[self.at].kind not in ("rows", "bounds", "discrete", "extra", "end"):
+        while (section := self._expect("+, - or a section", *_SECTIONS)).kind != "end":
+            while self.tokens[self.at].kind not in _SECTIONS:
                 if section.kind == "rows":
                     rows.append(self._row())
                 elif section.kind == "bounds":
@@ -217,21 +229,7 @@ class _Reader:
                     )
         if self.tokens[self.at].text:
             self._refuse("nothing more, since it has ended,")
-        if unbounded := [name for typed, name in self.names.items() if typed not in self.lower]:
-            shown = ", ".join(unbounded[:6]) + ", …" * (len(unbounded) > 6)
-            self.source.notice(
-                f"As in any LP file, {shown} ≥ 0 was added. To lift such a bound, type "
-                f"'{unbounded[0]} free' under Bounds."
-            )
-        renamed = [
-            f"{typed} is {name}"
-            for typed, name in self.names.items()
-            if typed.replace("_", "") != name.replace("_", "")
-        ]
-        if renamed:
-            self.source.notice(
-                f"Some names were changed: {', '.join(renamed[:3])}{', …' * (len(renamed) > 3)}."
-            )
+        self._give_notices()
         constraints = [*rows, *self._bounds(place)]
         return Model((sense.kind, place), self.names, objective, constraints, self.source.notices)
 

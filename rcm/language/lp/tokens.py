@@ -51,9 +51,8 @@ def is_lp_file(text: str) -> bool:
 
 def has_marks_of_its_own(text: str) -> bool:
     """Whether it holds what a program that was typed by hand would not."""
-    return bool(
-        re.search(r"(?im)\\(?![a-z])|^[ \t]*+(?:bounds?|gen\w*|bin\w*)\s*?$|\bobj\w*:", text)
-    )
+    is_plain = re.search(r"(?i)\bobj\w*:", text) and ("[" in text or not re.search("[*/^≤≥]", text))
+    return bool(is_plain or re.search(r"(?im)\\(?![a-z])|^[ \t]*+bounds?[ \t\r]*+$", text))
 
 
 def tokenize(source: Source) -> list[Token]:

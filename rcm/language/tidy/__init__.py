@@ -15,6 +15,7 @@ TABLES = (
     words.KEYWORDS,
     regions.REGIONS,
     lines.CUTTING,
+    headings.CODE,
     labels.LABELS,
     headings.OPENINGS,
     words.CONNECTIVES,

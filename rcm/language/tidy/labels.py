@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator
 from itertools import pairwise
 
 from rcm.language.grammar.names import is_reserved, spelling, split_word
@@ -22,14 +21,13 @@ from rcm.language.tidy.rules import (
     START,
     WORD,
     Draft,
+    Edits,
     Match,
     Table,
     _,
     has,
     words_of,
 )
-
-Edits = Iterator[tuple[Match, str]]
 
 _NEW_STATEMENT = ";\n"
 # As in (2), (3.1), (2.1.4) and (2-1).
@@ -39,18 +37,13 @@ _BOUND = r"[<>=][ \t]?-?[\d.]+\Z"
 _REMARK = r"[(\[]([^\n()\[\]{}<>=+^|;:@\\·×]{1,120})[)\]]"
 # What may lead from a formula to its label: blanks, dashes, dots or an arrow.
 _LEADER = rf"(?<={OPERAND_END})((?:[-.,_ \t]|->){{0,40}}+)"
+# Mathematica prints 2. x + 3. y.
+_DOTTED_FACTOR = rf"[{OPERATORS}]{_}\d++\.(?![\d.]|[;,]?\n|\Z)"
+_LABEL_OR_FACTOR = "%s could be a label or a factor. Remove it, or join it to the formula with *."
 # Fewer lines than this may all start with a minus by chance.
 _LIST = 3
 
 LABELS = Table()
-
-
-def _line_before(draft: Draft, at: int) -> str:
-    return draft.text[max(0, at - 200) : at].rpartition("\n")[2]
-
-
-def _left_out(draft: Draft, match: Match, group: int) -> None:
-    draft.notice(f"{draft.quote(match, group)} was read as a label, and left out.")
 
 
 def _kept(draft: Draft, match: Match, group: int) -> None:
@@ -71,7 +64,7 @@ def _count_up(numbers: list[str]) -> list[bool]:
 
 @LABELS.each("x\n• x > 0 ⟹ x; x > 0", rf"\n([•*·]|o(?=[ \t])){_}(?=(.*))")
 def _bullets(draft: Draft, match: Match) -> str | None:
-    before = _line_before(draft, match.start())
+    before = draft.before(match.start())
     if match[1] == "o":
         is_listed = "\t" in match[0] or draft.usage.mentions(r"(?s)\no\s.*\no\s")
         return _NEW_STATEMENT if is_listed and not draft.usage.is_name("o") else None
@@ -122,10 +115,6 @@ def _is_lone_label(draft: Draft, match: Match, number: str) -> bool:
     return True
 
 
-# Mathematica prints 2. x + 3. y.
-_DOTTED_FACTOR = rf"[{OPERATORS}]{_}\d++\.(?![\d.]|[;,]?\n|\Z)"
-
-
 @LABELS.together(
     "x\n1. x > 0\n2. x < 1 ⟹ x; x > 0; x < 1",
     rf"\n([(\[]({_NUMBER})[)\]]\.?(?!.{{0,80}}\([\d.]+\){_}{LETTER})"
@@ -136,17 +125,11 @@ def _leading_numbers(draft: Draft, matches: list[Match]) -> Edits:
     """A number that could be a factor is a label if the lines count up."""
     numbers = [match[2] or match[3] or match[4] for match in matches]
     for match, number, counts in zip(matches, numbers, _count_up(numbers), strict=True):
-        is_bare = bool(match[4])
-        if (
-            counts and numbers[0] == "1"
-            if is_bare
-            else counts or _is_lone_label(draft, match, number)
-        ):
-            is_plain = (
-                numbers[0] == "1" if counts else number == "1" and match[6][:1] not in ("+", "-")
-            )
+        is_bare = bool(match[4])  # With no dot or bracket, it must count up from 1.
+        is_plain = numbers[0] == "1" if counts else number == "1" and not has(r"\A[-+]", match[6])
+        if (counts and is_plain) if is_bare else (counts or _is_lone_label(draft, match, number)):
             if is_bare or not is_plain:
-                _left_out(draft, match, 1)
+                draft.left_out(match, 1)
             yield match, _NEW_STATEMENT
 
 
@@ -160,23 +143,6 @@ def _factors_that_count_up(draft: Draft, matches: list[Match]) -> Edits:
     return iter(())
 
 
-LABELS.add(
-    "functions in code",
-    "f = lambda x, y: x ⟹ f(x, y) = x",
-    rf"\n(?:(?:def |{WORD}{_}={_})?(?:lambda\s|@\(|function ?\()([\w, \t]++)(?:\)|:)|\(?"
-    rf"([\w, \t]++)\)? ?->(?!{_}(?:{SENSE}|extr))){_}",
-    "\nf(§1§2) = ",
-    head_only=True,
-)
-LABELS.add(
-    "Python's def",
-    "def g(x):\nreturn x ⟹ g(x) = x",
-    rf"\ndef ({WORD}\([\w, ]++\)):\s?(?:return\b)?{_}",
-    "\n§1 = ",
-    head_only=True,
-)
-
-
 @LABELS.each(
     "x\nwood (kg): x > 0 ⟹ x; x > 0",
     rf"\n(?!for\b)([^\n:<>=+*^{{}}|;@\\·×]{{0,160}}):({_})(?=(.*))",
@@ -186,30 +152,26 @@ def _labels_with_a_colon(draft: Draft, match: Match) -> str | None:
     label, rest, usage = match[1], match[3], draft.usage
     words = words_of(label)
     is_ratio = not words and not match[2] and rest[:1].isdecimal()
-    is_formula = words and all(
-        len(split_word(word)[0]) == 1 and usage.is_name(word) for word in words
-    )
+    is_formula = words and all(usage.is_name(w) and not split_word(w)[0][1:] for w in words)
     subtracts = any(map(usage.is_name, re.findall(rf"-{_}({LETTER})\b", label)))
     is_open = sum(map(label.count, "([")) > sum(map(label.count, ")]"))
     if is_ratio or (is_formula and words != ["z"]) or subtracts or is_open:
         return None
     if match.start() >= draft.head_end or has(rf"\A[^,]*?{INEQUALITY}", rest):
         return _NEW_STATEMENT
-    senses = " and ".join(re.findall(SENSE, label))
-    is_used = words and usage.is_name(words[-1]) and usage.counts[words[-1]] > 1
-    is_name = (is_used or has(rf"\A[fgh]\({WORD}(?:, ?{WORD})*\)\Z", label)) and "=" not in rest
-    return (
-        f";\n{senses} {label.split()[-1] if is_used else label} = ".replace("\n ", "\n")
-        if is_name
-        else f";\n{senses} ".rstrip(" " * (not senses))
-    )
+    heading = [" and ".join(re.findall(SENSE, label))]
+    # The label names the objective if the constraints use it, or if it lists the variables.
+    if "=" not in rest and has(rf"\A[fgh]\({WORD}(?:, ?{WORD})*\)\Z", label):
+        heading.append(f"{label} =")
+    elif "=" not in rest and words and usage.is_name(words[-1]) and usage.counts[words[-1]] > 1:
+        heading.append(f"{words[-1]} =")
+    return _NEW_STATEMENT + "".join(f"{part} " for part in heading if part)
 
 
 def _is_spaced_factor(before: str, leader: str) -> bool:
     """Whether this is the (3) of "(x + 1) (3)", where every factor has brackets and a space."""
-    return (
-        leader == " " and has(r"(?<![\w)\]])\([^()]*\)\Z", before) and not has(INEQUALITY, before)
-    )
+    is_bracketed = has(r"(?<![\w)\]])\([^()]*\)\Z", before)
+    return is_bracketed and leader == " " and not has(INEQUALITY, before)
 
 
 def _follows_a_function(before: str) -> bool:
@@ -219,27 +181,22 @@ def _follows_a_function(before: str) -> bool:
 
 @LABELS.together("x (1)\nx > 0 (2) ⟹ x; x > 0", rf"{_LEADER}([(\[{{]({_NUMBER})[)\]}}]){LINE_END}")
 def _trailing_numbers(draft: Draft, matches: list[Match]) -> Edits:
-    found = []
+    found = {}
     for match in matches:
-        before, leader = _line_before(draft, match.start()), match[1]
+        before, leader = draft.before(match.start()), match[1]
         is_index = leader in ("", "_") and before[-1].isalpha()
         is_argument = match[2][0] == "{" and not (leader and has(_BOUND, before))
         if not (is_index or is_argument or (_follows_a_function(before) and "->" not in before)):
-            found.append(
-                (
-                    match,
-                    leader.strip() != "-"
-                    and leader not in ("", "_")
-                    and not _is_spaced_factor(before, leader),
-                )
-            )
-    for (match, is_apart), counts in zip(
-        found, _count_up([m[3] for m, _apart in found]), strict=True
-    ):
+            is_joined = leader.strip() == "-" or leader in ("", "_")
+            found[match] = not (is_joined or _is_spaced_factor(before, leader))
+    numbers = [match[3] for match in found]
+    for (match, is_apart), counts in zip(found.items(), _count_up(numbers), strict=True):
+        if not (counts or is_apart):
+            _kept(draft, match, 2)
+            continue
         if not (counts and is_apart):
-            (_left_out if counts or is_apart else _kept)(draft, match, 2)
-        if counts or is_apart:
-            yield match, ""
+            draft.left_out(match, 2)
+        yield match, ""
 
 
 def _is_remark(draft: Draft, inner: str, line: str, in_brackets: Counter[str]) -> bool:
@@ -251,14 +208,13 @@ def _is_remark(draft: Draft, inner: str, line: str, in_brackets: Counter[str]) -
     if is_phrase and has(rf"\A{LETTER}{{2,}}\b", inner):
         is_call = is_reserved(words[0]) and not has(rf"{SENSE}|sign", words[0])
         return not (usage.is_name(words[0]) or is_call or has(r"\bin \(", inner))
-    return not (has("[-/]", inner) and not has(INEQUALITY, line)) and all(
-        has(SENSE, word)
-        or (
-            not (usage.is_name(word) or is_reserved(word) or (is_phrase and len(word) == 1))
-            and usage.counts[spelling(word)] == in_brackets[spelling(word)]
-        )
-        for word in words
-    )
+
+    def is_foreign(word: str) -> bool:
+        is_known = usage.is_name(word) or is_reserved(word) or (is_phrase and len(word) == 1)
+        return not is_known and usage.counts[spelling(word)] == in_brackets[spelling(word)]
+
+    is_formula = has("[-/]", inner) and not has(INEQUALITY, line)
+    return not is_formula and all(has(SENSE, word) or is_foreign(word) for word in words)
 
 
 def _may_be_a_factor(draft: Draft, match: Match, before: str, after: str) -> bool:
@@ -285,34 +241,27 @@ def _remarks(draft: Draft, matches: list[Match]) -> Edits:
     """
     found = []
     for match in matches:
-        before = _line_before(draft, match.start())
-        after = draft.text[match.end() : match.end() + 200].partition("\n")[0]
-        if (match[1] and draft.text.strip() != match[0]) or (
-            match[3] and match[3].strip() not in ("-", "_") and not _follows_a_function(before)
-        ):
-            found.append((match, match[2] or match[5], before, after))
+        before, leader = draft.before(match.start()), match[3]
+        is_apart = leader and leader.strip() not in ("-", "_") and not _follows_a_function(before)
+        if is_apart or (match[1] and len(draft.text) > len(match[0]) + 2):
+            found.append((match, match[2] or match[5], before, draft.after(match.end())))
     in_brackets = Counter(spelling(word) for each in found for word in words_of(each[1]))
-    remarks = [each for each in found if _is_remark(draft, each[1], each[2] + each[3], in_brackets)]
-    at_each_end = Counter(bool(match[1]) for match, *_rest in remarks)
-    labels = {
-        match
-        for match, _inner, *line in remarks
-        if at_each_end[bool(match[1])] > 1 or not _may_be_a_factor(draft, match, *line)
-    }
+    remarks = {m for m, inner, a, b in found if _is_remark(draft, inner, a + b, in_brackets)}
+    at_each_end = Counter(bool(match[1]) for match in remarks)
     for match, inner, before, after in found:
-        group = 1 if match[1] else 4
-        if match in labels and has(rf"\A{SENSE}\Z", inner) and not has(INEQUALITY, before):
+        group, is_in_a_run = 1 if match[1] else 4, at_each_end[bool(match[1])] > 1
+        is_label = match in remarks and (
+            is_in_a_run or not _may_be_a_factor(draft, match, before, after)
+        )
+        if is_label and has(rf"\A{SENSE}\Z", inner) and not has(INEQUALITY, before):
             yield match, "§2" if match[1] else " -> §5"
-        elif match in labels:
-            if not (at_each_end[bool(match[1])] > 1 and re.fullmatch("i|[ivx]{2,4}", inner)):
-                _left_out(draft, match, group)
+        elif is_label:
+            if not (is_in_a_run and re.fullmatch("i|[ivx]{2,4}", inner)):
+                draft.left_out(match, group)
             yield match, _NEW_STATEMENT if match[1] else ""
         elif re.fullmatch(WORD, inner) and (before or after):
             if found[1:] and draft.usage.counts[spelling(inner)] == 1 and has(_BOUND, before):
-                cause = (
-                    "%s could be a label or a factor. Remove it, or join it to the formula with *."
-                )
-                raise draft.error(cause, match, group)
+                raise draft.error(_LABEL_OR_FACTOR, match, group)
             _kept(draft, match, group)
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from rcm.language.grammar.names import is_reserved
@@ -18,6 +17,7 @@ from rcm.language.tidy.rules import (
     SUBJECT_TO,
     WORD,
     Draft,
+    Edits,
     Match,
     Table,
     _,
@@ -37,7 +37,7 @@ CUTTING = Table()
 
 
 @CUTTING.together("x; { x > 0\ny > 0 ⟹ x; x > 0; y > 0", "[{}]")
-def _lone_brace(draft: Draft, braces: list[Match]) -> Iterator[tuple[Match, str]]:
+def _lone_brace(draft: Draft, braces: list[Match]) -> Edits:
     """A brace with no partner, at the edge of some constraints, only gathers them."""
     lone: list[Match] = []
     for brace in braces:
@@ -149,7 +149,7 @@ def _signs(line: str) -> set[str]:
 
 
 @JOINING.together("x\n+ y ⟹ x + y", r"\n(?=(.+))", outside=True)
-def _lines_that_carry_on(draft: Draft, matches: list[Match]) -> Iterator[tuple[Match, str]]:
+def _lines_that_carry_on(draft: Draft, matches: list[Match]) -> Edits:
     before, signs, is_first = ";", set[str](), True
     for match in matches:
         is_cut = before.endswith(";") or SUBJECT_TO.strip() in (before, match[1].rstrip(";"))
@@ -170,7 +170,7 @@ class _Level:
 
 
 @JOINING.together("x; x > 0\tx < 1 ⟹ x; x > 0 and x < 1", r"\t")
-def _constraints_side_by_side(draft: Draft, _gaps: list[Match]) -> Iterator[tuple[Match, str]]:
+def _constraints_side_by_side(draft: Draft, _gaps: list[Match]) -> Edits:
     """A wide gap between two whole comparisons is an "and"."""
     levels, cuts = [_Level()], []
     for match in compiled(_PARTS).finditer(draft.text) if has(COMPARISON, draft.text) else ():

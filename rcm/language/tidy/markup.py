@@ -40,8 +40,6 @@ _COLUMNS = rf"(?:\[[tbc]\])?\s*+\{{{braces()}\}}"
 _COMPARES = r"[<>=≤≥⩽⩾≦≧∈]|\\(?:[lg]eq?q?|[lg]eqslant|[lg]t|in)(?![a-zA-Z])"
 # A formula goes on, and not a sentence: that would start with two words, or "of the".
 _GOES_ON = rf"\A{_}(?:of\b(?! the\b)|(?![^\W\d]++ [^\W\d]{{2}}).{{0,80}}?(?:[*+%^<>=≤≥]| - ))"
-# In characters: how far back a rule looks for what stands before a match.
-_NEARBY = 200
 
 
 @lru_cache(maxsize=4096)
@@ -54,11 +52,6 @@ def _plain(char: str) -> str:
     elif len(same) > 1 or unicodedata.decomposition(char).startswith(("<super>", "<sub>")):
         same = char
     return _SAME.get(char) or _SAME.get(same, same)
-
-
-def _before(draft: Draft, at: int) -> str:
-    """The last of the line up to here."""
-    return draft.text[max(0, at - _NEARBY) : at].rpartition("\n")[2]
 
 
 CHARACTERS = Table()
@@ -79,7 +72,7 @@ MARKUP.add(
 @MARKUP.each("5% x % a remark ⟹ 5% x", r"(?<!\\)%(?=(.{0,200}))")
 def _per_cent_or_comment(draft: Draft, match: Match) -> str | None:
     """A comment, as MATLAB and LaTeX have it, is marked for the next rule."""
-    before, after = _before(draft, match.start()), match[1]
+    before, after = draft.before(match.start()), match[1]
     if before.strip() and not has(rf"\A.{{0,40}}?{LETTER}{{3}}", after):
         return None
     if has(r"(?<![\w^.])[\d.]*[1-9][\d.]*[ \t]*\Z", before[-20:]):
@@ -117,7 +110,7 @@ MARKUP.refuse(
     rf"((?s:(?!\\begin|\\end).)*+)\\end{_}\{{\w+\*?\}}",
 )
 def _matrices(draft: Draft, match: Match) -> str | None:
-    is_bracketed = not match[1] or _before(draft, match.start()).rstrip().endswith(("(", "["))
+    is_bracketed = not match[1] or draft.before(match.start()).rstrip().endswith(("(", "["))
     if not is_bracketed or has(_COMPARES, match[2]):
         return None
     return f" [{' '.join(re.sub(_ROW, ';', match[2]).replace('&', ',').split())}]"
@@ -168,13 +161,13 @@ MARKUP.add("spaces", r"2\,x ⟹ 2 x", r"\\[,;: \t\n]|~(?!=)|(?<![.,])\.\.\.[ \t]
 @MARKUP.each("x; x > 0 & y > 0 ⟹ x; x > 0 and y > 0", r"\\?&++")
 def _ampersands(draft: Draft, match: Match) -> str:
     """A column of a table, or "and"."""
-    before = _before(draft, match.start()).rstrip(" \t")[-1:]
-    after = draft.text[match.end() : match.end() + _NEARBY].lstrip(" \t")[:1]
-    is_column = draft.is_latex or before in "+-*<>=≤≥" or after in "\n+*<>=≤≥"
+    before = draft.before(match.start()).rstrip(" \t")[-1:]
+    after = draft.after(match.end()).lstrip(" \t")[:1]
+    is_column = draft.is_latex or before in "+-*<>=≤≥" or after in "+*<>=≤≥"
     if match[0][0] == "\\" or not is_column:
         return " and "
     # In alignat a coefficient has a column of its own, which must not pass for a line's number.
-    return " " if _before(draft, match.start()).strip().isdecimal() else "\t"
+    return " " if draft.before(match.start()).strip().isdecimal() else "\t"
 
 
 MARKUP.add(

@@ -30,7 +30,7 @@ _SPELLINGS = {
 } | {"< =": "<=", "> =": ">="}
 _NOT_COMMANDS = sorted((re.escape(s) for s in _SPELLINGS if not s[1:].isalpha()), key=len)
 _SCRIPT = rf"(?:\{{{braces(2)}\}}|\([^()]{{0,40}}\)|\d++|{LETTER}++\d*+|[+*])"
-_ARGUMENT = rf"\s*+(?:\{{({braces()})\}}|(\d|{LETTER}++\d*+))"
+_ARGUMENT = rf"\s*+(?:\{{({braces()})\}}|(\d|pi|{LETTER}++\d*+))"
 _INDICES = r" ?\d++(?:(?: ?, ?|\]\[)\d++)++ ?"
 _FRACTION = r"\\[dtc]?frac"
 # Where a space parts two entries, as in [1 -2] but not in [1 - 2].
@@ -112,7 +112,7 @@ def _entries_without_commas(draft: Draft, match: Match) -> str | None:
     )
     if not is_list or has(r"[<>=]", inner):
         return None
-    return f"[{re.sub(_BETWEEN_ENTRIES, lambda gap: '; ' if gap[0] == chr(10) else ', ', inner)}]"
+    return "[" + re.sub(_BETWEEN_ENTRIES, lambda gap: "; " if gap[0] == "\n" else ", ", inner) + "]"
 
 
 SIGNS.add(

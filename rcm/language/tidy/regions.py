@@ -38,25 +38,20 @@ _CURVES = (
 )
 _ROUND = "dis[kc]|ball|circle|sphere"
 _SOLIDS = (
-    r"dis[kc]|ball|interval|box|cube|annulus|ring|strip|(?:half|quarter|semi)[- ]?(?:plane|space"
-    r"|dis[kc])"
-    rf"|{'|'.join(_CORNERS)}"
+    rf"dis[kc]|ball|interval|box|cube|annulus|ring|strip|{'|'.join(_CORNERS)}"
+    "|(?:half|quarter|semi)[- ]?(?:plane|space|dis[kc])"
 )
 _AREA = "region|set|domain|solid|plate|lamina|area|part|portion"
 NOUN = rf"{START}(?i:{_CURVES}|{_SOLIDS})s?(?!\w)"
 SHAPE = rf"{START}(?:{'|'.join(SHAPE_NAMES)})\{{"
 _CALL = rf"{SHAPE}{HIDDEN}*+\}}"
-_ADJECTIVE = (
-    one_of(
-        "the, an?, closed, bounded(?! by), finite, compact, solid(?= "
-        "[a-z]+(?<!bounded)(?<!enclosed)"
-        "(?<!between)), filled, convex(?! hull), straight, vertical, horizontal, parabolic, "
-        "elliptic(?:al)?, circular, right(?= triang), equilateral, plane(?= region), feasible, "
-        "open, (?:part|portion|(?:curve of )?intersection) of"
-    )
-    + r"\s"
+_ADJECTIVE = one_of(
+    "the, an?, closed, open, bounded(?! by), finite, compact, filled, feasible, convex(?! hull), "
+    "solid(?! (?:bounded|enclosed|between)), straight, vertical, horizontal, parabolic, circular, "
+    "elliptic(?:al)?, right(?= triang), equilateral, plane(?= region), "
+    "(?:part|portion|(?:curve of )?intersection) of"
 )
-_THE = rf"(?:{_ADJECTIVE}){{0,6}}+"
+_THE = rf"(?:{_ADJECTIVE}\s){{0,6}}+"
 # A set may be given a letter, as in "the triangle T with ...".
 _CALLED = rf"(?:\s(?:{_AREA}))?(?:\s(?:[A-Z]|Omega|Ω)(?=,?\s[a-z]{{2}}|:|[.,]?\n))?"
 _THAT = one_of("(?:that|which) (?:is|lies|are|lie), lying, located, contained")
@@ -95,20 +90,31 @@ _TO_CORNERS = one_of(
     "are, at, from, joining, connecting, between, spanned by, defined by, given by, determined by, "
     "formed by, three, four"
 )
+_GIVEN_BY = (
+    rf"(?:,?\s{one_of('(?:given|defined|described) by, (?:with|of) equation')}|{_}:"
+    rf"|\s[A-Z]{_}=(?={_}[{{\[]))?[ \t]?"
+)
 _ORTHANTS = {"first": "1, 1", "second": "-1, 1", "third": "-1, -1", "fourth": "1, -1"}
 _HALVES = {"upper": "0, 1", "lower": "0, -1", "left": "-1, 0", "right": "1, 0"}
 _SQUARE = r"([-+]?)\s?([\d./]*)\*?\s?(?:[^\W\d]\w*|\([^()]*\))(?:\^|\*\*)2(/[\d.]+)?"
+_NORM = r"\|\||norm|sum|'|\|\w\||\.\.\."
+# A sum of squares or a norm, bounded by a number.
+_ROUND_FORMULA = (
+    rf"(?:(?:[\s+]*(?:\w+|\([^()]*\))(?:\^|\*\*)2){{2,}}|.*(?:{_NORM}).*?)\s?[<=]+\s?([\d.]+)"
+)
 
 REGIONS = Table(
     r",[^()]{1,40}\)\s?(?:[,;]|and)?\s?[A-Z]?\(|±",
     rf"(?i:{_CURVES}|{_SOLIDS}|{_AREA}|{'|'.join(SHAPE_NAMES)}|ant\b|half|axis|bounded|by|side|hull"
     "|within|terior|under|beneath|from)",
+    outside=True,
 )
 REGIONS.add(
     "limits in brackets",
     "xy (first quadrant) ⟹ xy; subject to; orthant{1, 1}",
-    r"\(([a-z ]{0,20}(?:quadrant|octant|(?:unit|upper|lower) [a-z -]{3,12})(?<!cost)(?<!price))\)",
+    r"\(([a-z ]{0,20}(?:quadrant|octant|(?:unit|upper|lower) [a-z -]{3,12}))\)",
     lambda _, match: " §1" if has(rf"quadrant|octant|{NOUN}", match[1]) else None,
+    outside=False,
 )
 
 
@@ -119,26 +125,21 @@ def _open_sets(draft: Draft, _: Match) -> None:
 
 def _points(draft: Draft, match: Match, group: int) -> list[str]:
     """The points in a group, with (±1, 0) written out."""
-    start = match.start(group)
-    points = [
-        draft.text[start + point.start() : start + point.end()]
-        for point in re.finditer(GROUP, match[group])
-    ]
+    found = compiled(GROUP).finditer(draft.outside, *match.span(group))
+    points = [draft.group(point).split("±", 3) for point in found]
     return [
-        point.replace("±", "{}").format(*signs) if signs else point
-        for point in points
-        for signs in product(
-            ("", "-"), repeat=point.count("±") * (point.count("±") < 4 and "{" not in point)
-        )
+        first + "".join(map(str.__add__, signs, rest))
+        for first, *rest in points
+        for signs in product(("", "-"), repeat=len(rest))
     ]
 
 
 @REGIONS.each(
     "xy; segment from (0, 0) to (1, 2) ⟹ xy; conv{(0, 0), (1, 2)}",
-    rf"{_THE}(?:line\s(?=segment))?({START}(?i:{'|'.join(_CORNERS)}|box|cube|{_AREA}|(?:convex\s)?hull|conv)(?!\w)){_CALLED}(?:\s[A-Z]{{3,4}}\b)?"
+    rf"{_THE}(?:line\s(?=segment))?({START}(?i:{_HAS_CORNERS}|{_AREA}|(?:convex\s)?hull|conv))"
+    rf"(?!\w){_CALLED}(?:\s[A-Z]{{3,4}}\b)?"
     rf"(?:\sin\sthe\s(?:xy[- ])?plane)?(?:,?\s{_TO_CORNERS})*+"
     rf":?\s?(?:({_POINTS})|[{{(\[]({HIDDEN}++)[}})\]])",
-    outside=True,
 )
 def _shapes_by_corners(draft: Draft, match: Match) -> str | None:
     name = match[1].lower()
@@ -146,11 +147,8 @@ def _shapes_by_corners(draft: Draft, match: Match) -> str | None:
     if len(points) < 2:
         inner = draft.group(match, 3) or "".join(points)[1:-1]
         is_list = has(r"\A[\s{]*\(.*,.*\)[\s}]*\Z", inner) and not has(COMPARISON, inner)
-        return (
-            f"conv{{{inner.strip('{}')}}}"
-            if is_list and (has("conv|hull", name) or "s" in match[0])
-            else None
-        )
+        is_named = has("conv|hull|vertices|corners", match[0])
+        return f"conv{{{inner.strip('{}')}}}" if is_list and is_named else None
     if not all("," in point for point in points):
         return None
     if len(points) == 2 and has("rectang|square|box|cube", name):
@@ -162,87 +160,67 @@ def _shapes_by_corners(draft: Draft, match: Match) -> str | None:
 
 @REGIONS.each(
     "xy; (0,0), (1,0), (0,1) ⟹ xy; polygon{(0,0), (1,0), (0,1)}",
-    rf"(?:(?<=[\n;])|(?<=\bon)|(?<=\bover)|(?<=\band))(\s?)(?:(?i:vertices|corners):?\s?)?({_POINTS})(?=[.,;\n]|\s{LETTER}{{2}})",
-    outside=True,
+    rf"(?:(?<=[\n;])|(?<=\bon)|(?<=\bover)|(?<=\band))(\s?)(?:(?i:vertices|corners):?\s?)?"
+    rf"({_POINTS})(?=[.,;\n]|\s{LETTER}{{2}})",
 )
 def _bare_corners(draft: Draft, match: Match) -> str | None:
     points = _points(draft, match, 2)
     is_list = len(points) > 1 and all("," in p and not has(COMPARISON, p) for p in points)
     if is_list and len(points) == 2:
         raise draft.error(
-            "Two points could be a segment or a rectangle. Say which, as in 'segment from (0, 0) "
-            "to (1, 2)'.",
-            match,
-            2,
+            "Two points are unclear. Type 'segment' or 'rectangle' before them.", match, 2
         )
     return f"§1polygon{{{', '.join(points)}}}" if is_list else None
 
 
-def _check_formula(draft: Draft, match: Match, name: str, formula: str, radius: str = "") -> bool:
-    """Whether the formula is one of a shape of this name. A notice says where the two disagree."""
+def _disagrees(name: str, formula: str) -> bool:
+    """Whether a formula is plainly not that of a shape of this name."""
     squares = re.findall(_SQUARE, formula)
-    is_norm = has(r"\|\||norm|sum|'|\|\w\||\.\.\.", formula)
-    if has(_ROUND, name) and not (squares[1:] or is_norm or (squares and not radius)):
-        return False
     sizes = {(sign == "-", factor, divisor) for sign, factor, divisor in squares}
-    is_round = len(sizes) == 1 or is_norm
-    is_equation = not has("[<>]", formula)
-    bound = re.search(r"[<=]\s?([\d.]+)\Z", formula)
-    if radius and not (is_round and (bound or not is_norm) and not has(r"[<>=].*[xyz]", formula)):
-        return False
-    if (
-        (has(_ROUND, name) and not is_round)
-        or (is_equation != has(rf"\A(?:{_CURVES})", name) and has(COMPARISON, formula))
-        or (has("dis[kc]|ball", name) and has(r"\^2.*>|<.*\^2", formula))
+    is_equation = has(r"\A[^<>]*=[^<>]*\Z", formula)
+    return (
+        is_equation != has(rf"\A(?:{_CURVES})", name)
+        or (has(_ROUND, name) and len(sizes) > 1)
+        or (has("dis[kc]|ball", name) and has(r"\A[^<]*\^2.*>|\A[\d. ]+<", formula))
         or (name == "line" and bool(squares))
-        or (radius == "1" and bool(bound and bound[1] != "1" and sizes == {(False, "", "")}))
-    ):
-        draft.notice(f"{draft.quote(match)} disagrees with its formula. The formula was used.")
-    return True
-
-
-def _name_gone(draft: Draft, match: Match) -> str:
-    """A plain "in" would make the formula before it a member of a set."""
-    return "the " * draft.text.endswith("in ", 0, match.start())
+    )
 
 
 def _formula_after(draft: Draft, match: Match) -> str:
     """The constraint that follows a name at once, if one does."""
-    after = draft.text[match.end() : match.end() + 300].removeprefix("\n").partition("\n")[0]
-    formula = re.split(r";|\band\b|\bin the\b|(?<=[\d)])[,.](?=\s|\Z)(?![^(\[]*[)\]])", after)[
-        0
-    ].strip()
-    is_prose = has(
-        rf"\A(?:[,.]|(?!sum|norm|sqrt|abs|max|[xyz]+\b){LETTER}{{2,}}\s|{SHAPE})", formula
-    )
-    return formula if has(rf"{COMPARISON}|\A[\[(].*,", formula) and not is_prose else ""
+    after = draft.after(match.end()) or draft.after(match.end() + 1)
+    formula = re.split(r";|\b(?:and|with|for|in the)\b|(?<=[\d)])[,.](?!\S|[^(\[]*[)\]])", after)[0]
+    prose = rf"\A(?:[,.]|(?!sum|norm|sqrt|abs|max|[xyz]+\b){LETTER}{{2,}}\s|{SHAPE})"
+    is_formula = has(rf"{COMPARISON}|\A[\[(].*,", formula) and not has(prose, formula)
+    return formula.strip() * is_formula
 
 
-_GIVEN_BY = (
-    rf"(?:,?\s{one_of('(?:given|defined|described) by, (?:with|of) equation')}|{_}:|\s[A-Z]{_}="
-    rf"(?={_}[{{\[]))?[ \t]?"
-)
+def _formula_instead(draft: Draft, match: Match, disagrees: bool) -> str:
+    """What is left of a name whose formula follows. A bare "in" would mean a member of a set."""
+    if disagrees:
+        draft.notice(f"{draft.quote(match)} disagrees with its formula. The formula was used.")
+    return "the " * draft.text.endswith("in ", 0, match.start())
 
 
 @REGIONS.each(
     "xy; the disk of radius 2 about (1, 0) ⟹ xy; disk{2, (1, 0)}",
     rf"{_THE}({START}(?i:unit)\s{_THE})?{START}((?i:{_ROUND}))(?!\w){_CALLED}"
     rf"(?:{_RADIUS}({_CENTRE})?|({_CENTRE})(?:{_RADIUS})?)?{_GIVEN_BY}",
-    outside=True,
 )
 def _round_shapes(draft: Draft, match: Match) -> str | None:
     name = match[2].lower().replace("disc", "disk")
     radius = draft.group(match, 3) or draft.group(match, 6) or (match[1] and "1")
     if not radius:
         return None
+    centre = [*_points(draft, match, 4), *_points(draft, match, 5)]
     formula = _formula_after(draft, match)
-    if (
-        formula
-        and not (match[4] or match[5])
-        and _check_formula(draft, match, name, formula, radius)
-    ):
-        return _name_gone(draft, match)
-    centre = _points(draft, match, 4 if match[4] else 5) if match[4] or match[5] else []
+    # Any other formula is a further constraint, as in "the unit disk x >= 0".
+    if own := re.fullmatch(_ROUND_FORMULA, formula):
+        square = f"{float(radius) ** 2:g}" if has(r"\A\d{1,3}\Z", radius) else own[1]
+        is_moved = not has(_NORM, formula) and (
+            own[1] != square or ("(" in formula) != bool(centre)
+        )
+        return _formula_instead(draft, match, is_moved or _disagrees(name, formula))
     return f"{name}{{{', '.join([radius, *centre])}}} "
 
 
@@ -252,35 +230,34 @@ def _round_shapes(draft: Draft, match: Match) -> str | None:
 )
 def _unit_boxes(draft: Draft, match: Match) -> str:
     count = ("interval", "square", "cube").index(match[1].lower()) + 1
-    after = draft.text[match.end() : match.end() + 80].partition("\n")[0]
-    if (
-        has(r"[\])]\s?[×^]|\A-?\d\s?<=?\s?\w+,[\w, ]+<|\A\[", after)
-        or after.count("<") >= 2 * count
-    ):
-        if set(re.findall(r"-?[\d.]*\d", re.sub(r"[a-z_^]\d", "", after))) != {"0", "1"}:
-            draft.notice(f"{draft.quote(match)} disagrees with its formula. The formula was used.")
-        return _name_gone(draft, match)
+    after = draft.after(match.end())
+    is_box = has(r"[\])]\s?[×^]|\A-?\d\s?<=?\s?\w+,[\w, ]+<|\A\[", after)
+    if is_box or after.count("<") >= 2 * count:
+        numbers = re.findall(r"(?<![\w^])-?[\d.]*\d", after)
+        return _formula_instead(draft, match, set(numbers) != {"0", "1"})
     return f"box{{({', '.join('0' * count)}), ({', '.join('1' * count)})}} "
 
 
 @REGIONS.each(
     "xy; the first quadrant ⟹ xy; orthant{1, 1}",
-    rf"{_THE}{START}(?i:(first|second|third|fourth|1st|positive|non-?negative)[\s-](quadrant|octant|orthant)"
-    rf"|(upper|lower|left|right)[\s-]half(?:[\s-]?plane|\sof(?=\s)|[\s-]?(?=dis[kc]))|quadrant\s(I|1))(?!(?!dis)\w)",
-    outside=False,
+    rf"{_THE}{START}(?i:({'|'.join(_ORTHANTS)}|1st|positive|non-?negative)[\s-]"
+    r"(quadrant|octant|orthant)|quadrant\s[I1])(?!\w)",
 )
 def _quadrants(draft: Draft, match: Match) -> str:
-    order, name = (match[1] or "").lower(), (match[2] or "quadrant").lower()
-    if match[3]:
-        return f"orthant{{{_HALVES[match[3].lower()]}}} " + "the " * (
-            not match[0].endswith("plane")
-        )
-    if name != "quadrant" and order in ("second", "third", "fourth"):
-        raise draft.error(
-            "Books number octants in several ways. Type the signs, as in x <= 0.", match
-        )
-    signs = {"quadrant": _ORTHANTS.get(order, "1, 1"), "octant": "1, 1, 1", "orthant": "1"}[name]
+    signs = _ORTHANTS.get((match[1] or "").lower(), "1, 1")
+    name = (match[2] or "quadrant").lower()
+    if name != "quadrant" and "-" in signs:
+        raise draft.error("Books number octants in several ways. Type the signs instead.", match)
+    signs = {"octant": "1, 1, 1", "orthant": "1"}.get(name, signs)
     return f"orthant{{{signs}}}"
+
+
+@REGIONS.each(
+    "xy; the upper half-plane ⟹ xy; orthant{0, 1}",
+    rf"{_THE}{START}(?i:({'|'.join(_HALVES)})[\s-]half(?:[\s-]?(plane)|\sof\s|[\s-]?(?=dis[kc])))",
+)
+def _halves(_: Draft, match: Match) -> str:
+    return f"orthant{{{_HALVES[match[1].lower()]}}} " + ("" if match[2] else "the ")
 
 
 @REGIONS.each(
@@ -289,12 +266,10 @@ def _quadrants(draft: Draft, match: Match) -> str:
     r"|(?:(?:three|two)\s)?(?:coordinate\s(planes)|(?:coordinate\s)?axes(?!\{)))(?!\w)",
 )
 def _axes(_: Draft, match: Match) -> str:
-    named = list(filter(None, match.groups()[:4])) or (
-        ["yz", "xz", "xy"] if match[5] else ["x", "y"]
-    )
-    return ", ".join(
-        f"axes{{{', '.join(str('xyz'.index(c) + 1) for c in each)}}}" for each in named
-    )
+    every = ["yz", "xz", "xy"] if match[5] else ["x", "y"]
+    named = list(filter(None, match.groups()[:4])) or every
+    numbers = (", ".join(each).translate(str.maketrans("xyz", "123")) for each in named)
+    return ", ".join(f"axes{{{each}}}" for each in numbers)
 
 
 REGIONS.add(
@@ -308,7 +283,6 @@ REGIONS.add(
 @REGIONS.each(
     "xy; the region bounded by y = x^2 and the line y = 4 ⟹ xy; enclosed{y = x^2, y = 4}",
     rf"({_BOUNDED_BY}|{one_of('between')}):?\s({_CURVE}(?:{_AND}{_CURVE})*+)",
-    outside=True,
 )
 def _boundaries(draft: Draft, match: Match) -> str:
     found = compiled(rf"(?:{_AND})?{_CURVE}").finditer(draft.outside, *match.span(2))
@@ -321,7 +295,6 @@ def _boundaries(draft: Draft, match: Match) -> str:
     "xy; above y = x^2 ⟹ xy; above{y = x^2}",
     rf"{_THE}({one_of(', '.join(_SIDES.values()))})\s({_CURVE}|{_THE}(?:{NOUN}\s)?"
     rf"({_SIDE}{_}[<>]=?{_SIDE}(?![ \t]?[<>])))",
-    outside=True,
     repeats=True,
 )
 def _sides(draft: Draft, match: Match) -> str | None:
@@ -333,7 +306,7 @@ def _sides(draft: Draft, match: Match) -> str | None:
 
 # Words that only lead from one part of a region to the next.
 _LINK = (
-    rf"(?:{_ADJECTIVE}|(?:{_THAT}|{one_of('on, over, in, of, but, is, for, intersected with')})\s"
+    rf"(?:(?:{_ADJECTIVE}|{_THAT}|{one_of('on, over, in, of, but, is, for, intersected with')})\s"
     rf"|{START}(?i:{_AREA}|{_SOLIDS})(?!\w){_CALLED}\s|∩\s?)"
 )
 REGIONS.add(
@@ -349,33 +322,28 @@ REGIONS.add(
 @REGIONS.each(
     "x on the circle x^2 + y^2 = 1 ⟹ x; subject to; x^2 + y^2 = 1",
     rf"{_THE}(?:{START}unit\s)?({NOUN})(?!\{{){_CALLED}{_GIVEN_BY}",
-    outside=True,
 )
 def _names_before_formulae(draft: Draft, match: Match) -> str | None:
     """A name may be left out only where a formula says the same."""
     name, formula = match[1].lower(), _formula_after(draft, match)
-    before = draft.text[max(0, match.start() - 12) : match.start()]
-    is_named = match.start(1) > match.start() or has(
-        r"(?:[\n;:,]|\b(?:on|over|in|and|of))\s?\Z", before
-    )
-    after = draft.text[match.end() : match.end() + 200]
-    is_label = match[0].rstrip().endswith(":") and "unit" not in match[0]
-    if not is_named or draft.usage.is_name(match[1]) or has(rf"\A{_LINK}{{0,16}}+{SHAPE}", after):
+    after, is_bare = draft.text[match.end() : match.end() + 200], match[0].rstrip() == match[1]
+    leads = has(r"(?:\A|[;:,]|\b(?:on|over|in|and|of))\s?\Z", draft.before(match.start()))
+    is_named = (leads or match.start(1) > match.start()) and not draft.usage.is_name(match[1])
+    is_label = match[0].rstrip().endswith(":") or (is_bare and has(r"\A\w+\s?[:)]", after))
+    if is_label and not has(f"unit|{_ROUND}", match[0]):
         return None
-    if formula and _check_formula(draft, match, name, formula):
-        # Each bar and each name of a list under one bound stands for one more side.
+    if not is_named or has(rf"\A{_LINK}{{0,16}}+{SHAPE}", after):
+        return None
+    if formula and (not has(_ROUND, name) or has(rf"[*^]|{_NORM}", formula)):
+        if is_bare or after[0] == "\n":
+            draft.left_out(match)
+        # Each sign, bar, bracket and name in a list under one bound may stand for a side.
         sides = len(re.findall(r"[<>|\[\]^]|\w, ?[^\W\d]\w* ?(?=[<>,])|\bin\b", after))
         needed = 2 if has("interval|half.?d|semi", name) else 3 * has(_HAS_CORNERS, name)
-        if sides < needed:
-            draft.notice(
-                f"{draft.quote(match)} has more sides than its formula. The formula was used."
-            )
-        if after[0] == "\n" or (match[0].rstrip() == match[1] and not is_label):
-            draft.notice(f"{draft.quote(match)} was read as a label, and left out.")
-        return _name_gone(draft, match)
+        return _formula_instead(draft, match, sides < needed or _disagrees(name, formula))
     if name == "plane" and match[0].startswith("the"):
         return "the "
-    if is_label or (match[0].rstrip() == match[1] and has(r"\A(?:[,(\d]|in\b|\w+\s?[:)])", after)):
+    if is_label or (is_bare and has(r"\A(?:[,(\d]|in\b)", after)):
         return None
     raise draft.error(
         "%s names a set only in words. Give its formula, its corners, or its radius and centre, as "
@@ -389,19 +357,18 @@ REGIONS.add(
     "xy; (x, y) in the unit disk ⟹ xy; disk{1}",
     rf"\({LETTER}\w?(?:, ?{LETTER}\w?)++\)\s(?:lies\s|is\s)?(?:in|on)\s(?={SHAPE})",
     "",
+    outside=False,
 )
 
 
 @REGIONS.each(
     "x in the unit disk x > 0 ⟹ x; subject to; disk{1}; x > 0",
-    rf"((?:{OPERAND_END}|,)[ \t]?)?((?:\b(?:and|or)\s)?)({_LINK}{{0,16}}+)({_CALL}){_}(?="
-    rf"(.{{0,4}}))",
-    outside=True,
+    rf"((?:{OPERAND_END}|,)[ \t]?)?((?:\b(?:and|or)\s)?)({_LINK}{{0,16}}+)({_CALL}){_}",
 )
 def _shapes_as_constraints(draft: Draft, match: Match) -> str | None:
-    before = draft.text[max(0, match.start() - 40) : match.start(2)].rpartition("\n")[2]
+    before = draft.before(match.start(2))
     if has(r"(?:\b(?:or|not)|∪)\s?\Z", before + match[2]):
         return "§1§2§4 "
-    is_continued = has(r"\A(?:or\b|∪|[,.;]|\Z)", match[5]) or has(r"\A\(\d", match[5])
+    is_continued = has(r"\A(?:or\b|∪|[,.;]|\(\d+\)|\Z)", draft.after(match.end()))
     lead = f"§1{SUBJECT_TO}" if before.rpartition(";")[2].strip() else "§1\n"
-    return f"{lead}§4{' ' if is_continued else chr(10)}"
+    return f"{lead}§4 " if is_continued else f"{lead}§4\n"

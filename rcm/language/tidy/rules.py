@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, lru_cache
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from rcm.errors import InputError
 from rcm.language.grammar.names import spelling, split_word
@@ -32,6 +32,8 @@ GROUP = rf"[(\[{{]{HIDDEN}*+[)\]}}]"
 SUBJECT_TO = "\nsubject to\n"
 # Brackets within brackets need a pass for each level.
 _MOST_PASSES = 66
+# In characters: how far a rule looks on either side of a match.
+_NEARBY = 200
 
 compiled = cache(re.compile)
 _BESIDE_OPERATOR = (
@@ -89,8 +91,11 @@ class Usage:
         is_run = 0 < len(stem) < 4 and all(letter in "xyz" or letter in known for letter in stem)
         return is_run or spelling(word) in known
 
-    def any_name(self, text: str) -> bool:
-        return not self.beside_operators.isdisjoint(words_of(text))
+    def from_first_name(self, text: str) -> str:
+        """Listed words are names after all if they stand beside an operator, as in 2*set."""
+        words = compiled(WORD).finditer(text)
+        names = (w for w in words if w[0] in self.beside_operators and w[0] not in ("and", "of"))
+        return next((text[name.start() :] for name in names), "")
 
 
 class Draft:
@@ -123,15 +128,27 @@ class Draft:
         for bracket in compiled(r"[()\[\]{}]").finditer(self.text):
             opens = bracket[0] in "([{"
             if opens and not depth:
-                pieces.append(self.text[start : (start := bracket.end())])
+                pieces.append(self.text[start : bracket.end()])
+                start = bracket.end()
             elif not opens and depth == 1:
-                pieces.append(HIDDEN * -(start - (start := bracket.start())))
+                pieces.append(HIDDEN * (bracket.start() - start))
+                start = bracket.start()
             depth = depth + 1 if opens else max(depth - 1, 0)
         return "".join(pieces) + self.text[start:]
 
     def group(self, match: Match, number: int = 0) -> str:
         """A group of a match, with nothing hidden."""
         return self.text[match.start(number) : match.end(number)]
+
+    def before(self, at: int) -> str:
+        """The last of the line up to here."""
+        return self.text[max(0, at - _NEARBY) : at].rpartition("\n")[2]
+
+    def after(self, at: int) -> str:
+        return self.text[at : at + _NEARBY].partition("\n")[0]
+
+    def left_out(self, match: Match, number: int = 0) -> None:
+        self.notice(f"{self.quote(match, number)} was read as a label, and left out.")
 
     def quote(self, match: Match, number: int = 0) -> str:
         return self.source.quote(Span("", *match.span(number)))
@@ -144,7 +161,7 @@ class Draft:
 # What a match becomes: text in which §1 stands for its first group, or None to leave it.
 Change = Callable[[Draft, Match], str | None]
 Changes = Callable[[Draft, list[Match]], Iterable[tuple[Match, str | None]]]
-Function = TypeVar("Function", Change, Changes)
+Edits = Iterator[tuple[Match, str]]
 
 
 @lru_cache(maxsize=256)
@@ -154,7 +171,11 @@ def _parts(template: str) -> list[str | int]:
 
 
 class Rule(NamedTuple):
-    """`example` is "pasted ⟹ strict", or "pasted ⟹ ! words of the refusal"."""
+    """`example` is "pasted ⟹ strict", or "pasted ⟹ ! words of the refusal".
+
+    With `outside` the pattern sees nothing within brackets, with `head_only` it sees only what
+    comes before "subject to", and with `repeats` it is applied until nothing changes.
+    """
 
     name: str
     example: str
@@ -184,17 +205,19 @@ class Rule(NamedTuple):
             if not runs:
                 return
             draft.applied.append(self.name)
-            draft.rewrite([*runs, (text[done:], done, len(text))])
+            # The last new line stays, even if a match took it.
+            draft.rewrite([*runs, (text[done:] or "\n", min(done, len(text) - 1), len(text))])
 
 
 class Table:
     """Rules in the order in which they apply.
 
     For speed, they are skipped unless `cue` is found in the text or `words` among its words.
+    `how` is what holds for all of them.
     """
 
-    def __init__(self, cue: str = "", words: str = "") -> None:
-        self.cue, self.words = cue, words
+    def __init__(self, cue: str = "", words: str = "", **how: bool) -> None:
+        self.cue, self.words, self.how = cue, words, how
         self.rules: list[Rule] = []
 
     def apply(self, draft: Draft) -> None:
@@ -206,7 +229,7 @@ class Table:
         def changes(draft: Draft, matches: list[Match]) -> Iterator[tuple[Match, str | None]]:
             return ((each, to if isinstance(to, str) else to(draft, each)) for each in matches)
 
-        self.rules.append(Rule(name, example, pattern, changes, **how))
+        self.rules.append(Rule(name, example, pattern, changes, **self.how | how))
 
     def refuse(self, name: str, example: str, pattern: str, cause: str, **how: bool) -> None:
         def refusal(draft: Draft, match: Match) -> str:
@@ -220,8 +243,10 @@ class Table:
 
     def together(self, example: str, pattern: str, **how: bool) -> Callable[[Changes], None]:
         """Likewise, for a function that must see all the matches to decide on any."""
-        return lambda rule: self.rules.append(Rule(_name(rule), example, pattern, rule, **how))
+        return lambda rule: self.rules.append(
+            Rule(_name(rule), example, pattern, rule, **self.how | how)
+        )
 
 
-def _name(function: Function) -> str:
+def _name(function: Change | Changes) -> str:
     return function.__name__.strip("_").replace("_", " ")

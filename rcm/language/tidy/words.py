@@ -7,7 +7,6 @@ word that stands beside an operator, as in `2*set + on`.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 
 from rcm.language.grammar.sets import INTEGER
 from rcm.language.tidy.regions import NOUN, SHAPE
@@ -21,6 +20,7 @@ from rcm.language.tidy.rules import (
     SUBJECT_TO,
     WORD,
     Draft,
+    Edits,
     Match,
     Table,
     _,
@@ -70,8 +70,8 @@ KEYWORDS = Table(
 
 @KEYWORDS.each("x; x binary ⟹ ! Integer", rf"{_INTEGER}|(?<=\bin )(?:[ZNB](?![a-zA-Z])|Integers)")
 def _whole_numbers(draft: Draft, match: Match) -> None:
-    word, before = match[0], draft.text[max(0, match.start() - 40) : match.start()]
-    is_name = draft.usage.is_name(word) or has(r"(?:\A\n|[^<>=\s] ?[-+] ?)[\d.]+ ?\Z", before)
+    word, before = match[0], draft.before(match.start())
+    is_name = draft.usage.is_name(word) or has(r"(?:\A|[^<>=\s] ?[-+] ?)[\d.]+ ?\Z", before)
     is_plain = word.lower().startswith(("integer", "binary")) and draft.usage.counts[word] == 1
     if len(word) == 1 or is_plain or not is_name:
         raise draft.error(INTEGER, match)
@@ -84,18 +84,12 @@ def _subject_to(draft: Draft, match: Match) -> str | None:
     return ": " if draft.outside[match.start()] != match[0][0] else SUBJECT_TO
 
 
-KEYWORDS.add(
-    "for all",
-    "x1; x_i > 0 for each i ⟹ x1; x_i > 0 for all i",
-    one_of("for each, for every, for any, forall"),
-    "for all",
-)
-KEYWORDS.add(
-    "all variables",
+@KEYWORDS.each(
     "x; All the variables > 0 ⟹ x; all variables > 0",
-    one_of("all (?:the |decision )?variables"),
-    "all variables",
+    one_of("for (?:each|every|any), forall, all (?:the |decision )?variables"),
 )
+def _words_for_all(_: Draft, match: Match) -> str:
+    return "for all" if match[0][0] in "fF" else "all variables"
 
 
 @KEYWORDS.each(
@@ -124,9 +118,7 @@ def _real_numbers(draft: Draft, match: Match) -> str | None:
     rf"(?: in sign)?(?![ \t](?!(?:and|or|in|for all)\b){LETTER})",
 )
 def _signs_in_words(draft: Draft, match: Match) -> str | None:
-    follows_a_name = has(
-        rf"{WORD}(?:\(\d+\)|\[\d+\])?\Z", draft.text[max(0, match.start() - 9) : match.start()]
-    )
+    follows_a_name = has(rf"{LETTER}\w*(?:[(\[]\d+[)\]])?\Z", draft.before(match.start())[-20:])
     bound = _SIGNS.get(match[1].lower().replace("-", ""))
     return f" {bound}" if bound and follows_a_name and not draft.usage.is_name(match[1]) else None
 
@@ -148,18 +140,16 @@ CONNECTIVES = Table(r"\n[:,]", f"{_CONNECTIVE}|{_LEAD_IN}")
     rf"({INEQUALITY}(?! the\b))|(?:(?<={OPERAND_END}|,){_}|(?<=\n))({_CONNECTIVE})\s(?!\Z)",
     outside=True,
 )
-def _connectives(draft: Draft, matches: list[Match]) -> Iterator[tuple[Match, str]]:
+def _connectives(draft: Draft, matches: list[Match]) -> Edits:
     """Only straight after the objective. Elsewhere "x <= 1 if y >= 0" would lose its meaning."""
     head_end, inequality = draft.head_end, 0
     for match in matches:
         if match[1]:
             inequality = match.end()
             continue
-        word, after = match[2].lower(), draft.text[match.end() : match.end() + 30]
-        is_condition = word in ("if", "when", "provided")
-        is_late = inequality and (
-            is_condition or "\n" not in draft.text[inequality : match.start()]
-        )
+        word, after = match[2].lower(), draft.after(match.end())
+        is_same_line = "\n" not in draft.text[inequality : match.start()]
+        is_late = inequality and (is_same_line or word in ("if", "when", "provided"))
         # "Under the line y = x" says more than "y = x".
         is_a_side = word not in ("on", "over", "with") and has(rf"\A(?:the )?{NOUN}", after)
         is_sense = draft.text.endswith(("min", "max"), 0, match.start())
@@ -179,10 +169,10 @@ def _lead_ins(draft: Draft, match: Match) -> str | None:
     is_constraint = match.start() >= draft.head_end or words[:1] == ["and"]
     if not (is_constraint or not rest or has(f"{COMPARISON}|{SHAPE}", rest)):
         return None
-    kept = next((word for word in words if word != "and" and draft.usage.any_name(word)), "")
+    kept = draft.usage.from_first_name(match[1])
     if rest and not kept and words in (["set"], ["domain"]):
-        draft.notice(f"'{words[0]}' was read as a label, and left out.")
-    return "\n" + (match[1][match[1].index(kept) :] if kept else "")
+        draft.left_out(match, 1)
+    return f"\n{kept}"
 
 
 SETS = Table("[A-ZΩ]|= ?[\\[{(]")
@@ -207,15 +197,12 @@ def _membership_of_the_region(draft: Draft, match: Match) -> str | None:
     rf"(?<=\n)({WORD}){_}={_}(?=({GROUP})( ?[×^].*|[.,;]?\n))",
     outside=True,
 )
-def _names_of_sets(draft: Draft, matches: list[Match]) -> Iterator[tuple[Match, str]]:
-    named = [
-        match
-        for match in matches
-        if has(COMPARISON, draft.group(match, 2))
-        or (
-            has("[×^]", match[3]) and has(rf"\A{_SET}\Z", match[1]) and "," in draft.group(match, 2)
-        )
-    ]
+def _names_of_sets(draft: Draft, matches: list[Match]) -> Edits:
+    def is_a_set(match: Match) -> bool:
+        is_box = has(rf"\A{_SET} ?=", match[0]) and has("[×^]", match[3])
+        return has("," if is_box else COMPARISON, draft.group(match, 2))
+
+    named = list(filter(is_a_set, matches))
     if named[1:]:
         raise draft.error("The region is one set. Join two with 'and' or 'or'.", named[1], 1)
     return ((match, "") for match in named)
