@@ -44,9 +44,8 @@ def _split_at_spaces(tokens: Tokens) -> list[Tokens]:
 def _entries(source: Source, tokens: Tokens) -> list[Tokens]:
     while is_enclosed(tokens):
         tokens = tokens[1:-1]
-    tokens = [
-        part for token in tokens for part in ([token.made(";")] * (token.gap == LINE) + [token])
-    ]
+    lines = ([token.made(";"), token] if token.gap == LINE else [token] for token in tokens[1:])
+    tokens = [*tokens[:1], *(token for line in lines for token in line)]
     entries, cuts = split(tokens, _SEPARATORS)
     entries = [entry for entry in entries if entry]
     spaced = [part for entry in entries for part in _split_at_spaces(entry)]

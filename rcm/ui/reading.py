@@ -17,6 +17,8 @@ from rcm.ui.study import Study
 
 # In characters. A longer text is shown cut short.
 _LONGEST = 600
+# An offer is read before it is made, which would keep the picture of a longer text waiting.
+_LONGEST_REREAD = 20_000
 _SENSES = {"min": "Minimum", "max": "Maximum"}
 
 
@@ -29,6 +31,8 @@ def _read(texts: Texts, like: Problem) -> Problem | None:
 def _offered(problem: Problem) -> tuple[bool, Texts | None]:
     """Whether the tidied texts give this problem, and those with lost powers if they are sound."""
     likely = problem.with_lost_powers
+    if sum(map(len, problem.texts)) > _LONGEST_REREAD:
+        return False, None
     reads_back = problem.tidied is not None and _read(problem.tidied, problem) == problem
     return reads_back, likely if likely and _read(likely, problem) else None
 

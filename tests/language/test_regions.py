@@ -157,6 +157,7 @@ def test_a_refusal_names_its_cause(typed, word):
     ],
 )
 def test_a_start_is_read_generously(typed):
+    assert rcm.Problem("x + y").start("0.5,1").tolist() == [0.5, 1]
     assert rcm.Problem("x + y").start(typed).tolist() == [1, -0.5]
 
 
