@@ -196,7 +196,7 @@ def main() -> int:
         for key, grade in grades.items():
             tallies.setdefault(key, Counter())[grade] += 1
             if grade != "right" and (grade == "false" or key[1] != "minimisers"):
-                print(f"{grade}: {', '.join(key)}, seed {seed}")
+                print(f"{grade}: {', '.join(key)}, seed {seed}", flush=True)
     for (group, name), tally in sorted(tallies.items()):
         unknown = tally["unknown"] / tally.total()
         print(

@@ -144,8 +144,8 @@ def certainty(best: Result) -> str:
 
 def value_phrase(best: Result) -> str:
     """What the value of a success may be called."""
-    words = best.problem.sense.words
-    return f"The {words.minimum}" if best.claims.minimum else f"The {words.lowest} value found"
+    value = f"The {best.problem.sense.words.lowest} value"
+    return value if best.claims.minimum else f"{value} found"
 
 
 def whereabouts(best: Result) -> str:

@@ -8,10 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from flint import fmpq, fmpq_mat
 
-from rcm.kernels.batches import Reals
 from rcm.model.budget import Budget, TooHard
 from rcm.model.feasibility import Vector, decide
 from rcm.model.polynomial import ring
@@ -89,10 +87,6 @@ class Flat:
         if len(self.free) == len(self.origin) == n:
             return polynomial
         return substitute(polynomial, self.origin, self.axes, n)
-
-    def lift(self, points: Reals) -> Reals:
-        axes = np.array(self.axes, dtype=object).astype(float).reshape(-1, len(self.origin))
-        return np.array(self.origin, dtype=object).astype(float) + points[:, : len(axes)] @ axes
 
 
 def substitute(polynomial: Any, origin: Vector, axes: Sequence[Vector], n: int) -> Any:
