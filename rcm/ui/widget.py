@@ -20,7 +20,7 @@ from rcm.ui.history import LOOKING
 # page, but also when a newer message overtakes this one.
 _BRIDGE = """
 const connections = new WeakMap();
-export default function ({ parentElement, data }) {
+export default function ({ parentElement, data: [data] }) {
   if (!connections.has(parentElement)) {
     const element = parentElement.appendChild(document.createElement("div"));
     const load = (name) => import(new URL(`${data.folder}/${name}.js`, location.href));
@@ -93,4 +93,5 @@ def show_widget(
             "actions": [[name, before.visit] for name, before in current.history.undoable],
         },
     }
-    mount(key=key or module, data=message)
+    # Given a dict, Streamlit would import pandas to look for tables in it.
+    mount(key=key or module, data=[message])

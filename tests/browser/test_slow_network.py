@@ -162,7 +162,7 @@ def test_a_picture_outlives_the_cleanup_of_an_overtaken_answer(page, app):
           const parentElement = document.body.appendChild(document.createElement("div"));
           const data = { folder: "", module: "mock", needed: [], seen: 0, stored: {} };
           const answer = (json) =>
-            show({ parentElement, data: { ...data, json } });
+            show({ parentElement, data: [{ ...data, json }] });
           const pause = () => new Promise((resolve) => setTimeout(resolve));
           window.destroyed = 0;
           const [overtaken, last] = [answer("1"), answer("2")];

@@ -94,6 +94,8 @@ class Tab {
   positions = new Map();
   /** @type {Map<string, string>} Typed text that may not have reached Python, by field. */
   drafts = new Map();
+  /** @type {{place: string, addressIsWhole: boolean, kept: Kept} | null} What was last written to the history. */
+  entry = null;
   /** Whether the present entry of the history is being restored, and so must not be followed by another. */
   isRestoring = false;
   timer = 0;
@@ -202,7 +204,8 @@ class Tab {
     const isRestart = this.message !== null && this.message.session !== message.session;
     // A request for another page, or to a new server, may have taken the place of ours.
     const mayHaveLost = isRestart || element !== this.element || location.pathname !== this.path;
-    const { state } = history;
+    // Streamlit greets a new server with an entry of its own, which has an old address and no state.
+    const state = this.entry ?? history.state;
     const lost = isRestart ? this.unseen.splice(0) : [];
     if (state?.kept && (isRestart || (!this.message && !state.addressIsWhole))) this.restore(state.kept, false);
     for (const [, name, value, showsCases] of lost) this.queue(name, value, showsCases);
@@ -240,7 +243,7 @@ class Tab {
     for (const [key, value] of new URLSearchParams(location.search)) if (key.startsWith("embed")) query.append(key, value);
     const state = { place, addressIsWhole, kept: { ...message.kept, link: String(this.withPosition(message.kept.link, message)) } };
     const isNext = !this.isRestoring && history.state?.kept && history.state.place !== place;
-    this.isRestoring = false;
+    Object.assign(this, { entry: state, isRestoring: false });
     if (isNext) history.pushState(state, "", `?${query}`);
     else if (JSON.stringify(state) !== JSON.stringify(history.state) || location.search !== `?${query}`) {
       history.replaceState(state, "", `?${query}${location.hash}`);
