@@ -251,6 +251,7 @@ def test_keys_work_after_any_click(page, app):
     page.get_by_role("option", name=presets.load("example-3").title).click()
     expect_link(page, {"preset": "example-3"})
     wait_until_drawn(page)
+    expect_step(page, 0)
     page.keyboard.press("ArrowRight")
     expect_step(page, 1)
 

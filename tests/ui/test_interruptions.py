@@ -91,7 +91,7 @@ def test_the_cache_is_charged_for_what_stopped_work_leaves_in_a_problem(monkeypa
     before = work.CACHE.used
     study.problem.objective([0, 0])
     with pytest.raises(StopException), work.TRAFFIC.page(stop):
-        _ = study.best
+        study.keep("best", lambda: rcm.optimize(study.problem))
     assert not study.has("best")
     assert work.CACHE.used == footprint(study.problem) > before
 

@@ -3,6 +3,8 @@
 const TAKES_TEXT = "textarea, input:not([type=checkbox], [type=radio], [type=range], [type=file]), [contenteditable]";
 const CONTROLS = "button, input, summary, a, [role=slider]";
 const TAKES_ARROWS = "input:not([type=checkbox]), [role=slider], [role=listbox], [role=radiogroup], [role=tab]";
+/** It keeps the focus after a choice, and needs none of the player's keys. */
+export const CLOSED_MENU = "[role=combobox][aria-expanded=false]";
 const UNDO_BUTTONS = "[data-part=undo], .st-key-undo button";
 
 let isPointing = false;
@@ -10,12 +12,11 @@ let isPointing = false;
 let click = null;
 
 /**
- * Whether the key means something to the control that has the focus. A closed menu keeps the focus
- * after a choice, and needs none of the player's keys.
+ * Whether the key means something to the control that has the focus.
  * @param {KeyboardEvent} event
  */
 export function isForControl({ key, target }) {
-  if (!(target instanceof Element) || target.matches("[role=combobox][aria-expanded=false]")) return false;
+  if (!(target instanceof Element) || target.matches(CLOSED_MENU)) return false;
   if (target.matches(TAKES_TEXT) || target.closest("dialog")) return true;
   if (key === " ") return target.matches(CONTROLS) && !target.matches("[type=range], [role=slider]");
   return key.length > 1 && target.closest(TAKES_ARROWS) !== null;

@@ -1,7 +1,7 @@
 // Play, pause, step and scrub. A position is a step and, in slow mode, one of its four phases.
 
 import { append, part, setText } from "../widgets/dom.js";
-import { isForControl, listenToKeys } from "./keys.js";
+import { CLOSED_MENU, isForControl, listenToKeys } from "./keys.js";
 
 export const PHASE = { toss: 1, direction: 2, restriction: 3, move: 4 };
 const STEP_MS = 900;
@@ -65,6 +65,9 @@ export class Transport {
     listenToKeys();
     const { signal } = this.lifetime;
     document.addEventListener("keydown", (event) => this.press(event), { signal });
+    // Streamlit's menus let no key go further.
+    const isOnMenu = () => document.activeElement?.matches(CLOSED_MENU);
+    document.addEventListener("keydown", (event) => isOnMenu() && this.press(event), { signal, capture: true });
     transports.push(this);
     const comeForward = () => transports.push(...transports.splice(transports.indexOf(this), 1));
     for (const name of ["pointerdown", "focusin"]) {

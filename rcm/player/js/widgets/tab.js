@@ -31,6 +31,8 @@ import { listenToKeys } from "../gestures/keys.js";
 
 // Browsers limit how often an address may change.
 const ADDRESS_MS = 150;
+// A request is lost if the connection drops. Each repeat waits twice as long, since it interrupts Python.
+const REPEAT_MS = 4000;
 // Twice the actions that can be undone.
 const MOST_VISITS = 200;
 // A press that moves further than this is being taken back.
@@ -99,6 +101,7 @@ class Tab {
   /** Whether the present entry of the history is being restored, and so must not be followed by another. */
   isRestoring = false;
   timer = 0;
+  repeater = 0;
   /** @type {Set<string>} */
   saved = new Set();
 
@@ -165,10 +168,13 @@ class Tab {
     if (drafts.length) this.queue("typed", Object.fromEntries(drafts));
   }
 
-  transmit() {
+  /** @param {number} [patience] for the answer. Streamlit would pass over a repeat that did not differ in it. */
+  transmit(patience = REPEAT_MS) {
+    clearTimeout(this.repeater);
+    this.repeater = window.setTimeout(() => this.unseen.length && this.transmit(2 * patience), patience);
     this.element?.setAttribute("aria-busy", "true");
     const positions = Object.fromEntries(this.positions);
-    this.setState("sent", { session: this.message?.session, events: [...this.unseen], positions });
+    this.setState("sent", { session: this.message?.session, events: [...this.unseen], positions, patience });
   }
 
   /**
