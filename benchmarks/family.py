@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import argparse
 import time
 
 import numpy as np
@@ -10,7 +11,7 @@ import rcm
 from benchmarks import harness
 from rcm.storage import presets
 
-PRESET, TURNS = "turning-valley", 6
+PRESET = "turning-valley"
 
 
 def library_seconds(k: float) -> float:
@@ -22,13 +23,15 @@ def library_seconds(k: float) -> float:
 
 
 def main() -> None:
-    times = []
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--turns", type=int, default=5)
+    times, turns = [], parser.parse_args().turns
     with harness.server() as app, harness.browser() as chromium:
         page = harness.new_page(chromium)
         # A swarm that is still playing would take a core from the sweeps.
         page.emulate_media(reduced_motion="reduce")
         # Each turn has its own k, so that the server has nothing in its cache.
-        for k in range(20, 20 + TURNS):
+        for k in range(20, 21 + turns):
             page.goto(f"{app.url}/tune?preset={PRESET}&parameters=t = 0.5 in [0, 0.8]; k = {k}")
             harness.wait_until_drawn(page)
             page.locator(".rcm-swarm[data-busy=false]").wait_for()

@@ -34,17 +34,22 @@ from rcm.player.export import live_file
 from rcm.storage import presets
 page = live_file([presets.load(sys.argv[1]).changed(view="swarm")])
 pathlib.Path(sys.argv[2]).write_text(page, "utf-8")"""
-_TURNS = 3
 
 
-def frame_rate(chromium: Browser, file: Path) -> float:
+def measured(chromium: Browser, file: Path) -> tuple[float, float]:
+    """Frames a second, and the milliseconds of the main thread's own time in one."""
     page = harness.new_page(chromium)
+    page.emulate_media(reduced_motion="reduce")
     page.goto(file.as_uri())
-    swarm = page.locator(".rcm-swarm[data-busy=false]")
-    swarm.locator("[data-action=last]").click()
+    swarm, tools = page.locator(".rcm-swarm[data-busy=false]"), page.context.new_cdp_session(page)
+    swarm.wait_for()
+    tools.send("Performance.enable", {"timeDomain": "threadTicks"})
     times = swarm.evaluate(_DRAG)
+    spent = {
+        each["name"]: each["value"] for each in tools.send("Performance.getMetrics")["metrics"]
+    }
     page.close()
-    return float(1000 / np.mean(times))
+    return float(1000 / np.mean(times)), 1000 * spent["TaskDuration"] / len(times)
 
 
 def main() -> None:
@@ -52,6 +57,7 @@ def main() -> None:
     usual = [presets.FIRST, "mix-wins", "goldstein-price", "slanted-face", "quartic-ball"]
     parser.add_argument("presets", nargs="*", default=usual)
     parser.add_argument("--against", type=Path, help="a folder that holds another version of rcm")
+    parser.add_argument("--turns", type=int, default=3)
     options = parser.parse_args()
     checkouts = [harness.ROOT, *filter(None, [options.against])]
     with tempfile.TemporaryDirectory() as folder, harness.browser() as chromium:
@@ -61,10 +67,11 @@ def main() -> None:
                 subprocess.run(
                     [sys.executable, "-c", _EXPORT, name, file], cwd=checkout, check=True
                 )
-            turns = [[frame_rate(chromium, file) for file in files] for _ in range(_TURNS)]
-            ours, *others = np.median(turns, axis=0)
-            ratios = "".join(f", {ours / rate:.2f} of the other's (target 0.5)" for rate in others)
-            print(f"{name}: {ours:.0f} frames a second{ratios}")
+            turns = [[measured(chromium, file) for file in files] for _ in range(options.turns)]
+            (rate, work), *others = np.median(turns, axis=0)
+            print(f"{name}: {rate:.0f} frames a second, each with {work:.0f} ms of work")
+            for its_rate, its_work in others:
+                print(f"  {rate / its_rate:.2f} of the other's (target 0.5), at {its_work:.0f} ms")
 
 
 if __name__ == "__main__":

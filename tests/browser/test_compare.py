@@ -75,7 +75,8 @@ def test_the_race_plays_in_a_file_and_predict_hides_its_ending(page, tmp_path, p
     expect(part(page, "hint")).to_contain_text(hint)
     expect(ending(page, "mixed")).to_be_hidden()
     assert len(traces(page, "map")["lane:mixed"]["x"]) == 1
-    assert traces(page, "map")["coming:mixed"]["x"] == [None]
+    # A scene leaves out a trace that has no points.
+    assert traces(page, "map").get("coming:mixed", {"x": [None]})["x"] == [None]
     button(page, "Next").click()
     expect(page.locator(".rcm-race")).to_have_attribute("data-step", "1")
     run = rcm.descend(problem, setup.start, p=setup.p, rng=setup.seed)
