@@ -4,6 +4,7 @@ from streamlit.testing.v1 import AppTest
 from benchmarks.harness import ROOT
 from rcm.figures.style import Style
 from rcm.storage import presets
+from rcm.storage.links import write_link
 from rcm.studies import basins, race
 from rcm.ui.races import Contest
 from rcm.ui.study import Study
@@ -34,7 +35,7 @@ def test_a_choice_of_methods_goes_into_the_link_and_shows_only_their_settings():
     app = opened(f="x^2 + 2y^2")
     assert "Momentum" in [slider.label for slider in app.slider]
     app.multiselect[0].set_value(["newton", "gradient-descent"]).run()
-    assert app.session_state["rcm"].written["methods"] == "newton, gradient-descent"
+    assert write_link(app.session_state["rcm"].setup)["methods"] == "newton, gradient-descent"
     assert not app.slider
     assert "Step size" in [field.label for field in app.number_input]
 

@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from rcm.storage.links import write_link
 from rcm.ui import work
 from tests.ui.test_pages import opened, text
 
@@ -20,7 +21,7 @@ def test_the_user_chooses_the_slice_and_it_goes_into_the_link():
     app = opened("probability", preset="quartic-ball", slice="y = 1")
     assert axis_names(app) == ["x", "z"]
     app.main.select_slider[0].set_value(-0.5).run()
-    assert app.query_params["slice"] in ("y = -0.5", ["y = -0.5"])
+    assert write_link(app.session_state["rcm"].setup)["slice"] == "y = -0.5"
     app.main.segmented_control[0].set_value(0).run()
     assert axis_names(app) == ["y", "z"]
 

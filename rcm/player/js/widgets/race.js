@@ -132,15 +132,15 @@ class Race {
 
   /**
    * @param {RaceData} data
-   * @param {Stored} [stored]
+   * @param {Record<string, any>} [record] the setup's view fields
    */
-  update(data, stored = this.stored) {
-    const { root, transport } = this;
+  update(data, record) {
+    const { root, transport } = this, stored = { ...this.stored, ...record };
     const before = this.data;
     const isSameProblem = JSON.stringify(before?.field) === JSON.stringify(data.field);
     const isRestart = isSameProblem && String(before?.start) !== String(data.start);
     for (const [name] of SWITCHES) if (stored[name] !== this.stored[name]) this.switches[name] = stored[name];
-    Object.assign(this, { data, stored: { ...stored } });
+    Object.assign(this, { data, stored });
     applyLook(root, data.look);
     this.runners = data.lanes.filter((lane) => !lane.refusal);
     this.texts = this.runners.map((lane) => stepTexts(lane, data.optimum === null ? "f" : data.words.gap, data.field.n <= 3));
