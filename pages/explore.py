@@ -78,6 +78,8 @@ def explore(setup: Setup, study: Study) -> None:
         share.export_panel(setup, study)
     # The search for f*, and then its proof, come after the picture and never hold it up.
     if not knows:
+        if not setup.predict:
+            tell(study.best)
         _ = study.best, study.diagnosis
         if is_solved(study):
             st.rerun()

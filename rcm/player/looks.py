@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import cache
 
 from rcm.figures import panels, plane
 from rcm.figures.picture import Picture
@@ -28,6 +29,7 @@ def player_pictures(style: Style) -> dict[str, Picture]:
     return {**stages, **{panel.__name__: panel(style) for panel in beside}}
 
 
+@cache
 def player_look(style: Style, n: int) -> Spec:
     """With the pictures in space that a problem in n variables has."""
     in_space = {2: [surface_pictures], 3: [space_pictures]}

@@ -18,7 +18,7 @@ from rcm.paths import APP_FOLDER
 from rcm.serving import call_no_other_host
 from rcm.storage import presets
 from rcm.storage.setup import Setup
-from rcm.ui import state, tab, work
+from rcm.ui import delivery, state, tab, work
 from rcm.ui.study import Study
 from rcm.ui.text import literal, show_error
 
@@ -69,6 +69,7 @@ def page(preset: str = presets.FIRST, shows_cases: bool = False) -> Iterator[Set
     """`preset` is what the page shows to a visitor who has not chosen a problem."""
     if not st.session_state.pop("has_menu", False):
         # A deep link to a cold server runs the page without app.py.
+        delivery.head_start()
         _menu()
     current = state.session()
     if current.destination:

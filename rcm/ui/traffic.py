@@ -1,7 +1,7 @@
 """Which pages and workers are running, so that the slow ones can make way for the quick ones.
 
-A page that is drawing goes first. Then come the workers, which find f* and its proofs. Whatever has
-worked for long goes last.
+A page goes first until it has sent its picture. Then come the other pages, and the workers, which
+find f* and its proofs. Whatever has worked for long goes last.
 """
 
 from __future__ import annotations
@@ -36,13 +36,14 @@ class _Page:
     turn_began: float
     is_worker: bool
     is_long: bool = False
+    has_drawn: bool = False
     is_waiting: bool = False
     may_stop: bool = True
     subject: Hashable = None
 
     @property
     def rank(self) -> int:
-        return _LONG if self.is_long else _SOLVING if self.is_worker else _DRAWING
+        return _LONG if self.is_long else _SOLVING if self.is_worker or self.has_drawn else _DRAWING
 
 
 class Traffic:
@@ -88,6 +89,11 @@ class Traffic:
             return False
         page.subject = subject
         return True
+
+    def note_drawn(self) -> None:
+        """This thread's page has sent its picture, so other visitors' pictures now go first."""
+        if page := self._pages.get(threading.get_ident()):
+            page.has_drawn = True
 
     def while_wanted(self, subject: Hashable) -> Callable[[], None]:
         """A worker's `stop_if_outdated`: it stops once no page shows its problem."""

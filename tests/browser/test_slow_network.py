@@ -9,6 +9,7 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from benchmarks.harness import wait_until_drawn
 from rcm.player.assets import MODULE_FOLDER
+from rcm.ui.delivery import LOADER
 from rcm.ui.widget import _BRIDGE
 from tests.browser.actions import (
     button,
@@ -160,7 +161,8 @@ def test_a_picture_outlives_the_cleanup_of_an_overtaken_answer(page, app):
         """async ([source, type]) => {
           const { default: show } = await import(URL.createObjectURL(new Blob([source], { type })));
           const parentElement = document.body.appendChild(document.createElement("div"));
-          const data = { folder: "", module: "mock", needed: [], seen: 0, stored: {} };
+          const sources = { folder: "", names: ["widgets/streamlit", "mock"] };
+          const data = { sources, seen: 0, stored: {} };
           const answer = (json) =>
             show({ parentElement, data: [{ ...data, json }] });
           const pause = () => new Promise((resolve) => setTimeout(resolve));
@@ -175,6 +177,6 @@ def test_a_picture_outlives_the_cleanup_of_an_overtaken_answer(page, app):
           await pause();
           return [staying, destroyed];
         }""",
-        [_BRIDGE, JAVASCRIPT],
+        [LOADER + _BRIDGE, JAVASCRIPT],
     )
     assert seen == [["2", 0], 1]
