@@ -21,6 +21,7 @@ LAYOUTS: dict[str, tuple[int, Callable[[int], tuple[str, str]]]] = {
     ),
     "constraints on one line": (240, lambda n: ("x + y", "x, y <= 4, " * n)),
     "a sum's terms": (4000, lambda n: (rf"\sum_{{i=1}}^{{{n}}} (x - i)^2", "")),
+    "terms of an LP file": (4000, lambda n: ("min\n obj: x" + "\n + 2 ship_a_1" * n + "\nend", "")),
     "comments": (8000, lambda n: ("x" + " % a remark\n" * n, "")),
 }
 REFUSED = {

@@ -32,6 +32,8 @@ _NOT_COMMANDS = sorted((re.escape(s) for s in _SPELLINGS if not s[1:].isalpha())
 _SCRIPT = rf"(?:\{{{braces(2)}\}}|\([^()]{{0,40}}\)|\d++|{LETTER}++\d*+|[+*])"
 _ARGUMENT = rf"\s*+(?:\{{({braces()})\}}|(\d|pi|{LETTER}++\d*+))"
 _INDICES = r" ?\d++(?:(?: ?, ?|\]\[)\d++)++ ?"
+# The whole part of a mixed number, which is no exponent and no denominator.
+_WHOLE = r"(?<![\w^./])(?<![eE^]-)(\d++) ?"
 _FRACTION = r"\\[dtc]?frac"
 # Where a space parts two entries, as in [1 -2] but not in [1 - 2].
 _BETWEEN_ENTRIES = r"(?<=[\w).\]'])\s(?=[\w(.\[\\√]|[-+]\S)"
@@ -134,7 +136,7 @@ FORMULAE.add("bullets as times", "2 • x ⟹ 2 · x", "•", "·")
 FORMULAE.add("spaced dots", "x1 + . . . + x3 ⟹ x1 + ... + x3", r"\.(?: \.(?!\d))++", "...")
 
 
-@FORMULAE.each("4½x ⟹ (4 + 1/2)x", r"(?:(?<![\w^.])(\d++) ?)?([¼-¾⅐-⅞])")
+@FORMULAE.each("4½x ⟹ (4 + 1/2)x", rf"(?:{_WHOLE})?([¼-¾⅐-⅞])")
 def _fraction_signs(_: Draft, match: Match) -> str:
     fraction = unicodedata.normalize("NFKC", match[2]).replace("⁄", "/")
     return f"(§1 + {fraction})" if match[1] else f"({fraction})"
@@ -142,7 +144,7 @@ def _fraction_signs(_: Draft, match: Match) -> str:
 
 @FORMULAE.each(
     r"4\frac{1}{2}x ⟹ (4 + 1/2)x",
-    rf"(?<![\w^.])(\d++){_}{_FRACTION}(?:\{{(\d{{1,9}})\}}\{{(\d{{1,9}})\}}|(\d)(\d))",
+    rf"{_WHOLE}{_FRACTION}(?:\{{(\d{{1,9}})\}}\{{(\d{{1,9}})\}}|(\d)(\d))",
 )
 def _mixed_numbers(draft: Draft, match: Match) -> str | None:
     if int(match[2] or match[4]) >= int(match[3] or match[5]):
