@@ -31,10 +31,22 @@ def _real(node: Node) -> Any:
     return _context().mpf(value.numerator) / value.denominator
 
 
+def named(name: str, value: Node) -> Node:
+    """A parameter that is shown by its name, also within a function such as cos(t)."""
+    return Constant("", (tree.variable(name),), tree.value_of(value))
+
+
+def _is_named(node: Node) -> bool:
+    found = (part for part in tree.walk(node) if isinstance(part, Constant))
+    return any(not part.name or any(map(_is_named, part.arguments)) for part in found)
+
+
 def _constant(name: str, arguments: tuple[Node, ...], result: Any) -> Node:
     context = _context()
     if not isinstance(result, context.mpf) or not context.isfinite(result):
         raise LimitError(f"This {name} is not a real number. Check its argument.")
+    if any(map(_is_named, arguments)):
+        return Constant(name, arguments, Fraction(context.nstr(result, _DIGITS)))
     if not result or (name in _TRIGONOMETRIC and abs(result) < 1e-45 * abs(_real(arguments[0]))):
         return tree.ZERO
     tree.check_exponent(float(context.log10(abs(result))))
@@ -73,11 +85,11 @@ def reciprocal(node: Node) -> Node:
 
 def power(base: Node, exponent: Node) -> Node:
     value, order = tree.value_of(base), tree.value_of(exponent)
-    if not value:
+    if not value and not (_is_named(base) and order > 0):
         if order < 0:
             raise LimitError("A negative power of zero divides by zero. Check the base.")
         return tree.ZERO if order else tree.ONE
-    tree.check_exponent(tree.log10(value) * float(order))
+    tree.check_exponent(tree.log10(value or Fraction(1)) * float(order))
     if isinstance(base, Number) and order.denominator == 1:
         bits = max(value.numerator.bit_length(), value.denominator.bit_length()) - 1
         tree.check_bits(bits * abs(order.numerator))

@@ -81,6 +81,8 @@ def _bracket(inner: str, latex: bool) -> str:
 
 def _constant(node: Constant, latex: bool) -> str:
     parts = [show(argument, latex) for argument in node.arguments]
+    if not node.name:
+        return parts[0]
     if node.name == "pi":
         return r"\pi" if latex else "pi"
     if node.name == "reciprocal":

@@ -10,7 +10,7 @@ from rcm.errors import InputError
 from rcm.language import limits, lp, tree
 from rcm.language.conditions import joined
 from rcm.language.grammar.doubts import lost_powers
-from rcm.language.grammar.problem import Reading, read_strict
+from rcm.language.grammar.problem import Reading, StandIn, read_strict
 from rcm.language.grammar.tokens import check_size
 from rcm.language.limits import LimitError
 from rcm.language.parameters import Texts
@@ -22,7 +22,7 @@ from rcm.language.tree import Node
 _BLANKS = str.maketrans("", "", " \t\r\n;")
 
 
-def _read_pasted(texts: Texts, known: Sequence[str], symbolic: bool) -> Reading:
+def _read_pasted(texts: Texts, known: Sequence[str], stand_in: StandIn | None) -> Reading:
     sources = [Source(*field) for field in texts._asdict().items()]
     for source in sources:
         check_size(source)
@@ -31,7 +31,7 @@ def _read_pasted(texts: Texts, known: Sequence[str], symbolic: bool) -> Reading:
     is_same = all(
         a.translate(_BLANKS) == b.translate(_BLANKS) for a, b in zip(texts, strict, strict=True)
     )
-    return replace(read_strict(sources, known, symbolic), tidied=None if is_same else strict)
+    return replace(read_strict(sources, known, stand_in), tidied=None if is_same else strict)
 
 
 def read_problem(
@@ -40,22 +40,19 @@ def read_problem(
     parameters: str = "",
     *,
     known: Sequence[str] = (),
-    symbolic: bool = False,
+    stand_in: StandIn | None = None,
 ) -> Reading:
-    """Read the texts. `known` lists variables that came from elsewhere, such as SymPy.
-
-    With `symbolic`, the parameters stay in the trees as if they were variables.
-    """
+    """Read the texts. `known` lists variables that came from elsewhere, such as SymPy."""
     texts = Texts(objective, region, parameters)
     if not lp.is_lp_file(objective):
-        return _read_pasted(texts, known, symbolic)
+        return _read_pasted(texts, known, stand_in)
     try:
         model = lp.read(Source("objective", objective))
     except InputError:
         if lp.has_marks_of_its_own(objective):
             raise
-        return _read_pasted(texts, known, symbolic)
-    rest = _read_pasted(texts._replace(objective="0"), [*known, *model.names.values()], symbolic)
+        return _read_pasted(texts, known, stand_in)
+    rest = _read_pasted(texts._replace(objective="0"), [*known, *model.names.values()], stand_in)
     for name in rest.parameters.keys() & set(model.names.values()):
         raise InputError(f"{name} is a variable of the LP file, not a parameter.", "parameters")
     return replace(

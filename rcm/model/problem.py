@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -14,9 +15,9 @@ from rcm.collector import collector_paused
 from rcm.errors import InputError
 from rcm.kernels.batches import Reals
 from rcm.kernels.engine import Engine
-from rcm.language import conditions, from_sympy, printing, tree, typesetting
+from rcm.language import conditions, constants, from_sympy, printing, tree, typesetting
 from rcm.language.conditions import Condition
-from rcm.language.grammar.problem import Reading
+from rcm.language.grammar.problem import Reading, StandIn
 from rcm.language.parameters import Slider, Texts, as_parameter, as_text, with_values
 from rcm.language.piecewise import Pieces
 from rcm.language.points import read_point
@@ -48,13 +49,18 @@ def _constraint_list(region: Any) -> list[Any]:
     return items
 
 
-def _read(objective: Any, items: list[Any], texts: Texts, symbolic: bool = False) -> Reading:
+def _read(
+    objective: Any, items: list[Any], texts: Texts, stand_in: StandIn | None = None
+) -> Reading:
     """The texts, joined with whatever came as SymPy objects or as a Polynomial."""
     if isinstance(objective, str) and all(isinstance(item, str) for item in items):
-        return read_problem(*texts, symbolic=symbolic)
+        return read_problem(*texts, stand_in=stand_in)
     given = read_problem("0", "", texts.parameters).parameters
     converter = from_sympy.Converter(
-        {name: tree.Variable(name) if symbolic else each.exact for name, each in given.items()}
+        {
+            name: stand_in(name, each.exact) if stand_in else each.exact
+            for name, each in given.items()
+        }
     )
     extra = [converter.region(item) for item in items if not isinstance(item, str)]
     known: list[str] = []
@@ -71,7 +77,7 @@ def _read(objective: Any, items: list[Any], texts: Texts, symbolic: bool = False
     reading = read_problem(
         *(texts if root is None else texts._replace(objective="0")),
         known=[*known, *converter.symbols],
-        symbolic=symbolic,
+        stand_in=stand_in,
     )
     for name in reading.parameters.keys() & {*known, *converter.symbols}:
         raise InputError(f"{name} is a variable here, so it cannot be a parameter.", "parameters")
@@ -207,7 +213,7 @@ class Problem:
             return None
         try:
             with collector_paused():
-                reading = _read(*self._given, self.texts, symbolic=True)
+                reading = _read(*self._given, self.texts, lambda name, _: tree.Variable(name))
                 pieces = conditions.pieces_of(reading.condition)
                 check_sizes(reading.objective, pieces)
         except InputError:
@@ -285,7 +291,10 @@ class Problem:
 
     def latex(self, max_terms: int = 60, max_constraints: int = 12, names: bool = False) -> str:
         """The problem as it was understood. `names` adds a list of its variables and parameters."""
-        typed = self.parametric
+        typed: Parametric | Reading | None = self.parametric
+        if self._given and not typed:
+            with suppress(InputError):
+                typed = _read(*self._given, self.texts, constants.named)
         condition = typed.condition if typed else self._condition
         return typesetting.problem_latex(
             self.sense,

@@ -152,3 +152,11 @@ def test_an_error_points_into_the_field_as_it_was_typed(texts, field, typed):
     with pytest.raises(rcm.InputError) as caught:
         rcm.Problem(*texts[:2], parameters=texts[2])
     assert (caught.value.field, caught.value.text[caught.value.position :]) == (field, typed)
+
+
+@pytest.mark.parametrize("value", [0, 0.5, 4])
+def test_a_parameter_within_a_function_is_typeset_by_name(value):
+    latex = rcm.Problem("cos(t) x^2 + t^2 y", "x <= sqrt(t + 1)", parameters={"t": value}).latex()
+    assert r"\operatorname{cos}\left(t\right)" in latex
+    assert r"\left(t\right)^{2}" in latex
+    assert r"\sqrt{t + 1}" in latex

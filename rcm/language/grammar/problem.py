@@ -6,7 +6,7 @@ and indices, `names` says what is a variable, and `formula` and `constraints` bu
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -24,6 +24,9 @@ from rcm.language.grammar.tokens import COMPARISONS, texts_in
 from rcm.language.parameters import Parameter, Texts
 from rcm.language.source import Place, Source, Span
 from rcm.language.tree import Node, Variable
+
+# What stands in the trees for a parameter of this name and value, in place of that value.
+StandIn = Callable[[str, Node], Node]
 
 
 @dataclass(frozen=True)
@@ -70,7 +73,9 @@ def _resolve_names(outline: Outline, known: Sequence[str]) -> None:
 
 
 class _Reader:
-    def __init__(self, sources: Sequence[Source], known: Sequence[str], symbolic: bool) -> None:
+    def __init__(
+        self, sources: Sequence[Source], known: Sequence[str], stand_in: StandIn | None
+    ) -> None:
         self.sources, self.known = sources, known
         self.outline = outline = outline_of(sources)
         self.parameters = {
@@ -81,9 +86,9 @@ class _Reader:
         self.budget = Budget()
         self.counting = write_out(outline, numbers, known, self.budget)
         _check_count(outline.constraints)
-        if symbolic and self.counting:
+        self.constants = {n: stand_in(n, node) if stand_in else node for n, node in numbers.items()}
+        if any(self.constants[name].degree for name in self.counting):
             raise InputError("A limit of a sum cannot follow a slider.", "parameters")
-        self.constants = {name: Variable(name) for name in numbers} if symbolic else numbers
         _resolve_names(outline, known)
         self.used = names_in(outline.statements)
         self.in_objective = names_in(outline.formulae).union(known)
@@ -168,6 +173,6 @@ class _Reader:
 
 
 def read_strict(
-    sources: Sequence[Source], known: Sequence[str] = (), symbolic: bool = False
+    sources: Sequence[Source], known: Sequence[str] = (), stand_in: StandIn | None = None
 ) -> Reading:
-    return _Reader(sources, known, symbolic).read()
+    return _Reader(sources, known, stand_in).read()

@@ -17,6 +17,7 @@ TABLES = (
     lines.CUTTING,
     headings.CODE,
     labels.LABELS,
+    labels.IN_BRACKETS,
     headings.OPENINGS,
     words.CONNECTIVES,
     lines.JOINING,

@@ -44,6 +44,7 @@ _LABEL_OR_FACTOR = "%s could be a label or a factor. Remove it, or join it to th
 _LIST = 3
 
 LABELS = Table()
+IN_BRACKETS = Table(r"[)\]}]")
 
 
 def _kept(draft: Draft, match: Match, group: int) -> None:
@@ -179,7 +180,9 @@ def _follows_a_function(before: str) -> bool:
     return bool(word and word[0] != "pi" and (is_reserved(word[0]) or has(SENSE, word[0])))
 
 
-@LABELS.together("x (1)\nx > 0 (2) ⟹ x; x > 0", rf"{_LEADER}([(\[{{]({_NUMBER})[)\]}}]){LINE_END}")
+@IN_BRACKETS.together(
+    "x (1)\nx > 0 (2) ⟹ x; x > 0", rf"{_LEADER}([(\[{{]({_NUMBER})[)\]}}]){LINE_END}"
+)
 def _trailing_numbers(draft: Draft, matches: list[Match]) -> Edits:
     found = {}
     for match in matches:
@@ -230,7 +233,7 @@ def _may_be_a_factor(draft: Draft, match: Match, before: str, after: str) -> boo
     return len(split_word(word)[0]) == 1 or is_habit or _is_spaced_factor(before, leader)
 
 
-@LABELS.together(
+@IN_BRACKETS.together(
     "x\nx > 0 (wood) ⟹ x; x > 0",
     rf"(?<=\n)({_REMARK})(?=[ \t](?:{_OPERAND}|-)|\n)|{_LEADER}({_REMARK}){LINE_END}",
 )
@@ -265,4 +268,4 @@ def _remarks(draft: Draft, matches: list[Match]) -> Edits:
             _kept(draft, match, group)
 
 
-LABELS.add("blanks after labels", "(P) max x ⟹ max x", r"\n(?:[ \t]|;\n)++", _NEW_STATEMENT)
+IN_BRACKETS.add("blanks after labels", "(P) max x ⟹ max x", r"\n(?:[ \t]|;\n)++", _NEW_STATEMENT)
