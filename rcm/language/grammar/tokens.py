@@ -53,7 +53,8 @@ _PATTERN = re.compile(
     rf"""(?P<gap>\s*+)(?:
     (?P<sign>[<>!]=|\*\*|[-+*/^()\[\]{{}},;|<>=:@_.√%'·×∪](?<!\.(?=[\d.])))
   | (?P<number>(?:\d+(?:\.(?!\.)\d*)?|\.\d+)(?:[eE][-+]?\d+)?)
-  | (?P<keyword>(?![xyz])(?:(?i:and|or|in)|for(?:\ all(?!\ variables))?|all\ variables|subject\ to)(?!\w))
+  | (?P<keyword>(?![xyz])(?:(?i:and|or|in)|for(?:\ all(?!\ variables))?|all\ variables
+      |subject\ to)(?!\w))
   | (?P<shape>(?![xyz])(?:{"|".join(SHAPE_NAMES)})(?=\{{))
   | (?P<word>(?:{_LETTER}+|[α-ω])(?:\d+|_\d+(?:_\d+)*|_[ijk](?={_LETTER}_)|(?:_[^\W_]+)+)?)
   | (?P<dots>\.\.+) | (?P<unknown>\\[a-zA-Z]+|.) | (?P<end>\Z))""",

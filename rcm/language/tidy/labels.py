@@ -13,6 +13,7 @@ from rcm.language.grammar.names import is_reserved, spelling, split_word
 from rcm.language.tidy.headings import SENSE
 from rcm.language.tidy.rules import (
     COMPARISON,
+    HIDDEN,
     INEQUALITY,
     LETTER,
     LINE_END,
@@ -169,9 +170,10 @@ def _labels_with_a_colon(draft: Draft, match: Match) -> str | None:
     return _NEW_STATEMENT + "".join(f"{part} " for part in heading if part)
 
 
-def _is_spaced_factor(before: str, leader: str) -> bool:
+def _is_spaced_factor(draft: Draft, match: Match, leader: str) -> bool:
     """Whether this is the (3) of "(x + 1) (3)", where every factor has brackets and a space."""
-    is_bracketed = has(r"(?<![\w)\]])\([^()]*\)\Z", before)
+    before = draft.before(match.start(), outside=True)
+    is_bracketed = has(rf"(?:\A|(?<![\w)\]])\(){HIDDEN}*+\)\Z", before)
     return is_bracketed and leader == " " and not has(INEQUALITY, before)
 
 
@@ -191,7 +193,7 @@ def _trailing_numbers(draft: Draft, matches: list[Match]) -> Edits:
         is_argument = match[2][0] == "{" and not (leader and has(_BOUND, before))
         if not (is_index or is_argument or (_follows_a_function(before) and "->" not in before)):
             is_joined = leader.strip() == "-" or leader in ("", "_")
-            found[match] = not (is_joined or _is_spaced_factor(before, leader))
+            found[match] = not (is_joined or _is_spaced_factor(draft, match, leader))
     numbers = [match[3] for match in found]
     for (match, is_apart), counts in zip(found.items(), _count_up(numbers), strict=True):
         if not (counts or is_apart):
@@ -230,7 +232,7 @@ def _may_be_a_factor(draft: Draft, match: Match, before: str, after: str) -> boo
     if leader != " " or has(_BOUND, before):
         return False
     is_habit = has(rf"(?<![\w^.])[\d.]+\Z|(?<!\w)\({WORD}\)", before)
-    return len(split_word(word)[0]) == 1 or is_habit or _is_spaced_factor(before, leader)
+    return len(split_word(word)[0]) == 1 or is_habit or _is_spaced_factor(draft, match, leader)
 
 
 @IN_BRACKETS.together(

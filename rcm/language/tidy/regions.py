@@ -330,6 +330,7 @@ def _names_before_formulae(draft: Draft, match: Match) -> str | None:
     leads = has(r"(?:\A|[;:,]|\b(?:on|over|in|and|of))\s?\Z", draft.before(match.start()))
     is_named = (leads or match.start(1) > match.start()) and not draft.usage.is_name(match[1])
     is_label = match[0].rstrip().endswith(":") or (is_bare and has(r"\A\w+\s?[:)]", after))
+    is_label = is_label and not has(r"\b(?:on|over|in)\s\Z", draft.before(match.start()))
     if is_label and not has(f"unit|{_ROUND}", match[0]):
         return None
     if not is_named or has(rf"\A{_LINK}{{0,16}}+{SHAPE}", after):

@@ -140,9 +140,10 @@ class Draft:
         """A group of a match, with nothing hidden."""
         return self.text[match.start(number) : match.end(number)]
 
-    def before(self, at: int) -> str:
+    def before(self, at: int, outside: bool = False) -> str:
         """The last of the line up to here."""
-        return self.text[max(0, at - _NEARBY) : at].rpartition("\n")[2]
+        text = self.outside if outside else self.text
+        return text[max(0, at - _NEARBY) : at].rpartition("\n")[2]
 
     def after(self, at: int) -> str:
         return self.text[at : at + _NEARBY].partition("\n")[0]
