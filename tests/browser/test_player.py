@@ -118,7 +118,12 @@ def test_the_map_zooms_and_pans_and_a_step_keeps_the_view(page, app):
     visit(page, app, "?preset=example-3")
     before = view(page)["ranges"]
     page.mouse.move(*pixel(page, [0, 0]))
-    page.mouse.wheel(0, 300)
+    # Plotly zooms by a tenth for each notch, and reports the view once the wheel has rested.
+    for _ in range(5):
+        seen = part(page, "stage").get_attribute("data-view")
+        page.mouse.wheel(0, 100)
+        expect(part(page, "stage")).not_to_have_attribute("data-view", seen)
+        wait_until_drawn(page)
     drag(page, [0, 0], [-1, 0])
     moved = view(page)["ranges"]
     assert np.ptp(moved[0]) > 1.5 * np.ptp(before[0])
@@ -128,7 +133,7 @@ def test_the_map_zooms_and_pans_and_a_step_keeps_the_view(page, app):
     assert view(page)["ranges"] == moved
     assert field(page, "Start").input_value() == "0.8, -0.5"
     part(page, "stage").hover()
-    button(page, "Reset the view").click()
+    part(page, "stage").get_by_role("button", name="Reset the view").click()
     assert view(page)["ranges"] == before
 
 
