@@ -9,6 +9,7 @@ from contextlib import suppress
 from typing import Any
 
 from rcm.errors import InputError
+from rcm.language.lp import is_lp_file
 from rcm.storage.encodings import WESTERN, decode
 from rcm.storage.setup import (
     ALWAYS_WRITTEN,
@@ -81,7 +82,7 @@ def read_file(data: bytes, file_name: str = "") -> tuple[Setup, list[str]]:
     if len(data) > LARGEST_FILE:
         raise InputError(f"The file passes the limit of {LARGEST_FILE // 10**6} MB.", "file")
     text, assumed = decode(data)
-    read = (lambda whole: Setup(objective=whole)) if file_name.lower().endswith(".lp") else _setup
+    read = _lp_setup if file_name.lower().endswith(".lp") else _setup
     if not assumed:
         return read(text), []
     read_as = f"The file is not UTF-8, so it was read as {assumed}."
@@ -92,6 +93,16 @@ def read_file(data: bytes, file_name: str = "") -> tuple[Setup, list[str]]:
     if assumed == WESTERN:
         _refuse_doubtful_signs(setup, data)
     return setup, [f"{read_as} If any text looks wrong, save the file as UTF-8."]
+
+
+def _lp_setup(text: str) -> Setup:
+    if not is_lp_file(text):
+        # As pasted text it would be read without the format's default bounds.
+        raise InputError(
+            "This is no CPLEX LP file: one starts with Minimize or Maximize, and ends with End.",
+            "file",
+        )
+    return Setup(objective=text)
 
 
 def _setup(text: str) -> Setup:

@@ -230,7 +230,15 @@ def test_a_file_holds_what_was_typed_and_shown_a_moment_before(page, app):
 
 
 def test_keys_work_after_any_click(page, app):
-    visit(page, app)
+    visit(page, app, "?preset=example-3")
+    # First, since a menu closes if the sidebar is still scrolling back to it.
+    page.get_by_role("combobox", name="Preset").click()
+    page.get_by_role("option", name=presets.load("four-wells").title).click()
+    expect_state(page, "start", "[2,1]")
+    wait_until_drawn(page)
+    page.keyboard.press("ArrowRight")
+    expect_step(page, 1)
+    page.keyboard.press("Home")
     part(page, "p").click(position={"x": 5, "y": 5})
     p = part(page, "p").input_value()
     page.keyboard.press("ArrowRight")
@@ -247,13 +255,6 @@ def test_keys_work_after_any_click(page, app):
         page.keyboard.press("Space")
         button(page, "Pause").click()
         expect_link(page, {link: "1"})
-    page.get_by_role("combobox", name="Preset").click()
-    page.get_by_role("option", name=presets.load("example-3").title).click()
-    expect_link(page, {"preset": "example-3"})
-    wait_until_drawn(page)
-    expect_step(page, 0)
-    page.keyboard.press("ArrowRight")
-    expect_step(page, 1)
 
 
 def test_a_presets_notes_go_under_predict_and_with_its_run(page, app):

@@ -203,6 +203,13 @@ def test_a_fault_in_a_legacy_file_names_the_encoding_assumed():
         read_file('title = "二つの谷の表"'.encode("cp932"))
 
 
+def test_an_lp_file_opens_whole_or_not_at_all():
+    text = "Minimize\n obj: x + y\nSubject To\n c: x + y >= 1\nEnd\n"
+    assert read_file(text.encode(), "model.LP") == (Setup(objective=text), [])
+    with pytest.raises(rcm.InputError, match="ends with End"):
+        read_file(text.removesuffix("End\n").encode(), "model.lp")
+
+
 def test_lists_and_tables_stand_for_their_text():
     text = 'objective = "c x y"\nweights = [3, 1]\naimed = [[1, 0], [0, 1]]\nparameters = {c = 2}'
     expected = Setup(objective="c x y", weights="3, 1", aimed="1, 0; 0, 1", parameters="c = 2")
