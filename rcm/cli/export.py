@@ -11,18 +11,19 @@ from rcm.cli.sources import PROBLEM_SUFFIXES, load
 from rcm.errors import InputError
 from rcm.player.export import live_file
 from rcm.storage import lesson, presets
+from rcm.storage.presets import failures
 from rcm.storage.setup import Setup
 from rcm.storage.writing import write_whole
 
-_LESSON = "lesson"
+_LESSONS = {"lesson": lesson.scenes, "failures": failures.lesson}
 
 
 def _scenes(source: str) -> list[Setup]:
-    if source == _LESSON:
-        return lesson.scenes()
+    if source in _LESSONS:
+        return _LESSONS[source]()
     if setup := load(source):
         return [setup]
-    close = difflib.get_close_matches(source[:40], [*presets.NAMES, _LESSON], 1)
+    close = difflib.get_close_matches(source[:40], [*presets.NAMES, *_LESSONS], 1)
     hint = f" Did you mean {close[0]}?" if close else ""
     raise InputError(f"'{source[:60]}' is neither a preset nor a file.{hint}", "file")
 

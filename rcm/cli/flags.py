@@ -33,7 +33,10 @@ def _parser() -> argparse.ArgumentParser:
     diagnose = commands.add_parser("diagnose", help="judge the assumptions of Theorem 1")
     export = commands.add_parser("export", help="write one live HTML file, which needs no server")
     export.add_argument(
-        "sources", nargs="+", metavar="SOURCE", help='a preset, a problem file, or "lesson"'
+        "sources",
+        nargs="+",
+        metavar="SOURCE",
+        help='a preset, a problem file, "lesson" or "failures"',
     )
     export.add_argument("--output", required=True, metavar="FILE.html")
     bench = commands.add_parser("bench", help="run Section V of the paper again")

@@ -88,9 +88,9 @@ def fan_figure(fan: Fan, style: Style) -> Spec:
 
 def fan_sentence(fan: Fan, p: float | None) -> str:
     """`p` is None where the directions are not drawn as in the paper."""
-    if not len(fan.arcs) and not any(fan.axes):
-        return f"No line through this point reaches a {fan.sense.words.lower} level."
     past = "<" if fan.sense.sign > 0 else ">"
+    if not len(fan.arcs) and not any(fan.axes):
+        return f"Of the lines tried through this point, none reaches f {past} {number(fan.level)}."
     lines = (
         f"Lines that reach f {past} {number(fan.level)}: {fan.share:.1%} of directions, and "
         f"{sum(fan.axes)} of 2 axes."

@@ -12,7 +12,6 @@ import numpy as np
 from rcm.figures.picture import through
 from rcm.figures.style import STEP_LOOKS, Spec, Style, number, point, trace
 from rcm.kernels.batches import Reals
-from rcm.proofs.verdicts import Witness
 
 _MOST_LARGE_STARS = 12
 # In sizes of the picture: far enough to stand for infinity.
@@ -85,7 +84,28 @@ def run_traces(style: Style) -> dict[str, Spec]:
             style, "ink", 15, "circle-open", name="start", hoverinfo="text", legendrank=2
         ),
         "point": dots(style, "ink", 12, name="now", hoverinfo="text", legendrank=2),
+        "probe": dots(style, "witness", 15, "diamond", hoverinfo="text"),
         "witness-labels": words(style, "witness", 14, 600),
+    }
+
+
+def level_traces(style: Style) -> dict[str, Spec]:
+    """The set {f <= c}. Dots show it where it is thinner than the map's grid."""
+    dot = {"color": style.colour("optimum"), "size": 7 * style.scale}
+    return {
+        "level": area(style, "optimum", 0.22),
+        "level-edges": stroke(style, "optimum", 2.2),
+        "level-threads": trace("markers", marker=dot),
+    }
+
+
+def disk_traces(style: Style) -> dict[str, Spec]:
+    """The whole plane as a disk: what hides the corners, the rim, and the two axes."""
+    return {
+        "beyond": area(style, "paper", 1),
+        "rim": stroke(style, "ink", 2),
+        "cross": stroke(style, "ink", 1, opacity=0.35),
+        "cross-labels": words(style, "ink", 13),
     }
 
 
@@ -136,24 +156,4 @@ def path_fills(path: Reals, kinds: Sequence[str], values: Reals, places: Reals) 
         fills[kind] = through(joined(np.stack([places[own], places[own + 1]], axis=1)))
         hovertext = [text for k in own for text in (texts[k + 1], "")]
         fills[f"{kind}-ends"] = through(joined(places[own + 1, None]), hovertext=hovertext)
-    return fills
-
-
-def witness_fills(witnesses: Sequence[Witness], box: Reals) -> dict[str, Spec]:
-    """Named in the legend, since a still map full of runs has no room for words."""
-    fills = {}
-    for k, witness in enumerate(witnesses):
-        points, name = witness.points, witness.label
-        if witness.kind == "chord":
-            name = "a chord that leaves the region"
-            fills[f"witness-ends:{k}"] = through(points[:2])
-            fills[f"witness-gaps:{k}"] = through(points[2:])
-            points = points[:2]
-        elif witness.kind == "ray":
-            heading = (points[1] - points[0]) / np.linalg.norm(points[1] - points[0])
-            points = points[0] + np.outer([0, FAR * np.ptp(box, axis=0).max()], heading)
-        elif witness.kind == "curve":
-            points = joined(witness.branches)
-        if witness.kind != "flat":  # The region itself shows a flat.
-            fills[f"witness:{k}"] = through(points, name=name)
     return fills

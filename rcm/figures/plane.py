@@ -144,7 +144,10 @@ def map_picture(
 
 
 def run_map(style: Style) -> Picture:
-    return map_picture(style, {**marks.run_traces(style), **marks.tool_traces(style)})
+    layers = (marks.level_traces, marks.disk_traces, marks.run_traces, marks.tool_traces)
+    return map_picture(
+        style, {name: each for layer in layers for name, each in layer(style).items()}
+    )
 
 
 def run_curve(style: Style) -> Picture:

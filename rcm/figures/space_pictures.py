@@ -133,11 +133,8 @@ def scene_picture(style: Style, traces: dict[str, Spec], has_legend: bool = True
 
 
 def _slice(style: Style, traces: dict[str, Spec], is_inset: bool) -> Picture:
-    level = {
-        "level": marks.area(style, "optimum", 0.2),
-        "level-edges": marks.stroke(style, "optimum", 2.2),
-        "minimizers-beside": marks.dots(style, "optimum", 16, "star-open"),
-    }
+    beside = marks.dots(style, "optimum", 16, "star-open")
+    level = {**marks.level_traces(style), "minimizers-beside": beside}
     picture = plane.map_picture(style, {**level, **traces}, False, not is_inset)
     # Beside the inset it is narrow, and its legend takes one more row than a map's.
     changes: Spec = {"margin": {"b": picture.layout["margin"]["b"] + _LEGEND_ROW * style.scale}}

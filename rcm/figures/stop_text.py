@@ -7,10 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from rcm.figures.formula_text import readable
-from rcm.figures.style import number, point
+from rcm.figures.style import distinct, number, point
+from rcm.solver import wording
+from rcm.studies.escape_cone import known_infimum
 from rcm.studies.stops import Cause, Stopped
 
 _LONGEST_CONSTRAINT = 60
+# As a share of the way to a step's goal: a smaller change of f is not worth its digits.
+_NOTICEABLE = 1e-4
 
 
 class Telling(NamedTuple):
@@ -31,8 +35,8 @@ _TELLINGS = {
     ),
     Cause.DRIFT: Telling(
         "drifting to infinity",
-        "The run is drifting to infinity. It is {distance} from the origin, and f keeps {falling} "
-        "further out, so there is no point for it to converge to.",
+        "The run is drifting to infinity. It is {distance} from the origin, and going {down}hill "
+        "leads further out.",
     ),
     Cause.NO_VOLUME: Telling(
         "in a region with no volume",
@@ -46,13 +50,22 @@ _TELLINGS = {
     ),
     Cause.LOCAL_OPTIMUM: Telling(
         "at a local {minimum}",
-        "The run is caught at a local {minimum}, {nearby}, where f = {nearby_value}. Only a line "
-        "that crosses to a {lower} place can get it out: {cone}.",
+        "Going {down}hill from here ends at a local {minimum}, {nearby}, where f = {nearby_value}. "
+        "Only a line that crosses to a {lower} place can get the run out: {cone}.",
     ),
     Cause.SADDLE: Telling(
         "at a stationary point",
-        "The gradient is zero at {here}, but that is no {minimum}: f curves {down} along some "
-        "lines. The run tried none of them: {cone}.",
+        "The gradient is about zero at {here}, but that is no {minimum}: f curves {down} along "
+        "some lines. The run took none of them: {cone}.",
+    ),
+    Cause.FLAT: Telling(
+        "on level ground",
+        "Going {down}hill ends at {nearby}, where f = {nearby_value}. f is too level there for its "
+        "curvature to show a local {minimum}. A line must reach {lower} ground: {cone}.",
+    ),
+    Cause.SLOW: Telling(
+        "creeping along the axes",
+        "The run is slow, but not trapped. It zigzags along the axes, and each step gains little.",
     ),
     Cause.FACE: Telling(
         "jammed on a face",
@@ -80,12 +93,20 @@ _TELLINGS = {
 }
 
 
+def _goal(stopped: Stopped) -> str:
+    """Completes "This step gets ...". Only a proof may name an infimum that no point attains."""
+    best, sense = stopped.best, stopped.run.problem.sense
+    if best.success:
+        return "halfway to f*"
+    if known_infimum(best) is not None:
+        return f"halfway to the {sense.words.infimum} {best.claims.infimum.fact.turned(sense)}"
+    return f"{sense.words.below} f = {number(stopped.chance.level)}" if stopped.chance else ""
+
+
 def _cone(stopped: Stopped) -> str:
     chance, n = stopped.chance, stopped.run.problem.n
-    if chance is None:
-        return "there is no best value to aim for"
-    if not chance.cone:
-        return "no line that was tried from here gets halfway to f*"
+    if not (chance and chance.cone):
+        return f"no line that was tried from here gets {_goal(stopped)}"
     width = f"is {number(180 * chance.cone, 2)}° wide" if n == 2 else ""
     width = width or f"holds about {number(100 * chance.cone, 2)} % of all directions"
     return f"the escape cone {width}"
@@ -114,21 +135,28 @@ def short_cause(stopped: Stopped) -> str:
 
 
 def cause_sentence(stopped: Stopped) -> str:
-    return _filled(stopped, _TELLINGS[stopped.cause].long)
+    told = _filled(stopped, _TELLINGS[stopped.cause].long)
+    if stopped.best.success or stopped.cause in (Cause.RAY, Cause.OVERFLOW):
+        return told
+    return "{} {}: {}.".format(told, *wording.no_optimum(stopped.best))
 
 
 def chance_sentence(stopped: Stopped) -> str:
-    if stopped.chance is None:
+    if stopped.chance is None or stopped.onward is None:
         return ""
-    chance, method = stopped.chance.step, stopped.run.method
+    chance, method, goal = stopped.chance.step, stopped.run.method, _goal(stopped)
+    now, (more, _, then) = stopped.run.values[-1], stopped.onward
+    onward = f"leave f at about {number(now)}"
+    if abs(then - now) > _NOTICEABLE * abs(stopped.chance.level - now):
+        digits = distinct(now, then)
+        onward = f"take f from {number(now, digits)} to {number(then, digits)}"
     if not (method.rule.is_random or method.adapted):
-        outcome = "get halfway to f*" if chance else "do not get halfway to f*"
-        return f"This rule leaves nothing to chance, and its next steps {outcome}."
+        return f"This rule leaves nothing to chance, and its next {more} steps {onward}."
     if not chance:
-        return "No step that was tried from here gets halfway to f*, so more steps may not help."
+        return f"No single step that was tried gets {goal}. This run's next {more} steps {onward}."
     wait = 1 / chance
     steps = "1 step" if wait < 1.5 else f"{float(f'{wait:.2g}'):,.0f} steps"
     return (
-        f"Each step has a chance of {number(100 * chance, 2)} % to get halfway from here to f*, "
+        f"Each step from here has a chance of {number(100 * chance, 2)} % to get {goal}, "
         f"so expect that to take about {steps}."
     )

@@ -10,7 +10,7 @@ from rcm.figures import charts
 from rcm.kernels.batches import Reals
 from rcm.method.playback import Playback
 from rcm.method.result import Result
-from rcm.studies.escape_cone import fan
+from rcm.studies.escape_cone import fan, known_infimum
 from rcm.studies.step_costs import estimated_seconds
 
 _ANGLES = 240
@@ -39,7 +39,7 @@ def cone_data(run: Playback, best: Result | None, box: Reals) -> dict[str, Any]:
             last = x
             if len(fans) == most:
                 break
-            found = fan(run.problem, x, minimizers, count=_ANGLES)
+            found = fan(run.problem, x, minimizers, count=_ANGLES, infimum=known_infimum(best))
             series, span = charts.fan_series(found)
             decimals = max(2, 5 - int(np.log10(span[1])))
             fans.append(

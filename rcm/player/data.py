@@ -25,6 +25,7 @@ from rcm.player.trust import why_not_live
 from rcm.proofs.verdicts import Witness
 from rcm.solver.minimize import optimize
 from rcm.storage.setup import MOST_STEPS, Scope, Setup
+from rcm.studies.escape_cone import known_infimum
 
 _STATUSES = {
     Status.STALLED: "stalled",
@@ -86,6 +87,14 @@ def _conditions(best: Any) -> list[Spec]:
         }
         for found in best.conditions[:_MOST_GRADIENTS]
     ]
+
+
+def _witness_data(witness: Witness) -> Spec:
+    track = witness.track and witness.track._asdict()
+    return {
+        **{name: getattr(witness, name) for name in ("kind", "label", "branches")},
+        "track": track,
+    }
 
 
 def _opposite(problem: Problem) -> Spec | None:
@@ -162,9 +171,7 @@ def player_data(
         "minimizers": minimizers,
         "opposite": opposite,
         "conditions": _conditions(found) if found is not None and setup.gradients else [],
-        "witnesses": [
-            {"kind": witness.kind, "label": witness.label, "branches": witness.branches}
-            for witness in witnesses
-        ],
+        "infimum": None if best is None else known_infimum(best),
+        "witnesses": [_witness_data(witness) for witness in witnesses],
         "cone": cone_data(run, best, box) if setup.cone and problem.n == 2 else None,
     }

@@ -22,10 +22,12 @@ from rcm.player.looks import lesson_looks
 from rcm.player.race import race_of
 from rcm.player.swarm import swarm_data
 from rcm.proofs.diagnose import ANSWERS, Diagnosis, diagnose
+from rcm.solver import wording
 from rcm.solver.minimize import optimize
 from rcm.solver.optimum import Optimum
 from rcm.storage import presets
 from rcm.storage.playing import play, problem_of, start_of
+from rcm.storage.presets.failures import question_of
 from rcm.storage.setup import MOST_STEPS, Scope, Setup
 from rcm.storage.writing import write_whole
 
@@ -76,10 +78,10 @@ def _statement(problem: Problem) -> dict[str, str]:
     }
 
 
-def _f_star(problem: Problem, best: Optimum) -> str:
+def _f_star(best: Optimum) -> str:
     if not best.success:
-        return f"No {problem.sense.words.minimum} was found. {best.message}"
-    how_sure = "certified" if best.get("certified") else "the best found; not certified"
+        return "{}: {}.".format(*wording.no_optimum(best))
+    how_sure = wording.certainty(best) if "certified" in best else "the best found; not certified"
     value, places = answer(best)
     others = " and elsewhere" if len(places) > 1 else ""
     return f"f* = {value.in_full()} at {places[0].text(4, 6)}{others}, {how_sure}."
@@ -107,11 +109,12 @@ def _scene_data(scene: Scene) -> dict[str, Any]:
     return {
         "title": setup.title,
         "notes": presets.described(setup).notes,
-        "tellsEnding": presets.tells_ending(setup),
+        "tellsEnding": presets.tells_ending(setup) or bool(question_of(setup)),
+        "question": question_of(setup),
         "stored": {**setup.values(Scope.VIEW | Scope.SCREEN), "visit": "", "actions": []},
         "credit": setup.credit and f"Problem: {setup.credit}",
         **_statement(problem),
-        "fStar": _f_star(problem, best),
+        "fStar": _f_star(best),
         "badges": [_badge(diagnosis.at(p, rule=rule)) for p in (0.5, 1) if diagnosis],
         "view": setup.view if setup.view in views else "run",
         "views": views,

@@ -14,7 +14,7 @@ from rcm.model.budget import Budget, TooHard
 from rcm.model.polynomial import rational, ring
 from rcm.model.sense import Sense
 from rcm.proofs.curve_search import WayOut, lowest_way_out
-from rcm.proofs.curve_witness import behaviour, witness
+from rcm.proofs.curve_witness import behaviour, tracked, witness
 from rcm.proofs.exact import shape, space
 from rcm.proofs.exact.algebraic import RATIONALS
 from rcm.proofs.exact.linear import cone_direction
@@ -112,5 +112,5 @@ def is_radially_unbounded(piece: ExactPiece, sense: Sense, budget: Budget) -> Ve
     way = way_out(piece, True, budget)
     if isinstance(way, Verdict):
         return Verdict(way.value, way.reason.format(w=sense.words))
-    drawn = witness(way, piece, behaviour(way, sense))
+    drawn = tracked(way, piece, behaviour(way, sense))
     return Verdict(False, f"{drawn.label} along {drawn.name}.", drawn)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,13 +16,15 @@ from rcm.proofs.curve_search import WayOut
 from rcm.proofs.curves import Curve
 from rcm.proofs.exact.line import cells, univariate
 from rcm.proofs.radicals import Real
-from rcm.proofs.verdicts import ExactPiece, Witness, floats
+from rcm.proofs.verdicts import ExactPiece, Track, Witness, floats
 
 # Values of t at which a curve is drawn, in units of the first; and the least that the first may be.
 _DRAWN, _EARLIEST = 2 ** (np.arange(85) / 6), 1 / 16
 # The first is this share beyond the last root, and so clear of that root's doubt and of a pole.
 _CLEARANCE, _ROOT_BITS = 1e-3, 20
 _SECONDS = 1.0
+# Beyond this, a value would overflow a float.
+_HUGE = fmpq(10**300)
 
 
 def formula(curve: Curve) -> tuple[Any, ...]:
@@ -36,6 +39,10 @@ def formula(curve: Curve) -> tuple[Any, ...]:
 
     tidy = sympy.expand if len(curve.bottom) == 1 else sympy.together
     return tuple(tidy(written(top) / written(curve.bottom)) for top in curve.tops)
+
+
+def _texts(curve: Curve) -> tuple[str, ...]:
+    return tuple(str(each).replace("**", "^") for each in formula(curve))
 
 
 def _last_root(curve: Curve, polynomials: list[Any]) -> float:
@@ -72,5 +79,18 @@ def witness(way: WayOut, piece: ExactPiece, label: str) -> Witness:
         label=label,
         other_branches=tuple(_drawn(image, piece, False)[1] for image in way.images),
         times=times,
-        formula=tuple(str(each).replace("**", "^") for each in formula(curve)),
+        formula=_texts(curve),
     )
+
+
+def tracked(way: WayOut, piece: ExactPiece, label: str) -> Witness:
+    """The witness, with the values of the piece's objective along it."""
+    curve = way.curve
+    free = [curve.tops[i] for i in piece.flat.free]
+    padding = [0 * curve.bottom] * (piece.n - len(free))
+    top, power = curve._replace(tops=free + padding).numerator(piece.objective)
+    times, points = _drawn(curve, piece, False)
+    places = ([rational(t), curve.field.generator.approximation] for t in times)
+    values = [min(max(top(*at) / curve.bottom(*at) ** power, -_HUGE), _HUGE) for at in places]
+    track = Track(_texts(curve), times, points, floats(values)[0])
+    return replace(witness(way, piece, label), track=track)

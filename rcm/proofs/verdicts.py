@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -25,6 +25,16 @@ class AgreeToRounding(TooHard):
     """The equalities have a solution in floats, but none in exact arithmetic."""
 
 
+class Track(NamedTuple):
+    """Points far along a ray or a curve. `values` of what is minimised are rounded from exact ones:
+    at the rounded points, a narrow valley would give others."""
+
+    formula: tuple[str, ...]
+    times: Reals
+    points: Reals
+    values: Reals
+
+
 @dataclass(frozen=True, eq=False)
 class Witness:
     """Something to draw. The rows of `points` are, by kind:
@@ -42,6 +52,7 @@ class Witness:
     other_branches: tuple[Reals, ...] = ()
     times: Reals | None = None
     formula: tuple[str, ...] = ()
+    track: Track | None = None
 
     @property
     def name(self) -> str:

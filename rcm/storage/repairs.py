@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -175,7 +175,9 @@ def _for_a_stop(setup: Setup, stopped: Stopped, best: Result) -> list[Repair]:
         return [_NEWTON, _finer(setup)]
     if stopped.cause is Cause.STEP_LIMIT:
         return [_MORE_STEPS]
-    return [_finer(setup)] if stopped.cause is Cause.TOLERANCE else escapes
+    if stopped.cause in (Cause.TOLERANCE, Cause.SLOW):
+        return [_finer(setup), *escapes]
+    return escapes if best.success else [*escapes, *_confined(setup, run, best)]
 
 
 def _for_the_theorem(setup: Setup, run: Playback, best: Result, found: Diagnosis) -> list[Repair]:
@@ -188,12 +190,16 @@ def _for_the_theorem(setup: Setup, run: Playback, best: Result, found: Diagnosis
     return list(_confined(setup, run, best)) if found.radially_unbounded is False else []
 
 
-def _gap_after(repair: Repair, setup: Setup, run: Playback, best: Result, most_steps: int) -> float:
-    """What the repaired run falls short by. Another problem has no gap, if it can be read."""
+# How far a run from one value of f to another ends from where a repair should take it.
+Gap = Callable[[float, float], float]
+
+
+def _gap_after(repair: Repair, setup: Setup, run: Playback, gap: Gap, most_steps: int) -> float:
+    """Another problem has no gap, if it can be read."""
     repaired = repair.applied(setup)
     if repair.changes.keys().isdisjoint(names_in(Scope.PROBLEM)):
-        values = descent(run.problem, run.start, repaired, most_steps).path_fun
-        return max(0.0, shortfall(best, values[0], values[-1])) if best.success else 0.0
+        found = descent(run.problem, run.start, repaired, most_steps)
+        return 0.0 if found.ray is not None else max(0.0, gap(found.path_fun[0], found.fun))
     try:
         return 0.0 if problem_of(repaired).variables == run.problem.variables else math.inf
     except InputError:
@@ -201,32 +207,37 @@ def _gap_after(repair: Repair, setup: Setup, run: Playback, best: Result, most_s
 
 
 def _first_that_works(
-    candidates: list[Repair], setup: Setup, run: Playback, best: Result, most_steps: int
+    candidates: list[Repair], setup: Setup, run: Playback, gap: Gap, most_steps: int
 ) -> Repair | None:
-    """Failing that, the one that gets nearest."""
-    gap = shortfall(best, run.values[0], run.values[-1]) if best.success else 0.0
-    chosen, least = None, math.inf
+    """Failing that, the one that gets nearest, if any gets nearer than the run itself."""
+    before, scopes = max(0.0, gap(run.values[0], run.values[-1])), Scope.PROBLEM | Scope.RUN
+    chosen, least = None, before
     for repair in candidates:
-        if repair.applied(setup).key(Scope.PROBLEM | Scope.RUN) == setup.key(
-            Scope.PROBLEM | Scope.RUN
-        ):
+        if repair.applied(setup).key(scopes) == setup.key(scopes):
             continue
-        left = _gap_after(repair, setup, run, best, most_steps)
-        if left <= _MENDED * gap:
+        left = _gap_after(repair, setup, run, gap, most_steps)
+        if left <= _MENDED * before:
             return repair
         if left < least:
             chosen, least = repair, left
     return chosen
 
 
-def repair_stop(setup: Setup, stopped: Stopped, best: Result, most_steps: int) -> Repair | None:
+def repair_stop(setup: Setup, stopped: Stopped, most_steps: int) -> Repair | None:
     """Candidates are tried on the run itself, with the same seed."""
-    candidates = _for_a_stop(setup, stopped, best)
-    return _first_that_works(candidates, setup, stopped.run, best, most_steps)
+    best, chance = stopped.best, stopped.chance
+
+    def gap(first: float, last: float) -> float:
+        if best.success:
+            return shortfall(best, first, last)
+        return float(best.problem.sense.turn(last - chance.level)) if chance else 0.0
+
+    return _first_that_works(_for_a_stop(setup, stopped, best), setup, stopped.run, gap, most_steps)
 
 
 def repair_assumption(
     setup: Setup, run: Playback, best: Result, diagnosis: Diagnosis, most_steps: int
 ) -> Repair | None:
     candidates = _for_the_theorem(setup, run, best, diagnosis)
-    return _first_that_works(candidates, setup, run, best, most_steps)
+    # The run has arrived already, so it is enough that the assumption holds.
+    return _first_that_works(candidates, setup, run, lambda *_: 0.0, most_steps)

@@ -88,6 +88,13 @@ class Setup:
     # The view.
     slow: bool = setting(False, Scope.SCREEN)
     surface: bool = setting(False, Scope.SCREEN)
+    whole_plane: bool = setting(False, Scope.SCREEN)
+    # Whether {f <= c} is shaded. c follows the run, unless it is held at `level_at`.
+    level: bool = setting(False, Scope.SCREEN)
+    level_held: bool = setting(False, Scope.VIEW)
+    level_at: float = setting(0.0, Scope.VIEW, (-1e300, 1e300))
+    # Where the point on a curve to infinity is. 0 means a place that is in sight.
+    curve_t: float = setting(0.0, Scope.VIEW, _SIZE)
     cone: bool = setting(False, Scope.PICTURE)
     witness: bool = setting(True, Scope.PICTURE)
     gradients: bool = setting(False, Scope.PICTURE)
@@ -130,6 +137,7 @@ class Setup:
     case: str = setting("no-minimum", Scope.PAGE)
     # What the visitor changed in a prepared case, written as in a link: "p=0.3&rule=cyclic".
     case_edits: str = setting("", Scope.PAGE)
+    case_step: int = setting(0, Scope.VIEW, (0, MOST_STEPS))
     repair: bool = setting(False, Scope.SCREEN)
     slab: float = setting(0.5, Scope.SCREEN, (0.01, 2.0))
     within: bool = setting(False, Scope.SCREEN)

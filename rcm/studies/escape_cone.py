@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from rcm.kernels.batches import Reals
 from rcm.kernels.search import MOVED, TOO_LARGE, UNBOUNDED
+from rcm.method.result import Result
 from rcm.model.problem import Problem
 from rcm.model.sense import Sense
 from rcm.studies.sphere import aimed_lines
@@ -98,11 +99,23 @@ def _search_angles(problem: Problem, point: Reals, angles: Reals) -> _Best:
     return _search(problem, point, directions)
 
 
-def _level(problem: Problem, point: Reals, minimizers: Reals, values: Reals, fall: float) -> float:
+def known_infimum(best: Result) -> float | None:
+    """f* or a proved infimum, as it is minimised. None if there is no finite value to aim for."""
+    if best.success:
+        return float(best.problem.sense.turn(best.fun))
+    claim = best.claims.infimum
+    return claim.fact.value if claim and claim.is_proved and claim.fact.value > -np.inf else None
+
+
+def _level(
+    problem: Problem, point: Reals, lows: list[float | None], values: Reals, fall: float
+) -> float:
     """The share `fall` of the way from here to the lowest value known, as it is minimised."""
-    objective = problem.minimised.objective
-    here = objective(point)
-    lowest = min([here, *objective(minimizers), *values[np.isfinite(values)]])
+    here, known = problem.minimised.objective(point), [low for low in lows if low is not None]
+    if not known:
+        # The lowest of `values` would depend on how near to a way to infinity a line happens to be.
+        return float(here - (abs(here) or 1.0))
+    lowest = min([here, *known, *values[np.isfinite(values)]])
     if here - lowest <= _NO_FALL * abs(here):
         return float(here - _NO_FALL * abs(here))
     return float(here - fall * (here - lowest))
@@ -148,16 +161,18 @@ def fan(
     minimizers: Reals,
     fall: float = 0.5,
     count: int = 720,
+    infimum: float | None = None,
 ) -> Fan:
     """The level lies the share `fall` of the way down to f*, which is a half in the paper.
 
-    Without minimisers, the lowest finite value on any of the lines stands for f*.
+    Without minimisers the `infimum` stands for f*. Without either, f must fall by its own size.
     """
     # Aiming at each minimiser finds a cone however narrow it is.
     aims = np.arctan2(*(minimizers - point).T[::-1]) % np.pi
     angles = np.unique(np.r_[np.linspace(0, np.pi, count + 1), np.pi / 2, aims])
     best = _search_angles(problem, point, angles)
-    level = _level(problem, point, minimizers, best.values, fall)
+    lows = [infimum, *problem.minimised.objective(minimizers)]
+    level = _level(problem, point, lows, best.values, fall)
     reaches = best.values < level
     arcs = _arcs(problem, point, angles, reaches, level)
     return Fan(
@@ -184,7 +199,12 @@ def _sample(offsets: Reals, count: int) -> tuple[Reals, Reals]:
 
 
 def escape_chance(
-    problem: Problem, point: Reals, minimizers: Reals, fall: float = 0.5, seconds: float = 0.1
+    problem: Problem,
+    point: Reals,
+    minimizers: Reals,
+    fall: float = 0.5,
+    seconds: float = 0.1,
+    infimum: float | None = None,
 ) -> SampledEscape:
     """The escape cone of `fan` in any number of variables, for about `seconds` of line searches.
 
@@ -194,7 +214,8 @@ def escape_chance(
     count = int(np.clip(seconds / estimated_seconds(problem), _FEWEST_LINES, _MOST_LINES))
     directions, weights = _sample(minimizers - point, count)
     values = _search(problem, point, np.vstack([np.eye(n), directions])).values
-    level = _level(problem, point, minimizers, values, fall)
+    lows = [infimum, *problem.minimised.objective(minimizers)]
+    level = _level(problem, point, lows, values, fall)
     reaches = values[n:] < level
     share = float(np.average(reaches, weights=weights))
     return SampledEscape(

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
-from rcm.figures.failures import has_missed
+from rcm.figures.failures import Runs
 from rcm.figures.stop_text import cause_sentence, chance_sentence
 from rcm.method.result import Result
+from rcm.proofs.diagnose import Diagnosis
 from rcm.storage import presets
 from rcm.storage.playing import descent
 from rcm.storage.presets.failures import CASES, Case
@@ -18,27 +17,8 @@ from rcm.ui.study import Study
 MOST_RUNS = 12
 
 
-@dataclass(frozen=True)
-class Gallery:
-    study: Study
-    setup: Setup
-    runs: list[Result]
-
-    @property
-    def first_failure(self) -> int:
-        """The run to draw in full: the first that misses the optimum, if any does."""
-        missed = (has_missed(run, self.study.best) for run in self.runs)
-        return next((index for index, is_missed in enumerate(missed) if is_missed), 0)
-
-    def featuring(self, index: int) -> Gallery:
-        """With this run first, and its seed in the setup."""
-        index %= len(self.runs)
-        runs = self.runs[index:] + self.runs[:index]
-        return Gallery(self.study, self.setup.changed(seed=runs[0].seed, run_seed=-1), runs)
-
-
-def gallery_runs(setup: Setup) -> Gallery:
-    """The run of the setup's seed, as Explore plays it, and those of the seeds after it."""
+def gallery_runs(setup: Setup) -> Runs:
+    """The run of the setup's seed, as the player shows it, and those of the seeds after it."""
     study = Study(setup)
     start, most = study.start(setup.start).point, study.most_steps
 
@@ -49,7 +29,7 @@ def gallery_runs(setup: Setup) -> Gallery:
     count = max(2, MOST_RUNS * most // MOST_STEPS)
     key = "gallery", setup.key(Scope.RUN | Scope.LENGTH)
     runs = study.keep(key, lambda: [run((setup.played_seed + k) % 2**53) for k in range(count)])
-    return Gallery(study, setup, runs)
+    return Runs(runs, study.known)
 
 
 def prepared_case(setup: Setup) -> str | None:
@@ -61,27 +41,39 @@ def prepared_case(setup: Setup) -> str | None:
     return None
 
 
-def own_case(shown: Gallery, is_own_seed: bool) -> Case:
+def _broken(diagnosis: Diagnosis) -> str:
+    """Completes "Assumption broken: ..."."""
+    if diagnosis.guaranteed:
+        return "None. The theorem promises success in the end, but does not say when."
+    if diagnosis.guaranteed is None:
+        return "Perhaps none. One of them could not be decided."
+    grows = "fall" if diagnosis.problem.sense.sign < 0 else "grow"
+    needs = {
+        "The region must be convex.": diagnosis.convex,
+        "The region must have volume.": diagnosis.full_dimensional,
+        f"f must {grows} far from the origin, or the region must be bounded.": (
+            diagnosis.radially_unbounded
+        ),
+        "The rule must be the paper's, with p < 1.": diagnosis.directions
+        and diagnosis.directions.value,
+    }
+    return " ".join(need for need, holds in needs.items() if holds is False)
+
+
+def own_case(setup: Setup, study: Study) -> Case:
     """For the visitor's problem, all that a prepared case says is worked out."""
-    study, setup = shown.study, shown.setup
     diagnosis, stopped = study.diagnosis_of(setup), study.stopped(setup)
-    broken = {
-        True: "None. The theorem promises success in the end, but does not say when.",
-        None: f"Perhaps none. {diagnosis.reasons['guaranteed']}",
-        False: diagnosis.reasons["guaranteed"],
-    }[diagnosis.guaranteed]
     if stopped:
-        which = "" if is_own_seed else f"With seed {setup.seed}: "
-        consequence = f"{which}{cause_sentence(stopped)} {chance_sentence(stopped)}"
+        consequence = f"{cause_sentence(stopped)} {chance_sentence(stopped)}"
         repair = study.repair(setup)
     else:
-        consequence = "These runs reach the best value known."
+        consequence = "This run reaches the best value known."
         if diagnosis.guaranteed is False:
             consequence += " The assumptions are enough for success, but not needed for it."
         repair = study.keep(
             ("assumption", setup.key(Scope.RUN)),
             lambda: repair_assumption(
-                setup, study.run(setup), study.best, diagnosis, study.most_steps
+                setup, study.run(setup), study.known, diagnosis, study.most_steps
             ),
         )
     is_drifting = stopped is not None and stopped.cause is Cause.DRIFT
@@ -91,10 +83,15 @@ def own_case(shown: Gallery, is_own_seed: bool) -> Case:
     return Case(
         "Your problem",
         "",
-        broken,
+        "Where will this run end, and why?",
+        _broken(diagnosis),
         consequence,
         repair.label if repair else "",
         repair.applied if repair else None,
         repair.reason if repair else "",
-        watch="norm" if is_drifting else "gap" if study.best.success and keeps_problem else "value",
+        watch="norm"
+        if is_drifting
+        else "gap"
+        if study.known.success and keeps_problem
+        else "value",
     )

@@ -56,7 +56,9 @@ def following(setup: Setup, values: Mapping[str, Any]) -> Setup:
     if moved.intersection(names_in(_DEFINING)):
         void += ["step", "phase", "race_step", "min_steps", "case", "case_edits"]
     if "case" in moved:
-        void += ["case_edits"]
+        void += ["case_edits", "case_step"]
+    if moved & {"objective", "region", "case"}:
+        void += ["level_held", "level_at", "curve_t"]
     implied = {name: getattr(DEFAULT, name) for name in void}
     if "start" in moved:
         implied["auto_start"] = True  # The Start field says otherwise of what is typed in it.

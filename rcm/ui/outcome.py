@@ -42,7 +42,7 @@ def optimum_sentence(study: Study, best: Optimum) -> str:
 
 
 def run_sentence(setup: Setup, study: Study) -> str:
-    best, values, words = study.best, study.run(setup).values, study.problem.sense.words
+    best, values, words = study.known, study.run(setup).values, study.problem.sense.words
     stopped = study.stopped(setup)
     if not best.success:
         return f"This run ends {short_cause(stopped)}." if stopped else ""
@@ -122,5 +122,5 @@ def panels(setup: Setup, study: Study) -> DeltaGenerator:
         with columns[0], st.container(key="ending_why"):
             _stop_panel(setup, study, stopped)
     with (place := columns[-1].empty()).container():
-        answer_panels(study, study.bounded if study.has("bounded") else study.best)
+        answer_panels(study, study.known)
     return place

@@ -50,9 +50,9 @@ def changes_for(setup: Setup, news: dict[str, Any]) -> dict[str, Any]:
 
 
 def _take(gesture: dict[str, Any]) -> None:
-    history = state.session().history
-    changes = changes_for(history.record.setup, gesture["news"])
-    history.gesture(str(gesture["name"]), changes, str(gesture["visit"]))
+    current = state.session()
+    setup = state.shown().setup if current.case else current.history.record.setup
+    state.gesture(str(gesture["name"]), changes_for(setup, gesture["news"]), str(gesture["visit"]))
 
 
 def player_json(setup: Setup, study: Study, is_solved: bool = True) -> str:
@@ -72,3 +72,18 @@ def player_json(setup: Setup, study: Study, is_solved: bool = True) -> str:
 
 def show_player(setup: Setup, study: Study, is_solved: bool) -> None:
     show_widget("explore", player_json(setup, study, is_solved), {"gesture": _take}, key="player")
+
+
+def show_case(broken: Setup, shown: Setup) -> None:
+    """The player on Failures, where `shown` is the `broken` setup or its repair."""
+
+    def take(gesture: dict[str, Any]) -> None:
+        _take(gesture)
+        # The repair would at once overrule a setting that it makes itself.
+        touched = changes_for(shown, gesture["news"]).keys() - {"min_steps"}
+        if any(getattr(shown, name) != getattr(broken, name) for name in touched):
+            state.change(repair=False)
+
+    name = broken.case if state.session().case else ""
+    data = f'{{"prepared": {to_json(name)}, "player": {player_json(shown, Study(shown))}}}'
+    show_widget("failures", data, {"gesture": take}, key="player")

@@ -14,7 +14,7 @@ import streamlit as st
 
 from rcm.errors import InputError
 from rcm.storage import presets
-from rcm.storage.presets.failures import CASES
+from rcm.storage.presets.failures import CASES, EDITABLE, Case
 from rcm.storage.setup import RANGES, Scope, Setup, names_in
 from rcm.ui.history import History, Record, following, new_visit
 
@@ -58,6 +58,11 @@ class Session:
     def preset(self) -> str:
         return self.history.record.preset
 
+    @property
+    def case(self) -> Case | None:
+        """The prepared case that the page shows in place of the visitor's problem."""
+        return CASES.get(self.setup.case) if self.shows_cases else None
+
 
 # A thread of Streamlit's serves one visitor.
 _THREAD = threading.local()
@@ -88,19 +93,28 @@ def shown() -> Record:
     """What the page shows: the record with what is being typed, or else a prepared case."""
     current = session()
     setup, preset, visit = current.history.record
-    if current.shows_cases and (case := CASES.get(setup.case)):
+    if case := current.case:
         return Record(case.setup(setup), case.preset, visit)
     return Record(presets.described(setup).changed(**current.history.typed), preset, visit)
 
 
-def change(**values: Any) -> None:
-    """One action, named after the first field. On a prepared case, it changes only that case."""
+def _kept_to_case(values: dict[str, Any]) -> dict[str, Any]:
+    """On a prepared case, a change of the problem or the run changes only that case."""
     current = session()
-    current.faults = []
-    case = current.shows_cases and CASES.get(current.setup.case)
-    if case and values.keys() & set(names_in(Scope.PROBLEM | Scope.RUN)):
-        values = {"case_edits": case.edits(current.setup, following(shown().setup, values))}
-    current.history.change(values)
+    if current.case and values.keys() & set(names_in(EDITABLE)):
+        return {"case_edits": current.case.edits(current.setup, following(shown().setup, values))}
+    return values
+
+
+def change(**values: Any) -> None:
+    """One action, named after the first field."""
+    session().faults = []
+    session().history.change(_kept_to_case(values))
+
+
+def gesture(name: str, values: dict[str, Any], visit: str) -> None:
+    """One that the player has shown already."""
+    session().history.gesture(name, _kept_to_case(values), visit)
 
 
 def edit(name: str, value: Any) -> None:

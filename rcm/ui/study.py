@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import time
 from collections.abc import Callable, Hashable, Iterable
+from functools import partial
 from typing import TypeVar
 
 import numpy as np
@@ -23,6 +24,7 @@ from rcm.storage.setup import MOST_STEPS, Scope, Setup
 from rcm.studies.step_costs import estimated_seconds
 from rcm.studies.stops import Stopped, why_stopped
 from rcm.ui import work
+from rcm.ui.background import Stage, wait_for
 from rcm.ui.footprint import footprint
 
 Value = TypeVar("Value")
@@ -43,6 +45,7 @@ class Study:
 
     def keep(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         """Results hold on to their problem. It is charged once, and leaves the cache after them."""
+        work.TRAFFIC.note_subject(self.id)
         problem, began = self.problem, time.thread_time()
         shared = problem, problem.minimised, problem.region
         try:
@@ -54,32 +57,46 @@ class Study:
             else:
                 work.CACHE.get(self.id, lambda: problem, _size)
 
+    def _find(self, key: str, compute: Callable[[], Value], stage: Stage) -> Value:
+        """Like `keep`, for work that may be slow, and that a gesture must not start again."""
+        if not self.has(key) and work.TRAFFIC.note_subject(self.id):
+            wait_for(self.id, key, partial(self.keep, key, compute), stage)
+        return self.keep(key, compute)
+
     def has(self, key: Hashable) -> bool:
         return (self.id, key) in work.CACHE
 
     @property
     def best(self) -> Optimum:
-        return self.keep("best", lambda: optimize(self.problem, rng=0))
+        return self._find("best", lambda: optimize(self.problem, rng=0), Stage.SEARCH)
 
     @property
     def bounded(self) -> Optimum:
         """`best`, with its proofs."""
+        best = self.best
 
         def certify() -> Optimum:
             with work.bound_slot():
-                return add_proofs(self.problem, self.best, work.BOUND_WORK)
+                return add_proofs(self.problem, best, work.BOUND_WORK)
 
-        return self.keep("bounded", certify)
+        return self._find("bounded", certify, Stage.PROOF)
+
+    @property
+    def known(self) -> Optimum:
+        """The most that can be had without a wait for proofs, which may correct `best`."""
+        return self.bounded if self.has("bounded") else self.best
 
     @property
     def opposites(self) -> list[Optimum]:
         """The other extreme, if the text asks for the maximum and the minimum."""
         others = self.problem.extremes[1:]
-        return self.keep("opposites", lambda: [optimize(other, rng=0) for other in others])
+        if not others:
+            return []
+        return self._find("opposites", lambda: [optimize(o, rng=0) for o in others], Stage.SEARCH)
 
     @property
     def diagnosis(self) -> Diagnosis:
-        return self.keep("diagnosis", lambda: diagnose(self.problem))
+        return self._find("diagnosis", lambda: diagnose(self.problem), Stage.DIAGNOSIS)
 
     def method(self, setup: Setup) -> Method:
         return method_of(self.problem, setup)
@@ -105,13 +122,18 @@ class Study:
             lambda: play(self.problem, self.start(setup.start).point, setup, self.most_steps),
         )
 
+    def _ending(self, setup: Setup) -> Hashable:
+        """All that an explanation of the run's end depends on."""
+        known = self.known
+        return setup.key(Scope.RUN | Scope.LENGTH), known.success or known.message, known.fun
+
     def stopped(self, setup: Setup) -> Stopped | None:
-        key = "stopped", setup.key(Scope.RUN | Scope.LENGTH)
-        return self.keep(key, lambda: why_stopped(self.run(setup), self.best))
+        key = "stopped", self._ending(setup)
+        return self.keep(key, lambda: why_stopped(self.run(setup), self.known))
 
     def repair(self, setup: Setup) -> Repair | None:
         def find() -> Repair | None:
             stopped = self.stopped(setup)
-            return repair_stop(setup, stopped, self.best, self.most_steps) if stopped else None
+            return repair_stop(setup, stopped, self.most_steps) if stopped else None
 
-        return self.keep(("repair", setup.key(Scope.RUN | Scope.LENGTH)), find)
+        return self.keep(("repair", self._ending(setup)), find)

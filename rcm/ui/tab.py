@@ -17,14 +17,14 @@ from rcm.ui.history import LOOKING, Record, new_visit
 from rcm.ui.widget import module_folder
 
 _BRIDGE = """
-export default function ({ parentElement, data, setStateValue }) {
+export default function ({ parentElement, data: [data], setStateValue }) {
   import(new URL(`${data.folder}/widgets/tab.js`, location.href))
     .then(({ tab }) => tab[data.method](data, parentElement, setStateValue));
 }
 """
 # A change of anything else is a new entry in the browser's history.
 _IN_PLACE = Scope.VIEW | Scope.LENGTH
-_POSITION = ("step", "phase", "race_step")
+_POSITION = ("step", "phase", "race_step", "case_step")
 
 
 def _checked(values: Mapping[str, Any]) -> dict[str, Any]:
@@ -95,7 +95,8 @@ def call(method: str, message: Mapping[str, Any], key: str) -> None:
     """Hands the message to this method of the browser's `Tab`."""
     mount = st.components.v2.component("rcm_tab", js=_BRIDGE, isolate_styles=False)
     data = {**message, "method": method, "folder": module_folder()}
-    mount(key=key, data=data, on_sent_change=state.catch_up, width="content")
+    # Given a dict, Streamlit imports pandas.
+    mount(key=key, data=[data], on_sent_change=state.catch_up, width="content")
 
 
 def show(is_dark: bool) -> None:

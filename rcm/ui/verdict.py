@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import streamlit as st
 
-from rcm.figures.style import number
+from rcm.figures.answer import answer
 from rcm.method.result import Result
 from rcm.proofs.diagnose import ANSWERS, Diagnosis
 from rcm.solver import wording
+from rcm.solver.optimum import Optimum
 from rcm.storage.setup import Setup
 from rcm.ui import state
 from rcm.ui.study import Study
@@ -45,12 +46,17 @@ def theorem_badge(setup: Setup, study: Study) -> None:
         st.caption(diagnosis.theorem)
         if diagnosis.obstacles:
             st.toggle("Draw the witness on the map", **state.bound("witness"))
+        if study.problem.n == 2:
+            st.toggle(
+                "Show the whole plane, with infinity as its rim", **state.bound("whole_plane")
+            )
+            st.toggle("Shade a level set of f", **state.bound("level"))
 
 
-def f_star_sentence(best: Result) -> str:
+def f_star_sentence(best: Optimum) -> str:
     """`best` may not have its proofs yet."""
     if best.success:
-        return f"**f\\* = {number(best.fun, 7)}**, {wording.certainty(best)}."
+        return f"**f\\* = {literal(answer(best).value.in_full())}**, {wording.certainty(best)}."
     heading, why = wording.no_optimum(best)
     return f"**{heading}:** {literal(why)}."
 

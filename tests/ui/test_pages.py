@@ -65,7 +65,13 @@ KINDS = (
 def test_every_page_takes_every_kind_of_preset(page, preset, monkeypatch):
     monkeypatch.setattr(work, "MAP_SECONDS", 0.02)
     app = opened(page, preset=preset, runs="50")
-    has_no_minimum = preset in ("example-1", "unbounded")
+    has_no_minimum = preset in (
+        "example-1",
+        "unbounded",
+        "drifting",
+        "falling-parabola",
+        "lone-dip",
+    )
     assert not app.error
     assert page == "failures" or ("no minimum" in text(app).lower()) == has_no_minimum
     assert bool(app.get("plotly_chart")) == (
@@ -97,7 +103,7 @@ def test_each_failure_fails_and_each_repair_repairs(query, broken, repaired):
 @pytest.mark.parametrize("name", CASES)
 def test_a_case_opens_in_explore_with_the_same_run(name):
     app = opened("failures", case=name, repair="1")
-    app.button(key="open_Repaired").click().run()
+    app.button(key="open_case").click().run()
     setup = app.session_state["rcm"].setup
     assert (setup.objective, field(app.toggle, "adapted").value) == (
         presets.load(CASES[name].preset).objective,
@@ -235,11 +241,18 @@ def test_editing_a_prepared_case_leaves_the_visitors_problem_alone():
     field(app.text_area, "region").set_value("x >= -5").run()
     assert field(app.text_area, "objective").value == presets.load("axes-trapped").objective
     assert "only along the axes" in text(app)
-    field(app.slider, "p").set_value(0.2).run()
-    assert (field(app.slider, "p").value, field(app.text_area, "region").value) == (0.2, "x >= -5")
+    field(app.toggle, "adapted").set_value(True).run()
+    field(app.text_input, "start").set_value("-1, -1").run()
+    assert field(app.toggle, "adapted").value
+    assert field(app.text_area, "region").value == "x >= -5"
     assert "only along the axes" not in text(app)
     setup = app.session_state["rcm"].setup
-    assert (setup.objective, setup.region, setup.p) == ("x^2 + 17y^2", "", 0.3)
+    assert (setup.objective, setup.region, setup.start, setup.adapted) == (
+        "x^2 + 17y^2",
+        "",
+        "",
+        False,
+    )
 
 
 @pytest.mark.parametrize(
@@ -253,12 +266,28 @@ def test_editing_a_prepared_case_leaves_the_visitors_problem_alone():
         ({"f": "max -(x - 3)^2 - y^2", "region": "x^2 + y^2 >= 1"}, "convex", "Fill the gaps"),
         ({"f": "y^2 + (xy - 2)^2", "x0": "1, 2", "patience": "200"}, "drifting", "Confine"),
         ({"f": "x^3", "x0": "1"}, "for ever", "Confine"),
-        ({"f": "a^2 + b^2 + c^2 + d^2", "x0": "1 1 1 1", "rule": "cyclic"}, "only axes", "Mix in"),
+        (
+            {"f": "a^2 + b^2 + c^2 + d^2", "x0": "1 1 1 1", "rule": "cyclic"},
+            "must be the paper",
+            "Mix in",
+        ),
     ],
 )
 def test_failures_repairs_a_typed_problem(query, broken, repair):
-    app = opened("failures", repair="1", **query)
-    assert not app.error
+    app = opened("failures", **query)
     assert broken in text(app)
+    field(app.toggle, "repair").set_value(True).run()
+    assert not app.error
     assert repair in field(app.toggle, "repair").label
     assert int(re.findall(r"(\d+) of 12 runs end within", text(app))[-1]) >= 9
+
+
+@pytest.mark.parametrize("name", ["not-attained", "lone-dip"])
+def test_under_predict_a_case_asks_before_it_answers(name):
+    app = opened("failures", case=name, predict="1")
+    (answer,) = (each for each in app.get("popover") if each.proto.popover.label == "The answer")
+    assert "Assumption broken" in answer.markdown[0].value
+    assert text(app).count("Assumption broken") == 1
+    assert CASES[name].question in shown_text(app)
+    assert not app.get("plotly_chart")
+    assert CASES[name].label not in field(app.pills, "case_asked").options

@@ -8,6 +8,8 @@
  */
 
 const HUGE = 1e300;
+// Each round keeps two thirds of a bracket, so these leave 1e-11 of two cells.
+const ROUNDS = 62;
 
 /**
  * Where the values overflow they count as huge.
@@ -74,4 +76,31 @@ export function outlines({ ranges, size, values }, level) {
     loops.push(loop);
   }
   return loops;
+}
+
+/**
+ * The local minima along each row and column of the grid, located between its nodes. They trace
+ * the floor of a valley, however much thinner than a cell it is.
+ * @param {Grid} grid
+ * @param {(point: Point) => number} measure
+ * @returns {Point[]}
+ */
+export function troughs({ ranges, size, values }, measure) {
+  const found = [];
+  for (const [axis, stride] of [1, size].entries()) {
+    for (let node = 0; node < values.length; node++) {
+      const place = [node % size, Math.floor(node / size)];
+      const isInner = place[axis] > 0 && place[axis] < size - 1;
+      if (!isInner || values[node] >= values[node - stride] || values[node] > values[node + stride]) continue;
+      const at = (/** @type {number} */ shift) => ranges.map(([low, high], i) => low + ((high - low) * (place[i] + (i === axis ? shift : 0))) / (size - 1));
+      let from = -1, to = 1;
+      for (let round = 0; round < ROUNDS; round++) {
+        const third = (to - from) / 3;
+        if (measure(at(from + third)) < measure(at(to - third))) to -= third;
+        else from += third;
+      }
+      found.push(at(from));
+    }
+  }
+  return found;
 }

@@ -102,43 +102,4 @@ export class Field {
   get anchors() {
     return this.tape.anchors;
   }
-
-  /**
-   * The plane of the points `origin + a u + b v`, as a field in (a, b).
-   * @param {Point} origin
-   * @param {Point} u
-   * @param {Point} v
-   * @param {string[]} names of the two axes
-   * @returns {Field}
-   */
-  section(origin, u, v, names) {
-    return new Section(this.tape, origin, u, v, names);
-  }
-}
-
-class Section extends Field {
-  /**
-   * @param {Tape} tape
-   * @param {Point} origin
-   * @param {Point} u
-   * @param {Point} v
-   * @param {string[]} names
-   */
-  constructor(tape, origin, u, v, names) {
-    super({ ...tape, names, anchors: [] });
-    this.origin = origin;
-    this.u = u;
-    this.v = v;
-    this.lifted = [...origin];
-  }
-
-  /**
-   * @param {ArrayLike<number>} point
-   * @param {number} [polynomial]
-   */
-  value(point, polynomial = 0) {
-    const { origin, u, v, lifted } = this;
-    for (let i = 0; i < origin.length; i++) lifted[i] = origin[i] + point[0] * u[i] + point[1] * v[i];
-    return super.value(lifted, polynomial);
-  }
 }

@@ -85,7 +85,10 @@ export class ContourMap extends Viewport {
     return Math.abs(across / up - 1) > 0.01;
   }
 
-  /** @param {Look} look */
+  /**
+   * @param {Look} look
+   * @returns {Spec}
+   */
   arrange(look) {
     const wanted = this.chosen ?? boxRanges(this.box);
     // Far from the origin, and at extreme scales, labels need more room.
@@ -115,16 +118,29 @@ export class ContourMap extends Viewport {
   }
 
   /**
+   * Tints the feasible points at or below a level.
+   * @param {number} level of what is minimised
+   * @returns {Fills}
+   */
+  levelFills(level) {
+    const { terrain } = this;
+    if (!terrain) return {};
+    const { field, heights, outside } = terrain, hasArea = outside.values.some((value) => value <= 0);
+    const both = field.pieces.length ? { ...heights, values: heights.values.map((height, k) => Math.max(height - level, outside.values[k])) } : null;
+    const loops = outlines(heights, level);
+    // On a region with no area the whole curve shows, since its crossings are what matters.
+    const curve = loops.flatMap((loop) => [...[...loop, loop[0]].map((point) => (!hasArea || field.contains(point) ? point : null)), null]);
+    return { level: through((both ? outlines(both, 0) : loops).flatMap((loop) => [...loop, null])), "level-edges": through(curve) };
+  }
+
+  /**
    * @param {Terrain} terrain
    * @returns {Fills}
    */
   region({ field, frame, inside, boundaries }) {
+    const { grain } = this;
     const unseen = field.anchors.filter((anchor, piece) => {
-      const [x, y] = this.projection(anchor);
-      return !boundaries[piece].some((point) => {
-        const pixel = point && this.pixelOf(point);
-        return pixel && Math.hypot(pixel[0] - x, pixel[1] - y) > SMALLEST_OUTLINE_PIXELS;
-      });
+      return !boundaries[piece].some((point) => point && this.isInView(point) && Math.hypot(...point.map((x, i) => (x - anchor[i]) / grain[i])) > SMALLEST_OUTLINE_PIXELS);
     });
     const boundary = through(boundaries.flat());
     // The frame runs against the outlines, which makes them holes. A region with no area is read

@@ -127,14 +127,15 @@ export function optimumFills({ minimizers, opposite, data }, place = asItIs) {
  * Why Theorem 1 does not apply. A flat is drawn by the region itself, and only labelled here.
  * @param {Moment} moment
  * @param {Range[]} ranges of the view
+ * @param {Place} [place]
  * @returns {Fills}
  */
-export function witnessFills({ witnesses }, ranges) {
+export function witnessFills({ witnesses, sight: { probe } }, ranges, place = asItIs) {
   if (!witnesses.length) return {};
   const size = Math.max(...ranges.map(([low, high]) => high - low));
   const isSeen = (/** @type {Point} */ point) => ranges.every(([low, high], i) => point[i] >= low && point[i] <= high);
   const [lines, ends, gaps, spots] = /** @type {Stroke[]} */ ([[], [], [], []]);
-  for (const { kind, branches } of witnesses) {
+  for (const { kind, branches, track } of witnesses) {
     const [points] = branches;
     if (kind === "flat") spots.push(points[0]);
     else if (kind === "chord") {
@@ -147,14 +148,22 @@ export function witnessFills({ witnesses }, ranges) {
       const ray = () => linspace(0, (3 * size) / Math.hypot(...heading), 60).map((t) => points[0].map((x, i) => x + t * heading[i]));
       const curves = kind === "ray" ? [ray()] : branches;
       lines.push(...curves.flatMap((curve) => [...curve, null]));
-      const [seen] = curves.map((curve) => curve.filter(isSeen)).sort((a, b) => b.length - a.length);
-      spots.push(seen[Math.floor(0.8 * seen.length)] ?? null);
+      const seen = (track?.points ?? curves[0]).filter(isSeen);
+      spots.push(seen[Math.floor(0.6 * seen.length)] ?? null);
     }
   }
   const [left, right] = ranges[0];
   const textposition = spots.map((spot) => (spot && spot[0] > left + 0.6 * (right - left) ? "top left" : "top right"));
   const text = witnesses.map(({ label }) => `   ${literal(label)}   `);
-  return { witness: through(lines), "witness-ends": through(ends), "witness-gaps": through(gaps), "witness-labels": through(spots, { text, textposition }) };
+  /** @type {(stroke: Stroke, others?: Fills[string]) => Fills[string]} */
+  const placed = (stroke, others) => through(stroke.map((point) => point && place(point)), others);
+  return {
+    witness: placed(lines),
+    "witness-ends": placed(ends),
+    "witness-gaps": placed(gaps),
+    "witness-labels": placed(spots, { text, textposition }),
+    ...(probe ? { probe: placed([probe.point], { hovertext: [`${pointText(probe.point, 6)}<br>${literal(probe.text)}`] }) } : {}),
+  };
 }
 
 /**

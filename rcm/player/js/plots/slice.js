@@ -1,9 +1,8 @@
 // The map of a plane through a field in three variables.
 
 import { ContourMap } from "./contourMap.js";
-import { outlines } from "../geometry/contours.js";
 import { through } from "./figure.js";
-import { gradientFills, lineFills, optimumFills, pathFills } from "./fills.js";
+import { gradientFills, lineFills, optimumFills, pathFills, witnessFills } from "./fills.js";
 import { boxRanges, scaledRange } from "../geometry/numbers.js";
 import { unitsOf } from "./orbit.js";
 import { Cut, footprint } from "../geometry/planes.js";
@@ -96,18 +95,16 @@ export class SliceMap extends ContourMap {
   }
 
   /**
-   * Tints the feasible points at or below a level, as the scene does.
-   * @param {number} level of what is minimised
-   * @returns {Fills}
+   * A way to infinity seldom lies in the plane, so its shadow is drawn, and labelled as one.
+   * @param {Moment} moment
+   * @param {import("./fills.js").Place} place
    */
-  levelFills(level) {
-    const { terrain, field } = this;
-    if (!terrain || !field) return {};
-    const { heights, outside } = terrain, hasArea = outside.values.some((value) => value <= 0);
-    const both = { ...heights, values: heights.values.map((height, k) => Math.max(height - level, outside.values[k])) };
-    // On a region with no area the whole curve shows, since its crossings are what matters.
-    const curve = outlines(heights, level).flatMap((loop) => [...[...loop, loop[0]].map((point) => (!hasArea || field.contains(point) ? point : null)), null]);
-    return { level: through(outlines(both, 0).flatMap((loop) => [...loop, null])), "level-edges": through(curve) };
+  trackFills(moment, place) {
+    const witnesses = moment.witnesses.flatMap(({ track, ...witness }) => {
+      const isInPlane = track?.points.every((point) => this.isNear(point));
+      return track ? [{ ...witness, track, label: this.isInset ? "" : `${witness.label}${isInPlane ? "" : " (projected)"}` }] : [];
+    });
+    return witnessFills(Object.assign(Object.create(moment), { witnesses }), this.volume?.ranges ?? [], place);
   }
 
   /**
@@ -139,6 +136,7 @@ export class SliceMap extends ContourMap {
     const holdsLine = record && moment.within(volume.ranges).every((length) => this.isNear(moment.at(length)));
     return {
       ...this.levelFills(moment.field.tape.sign * moment.value),
+      ...this.trackFills(moment, place),
       ...(holdsLine ? lineFills(moment, volume.ranges.map((range) => scaledRange(range, 3)), place) : {}),
       ...optimumFills(inPlane, place),
       ...(this.projects ? { "minimizers-beside": through(minimizers.filter((x) => !this.isNear(x)).map(place)) } : {}),

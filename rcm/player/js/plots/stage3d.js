@@ -9,7 +9,7 @@ import { Scene } from "./scene.js";
 import { SliceMap } from "./slice.js";
 import { SLICE_MARKUP, SliceChoice, readSlice } from "../gestures/sliceChoice.js";
 import { arrowFills } from "./spaceFills.js";
-import { grown } from "./stages.js";
+import { framing } from "./stages.js";
 import { Steering } from "../gestures/steer.js";
 import { dot, unit } from "../method/tape.js";
 import { along } from "../geometry/vectors.js";
@@ -173,7 +173,7 @@ export class SpaceStage {
     scene.focus = moment.point;
     scene.room = this.isSliceLarge ? ROOM.inset : data.conditions.length ? ROOM.arrows : ROOM.plain;
     scene.setLevel(moment.value, [moment.point, ...moment.minimizers]);
-    scene.show(data.look, field, grown(data.box, moment.framed), moment.isHeld);
+    scene.show(data.look, field, framing(moment), moment.isHeld);
     this.moment = moment;
     this.showSlice();
     const level = number(moment.value, distinctDigits([moment.value, moment.run.values[0]], 4));

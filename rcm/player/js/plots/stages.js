@@ -3,9 +3,9 @@
 import { boxRanges, linspace, scaledRange } from "../geometry/numbers.js";
 import { Sketch } from "../gestures/sketch.js";
 import { Steering } from "../gestures/steer.js";
-import { ContourMap } from "./contourMap.js";
 import { literal, through } from "./figure.js";
 import { gradientFills, lineFills, optimumFills, pathFills, witnessFills } from "./fills.js";
+import { PlaneMap } from "./planeMap.js";
 import { Viewport } from "./viewport.js";
 
 /** @import {Figure} from "./figure.js" */
@@ -43,6 +43,8 @@ import { Viewport } from "./viewport.js";
 // A view that the run has left grows by this factor, so that it changes only now and then.
 const GROWTH = 1.7;
 const EDGE = 0.04;
+// In the whole plane, a witness has its label within this many radii of the centre.
+const LABELLED = 40;
 // So much of the curve's feasible part is framed; its steepest tails would flatten the rest.
 const FRAMED_SHARE = 0.9;
 
@@ -63,6 +65,23 @@ export function grown(box, points) {
   return [0, 1].map((side) => ranges.map((range) => range[side]));
 }
 
+/**
+ * What a view should hold: the run so far, and a point that the user has moved along a track.
+ * @param {Moment} moment
+ */
+export function framing({ data, framed, sight: { probe } }) {
+  return grown(data.box, probe?.isChosen ? [...framed, probe.point] : framed);
+}
+
+/**
+ * Feasible points whose values, as they are minimised, are known without a grid.
+ * @param {Moment} moment
+ */
+function knownPoints({ witnesses, point, value, field }) {
+  const tracks = witnesses.flatMap(({ track }) => track?.points.map((at, k) => ({ point: at, value: track.values[k] })) ?? []);
+  return [{ point, value: field.tape.sign * value }, ...tracks];
+}
+
 /** @implements {Stage} */
 export class MapStage {
   /** @type {Steering | Sketch | null} */
@@ -78,17 +97,14 @@ export class MapStage {
    */
   constructor(element, host) {
     this.host = host;
-    this.figure = this.map = new ContourMap(element, "map");
+    this.figure = this.map = new PlaneMap(element, "map");
     this.map.onReset = host.fit;
     this.start = this.map.handle("start", "The start", host.moveStart);
     this.pickStart = (/** @type {Point} */ point) => host.moveStart(point, true);
     this.map.onPick = this.pickStart;
   }
 
-  /** @param {PlayerData} data */
-  load(data) {
-    this.host.say(`Lighter is ${data.words.lower}. Drag the start.`);
-  }
+  load() {}
 
   /**
    * @param {Mode} mode
@@ -110,18 +126,20 @@ export class MapStage {
   /** @param {Moment} moment */
   show(moment) {
     const { map } = this;
-    const { data, field } = (this.moment = moment);
-    map.show(data.look, field, grown(data.box, moment.framed), moment.isHeld);
+    const { data, field, sight } = (this.moment = moment);
+    this.host.say(sight.isWhole ? "The rim is infinity." : `Lighter is ${data.words.lower}. Drag the start.`);
+    map.setWhole(sight.isWhole);
+    map.show(data.look, field, sight.isWhole ? data.box : framing(moment), moment.isHeld);
     this.start.place(moment.start);
-    map.paint(() => ({
+    map.paintOver(() => ({
       ...(moment.fan ? { cone: coneFill(map, moment.point, moment.fan.arcs) } : {}),
-      ...witnessFills(moment, map.ranges),
-      ...lineFills(moment, map.ranges),
+      ...witnessFills(moment, map.disk ? map.disk.around(LABELLED) : map.ranges),
+      ...lineFills(moment, map.reach(moment.point)),
       ...optimumFills(moment),
       ...pathFills(moment, map.ranges),
       ...gradientFills(map, moment),
       ...(this.tool instanceof Sketch ? this.tool.fills : {}),
-    }));
+    }), sight.level === null ? null : { level: field.tape.sign * sight.level, known: knownPoints(moment) });
   }
 
   destroy() {
@@ -132,12 +150,13 @@ export class MapStage {
 
 /**
  * Each wedge of the escape cone, and its mirror image.
- * @param {Viewport} map
+ * @param {PlaneMap} map
  * @param {Point} apex
  * @param {Range[]} arcs
  */
-function coneFill({ grain, area }, apex, arcs) {
-  const reach = 3 * (area.width + area.height);
+function coneFill(map, apex, arcs) {
+  const { grain } = map;
+  const reach = 3 * map.reach(apex).reduce((pixels, [low, high], i) => pixels + (high - low) / grain[i], 0);
   const wedges = arcs.flatMap(([low, high]) => {
     const [from, to] = [low, high].map((angle) => Math.atan2(Math.sin(angle) / grain[1], Math.cos(angle) / grain[0]));
     const rim = (/** @type {number} */ pixels) => linspace(from, to, 8).map((a) => [Math.cos(a), Math.sin(a)].map((way, i) => apex[i] + pixels * way * grain[i]));

@@ -1,12 +1,14 @@
 // What lies still on a map: the contours of f, and the region.
 
-import { outlines, sample } from "../geometry/contours.js";
+import { outlines, sample, troughs } from "../geometry/contours.js";
 import { clamp, linspace } from "../geometry/numbers.js";
 
 /** @import {Grid} from "../geometry/contours.js" */
 /** @import {Field} from "../geometry/field.js" */
 /** @import {Point, Range} from "../geometry/numbers.js" */
 /** @import {Stroke} from "./figure.js" */
+
+/** @typedef {{point: Point, from: number, until: number}} Thread */
 
 // Ranks grow as this power, which puts more contours near the bottom.
 const RANK_POWER = 1.7;
@@ -134,6 +136,33 @@ export class Terrain {
     }
     return stroke;
   }
+
+  /**
+   * A feasible point, for the levels at which the grid may miss the level set around it.
+   * @param {Point} point
+   * @param {number} value of what is minimised there
+   * @param {number} [nodes] how many corners of its cell must be in the set for the grid to show it
+   * @returns {Thread}
+   */
+  thread(point, value, nodes = 4) {
+    const { size, heights, outside } = this;
+    const [i, j] = this.ranges.map(([low, high], axis) => clamp(Math.floor(((point[axis] - low) / (high - low)) * (size - 1)), 0, size - 2));
+    const corners = [0, 1, size, size + 1].map((shift) => j * size + i + shift).map((node) => (outside.values[node] <= 0 ? heights.values[node] : Infinity));
+    return { point, from: value, until: corners.sort((a, b) => a - b)[nodes - 1] };
+  }
+
+  /** Those on the floors of valleys, and on the boundary of the region. */
+  get threads() {
+    const { field, heights, boundaries } = this;
+    const floors = () => troughs(heights, (point) => field.value(point)).filter((point) => field.contains(point));
+    return (this.found ??= [
+      ...floors().map((point) => this.thread(point, field.value(point))),
+      ...boundaries.flat().flatMap((point) => (point ? [this.thread(point, field.value(point), 1)] : [])),
+    ]);
+  }
+
+  /** @type {Thread[] | undefined} */
+  found;
 
   /** @returns {Stroke} the outlines of the region's area, each with it on the left hand */
   get inside() {

@@ -152,10 +152,14 @@ export class Viewport extends Figure {
     return [area.left + (x - ranges[0][0]) / grain[0], area.top + (ranges[1][1] - y) / grain[1]];
   }
 
+  /** @param {Point} place as it is drawn */
+  isInView(place) {
+    return this.ranges.every(([low, high], i) => place[i] >= low && place[i] <= high);
+  }
+
   /** @param {Point} point */
   pixelOf(point) {
-    const isSeen = this.ranges.every(([low, high], i) => point[i] >= low && point[i] <= high);
-    return isSeen ? this.projection(point) : null;
+    return this.isInView(point) ? this.projection(point) : null;
   }
 
   /** @param {Point} pixel */

@@ -19,6 +19,7 @@ import { mount as mountSwarm } from "./swarm.js";
  * @property {string} title
  * @property {string} notes
  * @property {boolean} tellsEnding Whether Predict must hide the title and the notes.
+ * @property {string} question What Predict shows in place of the notes.
  * @property {string} credit
  * @property {string} objective
  * @property {string} region
@@ -175,9 +176,10 @@ class Lesson {
   hear(choices) {
     const { root, scene } = this, { field: givenField, settings } = scene.views.run;
     const { p, predict, field, isGivenProblem, isGivenRun } = choices ?? { ...settings, field: givenField, isGivenProblem: true, isGivenRun: true };
+    const question = isGivenRun ? scene.question : "";
     this.choices = choices;
     setText(part(root, "title"), scene.tellsEnding && predict ? "" : scene.title);
-    setText(part(root, "notes"), scene.tellsEnding && (predict || !isGivenRun) ? "" : scene.notes);
+    setText(part(root, "notes"), scene.tellsEnding && (predict || !isGivenRun) ? question : scene.notes);
     for (const button of root.querySelectorAll("button[data-view]")) {
       const name = button.getAttribute("data-view") ?? "";
       button.ariaPressed = String(name === this.view);

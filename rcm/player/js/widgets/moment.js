@@ -10,7 +10,11 @@ import { PHASE } from "../gestures/transport.js";
 /**
  * @typedef {Omit<import("../method/step.js").Step, "origin" | "winner" | "kind"> & {kind: string}} Step
  * @typedef {{steps: Step[], path: Point[], values: number[], status: string, stalledAt: number | null}} Run
- * @typedef {{kind: "ray" | "curve" | "chord" | "flat", label: string, branches: Point[][]}} Witness
+ * @typedef {{kind: "ray" | "curve" | "chord" | "flat", label: string, branches: Point[][], track: Track | null}} Witness
+ * @typedef {{formula: string[], times: number[], points: Point[], values: number[]}} Track
+ *   a way to infinity, with the values of what is minimised
+ * @typedef {{isWhole: boolean, level: number | null, probe: {point: Point, text: string, isChosen: boolean} | null}} Sight
+ *   whether the whole plane is seen, the value of f up to which it is shaded, and the point on a track
  * @typedef {{x: Point, gradient: Point, normals: Point[]}} Conditions
  * @typedef {{arcs: Range[], span: Range, series: Record<string, (number | null)[][]>, text: string}} Fan
  * @typedef {{name: string, label: string, value: number, low: number, high: number, step: number}} Slider
@@ -35,6 +39,7 @@ import { PHASE } from "../gestures/transport.js";
  * @property {{shape: Shape | null}} region
  * @property {string} whyNotLive
  * @property {number | null} fStar
+ * @property {number | null} infimum of what is minimised, if it is known and finite
  * @property {Point[]} minimizers
  * @property {{name: string, points: Point[]} | null} opposite the other extreme, if both are asked for
  * @property {Conditions[]} conditions
@@ -43,6 +48,9 @@ import { PHASE } from "../gestures/transport.js";
  */
 
 export class Moment {
+  /** @type {Sight} */
+  sight = { isWhole: false, level: null, probe: null };
+
   /**
    * @param {import("./experiment.js").Experiment} experiment
    * @param {{step: number, phase: number, isSlow: boolean}} position
@@ -86,6 +94,7 @@ export class Moment {
     // What only Python can know holds for the problem that it was given.
     const tells = isGivenProblem && !predicts;
     this.fStar = tells ? data.fStar : null;
+    this.infimum = tells ? data.infimum : null;
     this.minimizers = tells ? data.minimizers : [];
     this.opposite = tells ? data.opposite : null;
     this.conditions = tells ? data.conditions : [];

@@ -5,8 +5,10 @@ import { append, applyLook, part } from "./dom.js";
 import { offerFrames } from "./frames.js";
 import { Knobs } from "../gestures/knobs.js";
 import { Moment } from "./moment.js";
+import { Outlook } from "../gestures/outlook.js";
 import { MARKUP, Readout } from "./readout.js";
 import { Session } from "./session.js";
+import { standstillText } from "./standstill.js";
 import { SpaceStage } from "../plots/stage3d.js";
 import { CurveStage, MapStage } from "../plots/stages.js";
 import { SurfaceStage } from "../plots/surface.js";
@@ -44,6 +46,7 @@ export class Player {
   /** @type {Mode} */
   mode = "";
   isSurface = false;
+  isRepaired = false;
   /** @type {symbol | null} */
   stageId = null;
   /** @type {Point | null} The direction of the user's line, while they steer. */
@@ -69,6 +72,7 @@ export class Player {
     this.transport = new Transport(this.part("controls"), () => this.onMove());
     this.knobs = new Knobs(this.part("knobs"), (...gesture) => this.change(...gesture));
     this.readout = new Readout(this.root, (to) => this.transport.seek(to));
+    this.outlook = new Outlook(this.root, () => this.render(), (fields) => this.store(fields));
     this.wire();
     // What stands above the player may wrap, and Present gives it the rest of the window.
     this.observer = new ResizeObserver(() => requestAnimationFrame(() => this.root.style.setProperty("--rcm-top", `${pageTop(this.root)}px`)));
@@ -129,6 +133,10 @@ export class Player {
     session.receive(data, stored);
     for (const name of ["slow", "predict"]) this.part(name).checked = stored[name];
     this.applyPace();
+    this.outlook.load(stored);
+    // A repair is seen at the same step, even from the end of a run.
+    if (stored.repair !== this.isRepaired && this.wantedStep === Infinity) this.wantedStep = this.transport.step;
+    this.isRepaired = stored.repair;
     if (!this.stageId || session.visit !== visit) this.resume({ step: stored.step, phase: stored.phase });
     if (stored.surface !== this.isSurface) Object.assign(this, { isSurface: stored.surface, stageId: null });
     this.showExperiment(session.visit !== visit || !this.experiment.heldBox);
@@ -324,7 +332,8 @@ export class Player {
     const steering = this.mode === "steer";
     const point = experiment.run.path[this.done];
     const aim = steering && heading ? experiment.search(point, heading) : null;
-    return new Moment(experiment, { step, phase, isSlow: this.part("slow").checked }, { predicts, steering, aim, isHeld: this.session.isBusy, framed: this.framed });
+    const modes = { predicts, steering, aim, isHeld: this.session.isBusy, framed: this.framed };
+    return this.outlook.onto(new Moment(experiment, { step, phase, isSlow: this.part("slow").checked }, modes));
   }
 
   /** @param {number} step of a frame that is being saved */
@@ -332,7 +341,7 @@ export class Player {
     const { experiment, predicts } = this;
     this.transport.pause();
     const modes = { predicts, steering: false, aim: null, isHeld: false, framed: experiment.run.path };
-    return new Moment(experiment, { step, phase: PHASE.move, isSlow: false }, modes);
+    return this.outlook.onto(new Moment(experiment, { step, phase: PHASE.move, isSlow: false }, modes));
   }
 
   /** What the page cannot do just now, and why. */
@@ -351,10 +360,11 @@ export class Player {
     const { settings } = experiment;
     this.stage?.setMode?.(mode, settings.region.shape);
     const { moment } = this;
+    this.outlook.show(moment, this.stage instanceof MapStage, this.stage instanceof SpaceStage);
     this.stage?.show(moment);
     this.readout.show(moment, mode === "region" ? SKETCH_HELP : undefined);
     this.readout.showCone(moment, this.stage?.angles);
-    this.readout.say("notice", this.notice);
+    this.readout.say("notice", this.notice || standstillText(moment, experiment));
     const scored = mode === "steer" ? moment.done : settings.aimed.length;
     const score = mode === "steer" || (scored && !moment.predicts);
     this.readout.say("score", score ? scoreText(moment, scored, scored <= settings.aimed.length, moment.predicts ? null : experiment.methodsRun) : "");

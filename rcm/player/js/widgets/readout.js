@@ -19,8 +19,11 @@ export const MARKUP = `<div class="rcm-widget rcm-player" tabindex="-1" role="re
         <button type="button" data-part="undo" title="Undo (Ctrl+Z)">Undo</button>
         <button type="button" data-part="steer" title="You steer: aim each line yourself">Steer</button>
         <button type="button" data-part="region" title="Draw the region, or reshape it">Region</button>
+        <button type="button" data-part="whole" title="Squeeze the whole plane into a disk, whose rim is infinity">Whole plane</button>
+        <button type="button" data-part="shade" title="Shade the points at which f is at least as good as a level c">Level</button>
         <button type="button" data-part="surface" title="Show f as a surface">Surface</button>
       </header>
+      <div data-part="outlook"></div>
       <div class="rcm-plot" data-part="stage" role="group" aria-label="Map of the problem and the path"></div>
       <div class="rcm-key rcm-score" data-part="score"></div>
     </section>
