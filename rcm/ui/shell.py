@@ -9,7 +9,6 @@ from importlib.resources import files
 from typing import Any
 
 import flint
-import plotly.graph_objects as go
 import streamlit as st
 
 from rcm.errors import InputError
@@ -114,15 +113,13 @@ def chart(figure: Spec, name: str, height: int = 300, **options: Any) -> None:
     }
     # An exported image needs its own background.
     figure = {**figure, "layout": {**figure["layout"], "paper_bgcolor": style().colour("paper")}}
-    # Checking every attribute would take half of a page's time; the tests do it instead.
-    unchecked = go.Figure(figure, _validate=False)
     # `height` suits a window of 1366 x 768. The chart grows with a larger one.
     least = round(height * style().scale)
     size = f"max({least}px, min({height / 7.68:.1f}vh, {height / 13.66:.1f}vw))"
     st.html(
         f"<style>.st-key-{name} {{ height: {size} !important; flex: none !important; }}</style>"
     )
-    st.plotly_chart(unchecked, key=name, theme=None, config=config, height="stretch", **options)
+    st.plotly_chart(figure, key=name, theme=None, config=config, height="stretch", **options)
 
 
 def heading(title: str, sentence: str) -> None:
