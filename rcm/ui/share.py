@@ -25,7 +25,11 @@ def download(label: str, file_name: str, build: Callable[[], str | bytes]) -> No
     `st.download_button` saves what the run before it built, or nothing if a run is under way.
     """
     current = state.session()
-    current.handlers["saved"] = lambda click: current.downloads.pop(click, None)
+
+    def forget(click: str) -> None:
+        current.downloads.pop(click, None)
+
+    current.handlers["saved"] = forget
     st.button(
         label,
         key=f"save_{file_name}",

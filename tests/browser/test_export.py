@@ -49,7 +49,7 @@ def test_what_only_python_knows_is_withdrawn_while_a_parameter_is_moved(opened):
     expect(part(page, "objective")).to_have_text("minimise f = (x − c)² + (y − 1)²")
     expect(part(page, "constraints")).to_have_text("subject to x + y ≤ 2")
     expect(part(page, "badge")).to_contain_text("The theorem applies: yes")
-    expect(part(page, "f-star")).to_have_text("f* = 0 at (0, 1), certified.")
+    expect(part(page, "f-star")).to_have_text("f* = 0 at (0, 1), certified exactly.")
     gestures.slide_a_parameter(page)
     expect(part(page, "badge")).to_be_hidden()
     expect(part(page, "f-star")).to_be_empty()
