@@ -41,7 +41,7 @@ def expected_counts(p):
 
 def test_the_swarm_plays_by_itself(page, app):
     page.emulate_media(reduced_motion="no-preference")
-    page.goto(f"{app.url}/tune?budget=2")
+    visit(page, app, "tune?budget=2")
     expect(page.locator(".rcm-swarm")).to_have_attribute("data-step", "2")
 
 
