@@ -91,5 +91,6 @@ def basins_picture(style: Style, colours: Sequence[str]) -> Picture:
         "start": marks.dots(style, "ink", 11, "circle-open"),
     }
     axis = style.axis(type="linear", showgrid=False, tickfont=style.font(12), nticks=5)
-    margin = {**style.margin(36, 6, 2, 22), "autoexpand": False}
+    # Plotly's bar gets room of its own, or it would cover cells that can be clicked.
+    margin = {**style.margin(36, 6, 26, 22), "autoexpand": False}
     return Picture(traces, style.layout(axis, axis, margin=margin))

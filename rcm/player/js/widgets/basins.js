@@ -64,6 +64,13 @@ export function cellsFill({ side, cells, starts, shades: own }, { frame, shades 
   return { x, y, z: rows((k) => own[k]), customdata: rows((k) => k), hovertext };
 }
 
+/** Too narrow for all of Plotly's buttons. A drag still zooms. */
+class SmallFigure extends Figure {
+  get buttons() {
+    return super.buttons.filter((button) => typeof button !== "string");
+  }
+}
+
 class Basins {
   /** @type {Figure[]} */
   figures = [];
@@ -114,7 +121,7 @@ class Basins {
 
   /** @param {number} index of its panel */
   newFigure(index) {
-    const figure = new Figure(/** @type {HTMLElement} */ (append(part(this.root, "maps"), PANEL).lastElementChild));
+    const figure = new SmallFigure(/** @type {HTMLElement} */ (append(part(this.root, "maps"), PANEL).lastElementChild));
     figure.events.plotly_click = ({ points: [{ customdata: k }] }) => {
       const { starts, seeds } = this.panels[index];
       this.host.send?.("start", { point: starts[k], seed: seeds ? k * seeds : null });
