@@ -87,7 +87,7 @@ def _place(at: Conditions, forms: ClosedForms | None) -> Place:
 
 def answer(best: Optimum) -> Answer:
     value = next((forms.value for forms in best.closed_forms if forms), None)
-    if minimum := best.claims.minimum:
-        value = minimum.fact.turned(best.problem.sense).closed_form
+    if best.claims.minimum and best.typed_infimum:
+        value = best.typed_infimum.closed_form
     places = map(_place, best.conditions, best.closed_forms)
     return Answer(_amount(best.fun, value), tuple(places))

@@ -19,7 +19,7 @@ from rcm.model.problem import Problem
 _NODES = 36
 # The lattice overhangs the box by this share, so that the box's walls cut every surface cleanly.
 _OVERHANG = 0.06
-# Unless another is asked for, the level surface holds this share of the region.
+# The level surface holds this share of the region.
 _ENCLOSED = 0.05
 # A face that lies in another constraint's face is within it by this share of that one's values.
 _ROUNDING = 1e-9
@@ -77,10 +77,11 @@ def _surface(meshes: Sequence[Mesh]) -> Spec:
 
 def _sheet(problem: Problem, meshes: Sequence[Mesh]) -> Spec:
     """A region with no volume, in the colours of a map."""
-    values = problem.minimised.objective(np.vstack([mesh.points for mesh in meshes]))
+    points = np.vstack([mesh.points for mesh in meshes])
+    values = problem.engine.values(points)
     levels = plane.rank_levels(values, np.ones(len(values), bool))
     ranks = np.interp(values, levels, np.arange(len(levels)))
-    shown = {"intensity": ranks, "customdata": problem.sense.turn(values)}
+    shown = {"intensity": ranks, "customdata": problem.objective(points)}
     return {**_surface(meshes), **shown, "opacity": _SHEET_OPACITY}
 
 
@@ -92,15 +93,15 @@ def _level(problem: Problem, nodes: Reals) -> float:
 
 
 @np.errstate(all="ignore")  # f may overflow in a corner of the box.
-def _ground_fills(problem: Problem, box: Reals, level: float | None) -> dict[str, Spec]:
-    """The region, and in it the surface on which f, as typed, equals `level`."""
+def _ground_fills(problem: Problem, box: Reals) -> dict[str, Spec]:
+    """The region, and in it a level surface of f."""
     region, size = problem.region, float(np.ptp(box, axis=0).max())
     around = box + _OVERHANG * (box - box[::-1])
     nodes = plane.grid(around, _NODES)[1]
     face_count = sum(len(piece.constraints) for piece in region.pieces)
     face_nodes = nodes if face_count <= _MOST_FINE_FACES else plane.grid(around, _NODES // 2)[1]
-    lowered = _level(problem, nodes) if level is None else problem.sense.turn(level)
-    shell = zero_surface(_measure(problem.minimised.objective, lowered), nodes)
+    level = _level(problem, nodes)
+    shell = zero_surface(_measure(problem.minimised.objective, level), nodes)
     solids: list[Mesh] = []
     sheets: list[Mesh] = []
     shells = []
@@ -127,7 +128,7 @@ def _ground_fills(problem: Problem, box: Reals, level: float | None) -> dict[str
         if any(len(mesh.triangles) for mesh in meshes):
             fills[name] = _sheet(problem, meshes) if name == "sheet" else _surface(meshes)
     if "level" in fills:
-        fills["level"]["name"] = f"f = {number(problem.sense.turn(lowered), 3)}"
+        fills["level"]["name"] = f"f = {number(problem.sense.turn(level), 3)}"
     return fills
 
 
@@ -144,7 +145,6 @@ def space_figure(
     style: Style,
     fills: Mapping[str, Spec] | None = None,
     traces: Mapping[str, Spec] | None = None,
-    level: float | None = None,
 ) -> Spec:
     """The scene, under `fills` of a run's marks and of further flat `traces`."""
     # Plotly cuts a line that lies on the end of an axis.
@@ -162,4 +162,4 @@ def space_figure(
         "camera": {"eye": dict(zip("xyz", (2 * _eye(problem)).tolist(), strict=True))},
     }
     picture = scene_picture(style, {**(traces or {}), **marks.run_traces(style)})
-    return picture.figure({**_ground_fills(problem, box, level), **(fills or {})}, scene=scene)
+    return picture.figure({**_ground_fills(problem, box), **(fills or {})}, scene=scene)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations, islice, pairwise
+from itertools import combinations, compress, islice, pairwise
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import numpy as np
 from rcm.kernels.batches import Reals
 from rcm.kernels.engine import Engine
 from rcm.model.budget import Budget
-from rcm.model.feasibility import Table, decide
+from rcm.model.feasibility import Table
 from rcm.model.polynomial import rational
 from rcm.model.problem import Problem
 from rcm.proofs.exact import plane, shape
@@ -22,6 +22,7 @@ from rcm.proofs.exact.linear import (
     Vector,
     affine_row,
     curvature_rows,
+    decide_strictly,
     is_convex_quadratic,
     negative_eigenvalues,
 )
@@ -192,14 +193,12 @@ def _flat_verdict(
 
 def _pinned_normal(piece: ExactPiece, budget: Budget) -> Reals | None:
     """The normal of a linear inequality that the others force to hold as an equality."""
-    rows = [affine_row(g) for g in piece.inequalities if g.total_degree() == 1]
-    # With x = y / t, a strict inequality a.x < b becomes a.y - b t <= -1.
-    weak = [[*row[:-1], -row[-1], 0] for row in rows] + [[0] * piece.piece.n + [-1, -1]]
-    weights = decide([[*row[:-1], -1] for row in weak], [], budget).weights
+    linear = [g for g in piece.inequalities if g.total_degree() == 1]
+    weights = decide_strictly(linear, budget).weights if linear else None
     if weights is None or not any(weights[:-1]):
         return None
     # The rows with a weight add up to 0 <= 0, so none of them has any slack.
-    return floats(next(row[:-1] for row, w in zip(rows, weights, strict=False) if w))[0]
+    return floats(affine_row(next(compress(linear, weights)))[:-1])[0]
 
 
 def is_strictly_inside(piece: ExactPiece, point: Reals) -> bool:

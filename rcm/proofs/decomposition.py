@@ -10,8 +10,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from rcm.model.budget import Budget
-from rcm.model.feasibility import decide
-from rcm.proofs.exact.linear import affine_row
+from rcm.proofs.exact.linear import decide_strictly
 from rcm.proofs.exact.projection import MOST_VARIABLES, inner_points
 from rcm.proofs.goal import Bound, Goal, rounded_down, short_binary
 from rcm.proofs.verdicts import ExactPiece
@@ -24,12 +23,6 @@ class _Attempt(NamedTuple):
 
 # At a cusp f feels a root of the loosening, so in the second attempt that is tiny.
 _ATTEMPTS = (_Attempt(1e-3, 40), _Attempt(0.8, 120))
-
-
-def _have_room(linear: Sequence[Any], budget: Budget) -> bool:
-    """Whether some point meets them all strictly: a.y - b t <= -1 and t >= 1, for x = y / t."""
-    rows = [[*row[:-1], -row[-1], -1] for row in map(affine_row, linear)]
-    return not rows or not decide([*rows, [0] * (len(rows[0]) - 2) + [-1, -1]], [], budget).is_empty
 
 
 def _has_no_solution(below: Any, constraints: Sequence[Any], budget: Budget) -> bool:
@@ -46,7 +39,8 @@ def _has_no_solution(below: Any, constraints: Sequence[Any], budget: Budget) -> 
 def _loosened(constraints: Sequence[Any], bits: int, budget: Budget) -> list[Any]:
     """If a feasible point is below a level, so is a point near it that meets these strictly.
     Linear constraints that have room need no loosening for that."""
-    have_room = _have_room([g for g in constraints if g.total_degree() == 1], budget)
+    linear = [g for g in constraints if g.total_degree() == 1]
+    have_room = not (linear and decide_strictly(linear, budget).is_empty)
     return [
         g if have_room and g.total_degree() == 1 else g - _size(g) / 2**bits for g in constraints
     ]

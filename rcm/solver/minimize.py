@@ -11,7 +11,7 @@ from rcm.kernels.search import PROJECTED, TOO_LARGE, UNBOUNDED
 from rcm.kernels.sqp import ISOLATED
 from rcm.method import arguments
 from rcm.method.arguments import Rng
-from rcm.method.result import Result, Status
+from rcm.method.result import Status
 from rcm.model.piece import squared_distance
 from rcm.model.polisher import Finds
 from rcm.model.polynomial import Polynomial, as_points
@@ -24,7 +24,7 @@ from rcm.solver.conditions import first_order
 from rcm.solver.finding import Finding, may_be_lower_far_out, settled_in_plane, with_ray_checked
 from rcm.solver.membership import search_by_membership
 from rcm.solver.minimizers import distinct_minimizers, neatest
-from rcm.solver.optimum import Optimum, finding_of
+from rcm.solver.optimum import Optimum
 from rcm.solver.piece_search import polisher_for, search_piece
 from rcm.solver.unboundedness import Escape
 
@@ -92,17 +92,17 @@ def _best(problem: Problem, seed: int) -> Finding:
     return settled_in_plane(with_ray_checked(finding), _SETTLING_SECONDS)
 
 
-def add_bound(problem: Problem, best: Result, most_work: float | None = None) -> Optimum:
+def add_bound(problem: Problem, best: Optimum, most_work: float | None = None) -> Optimum:
     """A copy of a result of `optimize`, with its `lower_bound`, or a maximum's `upper_bound`."""
-    return Optimum.of(problem, with_bound(finding_of(problem, best), most_work))
+    return Optimum.of(problem, with_bound(best.finding, most_work))
 
 
 @np.errstate(all="ignore")
-def add_proofs(problem: Problem, best: Result, most_work: float | None = None) -> Optimum:
+def add_proofs(problem: Problem, best: Optimum, most_work: float | None = None) -> Optimum:
     """A copy of a result of `optimize`, with all that `certify` adds. Proofs may correct it."""
-    finding = certified(finding_of(problem, best), problem.sense, most_work)
-    result, infimum = Optimum.of(problem, finding), finding.claims.infimum
-    result[problem.sense.words.infimum] = infimum and infimum.fact.turned(problem.sense).to_sympy()
+    finding = certified(best.finding, problem.sense, most_work)
+    result = Optimum.of(problem, finding)
+    result[problem.sense.words.infimum] = result.typed_infimum and result.typed_infimum.to_sympy()
     result.update(attained=finding.claims.attained, curve=finding.claims.curve)
     return result
 

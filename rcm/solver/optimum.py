@@ -11,6 +11,7 @@ from rcm.model.problem import Problem
 from rcm.model.region import MembershipRegion
 from rcm.proofs import closed_form
 from rcm.proofs.claims import Claims, Spread
+from rcm.proofs.radicals import Real
 from rcm.solver import wording
 from rcm.solver.certification import is_certified
 from rcm.solver.conditions import Conditions, first_order
@@ -18,9 +19,10 @@ from rcm.solver.finding import Finding
 
 
 class Optimum(Result):
-    """A result with its `claims`. Its conditions are worked out when they are first asked for."""
+    """Its entries speak of f as typed. `finding`, `claims` and `lowest` speak of what is minimised,
+    and are what the rest of rcm computes with."""
 
-    claims: Claims
+    finding: Finding
 
     @classmethod
     def of(cls, problem: Problem, finding: Finding) -> Optimum:
@@ -38,7 +40,7 @@ class Optimum(Result):
             seed=finding.seed,
         )
         # Not an entry, so that the entries stay plain numbers and text.
-        best.__setstate__({"claims": claims})
+        best.__setstate__({"finding": finding})
         if claims.bound:
             best[sense.words.lower_bound.replace(" ", "_")] = sense.turn(claims.bound.value)
             best.certified = is_certified(finding)
@@ -47,10 +49,23 @@ class Optimum(Result):
         return best
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        object.__setattr__(self, "claims", state["claims"])
+        object.__setattr__(self, "finding", state["finding"])
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Optimum, (self.problem,), {"claims": self.claims}, None, iter(self.items())
+        return Optimum, (self.problem,), {"finding": self.finding}, None, iter(self.items())
+
+    @property
+    def claims(self) -> Claims:
+        return self.finding.claims
+
+    @property
+    def lowest(self) -> float:
+        return self.finding.value
+
+    @property
+    def typed_infimum(self) -> Real | None:
+        """The infimum of f, or for a maximisation its supremum, if that is known."""
+        return self.claims.infimum and self.claims.infimum.fact.turned(self.problem.sense)
 
     @cached_property
     def conditions(self) -> tuple[Conditions, ...]:
@@ -73,17 +88,3 @@ class Optimum(Result):
             )
             for at in self.conditions
         )
-
-
-def finding_of(problem: Problem, best: Result) -> Finding:
-    value = problem.sense.turn(best.fun)
-    return Finding(
-        problem.minimised,
-        best.x,
-        value,
-        best.claims,
-        best.minimizers,
-        best.ray,
-        best.nit,
-        best.seed,
-    )

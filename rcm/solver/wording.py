@@ -76,8 +76,7 @@ def _filled(telling: _Telling, is_proved: bool, best: Result, is_short: bool = F
         curve = ", ".join(curve_texts(claims.curve))
         if len(curve) <= _LONGEST_CURVE[is_short]:
             along = f", along ({curve})" + " as t grows" * (not is_short)
-    infimum = claims.infimum and claims.infimum.fact.turned(sense)
-    return telling[is_proved].format(w=sense.words, along=along, infimum=infimum)
+    return telling[is_proved].format(w=sense.words, along=along, infimum=best.typed_infimum)
 
 
 def curve_texts(curve: tuple[Any, ...]) -> list[str]:
@@ -91,7 +90,7 @@ def printed_bound(value: float, sense: Sense, digits: int) -> str:
 
 
 def _bound(best: Result) -> float:
-    return float(best.problem.sense.turn(best.claims.bound.value))
+    return float(best["lower_bound" if "lower_bound" in best else "upper_bound"])
 
 
 def bound_message(best: Result) -> str:
@@ -137,7 +136,7 @@ def certainty(best: Result) -> str:
         return "the best found (looking for a proof…)"
     if not best.certified:
         return "the best found; not certified"
-    gap = printed_bound(max(abs(best.fun - _bound(best)), _LEAST_GAP), Sense.MAX, 1)
+    gap = printed_bound(max(abs(best.lowest - best.claims.bound.value), _LEAST_GAP), Sense.MAX, 1)
     doubt = "" if best.claims.attained else "; not proved to be attained"
     return f"certified to within {gap.replace('e-0', 'e-').replace('-', '−')}{doubt}"
 

@@ -63,7 +63,7 @@ class Landscape:
     @classmethod
     def survey(cls, problem: Problem, best: Result, accuracy: float) -> Landscape:
         """It does not depend on a start, so that every start is judged alike."""
-        lowest = float(problem.sense.turn(best.fun)) if best.success else None
+        lowest = best.lowest if best.success else None
         minima = best.minimizers if best.isolated else best.minimizers[:1]
         frame = _frame_of(problem, best.minimizers[:_MOST_FRAMED])
         accuracy = _accuracy(problem, frame, lowest, accuracy)

@@ -24,8 +24,8 @@ def length(mesh):
     return np.linalg.norm(np.diff(mesh.points[mesh.edges], axis=1), axis=2).sum()
 
 
-def drawn(problem, name, **options):
-    figure = space.space_figure(problem, BOX, Style(), **options)
+def drawn(problem, name):
+    figure = space.space_figure(problem, BOX, Style())
     go.Figure(figure)  # raises for any attribute that Plotly does not know
     (trace,) = (trace for trace in figure["data"] if trace["meta"] == name)
     return trace, np.c_[trace["x"], trace["y"], trace["z"]]
@@ -48,13 +48,14 @@ def test_two_cuts_of_a_sphere_leave_half_a_cap():
     assert length(mesh.contour(mesh.points[:, 1])) == pytest.approx(2 * np.pi, rel=0.01)
 
 
-@pytest.mark.parametrize(("formula", "sense", "level"), [("", "min", 1.2), ("-", "max", -1.2)])
-def test_the_level_surface_ends_at_the_region(formula, sense, level):
-    problem = rcm.Problem(f"{formula}(x^2 + y^2 + z^2)", "|x| <= 1; x + y + z <= 1", sense=sense)
-    trace, points = drawn(problem, "level", level=level)
-    assert trace["name"].replace("−", "-") == f"f = {level}"
+@pytest.mark.parametrize(("sign", "sense"), [("", "min"), ("-", "max")])
+def test_the_level_surface_ends_at_the_region(sign, sense):
+    problem = rcm.Problem(f"{sign}(x^2 + y^2 + z^2)", "x <= 0.3; x + y + z <= 0.3", sense=sense)
+    trace, points = drawn(problem, "level")
+    level = float(trace["name"].replace("−", "-").removeprefix(f"f = {sign}")) * int(f"{sign}1")
+    assert 0.2 < abs(level) < 0.5  # A ball of this squared radius holds 5 % of the region.
     assert problem.objective(points) == pytest.approx(level, abs=0.01)
-    assert (points[:, 0].max(), points.sum(axis=1).max()) == pytest.approx((1, 1))
+    assert (points[:, 0].max(), points.sum(axis=1).max()) == pytest.approx((0.3, 0.3))
 
 
 def test_a_flat_region_is_coloured_by_f():

@@ -11,7 +11,7 @@ from typing import Any
 from flint import fmpq, fmpq_mat
 
 from rcm.model.budget import Budget, TooHard
-from rcm.model.feasibility import Vector, decide
+from rcm.model.feasibility import Feasibility, Vector, decide
 from rcm.model.polynomial import ring
 from rcm.turns import offer_turn
 
@@ -115,6 +115,15 @@ def cone_direction(normals: Sequence[Vector], n: int, budget: Budget) -> Vector 
         return level.axes[0]
     total = [sum(column) for column in zip(*normals, strict=True)]
     return decide([[*normal, 0] for normal in normals] + [[*total, -1]], [], budget).point
+
+
+def decide_strictly(linear: Sequence[Any], budget: Budget) -> Feasibility:
+    """Whether some point makes all of one or more linear polynomials negative.
+
+    With x = y / t, each a.x < b becomes a.y - b t <= -1. A last row says that t >= 1.
+    """
+    rows = [[*row[:-1], -row[-1], -1] for row in map(affine_row, linear)]
+    return decide([*rows, [0] * (len(rows[0]) - 2) + [-1, -1]], [], budget)
 
 
 def curvature_rows(quadratic: Any) -> list[Vector]:
