@@ -12,11 +12,11 @@ import numpy as np
 from rcm.figures.race import lane_inks, race_pictures
 from rcm.figures.style import Style, number, point
 from rcm.kernels.batches import Reals
-from rcm.method.result import Result
 from rcm.model.problem import Problem
 from rcm.model.sense import Words
 from rcm.player.field import field_data
 from rcm.player.looks import look
+from rcm.solver.optimum import Optimum
 from rcm.solver.rivals import End
 from rcm.storage.playing import start_of
 from rcm.storage.racing import choices, entrants_of
@@ -77,9 +77,8 @@ class Standing(NamedTuple):
 
 
 def _standing(label: str, lane: Lane, landscape: Landscape) -> Standing:
-    values = landscape.problem.sense.turn(lane.values)
     is_feasible, place = landscape.is_feasible(lane.path), landscape.places(lane.path[-1:])[0]
-    is_there = landscape.is_global(values) & is_feasible
+    is_there = landscape.is_global(lane.values) & is_feasible
     if lane.end in (End.DIVERGED, End.UNBOUNDED) or place == AWAY:
         outcome = _RAY if lane.end is End.UNBOUNDED else _AWAY
     elif place == SHORT:
@@ -118,9 +117,7 @@ def _chart_sentence(standings: Sequence[Standing], landscape: Landscape) -> str:
     words = landscape.problem.sense.words
     if landscape.lowest is None:
         sound = [s for s in standings if s.is_feasible[-1]]
-        best = min(
-            sound, key=lambda s: landscape.problem.sense.turn(s.lane.values[-1]), default=None
-        )
+        best = min(sound, key=lambda s: s.lane.values[-1], default=None)
         has_ray = any(s.outcome is _RAY for s in standings)
         ending = f" {best.label} ends {words.lowest}." if best and not has_ray else ""
         return f"No {words.minimum} was found, so this is f itself.{ending}"
@@ -143,8 +140,8 @@ def _chart_sentence(standings: Sequence[Standing], landscape: Landscape) -> str:
 def _heights(lane: Lane, landscape: Landscape) -> Reals:
     """The gaps to f*, or f itself where there is no f*."""
     if landscape.lowest is None:
-        return lane.values
-    gaps = landscape.problem.sense.turn(lane.values) - landscape.lowest
+        return np.asarray(landscape.problem.sense.turn(lane.values))
+    gaps = lane.values - landscape.lowest
     rounding = _ROUNDING * max(abs(landscape.lowest), landscape.accuracy)
     return np.where(np.abs(gaps) <= rounding, 0.0, gaps)
 
@@ -153,7 +150,7 @@ def _advice(standing: Standing, entrant: Entrant) -> str:
     """On the step size, for a rival that has one and did not converge."""
     if isinstance(entrant, RuleEntrant) or "step_size" not in entrant.rival.settings:
         return ""
-    values = entrant.problem.sense.turn(standing.lane.values)
+    values = standing.lane.values
     rises = np.count_nonzero(np.diff(values) > 0)
     overshoots = not values[-1] <= values[0] or rises > _ZIGZAG * len(values)
     if overshoots and standing.outcome in (_AWAY, _GOING):
@@ -191,13 +188,13 @@ def _box(landscape: Landscape, lanes: Sequence[Lane]) -> Reals:
 
 
 def _level(standings: Sequence[Standing], landscape: Landscape) -> float | None:
-    """A little worse than the worst of the minima that runs end at."""
-    turn = landscape.problem.sense.turn
+    """A value of f a little worse than the worst of the minima that runs end at."""
     lanes = [s.lane for s in standings if s.outcome in (_GLOBAL, _LOCAL)]
     if not lanes:
         return None
-    worst = max(turn(lane.values[-1]) for lane in lanes)
-    return float(turn(worst + _LEVEL_SHARE * abs(turn(lanes[0].values[0]) - worst)))
+    worst = max(lane.values[-1] for lane in lanes)
+    level = worst + _LEVEL_SHARE * abs(lanes[0].values[0] - worst)
+    return float(landscape.problem.sense.turn(level))
 
 
 def _height_text(height: float, landscape: Landscape) -> str:
@@ -220,7 +217,7 @@ def lane_label(name: str, entrant: Entrant) -> str:
 @np.errstate(all="ignore")  # A run may end where the values overflow.
 def race_data(
     landscape: Landscape,
-    best: Result,
+    best: Optimum,
     entrants: Mapping[str, Entrant],
     lanes: Mapping[str, Lane],
     start: Reals,
@@ -284,7 +281,7 @@ def race_data(
     }
 
 
-def race_of(problem: Problem, best: Result, setup: Setup, style: Style) -> dict[str, Any]:
+def race_of(problem: Problem, best: Optimum, setup: Setup, style: Style) -> dict[str, Any]:
     """The data of a setup's race, for a file or a notebook."""
     start = start_of(problem, setup.start).point
     landscape = Landscape.survey(problem, best, setup.accuracy)

@@ -14,12 +14,12 @@ from rcm.kernels.batches import Reals
 from rcm.method.batch import walk
 from rcm.method.options import Method
 from rcm.method.ramp import Ramp
-from rcm.method.result import Result
 from rcm.method.stopping import ARRIVED, Stop
 from rcm.model.problem import Problem
 from rcm.player.field import field_data
 from rcm.player.looks import look
 from rcm.player.trust import why_not_live
+from rcm.solver.optimum import Optimum
 from rcm.storage.setup import Setup
 from rcm.studies.step_costs import search_seconds
 from rcm.studies.sweep import Sweep, arrival, paths_of, starts_from, without_p
@@ -71,7 +71,7 @@ def swarm_data(
     method: Method,
     start: Reals,
     seed: int,
-    best: Result,
+    best: Optimum,
     style: Style,
     sweep: Sweep | None = None,
 ) -> dict[str, Any]:

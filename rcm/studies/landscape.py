@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rcm.kernels.batches import Integers, Reals
-from rcm.method.result import Result
 from rcm.model.problem import Problem
 from rcm.solver.conditions import first_order
 from rcm.solver.minimize import polish
+from rcm.solver.optimum import Optimum
 from rcm.solver.oracle import HUGE, Oracle
 from rcm.studies.step_costs import estimated_seconds
 from rcm.studies.window import spread_points, window
@@ -61,7 +61,7 @@ class Landscape:
     step_size: float = 0.0
 
     @classmethod
-    def survey(cls, problem: Problem, best: Result, accuracy: float) -> Landscape:
+    def survey(cls, problem: Problem, best: Optimum, accuracy: float) -> Landscape:
         """It does not depend on a start, so that every start is judged alike."""
         lowest = best.lowest if best.success else None
         minima = best.minimizers if best.isolated else best.minimizers[:1]

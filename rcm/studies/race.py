@@ -39,7 +39,7 @@ _RULE_ENDS = {
 
 
 class Lane(NamedTuple):
-    """One run: its points, their values of f as typed and the work so far, from the start on.
+    """One run: its points, what is minimised at each, and the work so far, from the start on.
 
     `reason` says why it could not go on, as the end of "It stopped: ...", or is "". `ray` is the
     direction in which f is unbounded from the last point, if the run found one.
@@ -59,10 +59,6 @@ class Finishes(NamedTuple):
     points: Reals
     ends: Integers
     seconds: float
-
-
-def _typed_values(problem: Problem, path: Reals) -> Reals:
-    return np.asarray(problem.sense.turn(problem.engine.values(path)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +99,7 @@ class RuleEntrant:
         ray = None
         if status is Status.UNBOUNDED:
             ray = np.sign(walks.trace.lengths[0, steps - 1]) * walks.trace.directions[0, steps - 1]
-        return Lane(path, _typed_values(self.problem, path), work, _RULE_ENDS[status], reason, ray)
+        return Lane(path, self.problem.engine.values(path), work, _RULE_ENDS[status], reason, ray)
 
     def finish(self, starts: Reals, seeds: Integers) -> Finishes:
         walks = walk(self.problem, self.method, starts, seeds, self.stop)
@@ -140,7 +136,7 @@ class RivalEntrant:
 
     def run(self, start: Reals, seed: int) -> Lane:
         runs = follow(self.rival, Oracle(self.problem, RUN_SECONDS), start[None], self.tuning)
-        values = _typed_values(self.problem, runs.path)
+        values = self.problem.engine.values(runs.path)
         return Lane(runs.path, values, runs.work, End(int(runs.ends[0])), runs.reason)
 
     def finish(self, starts: Reals, seeds: Integers) -> Finishes:

@@ -26,16 +26,16 @@ from rcm.language import tree
 from rcm.language.piecewise import Relation
 from rcm.method import arguments
 from rcm.method.ramp import P, checked_p, p_at
-from rcm.method.result import Result
 from rcm.model.piece import squared_distance
 from rcm.model.polynomial import Polynomial, as_points
 from rcm.model.problem import Problem
 from rcm.model.region import Region
 from rcm.solver.minimize import minimize
+from rcm.solver.optimum import Optimum
 from rcm.studies.parallel import Progress, Workers, run_tasks
 from rcm.studies.sphere import aimed_lines, direction_sequences
 from rcm.studies.step_costs import estimated_seconds
-from rcm.studies.sweep import lowest_of, require_minimum
+from rcm.studies.sweep import require_minimum
 from rcm.studies.window import require_constraints
 
 _SCRAMBLINGS = 4
@@ -56,7 +56,7 @@ class Target(NamedTuple):
     """Success is f within `accuracy` of the best value, which holds within `radius` of each
     centre."""
 
-    best: Result
+    best: Optimum
     accuracy: float
     centres: Reals
     radius: float
@@ -208,7 +208,7 @@ def reach_bounds(
     radius: float | None = None,
     branches: int | None = None,
     workers: Workers = -1,
-    best: Result | None = None,
+    best: Optimum | None = None,
     progress: Progress = None,
 ) -> ReachBounds:
     """Bounds on the probability that f is within `accuracy` of f* after `steps` steps, from each
@@ -223,7 +223,7 @@ def reach_bounds(
     accuracy, n = arguments.positive("accuracy", accuracy), problem.n
     given = np.atleast_2d(as_points(points, n))
     best = require_minimum(problem, best)
-    largest = largest_radius(problem, lowest_of(best), accuracy, best.minimizers)
+    largest = largest_radius(problem, best.lowest, accuracy, best.minimizers)
     target = Target(best, accuracy, best.minimizers, _checked_radius(radius, largest, accuracy))
     if branches is None:
         branches = 4096 if steps <= 1 and n <= 2 else 8192
@@ -259,7 +259,7 @@ def integrate(
     quadrature = _Quadrature(
         problem.engine,
         target,
-        lowest_of(target.best) + target.accuracy,
+        target.best.lowest + target.accuracy,
         p_at(drawn_p, 0),
         [direction_sequences(n, ps, followed, sample * _SCRAMBLINGS + k) for k in scramblings],
         [direction_sequences(n, np.zeros(1), count, k)[:, 0] for k in scramblings if is_aimed],

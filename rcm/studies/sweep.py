@@ -26,6 +26,7 @@ from rcm.method.stopping import ARRIVED, Stop
 from rcm.model.polynomial import as_points
 from rcm.model.problem import Problem
 from rcm.solver.minimize import add_bound, optimize
+from rcm.solver.optimum import Optimum
 from rcm.studies.parallel import Progress, Workers, run_tasks
 from rcm.studies.statistics import is_behind, wilson
 from rcm.studies.step_costs import StepCosts, search_seconds, step_costs, step_work
@@ -66,7 +67,7 @@ class Sweep:
     """
 
     problem: Problem
-    best: Result
+    best: Optimum
     p: Any
     accuracy: float
     max_steps: int
@@ -240,14 +241,9 @@ def paths_of(walks: Walks, starts: Reals) -> Reals:
     return points[np.arange(len(points))[:, None], held]
 
 
-def lowest_of(best: Result) -> float:
-    """f*, as the value of the function that is minimised. Studies work with that alone."""
-    return float(best.problem.sense.turn(best.fun))
-
-
-def arrival(best: Result, accuracy: float, max_steps: int) -> Stop:
+def arrival(best: Optimum, accuracy: float, max_steps: int) -> Stop:
     """Runs stop on coming within `accuracy` of f*, and never stall."""
-    return Stop(max_steps, target=np.nextafter(lowest_of(best) + accuracy, np.inf))
+    return Stop(max_steps, target=np.nextafter(best.lowest + accuracy, np.inf))
 
 
 def gaps_by_step(problem: Problem, walks: Walks, starts: Reals, lowest: float) -> Reals:
@@ -282,7 +278,7 @@ def _walk(
     return _Trace(np.quantile(gaps, QUANTILES, axis=0), paths)
 
 
-def require_minimum(problem: Problem, best: Result | None) -> Result:
+def require_minimum(problem: Problem, best: Optimum | None) -> Optimum:
     best = optimize(problem, rng=0) if best is None else best
     if not best.success:
         cause = f"There is no {problem.sense.words.minimum} to reach. {best.message}"
@@ -290,7 +286,7 @@ def require_minimum(problem: Problem, best: Result | None) -> Result:
     return best
 
 
-def starts_from(problem: Problem, x0: Any, runs: int, best: Result, seed: int) -> Reals:
+def starts_from(problem: Problem, x0: Any, runs: int, best: Optimum, seed: int) -> Reals:
     if isinstance(x0, str) and x0 == "spread":
         box = window(problem, np.vstack([best.minimizers, problem.start()]))
         return spread_points(problem, box, runs, seed)
@@ -315,7 +311,7 @@ def sweep(
     weights: ArrayLike | str | None = None,
     adapted: bool = False,
     workers: Workers = -1,
-    best: Result | None = None,
+    best: Optimum | None = None,
     progress: Progress = None,
 ) -> Sweep:
     """How often, and at what cost, runs come within `accuracy` of f* for each value of p.
@@ -354,7 +350,7 @@ def sweep(
         for part in parts
     ]
 
-    shape, f_star = (len(values), runs), lowest_of(best)
+    shape, f_star = (len(values), runs), best.lowest
     arrived, ends = np.empty(shape, bool), np.empty((*shape, problem.n))
     gaps, work = np.empty((2, *shape))
     steps, axis_steps = np.empty((2, *shape), np.int64)

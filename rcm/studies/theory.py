@@ -18,7 +18,7 @@ from rcm.method.batch import walk
 from rcm.method.ramp import P, last_p, p_at
 from rcm.method.stopping import Stop
 from rcm.model.problem import Problem
-from rcm.studies.sweep import Sweep, gaps_by_step, lowest_of
+from rcm.studies.sweep import Sweep, gaps_by_step
 
 # A curvature below this share of the largest cannot be told from zero.
 _FLAT = 1e-12
@@ -113,6 +113,6 @@ def compared_means(quadratic: Quadratic, sweep: Sweep, p: P) -> Means:
     runs = _MOST_NUMBERS // ((steps + 1) * (problem.n + 3))
     starts, seeds = sweep.starts[:runs], sweep.seeds[:runs]
     walks = walk(problem, replace(sweep.method, p=p), starts, seeds, Stop(steps), len(seeds))
-    gaps = gaps_by_step(problem, walks, starts, lowest_of(sweep.best))
+    gaps = gaps_by_step(problem, walks, starts, sweep.best.lowest)
     exact, error = quadratic.mean_gaps(starts, p, steps), gaps.std(axis=0) / np.sqrt(len(gaps))
     return Means(p, quadratic.rate(p), exact, gaps.mean(axis=0), error)

@@ -19,7 +19,6 @@ from rcm.studies.reach_bounds import (
     searches_per_branch,
 )
 from rcm.studies.step_costs import estimated_seconds
-from rcm.studies.sweep import lowest_of
 from rcm.ui import work
 from rcm.ui.slice_picker import FEWEST_NODES, map_nodes
 from rcm.ui.study import Study
@@ -39,7 +38,7 @@ class Goal(NamedTuple):
 
 def goal(study: Study, setup: Setup) -> Goal:
     """For a problem that has an optimum. An ε that is too large for η gives way to the largest."""
-    lowest, centres = lowest_of(study.best), study.best.minimizers[:MOST_CENTRES]
+    lowest, centres = study.best.lowest, study.best.minimizers[:MOST_CENTRES]
     largest = study.keep(
         ("radius", setup.eta), lambda: largest_radius(study.problem, lowest, setup.eta, centres)
     )
