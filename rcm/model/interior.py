@@ -23,7 +23,7 @@ _EXACT_SECONDS = 5.0
 _NOISE, _CONFLICT = 8 * EPS, 100.0
 # HiGHS is trusted for depths above the first; otherwise the scale shrinks by the second.
 _TRUSTED_DEPTH, _ZOOM = 1e-5, 1e-4
-# Slacks are cut to this many scales, and a unit of distance costs this much depth.
+# The linear program's largest slack, in units of the scale; and its penalty on distance.
 _WIDEST_SLACK, _DISTANCE_PRICE = 1e9, 1e-6
 # A row with a larger dual weight takes part in pinning the point.
 _PINNING = 1e-4
@@ -273,7 +273,7 @@ def _feasible_point(piece: Piece, hull: Reals, near: Reals, most: int) -> tuple[
                 return end, True
         count += len(starts)
         # The first starts share most coordinates with `near`, where a gradient may vanish. So
-        # however costly a start is, a random batch is tried.
+        # however expensive a start is, a random batch is tried.
         if count >= min(most, max(_WORK / polisher.cost, _BATCH)):
             return end, False
         factors = every_scale(np.arange(count, count + _BATCH))

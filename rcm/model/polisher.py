@@ -19,7 +19,7 @@ from rcm.turns import offer_turn
 _ITERATIONS = 80
 # Where a gradient vanishes on the set, each iteration gains only a fraction of a digit.
 SINGULAR_ITERATIONS = 200
-# A wider range than this squared is a stand-in for no bound, and says nothing of the scale.
+# Bounds wider than the square of this, as in |x| <= 1e6, stand for none and say nothing of scale.
 _LARGEST_UNIT = 100.0
 # For a start that is already close, and for a model that is exact but for a curved boundary.
 LIGHT_DAMPING, _UNDAMPED = 1e-3, 1e-6

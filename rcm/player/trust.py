@@ -15,10 +15,10 @@ from rcm.studies.step_costs import estimated_seconds
 
 # With slower steps than this, a run would lag behind the hand.
 _SLOWEST_STEP = 1e-4
-# The browser must tell apart points that are one short step of the stall rule apart, or in a very
-# large or small picture a share of its size within these limits...
+# The browser must tell apart two points at the distance _SHORT_STEP, the stall rule's default. That
+# distance is held between these two shares of the picture's size.
 _SHORT_STEP, _FINEST, _COARSEST = 1e-3, 1e-6, 1e-3
-# ...by a change of value this many times its rounding.
+# To count as told apart, their values must differ by this many times the rounding error.
 _CLEARLY = 100
 # Python too takes no step whose gain is within about this share of f.
 _UNSEEN = 64 * EPS

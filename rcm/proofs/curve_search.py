@@ -190,7 +190,8 @@ class _Lowest:
         self.curves: list[Curve] = []
 
     def show(self, curve: Curve) -> bool:
-        """Returns whether it would have been the lowest, had it been feasible."""
+        """Keeps the curve if it is feasible and lowest. True if it is lower but infeasible, so that
+        a longer series that begins with it may do."""
         self.budget.check()
         if not curve._replace(tops=curve.tops[: self.piece.dimension]).is_endless:
             return False

@@ -21,12 +21,12 @@ class _Attempt(NamedTuple):
     bits: int  # Constraints are loosened by 2^-bits of their largest coefficient.
 
 
-# At a cusp f feels a root of the loosening, so in the second attempt that is tiny.
+# Loosening a cusp by e can lower f by a root of e, so the second attempt loosens far less.
 _ATTEMPTS = (_Attempt(1e-3, 40), _Attempt(0.8, 120))
 
 
 def _has_no_solution(below: Any, constraints: Sequence[Any], budget: Budget) -> bool:
-    """Each constraint makes the decomposition dearer, so one joins only once a point breaks it."""
+    """Each constraint slows the decomposition, so one joins only once a point breaks it."""
     used = [below]
     while (point := next(inner_points(used, budget), None)) is not None:
         broken = next((g for g in budget.each(constraints) if g(*point) >= 0), None)

@@ -26,9 +26,10 @@ __all__ = ["LARGEST_PROGRAM", "lower_bound", "raw_bound"]
 
 # In the units of `sum_of_squares.work`: 56 monomials, or degree 10 in 3 variables and 6 in 5.
 LARGEST_PROGRAM = 5e9
-# Decomposition and subdivision each get a second for so much of that work. Sums of squares, tried
-# before and after them, are cut off at so many times as long: work tells their time only roughly.
-_WORK_PER_SECOND, _CUT_OFF = 2.5e9, 6
+# Turns a cap on that work into the timeout of the decomposition, and of the subdivision.
+_WORK_PER_SECOND = 2.5e9
+# Sums of squares time out after this many times as long, since work predicts their time poorly.
+_CUT_OFF = 6
 # Enough for the largest quadratic programs that can be typed. Most take milliseconds.
 _DUALITY_SECONDS = 10.0
 # Most problems that sums of squares settle at all, they settle in so many programs and seconds.

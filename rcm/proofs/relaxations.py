@@ -20,7 +20,8 @@ from rcm.proofs.exact.space import aligned_axes
 from rcm.proofs.goal import Bound, Goal, rounded_down, short_binary
 from rcm.proofs.sum_of_squares import Program, half_degree
 
-# In the units of `sum_of_squares.work`: for all programs once the first has failed, and for each.
+# In the units of `sum_of_squares.work`: the cap on all programs after the first, and the fixed cost
+# of setting one up.
 _FURTHER_WORK, _OVERHEAD = 1.5e9, 8e7
 _ORDERS = 4
 # How far inside the cone a Gram matrix is kept, so that it can absorb the solver's error.
@@ -29,7 +30,7 @@ _MARGIN = 2e-9
 _USUAL_TOLERANCE = 1e-8
 # Linear constraints are multiplied in pairs, up to so many.
 _MOST_PAIRED = 32
-# Curvatures that differ by this factor call for unequal scales; a zoom is by the other.
+# Curvatures that differ by _UNEVEN call for unequal scales. A closer frame is _ZOOM times smaller.
 _UNEVEN, _ZOOM = 1e4, 6
 
 

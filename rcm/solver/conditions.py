@@ -24,7 +24,7 @@ POLISHED = 1e-8
 _LEAST_SIZE = 1e-6
 # Moving a point turns the normal of a tightly curved boundary by this many times as much.
 _TURNING = 100.0
-# Pulls of this many times the gradient all but cancel each other.
+# Terms λ · normal of this many times the gradient must nearly cancel, as they do beside a cusp.
 _STRAIN = 1e5
 # Unit normals count as dependent if a combination of them is shorter than this.
 _DEPENDENT = 1e-9

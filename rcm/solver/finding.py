@@ -99,11 +99,11 @@ def settled_in_plane(finding: Finding, seconds: float) -> Finding:
     except (TooHard, OverflowError):
         return finding
     if not allows_algebra(problem):
-        # That was for pi or a root in 50 digits. Rounding can tip a problem into having a minimum
-        # or no bound, but hardly onto the border between the two.
+        # The algebra saw pi or a root rounded to 50 digits, so it proves nothing. Rounding can
+        # create a minimum or make f unbounded, but hardly leaves an infimum unattained.
         is_border = claims.status.fact is Status.NOT_ATTAINED
         return finding.claiming(Claims(Observed(Status.NOT_ATTAINED))) if is_border else finding
-    # A ray that was right would have been proved so.
+    # `with_ray_checked` did not prove the ray that floats found, so it is dropped.
     finding = replace(finding, ray=None)
     if claims.infimum is None or not len(points):
         return finding.claiming(claims)

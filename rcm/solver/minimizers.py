@@ -26,7 +26,8 @@ _LEAST_NUDGED, _LEAST_SIZE = 1e-3, 0.1
 _NEAT = 1e-13
 # Beside a cusp only about this many digits are right.
 _CUSP_DIGITS = 4
-# Shares of the way between two minimisers at which f is tried. No grid of others has points there.
+# Where f is tried between two minimisers. These shares are not round, so they miss any third one
+# that lies on a regular grid, as 0 lies between -1 and 1.
 _BETWEEN = np.array([0.382, 0.854])
 # Operations to spend on completing a grid of minimisers, and the decimals that tell corners apart.
 _MOST_WORK, _GRID_DIGITS = 2e6, 6
@@ -81,7 +82,7 @@ def distinct_minimizers(problem: Problem, finds: Finds) -> tuple[Reals, Spread]:
     nudged = wobble(engine, best, POLISHED * (np.abs(best) + _LEAST_NUDGED))
     ceiling = least + _TIE * abs(least) + np.fmin(nudged, _WIDEST_TIE * max(1.0, abs(least)))
     tied = finds.values <= ceiling
-    # A tie that far out is an asymptote that rounding has levelled.
+    # A point far beyond the nearest tie is on an asymptote of f, and ties only by rounding.
     tied &= sizes <= FAR * (1 + sizes[tied].min())
     points, isolated = finds.points[tied], finds.ends[tied] == ISOLATED
     if not isolated[0]:

@@ -20,7 +20,7 @@ from rcm.solver.unboundedness import Escape, blur, find_escape
 
 # Operations to spend on a best point that is still moving, and the most polishes.
 _FINISHING_WORK, _FINISHING_ROUNDS = 1e8 / SLOWDOWN, 200
-# In units of the size of the interior point. Nearer points gain nothing that matters by rounding.
+# Within this many times the interior point's size, the rounding of f cannot change the winner.
 _NEAR = 10.0
 
 
@@ -47,7 +47,7 @@ def search_piece(
         tips = singular_points(problem.objective, piece, interior.hull, finds)
         finds = Finds.merged(finds, *tips)
     if finds.ends[0] != ISOLATED:
-        # Badly rounded derivatives need axis steps.
+        # Where rounding spoils the derivatives the polish stalls, but line searches do not.
         again = polisher.settle(finds.points[[0, 0]], seed, min(4 * problem.n, 50))
         finds = Finds.merged(finds, again)
     scale = 1 + float(np.abs(interior.point).max())
@@ -58,7 +58,7 @@ def search_piece(
 
 
 def _trusted(polisher: Polisher, finds: Finds, near: float) -> Finds:
-    """Without the far points that lead much nearer ones only by what rounding can do."""
+    """Drops a distant best point if one at half its distance ties with it, within rounding."""
     sizes, first = finds.sizes, 0
     while sizes[first] > near:
         ceiling = finds.values[first] + blur(polisher, finds.points[first], finds.values[first])

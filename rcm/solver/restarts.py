@@ -21,11 +21,13 @@ _TIES_WORK = 2e7 / SLOWDOWN
 _SAME_VALUE, _SAME_SPREAD, _SAME_FALL = 1e-7, 1e-9, 1e-20
 # Values as small as this are what a polish leaves of 0 at a flat minimum.
 _NOTHING = 1e-24
-# How often the best value must recur: if fewer than this share of the values are seen only once,
-# and otherwise. And how many starts each distinct value, and each tied point, calls for.
-_RARE, _FEW_HITS, _MANY_HITS, _EACH = 0.04, 4, 12, 7
-# With this many distinct values the lowest recurs mainly because it is shaken, so the search goes
-# on for this many starts a variable.
+# The best value must be found _FEW_HITS times if under the share _RARE of the starts gave a value
+# that no other did, and otherwise _MANY_HITS times.
+_RARE, _FEW_HITS, _MANY_HITS = 0.04, 4, 12
+# The starts that are needed for each distinct value, and for each point that ties with the best.
+_EACH = 7
+# With this many local minima, the best recurs mainly because later starts are perturbed copies of
+# it. That says little, so the search then goes on for this many starts a variable.
 _RUGGED, _RUGGED_STARTS = 15, 35
 # Scales of an endless region beyond this are left to the search for an escape.
 _LARGEST_SCALE = 1e30
@@ -84,7 +86,7 @@ def _starts(
         generator = np.random.Generator(np.random.PCG64(seed))
         sizes = np.where(index[:, None] % 7 % 2, scale, 1.0 + np.abs(anchor))
         starts = polisher.samples(anchor, factors[:, None] * sizes, generator)
-        # A line meets one curved equality again, but not two.
+        # A random chord can hop along one curved equality, but misses where two of them meet.
         if len(interior.pinched) <= (n <= _FEW):
             starts[::3] = polisher.engine.scatter(anchor, seed, hops, scale * factors[::3])
         if n > _FEW and len(elite):
@@ -112,7 +114,8 @@ def restart(polisher: Polisher, interior: Interior, seed: int) -> Finds:
         batches.append(polisher.settle(starts, seed + done + 1, steps, damping=damping))
         finds, done = Finds.merged(*batches), done + count
         if finds.values[0] == np.inf:
-            # The region allows more for rounding than the polish does.
+            # No polish ended feasible, by its strict tolerance. The interior point is, by the
+            # region's looser one.
             known = interior.point[None]
             batches.append(Finds(known, np.array([anchor_value]), np.array([DOUBTFUL]), 0 * known))
             finds = Finds.merged(*batches)

@@ -126,7 +126,8 @@ def _is_matched(engine: Engine, finds: Finds, escape: Escape) -> bool:
     if not len(near):
         return False
     x, least = finds.points[near[0]], finds.values[near[0]]
-    # A polish leaves a flat minimum slightly high. Far out, allowing for that would hide a fall.
+    # A polish ends slightly above a flat minimum. Only a point near the origin is allowed that
+    # error: for a distant one it could be as large as the whole fall of f.
     is_central = np.abs(x).max() < np.abs(escape.points[1]).max()
     nudges = _FLAT * (np.abs(x) + 1) * is_central
     return bool(least - wobble(engine, x, nudges) <= escape.values[-1])

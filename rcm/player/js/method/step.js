@@ -69,7 +69,7 @@ export function step(problem, x, settings, draws, k) {
 }
 
 export class Problem {
-  /** @param {import("./tape.js").TapeData} data */
+  /** @param {import("../geometry/field.js").Tape} data */
   constructor(data) {
     this.data = data;
     this.n = data.n;

@@ -1,26 +1,13 @@
 // A problem's polynomials as Python compiled them: instructions `a * b + c`, run in plain floats.
 
-/**
- * @typedef {ArrayLike<number>} Vector
- *
- * @typedef {object} TapeData What `field_data` in rcm/player/field.py makes. The registers are the
- *   variables, the parameters, the constants, and then the result of each instruction.
- * @property {number} n
- * @property {number[]} parameters
- * @property {number[][]} constants The high and the low part of each.
- * @property {number[]} code Three registers for each instruction.
- * @property {number[]} starts Each polynomial's first instruction. Polynomial 0 is minimised, and
- *   the others are the constraints' excesses.
- * @property {boolean[][]} pieces The region is a union of these: is each constraint an equality?
- * @property {number} sign f as typed is this times polynomial 0.
- */
+/** @typedef {ArrayLike<number>} Vector */
 
 export const EPS = Number.EPSILON;
 // A product below this has lost its digits, or is about to.
 const TINY = 1e-300;
 
 export class Tape {
-  /** @param {TapeData} data */
+  /** @param {import("../geometry/field.js").Tape} data */
   constructor(data) {
     const inputs = [...data.parameters, ...data.constants.map(([high]) => high)];
     this.n = data.n;
@@ -50,11 +37,6 @@ export class Tape {
     this.sizes = new Float64Array(this.slots[count]);
     /** What rounding may have changed the last value by. */
     this.noise = 0;
-    this.setInputs(inputs);
-  }
-
-  /** @param {number[]} inputs The parameters come first. */
-  setInputs(inputs) {
     inputs.forEach((value, k) => {
       const register = this.n + k;
       this.values[register] = this.coefficients[this.slots[register]] = value;
