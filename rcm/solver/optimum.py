@@ -65,7 +65,8 @@ class Optimum(Result):
     @property
     def typed_infimum(self) -> Real | None:
         """The infimum of f, or for a maximisation its supremum, if that is known."""
-        return self.claims.infimum and self.claims.infimum.fact.turned(self.problem.sense)
+        infimum = self.claims.infimum
+        return infimum.fact.turned(self.problem.sense) if infimum else None
 
     @cached_property
     def conditions(self) -> tuple[Conditions, ...]:
