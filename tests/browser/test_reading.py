@@ -22,7 +22,9 @@ def test_the_tidied_text_and_lost_powers_go_in_the_field_on_one_click(page, app)
 
 
 def test_a_switch_says_which_extreme_the_run_seeks(page, app):
-    text = "Find the maximum and minimum of x + 2y on the triangle with vertices (0,0), (2,0), (0,4)"
+    text = (
+        "Find the maximum and minimum of x + 2y on the triangle with vertices (0,0), (2,0), (0,4)"
+    )
     visit(page, app, "?" + urlencode({"f": text, "x0": "0.5, 1", "p": 1}))
     expect(page.get_by_text("The minimum.")).to_be_visible()
     expect(page.get_by_text("The maximum.")).to_be_visible()
@@ -32,6 +34,9 @@ def test_a_switch_says_which_extreme_the_run_seeks(page, app):
     page.wait_for_function(
         "() => JSON.parse(document.querySelector('.rcm-player').dataset.end)[1] > 1"
     )
+    button(page, "Use the tidied text").click()
+    expect(button(page, "Use the tidied text")).to_have_count(0)
+    expect(page.get_by_role("radio", name="Maximum")).to_be_checked()
 
 
 def test_an_lp_file_opens_by_upload(page, app, tmp_path):

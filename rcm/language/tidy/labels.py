@@ -121,7 +121,7 @@ def _is_lone_label(draft: Draft, match: Match, number: str) -> bool:
     "x\n1. x > 0\n2. x < 1 ⟹ x; x > 0; x < 1",
     rf"\n([(\[]({_NUMBER})[)\]]\.?(?!.{{0,80}}\([\d.]+\){_}{LETTER})"
     rf"|(\d{{1,3}})\.(?![\d.]|.{{0,80}}{_DOTTED_FACTOR})|(\d++)(?:-(?= )|(?=\t{_OPERAND})))"
-    rf"({_})(?={_OPERAND}|[-+\n])(?=(.*))",
+    rf"({_})(?={_OPERAND}|[-+;\n])(?=([^;\n]*))",
 )
 def _leading_numbers(draft: Draft, matches: list[Match]) -> Edits:
     """A number that could be a factor is a label if the lines count up."""

@@ -27,6 +27,8 @@ from rcm.language.tidy.rules import (
 )
 
 _CONSTANT = rf"\A({WORD}){_}=((?:[^<>=\n])*)\Z"
+# A constraint, an objective, a shape or a product of intervals.
+_STANDS_ALONE = rf"{COMPARISON}|\Am(?:in|ax)\b|(?<![\\a-z]){LETTER}+\{{|\A\[.*,.*\] ?[×^]"
 # A wide gap between operands, a sign, a separator, an opening or closing bracket, or a name.
 _PARTS = (
     rf"(?<={OPERAND_END})(\t)(?=[\w(\[{{|\\√]|-\S)(?!(?:and|or|for|in)\b)|({COMPARISON}=?)"
@@ -85,7 +87,7 @@ CUTTING.add(
 CUTTING.add(
     "open ends",
     "x +\ny ⟹ x + y",
-    rf"\n(?<=[{OPERATORS}<>=_∪]\n)(?!\Z|subject to\n)|\n(?<=\bor\n)(?!\Z)",
+    rf"\n(?<=[{OPERATORS}<>=_∪]\n)(?!\Z|subject to\n)|\n(?<=\b(?:or|in)\n)(?!\Z)",
     " ",
 )
 
@@ -117,7 +119,7 @@ def _carries_on(draft: Draft, match: Match, before: str, signs: set[str], is_fir
     if has(r"\A(?:[*/^·×<>=,∪_]|->|(?:or|in)\b)", line):
         return True
     if line[0] not in "+-":
-        if is_constraint or has(rf"{COMPARISON}|\Am(?:in|ax)\b|{LETTER}\{{", line):
+        if is_constraint or has(_STANDS_ALONE, draft.group(match, 1)):
             return False
         if multiplies := not signs or (signs == {"="} and has(r"\Am(?:in|ax)\b", before)):
             draft.notice("A line that starts without a sign multiplies the line before it.")

@@ -184,7 +184,7 @@ def _joints(draft: Draft, match: Match) -> str:
     return " " * (pair.isalnum() and (pair[0].isalpha() or pair.isdecimal()))
 
 
-BLANKS = Table(r"\s\s|\t")
+BLANKS = Table(r"\s\s|\t|_ ")
 
 
 @BLANKS.each("x \n\n+ y ⟹ x + y", r"[ \t\n]{2,}+")
@@ -193,5 +193,8 @@ def _blanks(_: Draft, match: Match) -> str:
 
 
 BLANKS.add(
-    "gaps before punctuation", "$x$, $x > 0$. ⟹ x; subject to; x > 0", r"\t(?=[,;:]|\.\s)", ""
+    "gaps before punctuation",
+    "$x$, $x > 0$. ⟹ x; subject to; x > 0",
+    r"\t(?=[,;:]|\.\s)|(?<=_)[ \t]",
+    "",
 )

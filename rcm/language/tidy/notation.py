@@ -59,12 +59,9 @@ def _signs(draft: Draft, match: Match) -> str | None:
     before, after = draft.text[match.start() - 1], draft.text[match.end()]
     is_apart = strict in ("in", "and", "or", "for all")
     lead = before.isalpha() or (is_apart and not before.isspace())
-    trail = (
-        after in "\\∞∀"
-        or (after.isalpha() and after.isascii())
-        or (is_apart and not after.isspace())
-    )
-    return " " * lead + strict + " " * (trail and not (after == "\\" and not is_apart))
+    runs_on = after in "∞∀" or (after.isalpha() and after.isascii())
+    trail = runs_on or ((is_apart or strict in ("min", "max")) and after not in " \t\n_(")
+    return " " * lead + strict + " " * trail
 
 
 SIGNS.add("Mathematica's exponents", "2.5*^3 x ⟹ 2.5e3 x", r"\*\^(?<=[\d.]..)(?=[-+]?\d)", "e")
