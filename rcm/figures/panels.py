@@ -35,7 +35,7 @@ def restriction(style: Style) -> Picture:
         | {"mode": "markers+text"},
     }
     inset = {"paper": area(style, "paper", 1), **graph, "scale": words(style, "muted", 12)}
-    edge = {"showticklabels": False, "showgrid": False, "mirror": True, "fixedrange": True}
+    edge: Spec = {"showticklabels": False, "showgrid": False, "mirror": True, "fixedrange": True}
     frame = style.axis(type="linear", linecolor=style.colour("muted"), linewidth=1.5, **edge)
     return Picture(
         {

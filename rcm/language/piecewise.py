@@ -32,11 +32,17 @@ class Relation:
         return tree.subtract(self.left, self.right)
 
     @property
-    def text(self) -> str:
-        left, right = printing.show(self.left), printing.show(self.right)
-        if self.is_equality:
-            return f"{left} = {right}"
-        return f"{left} <= {right}" if self.left.degree else f"{right} >= {left}"
+    def is_turned(self) -> bool:
+        """Whether it is written with its sides swapped, so that 0 <= x reads x >= 0."""
+        return not (self.left.degree or self.is_equality)
+
+    def show(self, latex: bool = False) -> str:
+        sign = "=" if self.is_equality else ">=" if self.is_turned else "<="
+        sides = (self.right, self.left) if self.is_turned else (self.left, self.right)
+        left, right = (printing.show(side, latex) for side in sides)
+        return f"{left} {printing.LATEX_SIGNS[sign] if latex else sign} {right}"
+
+    text = property(show)
 
 
 Pieces = list[list[Relation]]

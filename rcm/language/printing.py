@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from fractions import Fraction
 
-from rcm.language.tree import Call, Constant, Node, Number, Power, Product, Sum, Variable
+from rcm.language.tree import Call, Constant, Node, Number, Power, Product, Sum, Variable, add
 
 GREEK = dict(
     zip(
@@ -15,6 +15,7 @@ GREEK = dict(
         strict=True,
     )
 )
+LATEX_SIGNS = {"<=": r"\le", ">=": r"\ge", "=": "="}
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
 _INDEXED = re.compile(r"(.*?)(?:_(.+)|(\d*))")
@@ -130,3 +131,11 @@ def show(node: Node, latex: bool = False) -> str:
     if abs(node.coefficient) != 1:
         factors.insert(0, _number(abs(node.coefficient), latex))
     return ("-" if node.coefficient < 0 else "") + (r"\," if latex else "*").join(factors)
+
+
+def first_terms(root: Node, most: int | None) -> tuple[str, str]:
+    """In LaTeX: at most so many terms of a sum, and a count of them all if some are left out."""
+    if not (most and isinstance(root, Sum) and len(root.terms) > most):
+        return show(root, latex=True), ""
+    count = rf" + \dots\ \text{{({len(root.terms):,} terms)}}"
+    return show(add(root.terms[:most]), latex=True), count

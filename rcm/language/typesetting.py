@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from rcm.language import printing, tree
+from rcm.language import printing
 from rcm.language.conditions import Chain, Condition, Side, conjuncts
 from rcm.language.parameters import Slider, number_text
 from rcm.language.piecewise import Pieces
-from rcm.language.tree import Node, Sum
+from rcm.language.tree import Node
 
-_LATEX_SIGNS = {"<=": r"\le", ">=": r"\ge", "=": "="}
 _COMMA = r",\ \allowbreak "
 # In characters of LaTeX: a longer constraint is left out, and a shorter is kept on one line.
 _LONGEST, _UNBROKEN = 600, 90
@@ -41,7 +40,7 @@ def _chain_latex(chain: Chain) -> str:
     text = _side(chain.sides[0], is_bracketed)
     for sign, side in zip(chain.signs, chain.sides[1:], strict=True):
         is_endless = isinstance(side, float) and sign == "<="
-        text += f" {'<' if is_endless else _LATEX_SIGNS[sign]} {_side(side, is_bracketed)}"
+        text += f" {'<' if is_endless else printing.LATEX_SIGNS[sign]} {_side(side, is_bracketed)}"
     if len(text) > _LONGEST:
         return r"\dots"
     return f"{{{text}}}" if len(text) < _UNBROKEN else text
@@ -61,16 +60,9 @@ def _condition_latex(condition: Condition, most: int) -> str:
 
 
 def _objective_latex(root: Node, most: int) -> str:
-    rest = ""
-    if isinstance(root, Sum) and len(root.terms) > most:
-        rest = rf" + \dots\ \text{{({len(root.terms):,} terms)}}"
-        root = tree.add(root.terms[:most])
-    text = printing.show(root, latex=True)
-    return (
-        r"\text{a formula too long to show}"
-        if len(text) > _CHARACTERS_A_TERM * most
-        else text + rest
-    )
+    head, rest = printing.first_terms(root, most)
+    is_too_long = len(head) > _CHARACTERS_A_TERM * most
+    return r"\text{a formula too long to show}" if is_too_long else head + rest
 
 
 def _listed(items: Sequence[str], most: int) -> str:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from rcm.kernels.batches import Reals
 from rcm.kernels.compiler import EPS
 from rcm.kernels.engine import ConstraintKind, Engine
-from rcm.language import printing, tree
+from rcm.language import tree
 from rcm.language.piecewise import Relation
 from rcm.language.tree import Node
 from rcm.lazy import cached_property
@@ -37,7 +37,7 @@ class Constraint:
     def __init__(self, variables: Sequence[str], relation: Relation) -> None:
         self.relation = relation
         self.excess = Polynomial(variables, relation.excess)
-        self.is_equality = relation.is_equality
+        self.is_equality, self.show = relation.is_equality, relation.show
         linear = self.excess.linear_part
         scale = max(map(abs, linear[:-1])) if linear else 0
         self.is_curved = not scale
@@ -61,18 +61,6 @@ class Constraint:
         allowed = (np.abs(gradients) * slack).sum(axis=1)
         return np.isfinite(allowed) & ((np.abs(excess) if self.is_equality else excess) <= allowed)
 
-    @property
-    def is_turned(self) -> bool:
-        """Whether `show` swaps the sides, so that 0 <= x reads x >= 0."""
-        return not (self.relation.left.degree or self.is_equality)
-
-    def show(self, latex: bool = False) -> str:
-        left, right = self.relation.left, self.relation.right
-        sign = "=" if self.is_equality else r"\le" if latex else "<="
-        if self.is_turned:
-            left, right, sign = right, left, r"\ge" if latex else ">="
-        return f"{printing.show(left, latex)} {sign} {printing.show(right, latex)}"
-
 
 def orthonormal_rows(rows: Reals) -> Reals:
     """Independent equations (a, b), with orthonormal a, for the same least-squares solutions."""
@@ -89,8 +77,8 @@ class Piece:
         self.n = len(variables)
         self.constraints = tuple(constraints)
 
-    def with_relation(self, left: Node, right: Node, is_equality: bool = False) -> Piece:
-        added = Constraint(self.variables, Relation(left, right, is_equality))
+    def with_relation(self, left: Node, right: Node) -> Piece:
+        added = Constraint(self.variables, Relation(left, right))
         return Piece(self.variables, (*self.constraints, added))
 
     @property

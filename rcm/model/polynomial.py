@@ -16,7 +16,7 @@ from rcm.errors import InputError
 from rcm.kernels.batches import Reals
 from rcm.kernels.engine import Engine
 from rcm.language import printing, tree
-from rcm.language.tree import Constant, Node, Number, Sum, Variable
+from rcm.language.tree import Constant, Node, Number, Variable
 from rcm.lazy import cached_property
 from rcm.model import expansion
 from rcm.model.budget import Budget, TooHard
@@ -183,11 +183,7 @@ class Polynomial:
 
     def latex(self, max_terms: int | None = None) -> str:
         """Long sums are cut to `max_terms`, with a count of the rest."""
-        root = self.root
-        if max_terms and isinstance(root, Sum) and len(root.terms) > max_terms:
-            head = printing.show(tree.add(root.terms[:max_terms]), latex=True)
-            return rf"{head} + \dots\ \text{{({len(root.terms):,} terms)}}"
-        return printing.show(root, latex=True)
+        return "".join(printing.first_terms(self.root, max_terms))
 
     def _repr_latex_(self) -> str:
         return f"${self.latex(60)}$"

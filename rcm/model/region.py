@@ -14,6 +14,7 @@ from rcm.kernels.batches import Reals
 from rcm.language.piecewise import Pieces, Relation
 from rcm.language.source import Source
 from rcm.language.tree import Node
+from rcm.language.typesetting import pieces_text
 from rcm.lazy import cached_property
 from rcm.model.interior import EmptyPiece, Interior, find_interior
 from rcm.model.piece import Constraint, Piece, orthonormal_rows
@@ -108,14 +109,8 @@ class Region:
         return -math.inf, math.inf
 
     def __str__(self) -> str:
-        if self.is_whole_space:
-            return ""
-        if len(self.pieces) == 1:
-            return "\n".join(constraint.show() for constraint in self.pieces[0].constraints)
-        return " or\n".join(
-            "(" + " and ".join(constraint.show() for constraint in piece.constraints) + ")"
-            for piece in self.pieces
-        )
+        relations = [[each.relation for each in piece.constraints] for piece in self.pieces]
+        return "" if self.is_whole_space else pieces_text(relations)
 
 
 def _error(cause: str, relation: Relation, source: Source | None) -> InputError:

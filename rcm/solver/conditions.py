@@ -195,7 +195,7 @@ def _in_piece(problem: Problem, piece: Piece, x: Reals, tolerance: float) -> Con
     active = []
     for j, normal, unit, push in zip(touched, normals, units, pushes * factors, strict=True):
         constraint = piece.constraints[j]
-        side = -1.0 if constraint.is_turned else 1.0
+        side = -1.0 if constraint.relation.is_turned else 1.0
         multiplier = float(-side * problem.sense.sign * push) + 0.0
         active.append(Active(constraint, side * normal + 0.0, unit, multiplier if hold else None))
     is_regular, is_free = _are_independent(units), is_equality | (pushes != 0)
