@@ -13,7 +13,6 @@ class Words(NamedTuple):
 
     minimise: str
     minimum: str
-    minima: str
     minimiser: str
     infimum: str
     low: str
@@ -39,7 +38,6 @@ _WORDS = {
     "max": Words(
         minimise="maximise",
         minimum="maximum",
-        minima="maxima",
         minimiser="maximiser",
         infimum="supremum",
         low="high",
