@@ -52,8 +52,6 @@ def offers(study: Study, below: Mapping[str, DeltaGenerator]) -> None:
     """`below` holds the place under each field."""
     problem = study.problem
     reads_back, likely = study.keep("readings", partial(_offered, problem))
-    # Other text for the same problem must not move the switch.
-    kept = {"sense": problem.sense.value} if problem.asks_both else {}
     with below["objective"]:
         if problem.asks_both:
             tied = state.tied(
@@ -70,11 +68,11 @@ def offers(study: Study, below: Mapping[str, DeltaGenerator]) -> None:
             changes = _changes(likely, problem.texts)
             st.caption("Were powers lost in copying? The text may have been:")
             _show(changes)
-            st.button("Use these powers", on_click=state.change, kwargs=changes | kept)
+            st.button("Use these powers", on_click=state.change, kwargs=changes)
     if problem.tidied and not likely:
         changes = _changes(problem.tidied, problem.texts)
         with below[list(changes)[-1]]:
             st.caption("Tidied, this reads:")
             _show(changes)
             if reads_back:
-                st.button("Use the tidied text", on_click=state.change, kwargs=changes | kept)
+                st.button("Use the tidied text", on_click=state.change, kwargs=changes)
