@@ -35,7 +35,10 @@ _PARTS = (
     rf"|([\n;,:]|\b(?:and|or|for)\b)|([(\[{{])|([)\]}}])|{WORD}"
 )
 
-CUTTING = Table()
+# A formula on one line, with no list or bracket in it, has nothing to cut or join.
+_PUNCTUATION = r"[;,(\[{}\t\n](?<!\A\n)(?!\Z)"
+
+CUTTING = Table(_PUNCTUATION)
 
 
 @CUTTING.together("x; { x > 0\ny > 0 ⟹ x; x > 0; y > 0", "[{}]")
@@ -91,7 +94,7 @@ CUTTING.add(
     " ",
 )
 
-JOINING = Table()
+JOINING = Table(_PUNCTUATION, "(?i)and")
 
 
 def _has_variable(text: str) -> bool:
