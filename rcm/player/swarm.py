@@ -118,6 +118,8 @@ def swarm_data(
             },
             "steps": steps,
             "accuracy": setup.accuracy,
-            "best": {"fun": best.fun, "minimizers": best.minimizers} if best.success else None,
+            "best": {"lowest": best.lowest, "minimizers": best.minimizers}
+            if best.success
+            else None,
         },
     }

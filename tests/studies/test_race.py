@@ -211,6 +211,21 @@ def test_a_maximisation_is_told_in_its_own_words():
     assert mapped(setup)[0]["shades"][0]["text"] == "A: global maximum, f = 17.33"
 
 
+@pytest.mark.parametrize(("formula", "side"), [(f"{TWO_WELLS} + 3", 1), ("x^2 + (1 - xy)^2", -1)])
+def test_a_maximisation_races_as_its_mirror_image(formula, side):
+    """Gaps to f* are the same. Without an f* the chart has f itself, which changes sign."""
+    (low, lows), (high, highs) = (
+        raced(Setup(objective=text, start="2, 1", methods="cyclic, momentum", max_steps=40))
+        for text in (formula, f"max -({formula})")
+    )
+    for name, lane in lows.items():
+        assert highs[name]["heights"] == pytest.approx(side * lane["heights"], abs=1e-9)
+    assert (high["level"] or 0) == pytest.approx(-(low["level"] or 0))
+    assert (
+        high["chartSentence"].replace("max", "min").replace("high", "low") == low["chartSentence"]
+    )
+
+
 @pytest.mark.parametrize("kinds", [["random", "axis", "axis", "gradient", "newton"], [""] * 5])
 def test_five_lanes_differ_in_colour_and_in_mark(kinds):
     inks = lane_inks(kinds)

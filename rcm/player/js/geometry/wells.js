@@ -6,8 +6,8 @@ import { axes, dot } from "../method/tape.js";
 /** @import {Problem} from "../method/step.js" */
 /** @typedef {import("../method/chords.js").Region["pieces"][number]} Piece */
 
-// Shares of the picture's size: the longest step, which must not clear a ridge; a step that is no
-// move; a distance from the region that is no violation; and the cells that share one answer.
+// Shares of the picture's size: the longest step, too short to jump a ridge; a step that counts as
+// converged; a violation that counts as feasible; and the side of a cell whose points share a well.
 const LONGEST = 0.03, AT_REST = 1e-7, INSIDE = 1e-10, CELL = 1 / 400;
 // A ball whose later steps close less than this share of its gap is as good as at rest.
 const CREEPING = 1e-3;

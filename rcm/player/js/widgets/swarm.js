@@ -42,7 +42,7 @@ import { Wells } from "../geometry/wells.js";
  * @property {Omit<import("../method/rules.js").RuleSettings, "p">} method
  * @property {number} steps
  * @property {number} accuracy
- * @property {{fun: number, minimizers: Point[]} | null} best
+ * @property {{lowest: number, minimizers: Point[]} | null} best
  */
 
 const MARKUP = `<div class="rcm-widget rcm-swarm">
@@ -100,7 +100,7 @@ class Flight {
     this.starts = runs.starts.filter((start) => runs.best || this.problem.contains(start));
     this.draws = this.starts.map((_, run) => new Draws(BigInt(runs.firstSeed) + BigInt(run), runs.field.n));
     /** Of what is minimised. NaN until it has been sought. */
-    this.lowest = runs.best ? runs.field.sign * runs.best.fun : NaN;
+    this.lowest = runs.best?.lowest ?? NaN;
   }
 
   newSwarm() {
