@@ -65,14 +65,14 @@ def explore(setup: Setup, study: Study) -> None:
         ending.markdown(outcome.run_sentence(setup, study))
 
     if knows and not setup.predict:
-        tell(study.bounded if study.has("bounded") else study.best)
+        tell(study.known)
     else:
         f_star.markdown(":gray[Looking for f\\*…]")
+    drawn = knows and study.outline
     show_player(setup, study, knows)
     # Always there, so that the buttons below keep their place, and so a click on them.
     with st.container(key="below_player"):
-        if knows and not setup.predict:
-            outcome.panels(setup, study)
+        answer = outcome.panels(setup, study) if knows and not setup.predict else None
         inputs.lesson(setup)
     with st.container(key="inputs"):
         share.export_panel(setup, study)
@@ -84,7 +84,13 @@ def explore(setup: Setup, study: Study) -> None:
         if is_solved(study):
             st.rerun()
     if not setup.predict:
+        is_told = study.has("bounded")
         tell(study.bounded)
+        if knows and study.outline != drawn:
+            st.rerun()
+        if answer and not is_told:
+            with answer.container():
+                outcome.answer_panels(study, study.bounded)
 
 
 with shell.page() as setup:

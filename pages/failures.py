@@ -81,9 +81,10 @@ def story(case: Case, shown: Setup, is_repaired: bool) -> None:
         else:
             st.markdown(answer, width="stretch")
         if is_repaired and case is CASES["no-volume"]:
-            st.toggle("Draw directions within the plane", **state.bound("within"))
-            options = {"step": 0.01, "disabled": shown.within, "width": 180}
-            state.ranged(st.slider, "Thickness of the slab", "slab", **options)
+            with st.popover("How much room"):
+                st.toggle("Draw directions within the plane", **state.bound("within"))
+                options = {"step": 0.01, "disabled": shown.within}
+                state.ranged(st.slider, "Thickness of the slab", "slab", **options)
 
 
 def other_seeds(case: Case, setups: list[Setup]) -> None:

@@ -92,7 +92,8 @@ def history_figure(sides: Sequence[Runs], watch: str, style: Style) -> Spec:
             )
         drawn += lines
     title = {"norm": "distance ‖x‖ from the origin", "gap": sense.words.gap, "value": "f"}[watch]
-    heights, layout = np.vstack(drawn)[:, 1], {}
+    heights = np.vstack(drawn)[:, 1]
+    layout: Spec = {}
     is_linear = watch == "value" or np.isnan(heights).all()
     x, y = (
         style.axis("step"),

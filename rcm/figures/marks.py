@@ -6,6 +6,7 @@ The browser fills these traces in rcm/player/js/plots/fills.js.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -39,9 +40,9 @@ def words(style: Style, meaning: str, size: float = 14, weight: int = 400) -> Sp
     return trace("text", textfont={**style.font(size, meaning), "weight": weight, "shadow": rim})
 
 
-def area(style: Style, meaning: str, opacity: float, width: float = 0, **others: object) -> Spec:
+def area(style: Style, meaning: str, opacity: float, width: float = 0, **others: Any) -> Spec:
     """A trace of filled outlines."""
-    fill = {"fill": "toself", "fillcolor": style.colour(meaning, opacity)}
+    fill: Spec = {"fill": "toself", "fillcolor": style.colour(meaning, opacity)}
     return stroke(style, meaning, width, **fill, **others)
 
 

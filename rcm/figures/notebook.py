@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -20,20 +19,6 @@ def as_figure(spec: Spec) -> Any:
     import plotly.graph_objects as go
 
     return go.Figure(spec)
-
-
-def run_figure(
-    problem: Problem,
-    box: Reals,
-    style: Style,
-    fills: Mapping[str, Spec],
-    traces: Mapping[str, Spec] | None = None,
-) -> Spec:
-    """The curve, the map or the scene, under `fills` of a run's marks and of further `traces`."""
-    if problem.n == 1:
-        return plane.curve_figure(problem, box, style, fills)
-    figure = plane.map_figure if problem.n == 2 else space.space_figure
-    return figure(problem, box, style, fills, traces)
 
 
 def placed(problem: Problem, points: Reals) -> Reals:
@@ -56,6 +41,7 @@ def result_figure(result: Result) -> Any:
     fills = marks.star_fills(placed(problem, minimizers), problem.sense.words.minimiser)
     if "path" in result:
         fills |= marks.path_fills(path, result.kinds, result.path_fun, placed(problem, path))
-    figure = as_figure(run_figure(problem, box, style, fills))
+    draw = (plane.curve_figure, plane.map_figure, space.space_figure)[problem.n - 1]
+    figure = as_figure(draw(problem, box, style, fills))
     # Equal axes in a notebook's full width would leave the colour bar far from the map.
     return figure.update_layout(**_MAP_SIZE) if problem.n == 2 else figure

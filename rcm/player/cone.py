@@ -9,6 +9,7 @@ import numpy as np
 from rcm.figures import charts
 from rcm.kernels.batches import Reals
 from rcm.method.playback import Playback
+from rcm.method.ramp import p_at
 from rcm.method.result import Result
 from rcm.studies.escape_cone import fan, known_infimum
 from rcm.studies.step_costs import estimated_seconds
@@ -33,7 +34,8 @@ def cone_data(run: Playback, best: Result | None, box: Reals) -> dict[str, Any]:
     method = run.method
     p = method.p if method.rule.takes_p and method.weights is None and not method.adapted else None
     fans: list[dict[str, Any]] = []
-    of_step, last = [], None
+    of_step: list[int] = []
+    last = None
     for x in run.path:
         if last is None or np.abs(x - last).max() > _SAME_POINT * size:
             last = x
@@ -47,7 +49,9 @@ def cone_data(run: Playback, best: Result | None, box: Reals) -> dict[str, Any]:
                     "series": {key: np.round(rows, decimals) for key, rows in series.items()},
                     "span": span,
                     "arcs": found.arcs,
-                    "text": charts.fan_sentence(found, p),
+                    "text": charts.fan_sentence(
+                        found, None if p is None else p_at(p, len(of_step))
+                    ),
                 }
             )
         of_step.append(len(fans) - 1)

@@ -169,6 +169,8 @@ def _for_a_stop(setup: Setup, stopped: Stopped, best: Result) -> list[Repair]:
         return list(_confined(setup, run, best))
     mixed = [_MIX, _both(_MIX, _patient(setup, chance.cone / 2))]
     escapes = mixed if run.method.outside_theorem else [_patient(setup, chance.step)]
+    if not best.success:
+        escapes = [*escapes, *_confined(setup, run, best)]
     if stopped.cause in (Cause.FACE, Cause.CORNER):
         return [_ADAPT, _both(_ADAPT, _finer(setup)), *escapes, _finer(setup)]
     if stopped.cause is Cause.VALLEY:
@@ -177,7 +179,7 @@ def _for_a_stop(setup: Setup, stopped: Stopped, best: Result) -> list[Repair]:
         return [_MORE_STEPS]
     if stopped.cause in (Cause.TOLERANCE, Cause.SLOW):
         return [_finer(setup), *escapes]
-    return escapes if best.success else [*escapes, *_confined(setup, run, best)]
+    return escapes
 
 
 def _for_the_theorem(setup: Setup, run: Playback, best: Result, found: Diagnosis) -> list[Repair]:

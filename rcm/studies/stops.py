@@ -164,6 +164,10 @@ def _size(x: ArrayLike) -> float:
     return float(np.abs(x).max())
 
 
+def _has_travelled(run: Playback) -> bool:
+    return _size(run.path[-1]) > _FAR * (1 + _size(run.start))
+
+
 def _bends(problem: Problem, x: Reals) -> Reals:
     """The curvatures of what is minimised, least first."""
     return np.linalg.eigvalsh(np.nan_to_num(problem.minimised.objective.hessian(x)))
@@ -183,7 +187,7 @@ def _dead_end(run: Playback, best: Result, nearby: Reals) -> Cause | None:
     if best.success:
         is_leaving = not is_settled and _size(nearby) > _size(x) > _size(best.minimizers)
     else:
-        is_leaving = not is_settled or _size(x) > _FAR * (1 + _size(run.start))
+        is_leaving = not is_settled or _has_travelled(run)
     return Cause.DRIFT if is_leaving else Cause.FLAT
 
 
@@ -198,11 +202,14 @@ def _lie_of_the_land(run: Playback, best: Result, chance: Chance, onward: Onward
     is_stationary = _size(conditions.gradient) <= doubt * _size(bends)
     is_unfinished = run.status == Status.STEP_LIMIT and run.stalled_at is None
     is_unhindered = chance.step >= _UNHINDERED
+    dead_end = _dead_end(run, best, nearby)
+    # The way down may lead to infinity along a face, while the run is stuck near its start.
+    is_held_back = bool(touched) and not is_unfinished and not _has_travelled(run)
     if is_stationary and not conditions.active and bends[0] < -_size(bends) / _NARROW:
         cause = Cause.SADDLE
     elif best.success and is_unfinished and is_unhindered:
         cause = Cause.STEP_LIMIT
-    elif dead_end := _dead_end(run, best, nearby):
+    elif dead_end and not (dead_end is Cause.DRIFT and is_held_back):
         cause = dead_end
     elif touched and not is_unhindered:
         cause = Cause.CORNER if len(touched) > 1 else Cause.FACE

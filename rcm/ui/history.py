@@ -140,8 +140,9 @@ class History:
             old = read(before)
         except InputError:
             old = None
-        if old and old.asks_both and "objective" in values:
-            # The switch between the two senses belongs to the text that asked for both.
+        had_switch = old and old.asks_both and "objective" in values
+        if had_switch and not read(before.changed(**values | {"sense": ""})).asks_both:
+            # The switch between the two senses belongs to text that asks for both.
             values.setdefault("sense", "")
         problem = read(before.changed(**values))
         if problem == old:

@@ -60,13 +60,20 @@ def player_json(setup: Setup, study: Study, is_solved: bool = True) -> str:
     style = shell.style()
 
     def build() -> str:
-        best = study.best if is_solved else None
+        best = study.known if is_solved else None
         witnesses = study.diagnosis.obstacles if is_solved and setup.witness else ()
         run = study.run(setup)
         return to_json(player_data(setup, run, best, style, witnesses, study.most_steps))
 
     scopes = Scope.RUN | Scope.LENGTH | Scope.PICTURE
-    key = "player", setup.key(scopes), setup.predict, setup.slice, style, is_solved
+    key = (
+        "player",
+        setup.key(scopes),
+        setup.predict,
+        setup.slice,
+        style,
+        is_solved and study.outline,
+    )
     return study.keep(key, build)
 
 

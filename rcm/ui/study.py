@@ -21,6 +21,7 @@ from rcm.solver.optimum import Optimum
 from rcm.storage.playing import Start, method_of, play, problem_of, rule_options, start_of
 from rcm.storage.repairs import Repair, repair_stop
 from rcm.storage.setup import MOST_STEPS, Scope, Setup
+from rcm.studies.escape_cone import known_infimum
 from rcm.studies.step_costs import estimated_seconds
 from rcm.studies.stops import Stopped, why_stopped
 from rcm.ui import work
@@ -85,6 +86,12 @@ class Study:
     def known(self) -> Optimum:
         """The most that can be had without a wait for proofs, which may correct `best`."""
         return self.bounded if self.has("bounded") else self.best
+
+    @property
+    def outline(self) -> Hashable:
+        """What a map shows of `known`. It changes only if the proofs correct the search."""
+        known = self.known
+        return known.status, len(known.minimizers), known_infimum(known) is None
 
     @property
     def opposites(self) -> list[Optimum]:

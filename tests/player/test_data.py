@@ -83,7 +83,7 @@ def test_the_cone_says_why_it_is_not_drawn(monkeypatch):
 
 def test_a_widget_comes_after_all_that_it_imports_and_cannot_end_its_script():
     names = list(assets.modules("widgets/player"))
-    order = [names.index(name) for name in ("geometry/numbers", "plots/map", "plots/stages")]
+    order = [names.index(name) for name in ("geometry/numbers", "plots/contourMap", "plots/stages")]
     assert order == sorted(order) and names[-1] == "widgets/player"
     script = assets.inline_script("player", assets.to_json("</script><b>"), "here")
     assert script.count("<") == 2

@@ -79,7 +79,7 @@ OUTSIDE = {
     ),
     "a hyperbola's tail": (
         Cause.DRIFT,
-        Setup(objective="y", region="xy >= 1; x >= 0", start="1, 2"),
+        Setup(objective="y", region="xy >= 1; x >= 0", start="1, 2", patience=300),
     ),
     "an endless slope": (Cause.RAY, Setup(objective="max x + y^3", start="0, 0")),
     "two steps": (Cause.STEP_LIMIT, Setup(objective="x^2 + xy + y^2", start="5, 7", max_steps=2)),
@@ -97,9 +97,11 @@ def gap(setup):
 
 @pytest.mark.parametrize("name", CASES)
 def test_each_gallery_case_is_explained_as_the_gallery_explains_it(name):
-    setup = presets.load(CASES[name].preset).changed(min_steps=CASES[name].min_steps)
-    stopped = Study(setup).stopped(setup)
-    assert (stopped and stopped.cause) == GALLERY[name]
+    prepared = presets.load(CASES[name].preset).changed(min_steps=CASES[name].min_steps)
+    # A link that names only a case has the seed of the page's first one.
+    for setup in (prepared, prepared.changed(seed=presets.load("drifting").seed)):
+        stopped = Study(setup).stopped(setup)
+        assert (stopped and stopped.cause) == GALLERY[name]
 
 
 @pytest.mark.parametrize("name", OUTSIDE)
@@ -203,6 +205,16 @@ def test_trapped_runs_have_not_arrived_whatever_the_scale_of_f(form, start):
     assert Study(setup).stopped(setup).cause is Cause.AXES_ONLY
     assert outcome_sentence(gallery_runs(setup)).startswith("0 of 12")
     assert outcome_sentence(gallery_runs(setup.changed(p=0.2, patience=200))).startswith("12 of 12")
+
+
+@pytest.mark.parametrize("scale", [1, 4, 9])
+def test_a_run_that_is_stuck_at_the_foot_of_an_endless_face_is_not_drifting(scale):
+    setup = Setup(objective="y", region=f"xy >= {scale}; x >= 0", start=f"{scale**0.5}, 9")
+    study = Study(setup)
+    assert study.run(setup).path[-1] == pytest.approx([scale**0.5] * 2)
+    assert study.stopped(setup).cause is Cause.FACE
+    repaired = study.repair(setup).applied(setup)
+    assert Study(repaired).run(repaired).values[-1] < scale**0.5 / 2
 
 
 def test_a_run_held_at_example_1s_saddle_gets_a_repair_that_moves_it():

@@ -94,7 +94,7 @@ def test_every_page_takes_every_kind_of_preset(page, preset, monkeypatch):
 )
 def test_each_failure_fails_and_each_repair_repairs(query, broken, repaired):
     counts = re.findall(
-        r"(\d+) of 12 runs end within", text(opened("failures", repair="1", **query))
+        r"(\d+) of 12 runs end within", text(opened("failures", repair="1", seed="5", **query))
     )
     assert int(counts[0]) in broken
     assert int(counts[1]) in repaired

@@ -2,7 +2,7 @@
 // slides along a way to infinity.
 
 import { append, part, setText } from "../widgets/dom.js";
-import { boxRanges, distinctDigits, number } from "../geometry/numbers.js";
+import { boxRanges, distinctDigits, number, superscript } from "../geometry/numbers.js";
 
 /** @import {Stored} from "../widgets/dom.js" */
 /** @import {Moment, Track} from "../widgets/moment.js" */
@@ -127,7 +127,7 @@ export class Outlook {
     // The row keeps its place while a parameter is dragged, or the map would move under the hand.
     part(root, "track-row").style.visibility = way ? "" : "hidden";
     if (way && sight.probe) {
-      const formula = `(${way.track.formula.join(", ")})`.replaceAll("-", "−").replaceAll("*", "·");
+      const formula = `(${way.track.formula.join(", ")})`.replace(/\^(\d+)/g, (_, power) => superscript(Number(power))).replaceAll("-", "−").replaceAll("*", "·");
       setText(part(root, "formula"), formula);
       part(root, "track-row").title = `Along ${formula}, at ${sight.probe.text}.`;
       Object.assign(part(root, "track"), { max: way.track.times.length - 1, value: this.indexOn(way.track, moment) });

@@ -102,7 +102,7 @@ export class SliceMap extends ContourMap {
   trackFills(moment, place) {
     const witnesses = moment.witnesses.flatMap(({ track, ...witness }) => {
       const isInPlane = track?.points.every((point) => this.isNear(point));
-      return track ? [{ ...witness, track, label: this.isInset ? "" : `${witness.label}${isInPlane ? "" : " (projected)"}` }] : [];
+      return track ? [{ ...witness, track, label: this.isInset ? "" : isInPlane ? witness.label : "projected" }] : [];
     });
     return witnessFills(Object.assign(Object.create(moment), { witnesses }), this.volume?.ranges ?? [], place);
   }

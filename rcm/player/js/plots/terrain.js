@@ -18,6 +18,8 @@ const OUTSIDE_SHARE = 0.1, FEWEST_OUTSIDE = 150;
 const RANKED_NODES = 6000;
 // A boundary counts as feasible where no other constraint is further off than this share of a cell.
 const CELL_SLACK = 0.02;
+// A feasible point is looked for this share of a cell away from a boundary.
+const NUDGE = 0.1;
 
 /** How many nodes a side a grid may have, and how many instructions of the tape it may cost. */
 export const DETAIL = { full: { size: 220, work: 1e7 }, quick: { size: 90, work: 6e5 } };
@@ -155,9 +157,16 @@ export class Terrain {
   get threads() {
     const { field, heights, boundaries } = this;
     const floors = () => troughs(heights, (point) => field.value(point)).filter((point) => field.contains(point));
+    const [dx, dy] = this.ranges.map(([low, high]) => (NUDGE * (high - low)) / this.size);
+    /** @type {(boundary: Stroke, piece: number) => Point[]} Two constraints that nearly meet leave a false boundary. */
+    const feasibleBeside = (boundary, piece) => {
+      const points = boundary.filter((point) => point !== null);
+      if (field.pieces[piece].some(({ isEquality }) => isEquality)) return points;
+      return points.flatMap(([x, y]) => [[x + dx, y], [x - dx, y], [x, y + dy], [x, y - dy]].filter((near) => field.contains(near)).slice(0, 1));
+    };
     return (this.found ??= [
       ...floors().map((point) => this.thread(point, field.value(point))),
-      ...boundaries.flat().flatMap((point) => (point ? [this.thread(point, field.value(point), 1)] : [])),
+      ...boundaries.flatMap(feasibleBeside).map((point) => this.thread(point, field.value(point), 1)),
     ]);
   }
 
