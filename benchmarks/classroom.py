@@ -195,7 +195,8 @@ def beside_heavy_input(url: str, usage: Usage, only: str = "") -> None:
 
 
 def beside_four_hard_requests(url: str, _: Usage) -> None:
-    hard, numbers, waits = heavy_requests(), count(3000), []
+    hard, numbers = heavy_requests(), count(3000)
+    waits: list[Wait] = []
 
     def ask(name: str) -> None:
         with join(url) as socket:

@@ -59,7 +59,5 @@ def test_no_modules_import_each_other_in_a_circle():
 
 
 def test_the_library_loads_neither_streamlit_nor_plotly():
-    code = (
-        "import sys; from rcm import *; print({'streamlit', 'plotly'} & set(sys.modules))"
-    )
+    code = "import sys; from rcm import *; print({'streamlit', 'plotly'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True) == "set()\n"

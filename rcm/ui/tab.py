@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import time
 from collections.abc import Mapping
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
@@ -13,8 +14,8 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from rcm.storage.links import TOO_LONG, link_query, read_link, write_link
 from rcm.storage.setup import DEFAULT, FIELDS, Scope, checked
 from rcm.ui import state
+from rcm.ui.delivery import module_folder
 from rcm.ui.history import LOOKING, Record, new_visit
-from rcm.ui.widget import module_folder
 
 _BRIDGE = """
 export default function ({ parentElement, data: [data], setStateValue }) {
@@ -105,6 +106,7 @@ def show(is_dark: bool) -> None:
     setup, preset, visit = history.record
     message = {
         "session": current.name,
+        "made": time.monotonic(),
         "seen": current.seen,
         "visit": visit,
         "address": urlencode(query),

@@ -9,7 +9,6 @@ import streamlit as st
 
 from rcm.player import assets
 from rcm.ui import delivery, state, work
-from rcm.ui.delivery import module_folder as module_folder
 from rcm.ui.history import LOOKING
 
 # Streamlit calls this for each new message. It calls the function that this returns on leaving the

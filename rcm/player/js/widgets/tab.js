@@ -16,6 +16,7 @@ import { listenToKeys } from "../gestures/keys.js";
  * What `show` in rcm/ui/tab.py makes.
  * @typedef {object} Message
  * @property {string} session
+ * @property {number} made when, by the server's clock
  * @property {number} seen the number of the last event that Python has handled
  * @property {string} visit
  * @property {string} address
@@ -207,6 +208,8 @@ class Tab {
    * @param {Tab["setState"]} setState
    */
   receive(message, element, setState) {
+    // After a deep link to a cold server, Streamlit shows the first answer again behind the second.
+    if (this.message?.session === message.session && message.made < this.message.made) return;
     const isRestart = this.message !== null && this.message.session !== message.session;
     // A request for another page, or to a new server, may have taken the place of ours.
     const mayHaveLost = isRestart || element !== this.element || location.pathname !== this.path;
