@@ -88,12 +88,11 @@ def fan_figure(fan: Fan, style: Style) -> Spec:
 
 def fan_sentence(fan: Fan, p: float | None) -> str:
     """`p` is None where the directions are not drawn as in the paper."""
-    past = "<" if fan.sense.sign > 0 else ">"
+    goal = f"f {'<' if fan.sense.sign > 0 else '>'} {number(fan.typed_level)}"
     if not len(fan.arcs) and not any(fan.axes):
-        return f"Of the lines tried through this point, none reaches f {past} {number(fan.level)}."
+        return f"Of the lines tried through this point, none reaches {goal}."
     lines = (
-        f"Lines that reach f {past} {number(fan.level)}: {fan.share:.1%} of directions, and "
-        f"{sum(fan.axes)} of 2 axes."
+        f"Lines that reach {goal}: {fan.share:.1%} of directions, and {sum(fan.axes)} of 2 axes."
     )
     if p is None:
         return lines

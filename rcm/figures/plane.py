@@ -309,7 +309,7 @@ def cone_figure(problem: Problem, fan: Fan, minimizers: Reals, box: Reals, style
     """The paper's Figure 1: the level to reach, and the lines that reach it."""
     ticks, points = grid(box, _REGION_NODES)
     fills = {
-        "level": _signed(ticks, problem.objective(points) - fan.level),
+        "level": _signed(ticks, problem.objective(points) - fan.typed_level),
         "cone": through(cone_outline(fan, 50 * float((box[1] - box[0]).max()))),
         **marks.star_fills(minimizers, problem.sense.words.minimiser),
         "point": through(fan.point[None], name="start", hoverinfo="x+y"),

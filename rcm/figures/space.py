@@ -140,13 +140,9 @@ def _eye(problem: Problem) -> Reals:
 
 
 def space_figure(
-    problem: Problem,
-    box: Reals,
-    style: Style,
-    fills: Mapping[str, Spec] | None = None,
-    traces: Mapping[str, Spec] | None = None,
+    problem: Problem, box: Reals, style: Style, fills: Mapping[str, Spec] | None = None
 ) -> Spec:
-    """The scene, under `fills` of a run's marks and of further flat `traces`."""
+    """The scene, under `fills` of a run's marks."""
     # Plotly cuts a line that lies on the end of an axis.
     frame = plane.framed(box, 0.01, 0)
     axes = {
@@ -161,5 +157,5 @@ def space_figure(
         "aspectratio": dict(zip("xyz", (1.15 * shape).tolist(), strict=True)),
         "camera": {"eye": dict(zip("xyz", (2 * _eye(problem)).tolist(), strict=True))},
     }
-    picture = scene_picture(style, {**(traces or {}), **marks.run_traces(style)})
+    picture = scene_picture(style, marks.run_traces(style))
     return picture.figure({**_ground_fills(problem, box), **(fills or {})}, scene=scene)

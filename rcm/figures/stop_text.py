@@ -99,8 +99,9 @@ def _goal(stopped: Stopped) -> str:
     if best.success:
         return "halfway to f*"
     if known_infimum(best) is not None:
-        return f"halfway to the {sense.words.infimum} {best.claims.infimum.fact.turned(sense)}"
-    return f"{sense.words.below} f = {number(stopped.chance.level)}" if stopped.chance else ""
+        return f"halfway to the {sense.words.infimum} {best.typed_infimum}"
+    chance = stopped.chance
+    return f"{sense.words.below} f = {number(sense.turn(chance.level))}" if chance else ""
 
 
 def _cone(stopped: Stopped) -> str:
@@ -145,9 +146,10 @@ def chance_sentence(stopped: Stopped) -> str:
     if stopped.chance is None or stopped.onward is None:
         return ""
     chance, method, goal = stopped.chance.step, stopped.run.method, _goal(stopped)
-    now, (more, _, then) = stopped.run.values[-1], stopped.onward
+    now, more = stopped.run.values[-1], stopped.onward.steps
+    then, level = map(stopped.run.problem.sense.turn, (stopped.onward.value, stopped.chance.level))
     onward = f"leave f at about {number(now)}"
-    if abs(then - now) > _NOTICEABLE * abs(stopped.chance.level - now):
+    if abs(then - now) > _NOTICEABLE * abs(level - now):
         digits = distinct(now, then)
         onward = f"take f from {number(now, digits)} to {number(then, digits)}"
     if not (method.rule.is_random or method.adapted):

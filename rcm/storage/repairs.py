@@ -232,7 +232,7 @@ def repair_stop(setup: Setup, stopped: Stopped, most_steps: int) -> Repair | Non
     def gap(first: float, last: float) -> float:
         if best.success:
             return shortfall(best, first, last)
-        return float(best.problem.sense.turn(last - chance.level)) if chance else 0.0
+        return float(best.problem.sense.turn(last) - chance.level) if chance else 0.0
 
     return _first_that_works(_for_a_stop(setup, stopped, best), setup, stopped.run, gap, most_steps)
 

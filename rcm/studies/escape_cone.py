@@ -36,7 +36,7 @@ _FEWEST_LINES, _MOST_LINES = 32, 8000
 
 @dataclass(frozen=True, eq=False)
 class Escape:
-    """Which lines through `point` get past `level`, a value of f as typed.
+    """Which lines through `point` get below `level`, a value of what is minimised.
 
     `share` is that of random directions, and `axes` says it for each axis.
     """
@@ -46,6 +46,10 @@ class Escape:
     level: float
     share: float
     axes: tuple[bool, ...]
+
+    @property
+    def typed_level(self) -> float:
+        return self.sense.turn(self.level)
 
     def probability(self, p: float) -> float:
         """That the next step gets past the level."""
@@ -102,7 +106,7 @@ def _search_angles(problem: Problem, point: Reals, angles: Reals) -> _Best:
 def known_infimum(best: Result) -> float | None:
     """f* or a proved infimum, as it is minimised. None if there is no finite value to aim for."""
     if best.success:
-        return float(best.problem.sense.turn(best.fun))
+        return float(best.lowest)
     claim = best.claims.infimum
     return claim.fact.value if claim and claim.is_proved and claim.fact.value > -np.inf else None
 
@@ -178,7 +182,7 @@ def fan(
     return Fan(
         point=point,
         sense=problem.sense,
-        level=problem.sense.turn(level),
+        level=level,
         share=float(np.diff(arcs).sum() / np.pi),
         axes=(bool(reaches[0]), bool(reaches[np.searchsorted(angles, np.pi / 2)])),
         angles=angles,
@@ -221,7 +225,7 @@ def escape_chance(
     return SampledEscape(
         point=point,
         sense=problem.sense,
-        level=problem.sense.turn(level),
+        level=level,
         share=share,
         axes=tuple((values[:n] < level).tolist()),
         lines=count,

@@ -59,9 +59,10 @@ class Cause(Enum):
 
 
 class Chance(NamedTuple):
-    """That one step of the run's own rule gets past `level`: halfway to the infimum, if known.
+    """That one step of the run's own rule gets below `level`: halfway to the infimum, if known.
 
-    `cone` is the share of all directions that do, and `axes` the number of axes.
+    `level` is a value of what is minimised. `cone` is the share of all directions that get below
+    it, and `axes` the number of axes.
     """
 
     step: float
@@ -71,7 +72,7 @@ class Chance(NamedTuple):
 
 
 class Onward(NamedTuple):
-    """The typed f halfway through, and at the end of, so many more `steps` of the same run."""
+    """What is minimised, halfway through and at the end of so many more `steps` of the run."""
 
     steps: int
     midway: float
@@ -114,7 +115,7 @@ def _chance(run: Playback, best: Result) -> Chance:
         problem, x, best.minimizers, infimum=known_infimum(best)
     )
     if method.rule.takes_p and not method.adapted:
-        step = (1 - p) * escape.share + p * method.axis_shares @ escape.axes
+        step = (1 - p) * escape.share + float(p * method.axis_shares @ escape.axes)
     else:
         # A rule with no randomness gets one trial, long enough to go round every axis.
         is_random = method.rule.is_random or method.adapted
@@ -122,8 +123,8 @@ def _chance(run: Playback, best: Result) -> Chance:
         unaimed = Method(method.rule, p, method.n, method.weights, method.adapted)
         steps = 1 if is_random else int(np.clip(searches / problem.n, 1, problem.n))
         values = walk(problem, unaimed, x, np.arange(trials), Stop(steps)).values
-        step = np.mean(values < problem.sense.turn(escape.level))
-    return Chance(float(step), escape.share, sum(escape.axes), escape.level)
+        step = float(np.mean(values < escape.level))
+    return Chance(step, escape.share, sum(escape.axes), escape.level)
 
 
 def _onward(run: Playback) -> Onward:
@@ -131,14 +132,13 @@ def _onward(run: Playback) -> Onward:
     more = int(np.clip(_SECONDS / estimated_seconds(problem), 2, _FURTHER_STEPS))
     stops = (Stop(taken + steps) for steps in (more // 2, more))
     values = (walk(problem, run.method, run.start, [run.seed], stop).values[0] for stop in stops)
-    return Onward(more, *(float(problem.sense.turn(value)) for value in values))
+    return Onward(more, *map(float, values))
 
 
 def _is_creeping(run: Playback, chance: Chance, onward: Onward) -> bool:
-    now, midway, last, level = run.problem.sense.turn(
-        np.array([run.values[-1], onward.midway, onward.value, chance.level])
-    )
-    return bool(last < level or midway - last > max(_STEADY * (now - midway), _BLUR * abs(now)))
+    now, (_, midway, last) = run.problem.minimised.objective(run.path[-1]), onward
+    is_steady = midway - last > max(_STEADY * (now - midway), _BLUR * abs(now))
+    return bool(last < chance.level or is_steady)
 
 
 def _has_no_room(problem: Problem, method: Method, x: Reals) -> bool:
@@ -176,7 +176,7 @@ def _bends(problem: Problem, x: Reals) -> Reals:
 def _dead_end(run: Playback, best: Result, nearby: Reals) -> Cause | None:
     """What going downhill leads to, unless that is most of the way to f*."""
     problem, x = run.problem, run.path[-1]
-    here, there = problem.sense.turn(problem.objective(np.array([x, nearby])) - best.fun)
+    here, there = problem.minimised.objective(np.array([x, nearby])) - best.lowest
     if best.success and there <= here / 2:
         return None
     conditions, bends = first_order(problem, nearby), _bends(problem, nearby)

@@ -47,7 +47,7 @@ def test_a_maximisation_has_the_same_cone_and_its_own_level():
     point, centre = np.array([3.0, 1]), np.zeros((1, 2))
     for find in (fan, escape_chance):
         low, high = find(bowl(2), point, centre), find(bowl(2, "-", "max"), point, centre)
-        assert (high.level, high.axes) == (-5, (True, False))
+        assert (high.level, high.typed_level, high.axes) == (5, -5, (True, False))
         assert high.share == low.share == pytest.approx(0.5, abs=0.02)
         assert high.probability(0.4) == pytest.approx(0.6 * high.share + 0.2)
 
