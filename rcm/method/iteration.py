@@ -12,8 +12,8 @@ from rcm.kernels.batches import Reals
 from rcm.kernels.directions import NO_AXIS
 from rcm.kernels.search import MOVED, STAYED
 from rcm.lazy import cached_property
-from rcm.method.compiled import AXIS, CASE, POINT, Trace, move_on
-from rcm.method.line_search import OUTCOMES, Found, Line, Step, in_full
+from rcm.method.compiled import LENGTH, OUTCOME, POINT, VALUE, Trace, move_on
+from rcm.method.line_search import Found, Line, Step, in_full, kept_inside
 from rcm.method.options import Method, read_vector
 from rcm.method.rules import AIMED, AIMED_DRAW, NO_LINE
 from rcm.method.step import Plan
@@ -33,6 +33,8 @@ class Steps(Generator[Step, None, None]):
         self.x, self.k = start, 0
         self.end, self._short_steps = GOES_ON, 0
         self._is_closed = False
+        # The last step, as the compiled loop would have recorded it.
+        self._last = Trace(np.empty(0))
 
     def __next__(self) -> Step:
         if self._is_closed:
@@ -54,8 +56,11 @@ class Steps(Generator[Step, None, None]):
         low, high = plan.limits[axis if len(plan.limits) > 1 else 0]
         limits = (0.0, 0.0) if case == NO_LINE else (low, high)
         found = Found(taken.points.copy(), outcome, length, value, work)
+        found = kept_inside(self.problem, self.x, line, limits, found)
         step = in_full(self.problem, self.x, line, limits, found)
-        self.x, self.k = step.x, self.k + 1
+        taken.points[:], taken.directions[:] = step.x, step.direction
+        taken.rows[[VALUE, LENGTH, OUTCOME]] = found.value, step.length, found.outcome
+        self.x, self.k, self._last = step.x, self.k + 1, taken
         return step
 
     def send(self, _value: None) -> Step:
@@ -116,7 +121,7 @@ class Steps(Generator[Step, None, None]):
         outcome, value = STAYED, float(self.problem.engine.values(self.x)[0])
         while (end := ending(stop, self.k, self._short_steps, outcome, value)) == GOES_ON:
             step = next(self)
-            outcome, value = _code(step), self.problem.sense.turn(step.fun)
+            outcome, value = int(self._last.rows[OUTCOME]), float(self._last.values)
             # A step that was aimed says nothing of whether the rule has stalled.
             length = math.inf if step.kind == self.method.cases[AIMED].kind else step.length
             self._short_steps = short_steps_after(stop, self._short_steps, length)
@@ -127,25 +132,16 @@ class Steps(Generator[Step, None, None]):
         """The steps of `until`, in brief. As soon as it can, the compiled loop takes over."""
         legs, self.end = [], GOES_ON
         if not self.method.is_compiled_on(self.problem, self.k):
-            taken = []
-            for step in self.until(stop):
-                taken.append(step)
-                if _code(step) <= MOVED and self.method.is_compiled_on(self.problem, self.k):
+            rows = [Trace.blank(1, 0, self.problem.n).rows[0]]
+            for _ in self.until(stop):
+                rows.append(self._last.rows)
+                is_sound = self._last.rows[OUTCOME] <= MOVED
+                if is_sound and self.method.is_compiled_on(self.problem, self.k):
                     break
-            legs.append(self._in_brief(taken))
+            legs.append(Trace(np.vstack(rows)))
         while self.end == GOES_ON:
             legs.append(self._compiled_leg(stop))
         return legs[0] if len(legs) == 1 else Trace(np.concatenate([leg.rows for leg in legs]))
-
-    def _in_brief(self, steps: list[Step]) -> Trace:
-        brief = Trace(Trace.blank(1, len(steps), self.problem.n).rows[0])
-        cases = {case.kind: index for index, case in enumerate(self.method.cases)}
-        for k, step in enumerate(steps):
-            brief.points[k], brief.directions[k] = step.x, step.direction
-            brief.values[k], brief.lengths[k] = self.problem.sense.turn(step.fun), step.length
-            brief.rows[k, AXIS] = NO_AXIS if step.axis is None else step.axis
-            brief.rows[k, CASE], brief.work[k] = cases[step.kind], step.work
-        return brief
 
     def _compiled_leg(self, stop: Stop) -> Trace:
         walks = move_on(
@@ -163,7 +159,3 @@ class Steps(Generator[Step, None, None]):
         self.x, self.k = walks.points[0], self.k + taken
         self.end, self._short_steps = int(walks.ends[0]), int(walks.short_steps[0])
         return Trace(walks.trace.rows[0, :taken])
-
-
-def _code(step: Step) -> int:
-    return OUTCOMES.index(step.outcome)

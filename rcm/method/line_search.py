@@ -97,25 +97,32 @@ def search_along(problem: Problem, origin: Reals, line: Line) -> Step:
     engine, limits = problem.engine, problem.region.limits(origin, line.direction)
     points, outcomes, lengths, values, _, work = engine.search_lines(origin, line.direction, limits)
     length, value, cost = float(lengths[0]), float(values[0]), engine.in_evaluations(int(work[0]))
-    return in_full(
-        problem, origin, line, limits, Found(points[0], int(outcomes[0]), length, value, cost)
-    )
+    found = Found(points[0], int(outcomes[0]), length, value, cost)
+    return in_full(problem, origin, line, limits, kept_inside(problem, origin, line, limits, found))
+
+
+def kept_inside(
+    problem: Problem, origin: Reals, line: Line, limits: tuple[float, float], found: Found
+) -> Found:
+    """Rounding can leave a membership region. The bisection's own end point is inside."""
+    is_limited = math.isfinite(min(map(abs, limits)))
+    if found.outcome != search.MOVED or not is_limited or problem.region.contains(found.x):
+        return found
+    length = min(limits, key=lambda limit: abs(limit - found.length))
+    x = origin + length * line.direction
+    here, value = problem.engine.values([origin, x]).tolist()
+    if value >= here:
+        return Found(origin, search.STAYED, 0.0, here, found.work)
+    return Found(x, search.MOVED, length, value, found.work)
 
 
 def in_full(
     problem: Problem, origin: Reals, line: Line, limits: tuple[float, float], found: Found
 ) -> Step:
-    """A search, with all that it compared."""
+    """A search, with all that it compared. Here its values become those of f as typed."""
     engine, turn, direction, norm = problem.engine, problem.sense.turn, line.direction, line.norm
     survey = engine.survey(origin, direction, limits, search.PROJECTED if line.adapted else 0)
     (x, outcome, length, value, work), here = found, float(survey.coefficients[0])
-    is_limited = math.isfinite(min(map(abs, limits)))
-    if outcome == search.MOVED and is_limited and not problem.region.contains(x):
-        # Rounding left a membership region; the bisection's own end point is inside.
-        length = min(limits, key=lambda limit: abs(limit - length))
-        x = origin + length * direction
-        if (value := float(engine.values(x)[0])) >= here:
-            x, value, length, outcome = origin, here, 0.0, search.STAYED
     ends = survey.intervals.ravel().tolist()
     candidates = [
         Candidate(t * norm, fun, "end" if t in ends else "critical")
