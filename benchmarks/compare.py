@@ -15,8 +15,8 @@ import numpy as np
 from playwright.sync_api import Page
 
 from benchmarks import harness
+from rcm.experiments.playing import problem_of
 from rcm.storage import presets
-from rcm.storage.playing import problem_of
 from rcm.studies.window import spread_points, window
 
 PRESETS = ("race-wells", "race-valley", "race-axes", "four-wells")

@@ -10,8 +10,8 @@ from PIL import Image
 from playwright.sync_api import Page
 
 from benchmarks import harness
+from rcm.experiments.playing import play, problem_of
 from rcm.storage import presets
-from rcm.storage.playing import play, problem_of
 
 DOCS = harness.ROOT / "docs"
 STILLS = {"compare": "compare", "tune": "tune", "space": "?preset=quartic-ball&step=5"}

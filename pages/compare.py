@@ -7,10 +7,10 @@ from typing import Any
 
 import streamlit as st
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
+from rcm.experiments.racing import MOST_METHODS, choices, method_names, settings_used
 from rcm.figures.style import number
 from rcm.model.sense import Sense
-from rcm.storage.racing import MOST_METHODS, choices, method_names, settings_used
 from rcm.storage.setup import DEFAULT, Setup, checked, point_text
 from rcm.studies.basins import CHANCE_SEEDS
 from rcm.ui import inputs, shell, state, verdict

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import streamlit as st
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.figures import probability
 from rcm.figures.style import number, point
 from rcm.kernels.batches import Reals

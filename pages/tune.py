@@ -9,7 +9,7 @@ from typing import Any, get_args
 import numpy as np
 import streamlit as st
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.figures.style import number
 from rcm.method.ramp import P, Ramp, read_p
 from rcm.method.result import Result

@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from rcm.errors import InputError as InputError
+    from rcm.base.errors import InputError as InputError
     from rcm.method.descent import descend as descend
     from rcm.method.descent import steps as steps
     from rcm.method.line_search import Step as Step
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 __version__ = "1.1.0"
 # Each name is loaded at its first use, so that a page or a command waits only for what it needs.
 _HOMES = {
-    "InputError": "errors",
+    "InputError": "base.errors",
     "Problem": "model.problem",
     "Ramp": "method.ramp",
     "Status": "method.result",

@@ -2,7 +2,7 @@ import gc
 
 import pytest
 
-from rcm.collector import collector_paused
+from rcm.base.collector import collector_paused
 
 
 def test_the_collector_comes_back_after_an_error():

@@ -9,7 +9,7 @@ from benchmarks.harness import ROOT
 
 # A package may import from its own rank and from those before it.
 RANKS = [
-    {"collector", "errors", "lazy", "paths", "turns"},
+    {"base"},
     {"kernels", "language"},
     {"model"},
     {"method"},
@@ -17,9 +17,10 @@ RANKS = [
     {"solver"},
     {"studies"},
     {"storage", "warmup"},
-    {"figures", "serving"},
+    {"experiments"},
+    {"figures"},
     {"player"},
-    {"ui", "views"},
+    {"ui"},
     {"__init__"},
     {"cli"},
     {"__main__"},

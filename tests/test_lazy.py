@@ -1,7 +1,7 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
-from rcm.lazy import cached_property
+from rcm.base.lazy import cached_property
 
 # Only a test that fails waits this long.
 PATIENCE = 20

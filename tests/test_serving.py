@@ -9,8 +9,7 @@ from streamlit.testing.v1.util import patch_config_options
 from streamlit.web import bootstrap
 from streamlit.web.server.server_util import is_url_from_allowed_origins
 
-from rcm.paths import APP_FOLDER
-from rcm.serving import call_no_other_host, streamlit_arguments
+from rcm.ui.serving import APP_FOLDER, call_no_other_host, streamlit_arguments
 
 
 @pytest.fixture

@@ -11,15 +11,15 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from rcm.base.errors import InputError
 from rcm.cli import console
-from rcm.errors import InputError
 
 ANSWERED, UNUSABLE_INPUT, INTERRUPTED = 0, 2, 128 + signal.SIGINT
 
 
 def _run(arguments: list[str]) -> int:
     if arguments[:1] == ["app"]:
-        from rcm.serving import serve
+        from rcm.ui.serving import serve
 
         return serve(arguments[1:])
     from rcm.cli.flags import parse

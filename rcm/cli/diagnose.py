@@ -8,8 +8,8 @@ import json
 
 import rcm
 from rcm.cli.sources import problem_from, setup_from
+from rcm.experiments.playing import rule_options
 from rcm.storage.exports import plain
-from rcm.storage.playing import rule_options
 
 
 def diagnose(options: argparse.Namespace) -> None:

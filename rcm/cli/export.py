@@ -7,8 +7,8 @@ import difflib
 import os
 from pathlib import Path
 
+from rcm.base.errors import InputError
 from rcm.cli.sources import PROBLEM_SUFFIXES, load
-from rcm.errors import InputError
 from rcm.player.export import live_file
 from rcm.storage import lesson, presets
 from rcm.storage.presets import failures

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import rcm
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.method.ramp import read_p
 from rcm.method.rules import RULES
 

@@ -7,8 +7,9 @@ import json
 from typing import Any
 
 import rcm
+from rcm.base.errors import InputError
 from rcm.cli.sources import problem_from, setup_from
-from rcm.errors import InputError
+from rcm.experiments.playing import method_of, rule_options
 from rcm.figures.answer import Answer, answer
 from rcm.method.result import Result
 from rcm.proofs.diagnose import ANSWERS
@@ -17,7 +18,6 @@ from rcm.solver.conditions import CONVENTION
 from rcm.solver.minimize import add_proofs
 from rcm.solver.optimum import Optimum
 from rcm.storage.exports import plain
-from rcm.storage.playing import method_of, rule_options
 
 # A run keeps its whole path: this many numbers take 1.6 GB.
 MOST_COORDINATES = 200_000_000
@@ -94,7 +94,7 @@ def solve(options: argparse.Namespace) -> None:
             problem,
             setup.start.strip() or None,
             p=setup.p,
-            rng=setup.seed,
+            rng=setup.played_seed,
             tol=setup.tol,
             max_steps=setup.max_steps,
             patience=setup.patience,

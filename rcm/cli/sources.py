@@ -6,12 +6,12 @@ import argparse
 import os
 from pathlib import Path
 
+from rcm.base.errors import InputError
 from rcm.cli.console import notify
-from rcm.errors import InputError
+from rcm.experiments.playing import problem_of
 from rcm.model.problem import Problem
 from rcm.storage import presets
 from rcm.storage.files import LARGEST_FILE, read_file
-from rcm.storage.playing import problem_of
 from rcm.storage.setup import Scope, Setup, names_in
 
 PROBLEM_SUFFIXES = (".toml", ".lp")

@@ -13,7 +13,7 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-from rcm.lazy import cached_property
+from rcm.base.lazy import cached_property
 
 
 @cache

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rcm.base.turns import offer_turn
 from rcm.kernels import batches, memory
 from rcm.kernels.batches import Integers, Reals, Searches
 from rcm.kernels.cuts import MOST_CENTRES
 from rcm.kernels.roots import PARTS
 from rcm.kernels.search import SURVEY
-from rcm.turns import offer_turn
 
 WHOLE_LINE = (-math.inf, math.inf)
 _NOTHING = np.empty(0)

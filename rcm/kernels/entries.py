@@ -14,9 +14,9 @@ from typing import Any, Concatenate, Generic, ParamSpec
 
 import numpy as np
 
+from rcm.base.turns import offer_turn
 from rcm.kernels.cache import Cache, fingerprint
 from rcm.kernels.compiler import IS_COMPILED, PLAIN_SLOWDOWN
-from rcm.turns import offer_turn
 
 Arguments = ParamSpec("Arguments")
 

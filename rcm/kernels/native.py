@@ -21,7 +21,7 @@ from numba import extending, types
 from numba.core.compiler import Compiler
 from numba.core.typing.templates import AttributeTemplate
 
-from rcm.collector import collector_paused
+from rcm.base.collector import collector_paused
 from rcm.kernels.cache import Cache
 from rcm.kernels.compiler import KERNELS
 from rcm.kernels.layout import Form, Layout

@@ -15,11 +15,11 @@ from typing import Any
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
+from rcm.base.turns import offer_turn
 from rcm.language import tree
 from rcm.language.limits import LimitError
 from rcm.language.piecewise import Pieces
 from rcm.language.tree import Node, Power, Product, Sum, Variable
-from rcm.turns import offer_turn
 
 # These keep the work to about a second, and each call of FLINT short.
 _MOST_DEGREE, _MOST_FACTORS, _MOST_ROOTS, _MOST_POINTS = 12, 40, 200, 30_000

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.language import functions, piecewise, tree
 from rcm.language.functions import Value
 from rcm.language.limits import LimitError

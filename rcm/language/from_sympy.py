@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.language import conditions, constants, functions, limits, tree
 from rcm.language.conditions import Chain, Condition
 from rcm.language.grammar import names

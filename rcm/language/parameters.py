@@ -9,7 +9,7 @@ from fractions import Fraction
 from numbers import Rational, Real
 from typing import Any, NamedTuple
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.language import limits, printing
 from rcm.language.grammar.names import is_valid_name
 from rcm.language.source import Span

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import pairwise
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.language import tree
 from rcm.language.grammar.formula import DECIMAL_COMMA, Parser, is_decimal_comma
 from rcm.language.grammar.names import Vocabulary

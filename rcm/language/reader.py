@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.language import limits, lp, tree
 from rcm.language.conditions import joined
 from rcm.language.grammar.doubts import lost_powers

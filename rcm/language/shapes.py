@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import flint
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.language import constants, limits, printing, tree
 from rcm.language.conditions import Chain
 from rcm.language.limits import LimitError

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 
 _MOST_NOTICES = 10
 _LONGEST_QUOTE = 30

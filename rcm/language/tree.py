@@ -14,9 +14,9 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import ClassVar
 
+from rcm.base.turns import offer_turn
 from rcm.language import limits
 from rcm.language.limits import LimitError
-from rcm.turns import offer_turn
 
 _UNIT = Fraction(1)
 _MAX_BITS = int(limits.DIGITS * math.log2(10)) + 400

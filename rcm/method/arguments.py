@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 
 Rng = int | np.integer[Any] | np.random.Generator | np.random.SeedSequence | None
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from rcm.base.lazy import cached_property
 from rcm.kernels.batches import Reals
 from rcm.kernels.directions import NO_AXIS
 from rcm.kernels.search import MOVED, STAYED
-from rcm.lazy import cached_property
 from rcm.method.compiled import LENGTH, OUTCOME, POINT, VALUE, Trace, move_on
 from rcm.method.line_search import Found, Line, Step, in_full, kept_inside
 from rcm.method.options import Method, read_vector

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.kernels import search
 from rcm.kernels.batches import Reals
 from rcm.model.problem import Problem

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
+from rcm.base.lazy import cached_property
 from rcm.kernels.batches import Reals
 from rcm.kernels.engine import WHOLE_LINE
-from rcm.lazy import cached_property
 from rcm.method.ramp import P, Ramp, checked_p, last_p, ramp_numbers
 from rcm.method.rules import COMMON_CASES, CUSTOM, NUMBERED, RULES, Case, Rule
 from rcm.method.step import Plan

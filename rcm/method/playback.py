@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rcm.base.lazy import cached_property
 from rcm.kernels.batches import Reals
 from rcm.kernels.directions import NO_AXIS
-from rcm.lazy import cached_property
 from rcm.method.iteration import Steps
 from rcm.method.line_search import Step
 from rcm.method.options import Method

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.kernels.compiler import inner
 from rcm.method import arguments
 

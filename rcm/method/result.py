@@ -9,7 +9,7 @@ from typing import Any
 
 from scipy.optimize import OptimizeResult
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.model.sense import Sense
 
 
@@ -75,6 +75,11 @@ class Result(OptimizeResult):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Result, (self.problem, self._replay), None, None, iter(self.items())
+
+    @property
+    def lowest(self) -> float:
+        """`fun` as it is minimised: for a maximisation, its negative."""
+        return float(self.problem.sense.turn(self.fun))
 
     def playback(self) -> Any:
         """The run again, with all that each step compared."""

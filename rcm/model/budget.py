@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
-from rcm.turns import offer_turn
+from rcm.base.turns import offer_turn
 
 Item = TypeVar("Item")
 

@@ -7,10 +7,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from rcm.base.turns import offer_turn
 from rcm.kernels.engine import Tape
 from rcm.language import tree
 from rcm.language.tree import Node, Power, Product, Sum, Variable
-from rcm.turns import offer_turn
 
 # (variable, exponent) pairs, in the order of the variables.
 Monomial = tuple[tuple[int, int], ...]

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 import flint
 
+from rcm.base.turns import offer_turn
 from rcm.language import tree
 from rcm.language.tree import Constant, Node, Number, Power, Product, Sum, Variable
 from rcm.model.budget import Budget, TooHard
-from rcm.turns import offer_turn
 
 # FLINT holds the GIL for the whole of a product. These keep one to about a fifth of a second.
 _MOST_BYTES = 8e6

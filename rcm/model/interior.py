@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 from scipy.optimize import linprog
 
+from rcm.base.turns import offer_turn
 from rcm.kernels.batches import Reals
 from rcm.kernels.compiler import EPS, SLOWDOWN
 from rcm.language import tree
@@ -16,7 +17,6 @@ from rcm.model.budget import Budget, TooHard
 from rcm.model.feasibility import decide, decide_constraints
 from rcm.model.piece import Constraint, Piece, build_engine, orthonormal_rows
 from rcm.model.polisher import SINGULAR_ITERATIONS, Polisher, every_scale
-from rcm.turns import offer_turn
 
 _EXACT_SECONDS = 5.0
 # Rounding errors that a.x - b may hold, and how many times that shows a conflict.

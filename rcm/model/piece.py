@@ -9,16 +9,16 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import NDArray
 
+from rcm.base.lazy import cached_property
+from rcm.base.turns import offer_turn
 from rcm.kernels.batches import Reals
 from rcm.kernels.compiler import EPS
 from rcm.kernels.engine import ConstraintKind, Engine
 from rcm.language import tree
 from rcm.language.piecewise import Relation
 from rcm.language.tree import Node
-from rcm.lazy import cached_property
 from rcm.model.compile import compile_tape
 from rcm.model.polynomial import Polynomial
-from rcm.turns import offer_turn
 
 # A point counts as inside if changing its coordinates by this share of themselves could do it.
 _ROUNDING = 1e-12

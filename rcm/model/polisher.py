@@ -8,13 +8,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rcm.base.turns import offer_turn
 from rcm.kernels import sqp
 from rcm.kernels.batches import Integers, Reals
 from rcm.kernels.engine import Engine
 from rcm.kernels.workspace import KIND, LAYOUT, MATRICES, VECTORS
 from rcm.language.tree import Node
 from rcm.model.piece import Piece, build_engine
-from rcm.turns import offer_turn
 
 _ITERATIONS = 80
 # Where a gradient vanishes on the set, each iteration gains only a fraction of a digit.

@@ -12,12 +12,12 @@ import flint
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
+from rcm.base.lazy import cached_property
 from rcm.kernels.batches import Reals
 from rcm.kernels.engine import Engine
 from rcm.language import printing, tree
 from rcm.language.tree import Constant, Node, Number, Variable
-from rcm.lazy import cached_property
 from rcm.model import expansion
 from rcm.model.budget import Budget, TooHard
 from rcm.model.compile import compile_tape

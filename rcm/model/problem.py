@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rcm.collector import collector_paused
-from rcm.errors import InputError
+from rcm.base.collector import collector_paused
+from rcm.base.errors import InputError
+from rcm.base.lazy import cached_property
 from rcm.kernels.batches import Reals
 from rcm.kernels.engine import Engine
 from rcm.language import conditions, constants, from_sympy, printing, tree, typesetting
@@ -24,7 +25,6 @@ from rcm.language.points import read_point
 from rcm.language.reader import check_sizes, read_problem, with_lost_powers
 from rcm.language.source import Source
 from rcm.language.tree import Node
-from rcm.lazy import cached_property
 from rcm.model.piece import build_engine
 from rcm.model.polynomial import Polynomial, as_points
 from rcm.model.region import MembershipRegion, Region

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
+from rcm.base.lazy import cached_property
 from rcm.kernels.batches import Reals
 from rcm.language.piecewise import Pieces, Relation
 from rcm.language.source import Source
 from rcm.language.tree import Node
 from rcm.language.typesetting import pieces_text
-from rcm.lazy import cached_property
 from rcm.model.interior import EmptyPiece, Interior, find_interior
 from rcm.model.piece import Constraint, Piece, orthonormal_rows
 from rcm.model.polynomial import as_points

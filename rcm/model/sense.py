@@ -5,7 +5,7 @@ from __future__ import annotations
 from enum import StrEnum
 from typing import Any, NamedTuple
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 
 
 class Words(NamedTuple):

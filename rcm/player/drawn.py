@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.kernels.batches import Reals
 from rcm.language import limits, shapes
 from rcm.model.polynomial import Polynomial

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
+from rcm.experiments.playing import play, problem_of, start_of
 from rcm.figures.answer import answer
 from rcm.figures.formula_text import readable
 from rcm.figures.style import Style
@@ -26,7 +27,6 @@ from rcm.solver import wording
 from rcm.solver.minimize import optimize
 from rcm.solver.optimum import Optimum
 from rcm.storage import presets
-from rcm.storage.playing import play, problem_of, start_of
 from rcm.storage.presets.failures import question_of
 from rcm.storage.setup import MOST_STEPS, Scope, Setup
 from rcm.storage.writing import write_whole

@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rcm.experiments.playing import start_of
+from rcm.experiments.racing import choices, entrants_of
 from rcm.figures.race import lane_inks, race_pictures
 from rcm.figures.style import Style, number, point
 from rcm.kernels.batches import Reals
@@ -18,8 +20,6 @@ from rcm.player.field import field_data
 from rcm.player.looks import look
 from rcm.solver.optimum import Optimum
 from rcm.solver.rivals import End
-from rcm.storage.playing import start_of
-from rcm.storage.racing import choices, entrants_of
 from rcm.storage.setup import MOST_STEPS, Setup
 from rcm.studies.landscape import AWAY, SHORT, Landscape
 from rcm.studies.race import Entrant, Lane, RuleEntrant

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from rcm.base.lazy import cached_property
 from rcm.kernels.batches import Reals
-from rcm.lazy import cached_property
 from rcm.model.piece import Constraint, Piece
 from rcm.model.polynomial import Polynomial, rational
 from rcm.proofs.exact import shape

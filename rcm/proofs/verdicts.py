@@ -8,9 +8,9 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from rcm.base.lazy import cached_property
 from rcm.kernels.batches import Reals
 from rcm.language import tree
-from rcm.lazy import cached_property
 from rcm.model.budget import Budget, TooHard
 from rcm.model.piece import Constraint, Piece
 from rcm.model.polynomial import Irrational, Polynomial, rational, ring

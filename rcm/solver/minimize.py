@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.kernels.batches import Reals
 from rcm.kernels.search import PROJECTED, TOO_LARGE, UNBOUNDED
 from rcm.kernels.sqp import ISOLATED

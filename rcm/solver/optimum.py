@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from rcm.lazy import cached_property
+from rcm.base.lazy import cached_property
 from rcm.method.result import Result, Status
 from rcm.model.budget import Budget
 from rcm.model.problem import Problem
@@ -57,10 +57,6 @@ class Optimum(Result):
     @property
     def claims(self) -> Claims:
         return self.finding.claims
-
-    @property
-    def lowest(self) -> float:
-        return self.finding.value
 
     @property
     def typed_infimum(self) -> Real | None:

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from rcm.base.lazy import cached_property
 from rcm.kernels.batches import Reals
 from rcm.kernels.compiler import SLOWDOWN
 from rcm.kernels.sqp import DOUBTFUL, ISOLATED
-from rcm.lazy import cached_property
 from rcm.model.piece import Constraint
 from rcm.model.polisher import Polisher
 from rcm.model.problem import Problem

@@ -16,7 +16,7 @@ from scipy.optimize import (
     OptimizeWarning,
 )
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.language import limits, tree
 from rcm.language.piecewise import Relation
 from rcm.method.arguments import Rng

@@ -6,7 +6,7 @@ import codecs
 import re
 from typing import NamedTuple
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 
 WESTERN = "Windows-1252"
 # Filled in, since replacing the five unused bytes one by one holds the GIL for long.

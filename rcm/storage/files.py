@@ -8,7 +8,7 @@ import tomllib
 from contextlib import suppress
 from typing import Any
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.language.lp import is_lp_file
 from rcm.storage.encodings import WESTERN, decode
 from rcm.storage.setup import (

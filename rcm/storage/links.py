@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.language import limits
 from rcm.storage import presets
 from rcm.storage.setup import (

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, fields, replace
 from enum import Flag, auto
 from typing import Any, NamedTuple, TypeVar
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.method.ramp import P, Ramp, read_p
 
 VERSION = 1

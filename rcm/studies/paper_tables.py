@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import least_squares
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.language import limits
 from rcm.method import arguments
 from rcm.method.descent import descend

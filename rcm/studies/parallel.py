@@ -11,8 +11,8 @@ from functools import partial
 from itertools import islice
 from typing import Any, TypeVar
 
+from rcm.base.turns import offer_turn, unless_called_off, wait_until
 from rcm.method import arguments
-from rcm.turns import offer_turn, unless_called_off, wait_until
 
 Workers = int | Callable[..., Iterable[Any]]
 Progress = Callable[[float], object] | None

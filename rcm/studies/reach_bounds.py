@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike
 from scipy.ndimage import correlate
 from scipy.spatial.distance import cdist
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.kernels.batches import Reals
 from rcm.kernels.engine import Engine
 from rcm.language import tree

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.kernels.batches import Reals
 from rcm.language.printing import unicode_name
 from rcm.model.problem import Problem

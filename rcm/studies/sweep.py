@@ -11,9 +11,9 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
+from rcm.base.lazy import cached_property
 from rcm.kernels.batches import Integers, Reals
-from rcm.lazy import cached_property
 from rcm.method import arguments
 from rcm.method.arguments import Rng
 from rcm.method.batch import walk

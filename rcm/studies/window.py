@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.kernels.batches import Reals
 from rcm.kernels.search import MOVED
 from rcm.kernels.sqp import UNFINISHED

@@ -14,7 +14,7 @@ from enum import Enum
 import flint
 import streamlit as st
 
-from rcm.turns import offer_turn
+from rcm.base.turns import offer_turn
 from rcm.ui import work
 
 # A bar that came sooner would flash at every edit.

@@ -10,8 +10,8 @@ from types import BuiltinFunctionType, FunctionType, ModuleType
 
 import numpy as np
 
+from rcm.base.turns import offer_turn
 from rcm.method.rules import Rule
-from rcm.turns import offer_turn
 
 # Every visitor's results point at these, and none is freed with them.
 _SHARED = (type, ModuleType, FunctionType, BuiltinFunctionType, Enum, Rule)

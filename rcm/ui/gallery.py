@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+from rcm.experiments.playing import descent
+from rcm.experiments.repairs import repair_assumption
 from rcm.figures.failures import Runs
 from rcm.figures.stop_text import cause_sentence, chance_sentence
 from rcm.method.result import Result
 from rcm.proofs.diagnose import Diagnosis
 from rcm.storage import presets
-from rcm.storage.playing import descent
 from rcm.storage.presets.failures import CASES, Case
-from rcm.storage.repairs import repair_assumption
 from rcm.storage.setup import MOST_STEPS, Scope, Setup
 from rcm.studies.stops import Cause
 from rcm.ui.study import Study

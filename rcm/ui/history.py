@@ -7,10 +7,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
+from rcm.experiments.playing import start_of
 from rcm.model.problem import Problem
 from rcm.storage import presets
-from rcm.storage.playing import start_of
 from rcm.storage.setup import DEFAULT, Scope, Setup, names_in, point_text
 
 MOST_ACTIONS = 100

@@ -10,7 +10,7 @@ from typing import Any
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.figures.style import point
 from rcm.language import tree
 from rcm.language.printing import unicode_name

@@ -7,7 +7,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple, TypeVar
 
-from rcm.turns import wait_until
+from rcm.base.turns import wait_until
 from rcm.ui.footprint import footprint
 
 Value = TypeVar("Value")

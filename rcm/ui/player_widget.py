@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.player.assets import to_json
 from rcm.player.data import player_data
 from rcm.player.drawn import region_text

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable
 from functools import partial
 
+from rcm.experiments.racing import entrants_of
 from rcm.figures.style import Style
 from rcm.kernels.batches import Reals
 from rcm.player.assets import to_json
 from rcm.player.basins import basins_data
 from rcm.player.race import race_data
-from rcm.storage.racing import entrants_of
 from rcm.storage.setup import Setup
 from rcm.studies.basins import CHANCE_SEEDS, BasinMap, basin_map
 from rcm.studies.landscape import Landscape

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.figures.slice_maps import SliceMap
 from rcm.kernels.batches import Reals
 from rcm.storage.setup import Setup

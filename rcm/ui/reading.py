@@ -9,7 +9,7 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.language.parameters import Texts
 from rcm.model.problem import Problem
 from rcm.ui import state

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.language import limits, shapes
 from rcm.language.points import read_point
 from rcm.language.reader import read_problem

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.player.export import Scene, live_page
 from rcm.storage import exports
 from rcm.storage.files import LARGEST_FILE, read_file, write_file

@@ -11,13 +11,12 @@ from typing import Any
 import flint
 import streamlit as st
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.figures.style import Spec, Style
-from rcm.paths import APP_FOLDER
-from rcm.serving import call_no_other_host
 from rcm.storage import presets
 from rcm.storage.setup import Setup
 from rcm.ui import delivery, state, tab, work
+from rcm.ui.serving import APP_FOLDER, call_no_other_host
 from rcm.ui.study import Study
 from rcm.ui.text import literal, show_error
 

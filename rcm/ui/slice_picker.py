@@ -7,7 +7,7 @@ import math
 import numpy as np
 import streamlit as st
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.figures import plane
 from rcm.figures.slice_maps import SliceMap
 from rcm.figures.style import number

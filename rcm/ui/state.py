@@ -12,7 +12,7 @@ from typing import Any
 
 import streamlit as st
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.storage import presets
 from rcm.storage.presets.failures import CASES, EDITABLE, Case
 from rcm.storage.setup import RANGES, Scope, Setup, names_in

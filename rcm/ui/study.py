@@ -10,6 +10,8 @@ from typing import TypeVar
 
 import numpy as np
 
+from rcm.experiments.playing import Start, method_of, play, problem_of, rule_options, start_of
+from rcm.experiments.repairs import Repair, repair_stop
 from rcm.figures.plane import run_box
 from rcm.kernels.batches import Reals
 from rcm.method.options import Method
@@ -18,8 +20,6 @@ from rcm.model.problem import Problem
 from rcm.proofs.diagnose import Diagnosis, diagnose
 from rcm.solver.minimize import add_proofs, optimize
 from rcm.solver.optimum import Optimum
-from rcm.storage.playing import Start, method_of, play, problem_of, rule_options, start_of
-from rcm.storage.repairs import Repair, repair_stop
 from rcm.storage.setup import MOST_STEPS, Scope, Setup
 from rcm.studies.escape_cone import known_infimum
 from rcm.studies.step_costs import estimated_seconds

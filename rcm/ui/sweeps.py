@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
+from rcm.experiments.playing import rule_options
 from rcm.kernels.batches import Reals
 from rcm.method.options import Method
 from rcm.method.ramp import P
-from rcm.storage.playing import rule_options
 from rcm.storage.setup import Setup
 from rcm.studies.step_costs import search_seconds
 from rcm.studies.sweep import P_VALUES, Sweep, sweep

@@ -6,7 +6,7 @@ import re
 
 import streamlit as st
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 
 
 def literal(text: str) -> str:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import streamlit as st
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.figures import plane, tuning
 from rcm.kernels.batches import Reals
 from rcm.language.printing import unicode_name

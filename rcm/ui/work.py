@@ -12,9 +12,10 @@ from functools import partial
 
 import streamlit as st
 
-from rcm import turns, warmup
+from rcm.base import turns
 from rcm.kernels.compiler import IS_COMPILED
 from rcm.kernels.entries import ENTRIES
+from rcm.method import warmup
 from rcm.studies.parallel import cores, lazy_map
 from rcm.ui.freezer import Freezer
 from rcm.ui.memo import Memo

@@ -5,11 +5,11 @@ from playwright.sync_api import expect
 
 import rcm
 from benchmarks import harness
+from rcm.experiments.playing import problem_of
 from rcm.figures.style import Style
 from rcm.player import assets
 from rcm.player.race import race_of
 from rcm.storage import presets
-from rcm.storage.playing import problem_of
 from tests.browser.actions import button, expect_link, field, part, query, traces, visit
 
 

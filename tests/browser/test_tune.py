@@ -7,8 +7,8 @@ from playwright.sync_api import expect
 
 import rcm
 from benchmarks.harness import ROOT, wait_until_drawn
+from rcm.experiments.playing import problem_of
 from rcm.storage import presets
-from rcm.storage.playing import problem_of
 from tests.browser import swarm
 from tests.browser.actions import (
     button,

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 import rcm
-from rcm import warmup
 from rcm.kernels import entries
 from rcm.kernels.compiler import IS_COMPILED
+from rcm.method import warmup
 from rcm.method.batch import walk
 from rcm.method.options import Method
 from rcm.method.stopping import Stop

@@ -7,9 +7,9 @@ from unittest import mock
 
 import pytest
 
-from rcm import warmup
 from rcm.kernels.compiler import IS_COMPILED
 from rcm.kernels.entries import ENTRIES
+from rcm.method import warmup
 
 pytestmark = pytest.mark.skipif(not IS_COMPILED, reason="plain Python compiles nothing")
 
@@ -61,7 +61,7 @@ def test_a_server_waits_for_the_process_that_is_compiling(entries):
 
 def test_on_a_full_disk_the_compiler_gives_way_to_the_server(entries):
     with pytest.raises(SystemExit, match="disk"):
-        warmup._fill_cache()
+        warmup.fill_cache()
     assert sum(call.called for call in warmup._FIRST_CALLS.values()) == 1
     with mock.patch("subprocess.call"):
         warmup.load("walk")
@@ -70,10 +70,10 @@ def test_on_a_full_disk_the_compiler_gives_way_to_the_server(entries):
 
 
 FIRST_LAUNCH = """
-import subprocess, sys, threading, rcm, rcm.warmup
+import subprocess, sys, threading, rcm, rcm.method.warmup
 subprocess.call = lambda *_, **__: threading.Event().wait()  # A compiler that never finishes.
-rcm.warmup._PLAIN_SECONDS = 0
-rcm.warmup.start()
+rcm.method.warmup._PLAIN_SECONDS = 0
+rcm.method.warmup.start()
 run = rcm.descend(rcm.Problem("x^4 + y^4 - 4xy + x", "x^2 + y^2 <= 9"), rng=0).playback()
 print(run.path.tolist(), "numba" in sys.modules)
 """

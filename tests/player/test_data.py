@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import rcm
+from rcm.experiments.playing import play, problem_of, start_of
 from rcm.figures.style import Style
 from rcm.player import assets, cone
 from rcm.player.data import player_data
 from rcm.player.field import field_data
 from rcm.storage import presets
-from rcm.storage.playing import play, problem_of, start_of
 from rcm.storage.setup import Setup
 from tests.hard_problems import HARD
 

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import rcm
-from rcm.errors import InputError
+from rcm.base.errors import InputError
+from rcm.experiments.playing import problem_of
 from rcm.figures.style import Style
 from rcm.player.export import live_file
 from rcm.player.race import race_of
 from rcm.storage import lesson
-from rcm.storage.playing import problem_of
 from rcm.storage.setup import Setup
 
 STEER, PREDICT, RACE, AXES, SWARM, TILT, JAM = lesson.scenes()

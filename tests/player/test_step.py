@@ -10,12 +10,12 @@ import numpy as np
 import pytest
 
 import rcm
+from rcm.experiments.playing import problem_of
 from rcm.method.rules import RULES
 from rcm.player.assets import to_json
 from rcm.player.field import field_data
 from rcm.player.trust import why_not_live
 from rcm.storage import presets
-from rcm.storage.playing import problem_of
 from rcm.studies.window import spread_points, window
 
 needs_node = pytest.mark.skipif(not shutil.which("node"), reason="needs Node.js")

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 
 import rcm
+from rcm.experiments.playing import problem_of
+from rcm.experiments.racing import entrants_of, method_names
 from rcm.figures.race import lane_inks
 from rcm.figures.style import Style
 from rcm.player.basins import basins_data
 from rcm.player.race import race_of
 from rcm.solver.rivals import RIVALS, Rival
 from rcm.storage import presets
-from rcm.storage.playing import problem_of
-from rcm.storage.racing import entrants_of, method_names
 from rcm.storage.setup import Setup
 from rcm.studies import basins
 from rcm.studies.landscape import AWAY, SHORT, Landscape

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import rcm
+from rcm.experiments.playing import problem_of
 from rcm.storage import presets
-from rcm.storage.playing import problem_of
 from rcm.studies.theory import Quadratic, compared_means
 
 VALLEY = presets.load("turning-valley")

@@ -7,8 +7,8 @@ import pytest
 from streamlit.runtime.scriptrunner import StopException
 
 import rcm
+from rcm.base.turns import wait_until
 from rcm.storage.setup import Setup
-from rcm.turns import wait_until
 from rcm.ui import background, traffic, work
 from rcm.ui.memo import Memo
 from rcm.ui.study import Study
@@ -85,7 +85,7 @@ def test_a_long_wait_shows_a_bar_after_the_picture_and_takes_it_away(search, mon
 
     monkeypatch.setattr(background, "_UNANNOUNCED_SECONDS", 0)
     monkeypatch.setattr("streamlit.delta_generator.DeltaGenerator.progress", progress)
-    monkeypatch.setattr("rcm.warmup.is_coming", lambda _: False)
+    monkeypatch.setattr("rcm.method.warmup.is_coming", lambda _: False)
     monkeypatch.setattr("rcm.ui.player_widget.show_widget", lambda *_, **__: shown.append("map"))
     app = opened("explore", f=BOWL.objective)
     assert shown[0] == "map" and shown[1].startswith("Looking for f")

@@ -2,9 +2,9 @@
 
 import pytest
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
+from rcm.experiments.playing import problem_of
 from rcm.storage import presets
-from rcm.storage.playing import problem_of
 from rcm.storage.setup import Setup
 from rcm.ui.history import MOST_ACTIONS, History, Record
 from rcm.ui.text import literal

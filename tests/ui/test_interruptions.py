@@ -8,7 +8,7 @@ from streamlit.runtime.scriptrunner import StopException
 from streamlit.runtime.state import SafeSessionState
 
 import rcm
-from rcm import turns
+from rcm.base import turns
 from rcm.model.budget import Budget
 from rcm.proofs import sum_of_squares
 from rcm.storage.setup import Setup

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import rcm
-from rcm import turns
+from rcm.base import turns
 from rcm.model.budget import Budget
 from rcm.ui import traffic, work
 from rcm.ui.footprint import footprint

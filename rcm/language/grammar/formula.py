@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.language import constants, functions, limits, piecewise, tree
 from rcm.language.grammar import matrices
 from rcm.language.grammar.matrices import LISTS, Algebra, NotAVector

@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.language import limits, tree
 from rcm.language.grammar.formula import Parser
 from rcm.language.grammar.names import is_reserved, numbered, spelling, split_word

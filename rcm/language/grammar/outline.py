@@ -13,7 +13,7 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.language import limits
 from rcm.language.grammar.names import has_name, is_reserved, spelling, split_word
 from rcm.language.grammar.ranges import COUNTS

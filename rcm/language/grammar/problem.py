@@ -10,7 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.language import limits, tree
 from rcm.language.conditions import Condition, joined
 from rcm.language.grammar import definitions, doubts, vectors

@@ -8,11 +8,11 @@ from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
+from rcm.base.turns import offer_turn
 from rcm.language import limits
 from rcm.language.shapes import SHAPES
 from rcm.language.source import Source
-from rcm.turns import offer_turn
 
 # What stands between a token and the one before it.
 TOUCHING, SPACE, LINE = range(3)

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from rcm.base.turns import offer_turn
 from rcm.language import limits
 from rcm.language.source import Source
-from rcm.turns import offer_turn
 
 _SECTIONS = {
     "min": r"min(?:imi[sz]e|imum)?",

@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
+from rcm.base.lazy import cached_property
+from rcm.base.turns import offer_turn
 from rcm.language.grammar.names import spelling, split_word
 from rcm.language.source import Run, Source, Span
-from rcm.lazy import cached_property
-from rcm.turns import offer_turn
 
 Match = re.Match[str]
 

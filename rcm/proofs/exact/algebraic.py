@@ -7,9 +7,9 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat, fmpq_poly, fmpz_mat
 
+from rcm.base.turns import offer_turn
 from rcm.model.budget import Budget, TooHard
 from rcm.proofs.exact.line import Root, check_size, isolate, samples, sign
-from rcm.turns import offer_turn
 
 # The bits to which numbers must be known for a guess.
 PRECISION = 512

@@ -10,10 +10,10 @@ from typing import Any
 
 from flint import fmpq, fmpq_mat
 
+from rcm.base.turns import offer_turn
 from rcm.model.budget import Budget, TooHard
 from rcm.model.feasibility import Feasibility, Vector, decide
 from rcm.model.polynomial import ring
-from rcm.turns import offer_turn
 
 # FLINT holds the GIL. Each of these keeps one call under half a second.
 _ECHELON_WORK = 4e9

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Literal
 from urllib.parse import parse_qsl, urlencode
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.storage import presets
 from rcm.storage.setup import DEFAULT, Scope, Setup, checked
 

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Sequence
+from pathlib import Path
 
-from rcm.paths import APP_FOLDER
-
+_PACKAGE = Path(__file__).resolve().parent.parent
+# The app's scripts are inside the package in a wheel, and beside it in a checkout.
+APP_FOLDER = _PACKAGE / "_app" if (_PACKAGE / "_app").is_dir() else _PACKAGE.parent
 _EVERY_ADDRESS = ("0.0.0.0", "::")
 
 
@@ -33,7 +35,7 @@ def streamlit_arguments(flags: Sequence[str]) -> list[str]:
 def serve(flags: Sequence[str]) -> int:
     from streamlit.web import cli
 
-    from rcm import warmup
+    from rcm.method import warmup
 
     call_no_other_host()
     warmup.start()

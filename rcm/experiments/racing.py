@@ -6,7 +6,7 @@ import re
 from functools import partial
 from typing import NamedTuple
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.method.options import Method
 from rcm.method.rules import MIXED, RULES
 from rcm.method.stopping import Stop

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
 from rcm.kernels.batches import Reals
 from rcm.method import playback
 from rcm.method.descent import descend

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rcm.errors import InputError
+from rcm.base.errors import InputError
+from rcm.experiments.playing import descent, problem_of
 from rcm.kernels.batches import Reals
 from rcm.method.playback import Playback
 from rcm.method.result import Result
 from rcm.model.problem import Problem
 from rcm.proofs.diagnose import Diagnosis
-from rcm.storage.playing import descent, problem_of
 from rcm.storage.setup import DEFAULT, MOST_STEPS, Scope, Setup, names_in
 from rcm.studies.stops import Cause, Stopped, shortfall
 from rcm.studies.window import window

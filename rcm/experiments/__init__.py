@@ -1,0 +1,1 @@
+"""From a setup to what it asks for: its run, its race and its repair."""
