@@ -41,6 +41,12 @@ def test_solve_offers_minimize_and_its_bound(run):
     assert run("solve", "x^3", "--method", "minimize")["success"] is False
 
 
+def test_a_file_replays_the_run_that_was_picked_unless_a_seed_is_given(run, tmp_path):
+    (path := tmp_path / "picked.toml").write_text('objective = "x^2"\nseed = 3\nrun_seed = 8')
+    assert run("solve", str(path))["seed"] == 8
+    assert run("solve", str(path), "--seed", "5")["seed"] == 5
+
+
 def test_flags_override_a_file(run, tmp_path):
     path = tmp_path / "my problem.toml"
     path.write_text('objective = "x^2 + y^2"\nregion = ["x >= 1", "y >= 1"]\nstart = [3, 3]\np = 1')

@@ -12,7 +12,7 @@ from rcm.experiments.playing import problem_of
 from rcm.model.problem import Problem
 from rcm.storage import presets
 from rcm.storage.files import LARGEST_FILE, read_file
-from rcm.storage.setup import Scope, Setup, names_in
+from rcm.storage.setup import DEFAULT, Scope, Setup, names_in
 
 PROBLEM_SUFFIXES = (".toml", ".lp")
 
@@ -36,6 +36,8 @@ def setup_from(options: argparse.Namespace) -> Setup:
     """Flags override the file. Each has the name of its setting."""
     setup = load(options.problem) or Setup(objective=options.problem, max_steps=1000)
     given = {name: getattr(options, name, None) for name in names_in(Scope.PROBLEM | Scope.RUN)}
+    if given["seed"] is not None:
+        given["run_seed"] = DEFAULT.run_seed  # A run picked from a sweep would override the flag.
     return setup.changed(**{name: value for name, value in given.items() if value is not None})
 
 

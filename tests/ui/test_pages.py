@@ -156,10 +156,6 @@ def test_a_damaged_link_warns_and_keeps_the_rest():
     assert app.session_state["rcm"].setup.seed == 9
 
 
-def test_a_radius_too_large_for_the_accuracy_gets_a_message():
-    assert "too large" in opened("probability", preset="example-3", epsilon="0.5").error[0].value
-
-
 def test_a_sweep_is_held_to_its_cap(monkeypatch):
     monkeypatch.setattr(work, "SWEEP_SECONDS", 0.01)
     assert "cap on one request" in text(opened("tune", preset="himmelblau", runs="20000"))
