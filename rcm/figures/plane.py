@@ -26,6 +26,8 @@ _NO_WIDTH = 1e-11
 _HUGE = 1e300
 # A piece narrower than this share of the picture falls between the nodes of its grid.
 _THIN = 0.01
+# With less room below the axis, Plotly's legend pushes the title up into the numbers.
+_ABOVE_LEGEND = 76
 _REGION_NODES = 130
 _LABELLED_LEVELS = [1, 5, 10, 15]
 _STRETCHED = "(unequal scales)"
@@ -138,7 +140,7 @@ def map_picture(
     """Contours and region, under the given traces. `ContourMap` fills it in the browser."""
     axis = style.axis(type="linear", showgrid=False, ticks="outside", ticklen=4)
     below = merged(axis, {"title": {"standoff": 8}})
-    margin = style.margin(48, 62 if has_colour_bar else 8, 2, 66 if has_legend else 44)
+    margin = style.margin(48, 62 if has_colour_bar else 8, 2, _ABOVE_LEGEND if has_legend else 44)
     layout = style.layout(below, axis, margin=margin, showlegend=has_legend, legend=style.key())
     return Picture({**_ground(style, has_colour_bar), **traces}, layout)
 
@@ -158,7 +160,7 @@ def run_curve(style: Style) -> Picture:
         "allowed": marks.stroke(style, "region", 4),
     }
     x, y = (style.axis(title, type="linear") for title in ("", "f"))
-    margin = style.margin(66, 12, 4, 68)
+    margin = style.margin(66, 12, 4, _ABOVE_LEGEND)
     layout = style.layout(x, y, margin=margin, showlegend=True, legend=style.key())
     return Picture({**graph, **marks.run_traces(style)}, layout)
 

@@ -128,7 +128,9 @@ export class Viewport extends Figure {
     if (!this.look || !this.size[0]) return;
     const tools = { dragmode: this.onDrag ? false : "pan", hovermode: this.onDrag ? false : "closest" };
     const fills = { ...this.still.fills, ...foreground() };
-    const spared = this.size[0] < LEGEND_WIDTH.whole * this.look.scale ? PLAIN_MARKS.filter((name) => name in fills) : [];
+    // The other extreme's entry takes the search line's place.
+    const plain = "opposite" in fills ? [...PLAIN_MARKS, "chord"] : PLAIN_MARKS;
+    const spared = this.size[0] < LEGEND_WIDTH.whole * this.look.scale ? plain.filter((name) => name in fills) : [];
     for (const name of spared) fills[name] = { ...fills[name], showlegend: false };
     this.draw(this.look, this.name, fills, merged({ ...this.still.layout, ...tools }, this.layout));
   }
