@@ -25,9 +25,10 @@ for (const [name, source] of modules) {
   addresses[name] = URL.createObjectURL(new Blob([linked], { type: "text/javascript" }));
 }
 const { loadPlotly } = await import(addresses["plots/figure"]);
-const packed = new Blob([Uint8Array.from(atob(plotly), (letter) => letter.charCodeAt(0))]);
+const letters = atob(plotly), packed = new Uint8Array(letters.length);
+for (let k = packed.length; k--; ) packed[k] = letters.charCodeAt(k);
 await loadPlotly(async () => new Response(
-  packed.stream().pipeThrough(new DecompressionStream("gzip"))));
+  new Blob([packed]).stream().pipeThrough(new DecompressionStream("gzip"))));
 const { mount } = await import(addresses[modules.at(-1)[0]]);
 mount(document.getElementById(elementId), { send: null }).update(data);
 """
