@@ -147,7 +147,7 @@ def reshape_the_disk_and_undo(page):
     expect_state(page, "problem", "given")
     drag(page, [-1, 1], [-1, 2])
     expect_pythons_end(page, "(x + 1)^2 + (y - 1)^2 <= 1")
-    return {"region": "(x + 1)^2 + (y - 1)^2 <= 1^2"}
+    return {"region": "(x + 1)^2 + (y - 1)^2 <= 1"}
 
 
 def draw_by_keys(page):
@@ -155,7 +155,7 @@ def draw_by_keys(page):
     page.keyboard.press("d")
     assert np.hypot(*point(page, "start")) == pytest.approx(1.1, abs=PIXEL)
     expect_pythons_end(page, "x^2 + y^2 <= 1.1^2")
-    return {"region": "x^2 + y^2 <= 1.1^2"}
+    return {"region": "x^2 + y^2 <= 1.21"}
 
 
 def predict(page):
