@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from rcm.studies.reach_bounds import reach_bounds as reach_bounds
     from rcm.studies.sweep import sweep as sweep
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 # Each name is loaded at its first use, so that a page or a command waits only for what it needs.
 _HOMES = {
     "InputError": "base.errors",

@@ -285,5 +285,5 @@ def test_a_long_problem_and_unapplied_text_outlast_a_restart_and_a_reload(page):
             expect(page.get_by_text("The region field has an error")).to_be_visible(timeout=90_000)
             expect(field(page, "Region")).to_have_value("x >= (")
             expect(field(page, "Polynomial")).to_have_value(long)
-            page.wait_for_function("() => history.state.kept.typed.region")
+            page.wait_for_function("() => history.state?.kept?.typed.region")
             then()
