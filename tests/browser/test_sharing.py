@@ -186,6 +186,6 @@ def test_one_click_shows_a_run_before_and_after_its_repair(page, app):
     visit(page, app, f"?{urlencode(query)}")
     expect(page.get_by_text("Why did this run stop here?")).to_be_visible()
     page.get_by_role("button", name="Repair: Let directions follow the region").first.click()
-    expect(page.get_by_text("12 of 12 runs end within")).to_be_visible()
-    expect(page.get_by_text("Your runs", exact=True)).to_be_visible()
+    expect(page.get_by_text("Repaired: 12 of 12 runs end within")).to_be_visible()
+    expect(page.get_by_text("Your problem", exact=True)).to_be_visible()
     expect(field(page, "Region")).to_have_value(query["region"])
