@@ -58,6 +58,8 @@ def expect_two_players_and_a_figure(page):
     expect_step(second, 1)
     expect_step(first, 0)
     assert point(first, "end")[0] < 0 < point(second, "end")[0]
+    # A figure that was saved shows as an image until the pointer comes.
+    page.locator(".jp-RenderedPlotly").hover()
     page.locator(".jp-RenderedPlotly .scatterlayer .point").first.wait_for(state="attached")
 
 

@@ -102,7 +102,7 @@ def test_a_file_is_uploaded_saved_and_exported_with_its_text_as_text(page, app, 
     harness.wait_until_drawn(page)
     assert read_file(download(page, "Save the problem file").path().read_bytes())[0] == setup
     page.get_by_text("Share and export this run").click()
-    expect(page.get_by_test_id("stCode")).to_contain_text("rcm.descend")
+    expect(page.get_by_test_id("stMain").get_by_test_id("stCode")).to_contain_text("rcm.descend")
     harness.wait_until_drawn(page)
     assert "0,start,3.0,1.0,5.0" in download(page, "Steps as CSV").path().read_text("utf-8-sig")
     download(page, "Offline player (HTML)").save_as(tmp_path / "player.html")
