@@ -64,6 +64,7 @@ def test_the_back_button_returns_to_the_last_problem(page, app):
     field(page, "Start").fill("3, 4")
     field(page, "Start").press("Enter")
     expect(part(page, "caption")).to_contain_text("f = 25.")
+    expect_link(page, {"x0": "3, 4"})
     page.go_back()
     expect(part(page, "caption")).to_contain_text("f = 5.")
 

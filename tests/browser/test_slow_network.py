@@ -137,6 +137,7 @@ def test_a_problem_that_takes_minutes_is_left_by_typing_another(page, app):
     hard = {"f": r"\sum_{i=1}^{200} (x_i^2 - 1)^2", "rule": "greedy", "min_steps": 2000}
     page.goto(f"{app.url}/?{urlencode(hard)}")
     expect(field(page, "Start")).to_be_visible()
+    page.wait_for_function("() => history.state?.kept")  # Enter applies once tab.js has loaded.
     typing(page, "Polynomial", "x^2 + 3y^2 + 7")()
     expect(page.get_by_text("f* = 7").first).to_be_visible()
 
