@@ -25,6 +25,11 @@ _TURN_SECONDS, _LONGEST_TURN, _POLL_SECONDS = 0.01, 0.25, 0.005
 _LEAST_REST, _MOST_REST = 0.05, 8.0
 # A gesture ends one run of a page and starts another. The work that both want outlives this gap.
 _GRACE_SECONDS = 0.5
+# Quick pages queue, for at most these seconds a turn. Thirty at once would all finish last, and
+# leave no GIL to the thread that sends their pictures.
+_AT_ONCE, _LONGEST_QUEUE = 2, 0.9
+# With more pages than this each polls less often, or polling would fill the processor.
+_POLLING_PAGES = 6
 _DRAWING, _SOLVING, _LONG = range(3)
 
 
@@ -112,12 +117,12 @@ class Traffic:
         """For how long no page has been running."""
         return 0.0 if self._pages else time.monotonic() - self._last_end
 
-    def _has_page_before(self, rank: int) -> bool:
+    def _must_yield(self, page: _Page) -> bool:
         oldest = time.monotonic() - _YOUNG_SECONDS
-        return any(
-            page.rank < rank and page.began > oldest and not page.is_waiting
-            for page in list(self._pages.values())
-        )
+        busy = [p for p in list(self._pages.values()) if p.began > oldest and not p.is_waiting]
+        earlier = sum(other.rank == page.rank and other.began < page.began for other in busy)
+        is_queued = earlier >= _AT_ONCE and not page.is_long
+        return is_queued or any(other.rank < page.rank for other in busy)
 
     def give_way(self) -> None:
         """At the end of a turn an outdated page stops, and a slow one sleeps for quicker ones."""
@@ -131,6 +136,7 @@ class Traffic:
             turn = min(turn, _LONGEST_TURN)
             if page.is_long:
                 time.sleep(_LEAST_REST * turn)
-            while self._has_page_before(page.rank) and time.monotonic() < now + _MOST_REST * turn:
-                time.sleep(_POLL_SECONDS)
+            end = now + (_MOST_REST * turn if page.is_long else _LONGEST_QUEUE)
+            while self._must_yield(page) and time.monotonic() < end:
+                time.sleep(_POLL_SECONDS * max(1, len(self._pages) / _POLLING_PAGES))
         page.turn_began = time.monotonic()

@@ -85,6 +85,16 @@ def test_a_worker_sleeps_while_a_page_draws_but_not_while_it_waits(server):
         assert server.rest_after(LONG, 0.02) == 0
 
 
+def test_of_many_quick_pages_the_first_two_run_and_the_others_queue(server):
+    for thread in (QUICK, 3, 4):
+        server.used[thread], server.pages[thread] = 0.0, ExitStack()
+        server.open(thread, lasting=0.3)
+        server.sleep(0.001)
+    assert [server.rest_after(thread, 0.02) for thread in (QUICK, 3)] == [0, 0]
+    server.ends = {QUICK: 0.3}
+    assert server.rest_after(4, 0.02) == pytest.approx(0.24, abs=0.01)
+
+
 def test_two_long_pages_do_not_wait_for_each_other(server):
     server.open(LONG)
     server.open(QUICK)
