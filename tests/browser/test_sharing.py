@@ -15,6 +15,7 @@ from rcm.ui.shell import PAGES
 from tests.browser.actions import (
     button,
     download,
+    expect_link,
     expect_step,
     field,
     go_to,
