@@ -33,8 +33,6 @@ _STATUSES = {
     Status.UNBOUNDED: "unbounded",
     Status.TOO_LARGE: "too large",
 }
-# In sizes of the start.
-_FIRST_STRETCH = 2.0
 _MOST_GRADIENTS = 6
 # As a share of the picture: arrows point out of the region.
 _ROOM_FOR_ARROWS = 0.16
@@ -76,7 +74,7 @@ def _box(run: Playback, best: Result | None, minimizers: Reals) -> Reals:
         # A run that drifts off would shrink its start to a dot, so the map shows its first stretch,
         # and then follows it.
         away = np.abs(points - points[0]).max(axis=1)
-        points = points[away <= _FIRST_STRETCH * (1 + np.abs(points[0]).max())]
+        points = points[away <= 1 + np.abs(points[0]).max()]
     return run_box(run.problem, points, minimizers, squareness=0.6)
 
 
